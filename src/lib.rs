@@ -1,0 +1,5 @@
+//! lineid, a SIGTRAN gateway that gets calling and connected line identity right.
+
+mod config;
+mod transport;
+mod wire;

@@ -1,0 +1,1 @@
+//! Moves whole messages: kernel SCTP, built-in SCTP and TCP.
