@@ -3,3 +3,6 @@
 mod config;
 mod transport;
 mod wire;
+
+#[cfg(test)]
+mod testing;

@@ -1,0 +1,213 @@
+//! Address signals, held inline and masked when formatted.
+
+use std::fmt;
+use std::ops::Deref;
+use std::str::FromStr;
+
+/// Up to 32 address signals (Q.763 3.9), each as its IA5 character: `0` to `9`, then `A` to `F`.
+///
+/// There is no `Display`, and `Debug` gives the length alone: [`Digits::reveal`] is the one way to text.
+#[derive(Clone, Copy, Default)]
+pub struct Digits {
+    signals: [u8; Self::CAPACITY],
+    len: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected at most 32 of the digits 0 to 9")]
+pub struct NotDigits;
+
+/// The end-of-pulsing signal, ST.
+const END_OF_PULSING: u8 = b'F';
+
+impl Digits {
+    pub const CAPACITY: usize = 32;
+    pub const EMPTY: Self = Self {
+        signals: [0; Self::CAPACITY],
+        len: 0,
+    };
+
+    /// `None` unless every character is a decimal digit and all fit.
+    pub fn decimal(ia5: &[u8]) -> Option<Self> {
+        ia5.iter()
+            .all(u8::is_ascii_digit)
+            .then(|| Self::EMPTY.extended(ia5))?
+    }
+
+    /// What a user dials: `*` and `#` travel as codes 11 and 12.
+    pub fn dialled(ia5: &[u8]) -> Option<Self> {
+        let mut digits = Self::EMPTY.extended(ia5)?;
+        for signal in digits.signals.iter_mut().take(ia5.len()) {
+            *signal = match *signal {
+                b'0'..=b'9' => *signal,
+                b'*' => b'B',
+                b'#' => b'C',
+                _ => return None,
+            };
+        }
+        Some(digits)
+    }
+
+    /// The reverse of [`Digits::dialled`]; signals that no keypad has are left out.
+    pub fn keypad(&self) -> impl Iterator<Item = u8> {
+        self.iter().filter_map(|&signal| match signal {
+            b'0'..=b'9' => Some(signal),
+            b'B' => Some(b'*'),
+            b'C' => Some(b'#'),
+            _ => None,
+        })
+    }
+
+    /// Reads two signals an octet, the first in the low half. The odd flag, not the value of the
+    /// last half, tells a filler from a signal.
+    pub(super) fn from_bcd(octets: &[u8], odd: bool) -> Option<Self> {
+        let character = |half: u8| {
+            if half < 10 {
+                b'0' + half
+            } else {
+                b'A' + half - 10
+            }
+        };
+        let len = (octets.len() * 2).saturating_sub(usize::from(odd));
+        let mut digits = Self {
+            len: u8::try_from(len).ok()?,
+            ..Self::EMPTY
+        };
+        let (pairs, _) = digits.signals.as_chunks_mut::<2>();
+        for (pair, octet) in pairs.get_mut(..octets.len())?.iter_mut().zip(octets) {
+            *pair = [character(octet & 0x0f), character(octet >> 4)];
+        }
+        Some(digits)
+    }
+
+    pub(super) fn bcd(&self) -> impl Iterator<Item = u8> {
+        let half = |signal: &u8| {
+            if *signal <= b'9' {
+                signal & 0x0f
+            } else {
+                (signal & 0x0f) + 9
+            }
+        };
+        self.chunks(2)
+            .map(move |pair| pair.first().map_or(0, half) | pair.get(1).map_or(0, half) << 4)
+    }
+
+    pub(super) fn is_odd(&self) -> bool {
+        self.len % 2 == 1
+    }
+
+    pub fn is_decimal(&self) -> bool {
+        self.iter().all(u8::is_ascii_digit)
+    }
+
+    /// These signals and then `more`, if they fit.
+    pub fn followed_by(&self, more: &Self) -> Option<Self> {
+        self.extended(more)
+    }
+
+    pub fn without_prefix(&self, prefix: &Self) -> Option<Self> {
+        Self::EMPTY.extended(self.strip_prefix(&**prefix)?)
+    }
+
+    /// The last `count` signals, or all if there are fewer.
+    pub fn tail(&self, count: usize) -> Self {
+        self.get(self.len().saturating_sub(count)..)
+            .and_then(|tail| Self::EMPTY.extended(tail))
+            .unwrap_or(*self)
+    }
+
+    /// The signals before the first ST, and whether there was one.
+    pub fn before_end_of_pulsing(&self) -> (Self, bool) {
+        match (0..self.len)
+            .zip(self.iter())
+            .find(|(_, signal)| **signal == END_OF_PULSING)
+        {
+            Some((len, _)) => (Self { len, ..*self }, true),
+            None => (*self, false),
+        }
+    }
+
+    /// These signals and ST. A number that leaves no room for it goes without.
+    pub fn with_end_of_pulsing(&self) -> Self {
+        self.extended(&[END_OF_PULSING]).unwrap_or(*self)
+    }
+
+    /// The digits as text, for the few places that are meant to show them.
+    pub fn reveal(&self) -> &str {
+        str::from_utf8(self).unwrap_or_default()
+    }
+
+    fn extended(mut self, more: &[u8]) -> Option<Self> {
+        let (start, end) = (self.len(), self.len() + more.len());
+        self.signals.get_mut(start..end)?.copy_from_slice(more);
+        self.len = u8::try_from(end).ok()?;
+        Some(self)
+    }
+}
+
+impl Deref for Digits {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.signals
+            .get(..usize::from(self.len))
+            .unwrap_or_default()
+    }
+}
+
+impl PartialEq for Digits {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Digits {}
+
+impl FromStr for Digits {
+    type Err = NotDigits;
+
+    fn from_str(text: &str) -> Result<Self, NotDigits> {
+        Self::decimal(text.as_bytes()).ok_or(NotDigits)
+    }
+}
+
+impl fmt::Debug for Digits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{} digits>", self.len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_odd_flag_tells_st_from_a_filler() {
+        assert_eq!(
+            Digits::from_bcd(&[0x21, 0xf3], false).unwrap().reveal(),
+            "123F"
+        );
+        assert_eq!(
+            Digits::from_bcd(&[0x21, 0xf3], true).unwrap().reveal(),
+            "123"
+        );
+        let ended = "12".parse::<Digits>().unwrap().with_end_of_pulsing();
+        assert_eq!(ended.bcd().collect::<Vec<_>>(), [0x21, 0x0f]);
+        assert!(ended.is_odd());
+    }
+
+    #[test]
+    fn formatting_shows_no_digit() {
+        assert_eq!(
+            format!("{:?}", "2079460".parse::<Digits>().unwrap()),
+            "<7 digits>"
+        );
+    }
+
+    #[test]
+    fn what_does_not_fit_is_refused_whole() {
+        assert!(Digits::decimal(&[b'1'; 32]).is_some());
+        assert!(Digits::decimal(&[b'1'; 33]).is_none());
+        assert!(Digits::from_bcd(&[0x11; 17], true).is_none());
+    }
+}

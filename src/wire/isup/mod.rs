@@ -1,0 +1,20 @@
+//! ITU-T ISUP (Q.763), from the circuit identification code on.
+
+mod codes;
+mod compatibility;
+mod group;
+mod indicators;
+mod message;
+mod number;
+mod parameters;
+
+pub use codes::{Code, MessageType};
+pub use compatibility::{CompatibilityEntry, Handling, Instruction};
+pub use group::{CircuitState, Processing, RangeAndStatus, Supervision};
+pub use indicators::{
+    BackwardIndicators, CalledStatus, Category, EventKind, ForwardIndicators, Information,
+    InformationRequest, Initiator, Medium, OptionalBackward, OptionalForward, SetupIndicators,
+};
+pub use message::{Cic, MAX_MESSAGE, Message, Oversize};
+pub use number::{Nature, Number, Qualifier, subsequent_number};
+pub use parameters::{ParameterList, Parameters};

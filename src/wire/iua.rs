@@ -1,0 +1,122 @@
+//! What IUA (RFC 4233, RFC 5133) adds to the common format: the address of a data link.
+
+use std::fmt;
+
+use super::Error;
+use super::ua::{Message, Tag, Writer};
+
+/// An interface identifier (RFC 4233 3.2): it borrows its text from a message or the configuration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interface<'a> {
+    Integer(u32),
+    Text(&'a [u8]),
+}
+
+code_points! {
+    /// Q.921 3.3.3.
+    Sapi(u8) {
+        CALL_CONTROL = 0,
+    }
+}
+
+/// Q.921 3.3.4.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tei(pub u8);
+
+impl Tei {
+    pub const BROADCAST: Self = Self(127);
+}
+
+impl fmt::Display for Tei {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+code_points! {
+    /// RFC 4233 3.3.1.2.
+    ReleaseReason(u32) {
+        MANAGEMENT = 0,
+        PHYSICAL_ALARM = 1,
+        DISCONNECTED_MODE = 2,
+        OTHER = 3,
+    }
+}
+
+code_points! {
+    /// RFC 4233 3.3.3.3.
+    TeiStatus(u32) {
+        ASSIGNED = 0,
+        UNASSIGNED = 1,
+    }
+}
+
+/// The IUA message header, which every message about a data link has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Address<'a> {
+    pub interface: Interface<'a>,
+    pub sapi: Sapi,
+    pub tei: Tei,
+}
+
+impl<'a> Address<'a> {
+    pub fn of(message: &Message<'a>) -> Result<Self, Error> {
+        let interface = match message.word(Tag::INTERFACE_INTEGER)? {
+            Some(integer) => Interface::Integer(integer),
+            None => {
+                let mut text = message
+                    .find(Tag::INTERFACE_TEXT)
+                    .ok_or(message.missing(Tag::INTERFACE_INTEGER))?;
+                // Gateways written in C send the terminator, or count the padding.
+                while let [rest @ .., 0] = text {
+                    text = rest;
+                }
+                Interface::Text(text)
+            }
+        };
+        let [sapi, tei, ..] = message.required_word(Tag::DLCI)?.to_be_bytes();
+        Ok(Self {
+            interface,
+            sapi: Sapi(sapi >> 2),
+            tei: Tei(tei >> 1),
+        })
+    }
+
+    pub fn write(&self, writer: &mut Writer<'_>) {
+        match self.interface {
+            Interface::Integer(integer) => writer.word(Tag::INTERFACE_INTEGER, integer),
+            Interface::Text(text) => writer.parameter(Tag::INTERFACE_TEXT, text),
+        };
+        writer.parameter(Tag::DLCI, &[self.sapi.0 << 2, self.tei.0 << 1 | 1, 0, 0]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::octets;
+    use crate::wire::ua::Kind;
+
+    #[test]
+    fn both_kinds_of_interface_in_both_directions() {
+        for (vector, interface) in [
+            ("00000018 0001 0008 00000009", Interface::Integer(9)),
+            (
+                r#"0000001c 0003 0009 "span1" 000000"#,
+                Interface::Text(b"span1"),
+            ),
+        ] {
+            let vector = octets(&format!("01 00 05 05 {vector} 0005 0008 00 81 0000"));
+            let address = Address {
+                interface,
+                sapi: Sapi::CALL_CONTROL,
+                tei: Tei(64),
+            };
+            assert_eq!(Address::of(&Message::parse(&vector).unwrap()), Ok(address));
+
+            let mut out = Vec::new();
+            address.write(&mut Writer::new(&mut out, Kind::ESTABLISH_REQUEST));
+            assert_eq!(out, vector);
+        }
+    }
+}

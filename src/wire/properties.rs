@@ -1,0 +1,71 @@
+//! No input panics a parser, and what parses encodes to something that parses the same.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::{cause, isup, iua, m3ua, q931, ua};
+
+/// Small values make pointers and lengths that are nearly right, which reach much further.
+fn plausible_octets() -> impl Strategy<Value = Vec<u8>> {
+    vec(prop_oneof![3 => 0..6u8, 1 => any::<u8>()], 0..40)
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(4000))]
+
+    #[test]
+    fn isup_encodes_to_an_equal_message(kind in 0..0x48u8, body in plausible_octets()) {
+        let octets = [&[1, 0, kind], &body[..]].concat();
+        if let Ok(message) = isup::Message::parse(&octets) {
+            let mut out = Vec::new();
+            message.encode(&mut out).unwrap();
+            prop_assert_eq!(isup::Message::parse(&out), Ok(message));
+            if let Ok(range) = isup::RangeAndStatus::of(&message) {
+                prop_assert!(message.first_variable().starts_with(&range.encode(message.kind)));
+            }
+        }
+    }
+
+    #[test]
+    fn q931_elements_account_for_every_octet(octets in plausible_octets()) {
+        let elements = q931::Elements(&octets).iter();
+        let joined: Vec<u8> = elements.flat_map(|element| element.octets).copied().collect();
+        prop_assert_eq!(joined, octets);
+    }
+
+    #[test]
+    fn an_error_points_into_its_input(octets in plausible_octets()) {
+        let errors = [
+            cause::Cause::parse(&octets).err(),
+            isup::Number::parse(&octets).err(),
+            isup::subsequent_number::parse(&octets).err(),
+            q931::Message::parse(&octets).err(),
+            q931::PartyNumber::parse(&octets).err(),
+            q931::ChannelId::parse(&octets).err(),
+            q931::Bearer::parse(&octets).err(),
+            ua::Message::parse(&octets).err(),
+        ];
+        prop_assert!(errors.iter().flatten().all(|error| error.offset <= octets.len()));
+    }
+
+    #[test]
+    fn adaptation_layer_parameters_come_back_as_written(
+        parameters in vec((prop_oneof![0..0x13u16, Just(0x204), Just(0x210)], plausible_octets()), 0..5),
+    ) {
+        let mut octets = Vec::new();
+        let mut writer = ua::Writer::new(&mut octets, ua::Kind::DATA);
+        for (tag, value) in &parameters {
+            writer.parameter(ua::Tag(*tag), value);
+        }
+        let message = ua::Message::parse(&octets).unwrap();
+        let read: Vec<_> = message.parameters().map(|(tag, value)| (tag.0, value.to_vec())).collect();
+        prop_assert_eq!(read, parameters);
+        let errors = [
+            m3ua::ProtocolData::of(&message).err(),
+            m3ua::UserPartUnavailable::of(&message).err(),
+            m3ua::Affected::all_in(&message).err(),
+            iua::Address::of(&message).err(),
+        ];
+        prop_assert!(errors.iter().flatten().all(|error| error.offset <= octets.len()));
+    }
+}

@@ -1,0 +1,173 @@
+//! Runs of information elements, with their codeset shifts (Q.931 4.5.1 to 4.5.4).
+
+use arrayvec::ArrayVec;
+use nom::Parser;
+use nom::multi::length_data;
+use nom::number::complete::u8;
+
+use super::Id;
+use crate::wire::error::Parsed;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Element<'a> {
+    pub codeset: u8,
+    pub id: Id,
+    pub contents: &'a [u8],
+    /// The message ended before the length that the element claims.
+    pub cut_short: bool,
+    /// The element as it was received, identifier and length included.
+    pub octets: &'a [u8],
+}
+
+impl Element<'_> {
+    /// The codeset, and whether the shift to it locks.
+    fn shift(&self) -> Option<(u8, bool)> {
+        (self.id.0 & 0xf0 == 0x90).then_some((self.id.0 & 7, self.id.0 & 8 == 0))
+    }
+
+    /// In codeset 0 and not a shift: its identifier means what Q.931 says.
+    pub fn is_standard(&self) -> bool {
+        self.codeset == 0 && self.shift().is_none()
+    }
+}
+
+/// The elements of a message or of an ISUP access transport parameter. Any octets are a valid
+/// run, since Q.931 5.8 has a message with a damaged element acted on where that is possible.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Elements<'a>(pub &'a [u8]);
+
+impl<'a> Elements<'a> {
+    /// Every element in order, shifts included.
+    pub fn iter(self) -> impl Iterator<Item = Element<'a>> + Clone {
+        let (mut rest, mut locked, mut next) = (self.0, 0, 0);
+        std::iter::from_fn(move || {
+            let start = rest;
+            let (&id, after_id) = start.split_first()?;
+            let whole: Parsed<'a, _> = match Id(id).is_single_octet() {
+                true => Ok((after_id, &[][..])),
+                false => length_data(u8).parse(after_id),
+            };
+            let cut_short = whole.is_err();
+            let contents;
+            (rest, contents) = whole.unwrap_or((&[], after_id.get(1..).unwrap_or_default()));
+            let (octets, _) = start.split_at(start.len() - rest.len());
+            let element = Element {
+                codeset: next,
+                id: Id(id),
+                contents,
+                cut_short,
+                octets,
+            };
+            (locked, next) = match element.shift() {
+                // 4.5.3: a locking shift only ever goes up.
+                Some((codeset, true)) => (codeset.max(locked), codeset.max(locked)),
+                Some((codeset, false)) => (locked, codeset),
+                None => (locked, locked),
+            };
+            Some(element)
+        })
+    }
+
+    /// Every codeset 0 element with this identifier, whole or not.
+    pub fn all(self, id: Id) -> impl Iterator<Item = Element<'a>> + Clone {
+        self.iter()
+            .filter(move |element| element.id == id && element.codeset == 0)
+    }
+
+    /// The contents of the first such element (5.8.5.2), if it is whole.
+    pub fn find(self, id: Id) -> Option<&'a [u8]> {
+        self.all(id)
+            .next()
+            .filter(|element| !element.cut_short)
+            .map(|element| element.contents)
+    }
+
+    pub fn contains(self, id: Id) -> bool {
+        self.all(id).next().is_some()
+    }
+}
+
+/// Codeset 0 elements under construction, on the stack and always in the order that 4.5.1 asks for.
+///
+/// It holds what a frame of 260 octets leaves after the header; an element that would not fit
+/// is left out.
+#[derive(Clone, Default)]
+pub struct ElementList(ArrayVec<u8, 255>);
+
+impl ElementList {
+    /// Puts the element behind any others with its identifier.
+    pub fn insert(&mut self, id: Id, contents: &[u8]) {
+        let Ok(length) = u8::try_from(contents.len()) else {
+            return;
+        };
+        let header = [id.0, length];
+        let (header, _) = header.split_at(if id.is_single_octet() { 1 } else { 2 });
+        let size = header.len() + contents.len();
+        if size > self.0.remaining_capacity() {
+            return;
+        }
+        let before = self.view().iter().take_while(|element| element.id <= id);
+        let place = before.map(|element| element.octets.len()).sum();
+        self.0.extend(header.iter().chain(contents).copied());
+        let (_, behind) = self.0.split_at_mut(place);
+        behind.rotate_right(size);
+    }
+
+    pub fn with(mut self, id: Id, contents: &[u8]) -> Self {
+        self.insert(id, contents);
+        self
+    }
+
+    pub fn view(&self) -> Elements<'_> {
+        Elements(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::octets;
+
+    fn codesets(vector: &str) -> Vec<(u8, u8)> {
+        let vector = octets(vector);
+        let variable = Elements(&vector)
+            .iter()
+            .filter(|element| !element.id.is_single_octet());
+        variable
+            .map(|element| (element.codeset, element.id.0))
+            .collect()
+    }
+
+    #[test]
+    fn a_non_locking_shift_covers_one_element() {
+        assert_eq!(codesets("9e 6c 01 00 70 01 81"), [(6, 0x6c), (0, 0x70)]);
+    }
+
+    #[test]
+    fn a_locking_shift_covers_the_rest_and_never_goes_down() {
+        assert_eq!(
+            codesets("96 6c 01 00 98 70 00 90 6d 00"),
+            [(6, 0x6c), (0, 0x70), (6, 0x6d)]
+        );
+    }
+
+    #[test]
+    fn of_repeated_elements_the_first_counts_and_a_cut_one_does_not() {
+        let vector = octets("a1 1e 02 81 88 1e 02 81 82 70 09 81 31");
+        let elements = Elements(&vector);
+        assert_eq!(elements.find(Id::PROGRESS), Some(&[0x81, 0x88][..]));
+        assert_eq!(elements.all(Id::PROGRESS).count(), 2);
+        assert!(elements.contains(Id::SENDING_COMPLETE) && elements.contains(Id::CALLED_NUMBER));
+        assert_eq!(elements.find(Id::CALLED_NUMBER), None);
+    }
+
+    #[test]
+    fn a_list_sorts_by_identifier_and_keeps_repeats_in_order() {
+        let list = ElementList::default()
+            .with(Id::SENDING_COMPLETE, &[])
+            .with(Id::CALLING_NUMBER, &[1])
+            .with(Id::CHANNEL, &[2])
+            .with(Id::CALLING_NUMBER, &[3]);
+        assert_eq!(list.view().0, octets("18 01 02 6c 01 01 6c 01 03 a1"));
+    }
+}
