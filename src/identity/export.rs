@@ -1,0 +1,127 @@
+//! Out of the network, under an agreement: Q.731.5 6.4.2.4.1 and 6.6; Q.81 actions 930 to 933.
+
+use super::{
+    Agreement, Boundary, Identity, Numbering, Party, Rule, Rules, Sending, WithheldAs, is_complete,
+};
+use crate::wire::isup::Number;
+use crate::wire::number::{Plan, Presentation, Screening};
+
+pub fn export(
+    identity: &Identity,
+    party: Party,
+    agreement: &Agreement,
+    numbering: &Numbering,
+    fired: &mut Rules,
+) -> Identity {
+    if identity.is_empty() {
+        return Identity::default();
+    }
+    let restricted = identity.is_restricted();
+    let network = match (
+        agreement.release[party].send,
+        identity.network.filter(is_complete),
+    ) {
+        (Sending::None, _) => Err(Rule::WithheldByAgreement),
+        (Sending::Unrestricted, _) if restricted => Err(Rule::WithheldRestricted),
+        (_, None) => Err(Rule::WithheldIncomplete),
+        (_, Some(number)) => {
+            convert(number, agreement, numbering).ok_or(Rule::WithheldNotInternational)
+        }
+    };
+    let network = match network {
+        Ok(number) => number,
+        Err(reason) => {
+            fired.add(reason);
+            return withheld(identity, party, agreement);
+        }
+    };
+
+    let mut sent = Identity {
+        network: Some(network),
+        ..identity.clone()
+    };
+    if let Some(additional) = identity.additional {
+        let failed = additional.screening == Screening::Failed
+            && agreement.boundary == Boundary::International;
+        let fit = Some(additional).filter(|number| is_complete(number) && !failed);
+        match fit.and_then(|number| convert(number, agreement, numbering)) {
+            Some(number) if agreement.additional_numbers => sent.additional = Some(number),
+            _ => {
+                let carried = agreement.additional_numbers;
+                fired.add(if carried {
+                    Rule::AdditionalNotFit
+                } else {
+                    Rule::AdditionalNotCarried
+                });
+                sent.drop_additional();
+            }
+        }
+    }
+    let converted = sent
+        .numbers()
+        .zip(identity.numbers())
+        .any(|(sent, had)| sent.nature != had.nature);
+    fired.add_if(converted, Rule::CountryCodeAdded);
+    fired.add_if(restricted, Rule::RestrictedSent);
+    sent
+}
+
+/// What stays of an identity that is withheld: at most a mark, and none that is not true.
+fn withheld(identity: &Identity, party: Party, agreement: &Agreement) -> Identity {
+    let Some(network) = identity.network else {
+        return Identity::default();
+    };
+    let came_as_mark = network.digits.is_empty() && network.presentation != Presentation::Allowed;
+    let mark = match agreement.release[party].withheld_as {
+        _ if came_as_mark && agreement.boundary == Boundary::National => network,
+        WithheldAs::Omitted => return Identity::default(),
+        WithheldAs::Restricted if identity.is_restricted() => {
+            Number::mark(Presentation::Restricted)
+        }
+        WithheldAs::Restricted | WithheldAs::NotAvailable => {
+            Number::mark(Presentation::NotAvailable)
+        }
+    };
+    Identity::only(mark)
+}
+
+/// The number as the partner must get it: only a full international number crosses an
+/// international boundary (Q.731.5 6.1.1), but other plans pass as they are (Q.81 action 932).
+fn convert(number: Number, agreement: &Agreement, numbering: &Numbering) -> Option<Number> {
+    if agreement.boundary == Boundary::National || number.plan != Plan::E164 {
+        return Some(number);
+    }
+    numbering
+        .international(number)
+        .filter(|number| numbering.is_valid(number))
+}
+
+/// Another number that names a subscriber, such as a redirecting or location number.
+pub fn export_other(
+    number: Number,
+    restricted: bool,
+    send: Sending,
+    agreement: &Agreement,
+    numbering: &Numbering,
+) -> Option<Number> {
+    match send {
+        _ if number.digits.is_empty() => Some(number),
+        Sending::None => None,
+        Sending::Unrestricted if restricted => None,
+        _ if number.presentation == Presentation::NotAvailable => None,
+        _ => convert(number, agreement, numbering),
+    }
+}
+
+/// The called number may be only the first digits, so it is converted where that is safe and
+/// otherwise left for the next exchange to judge.
+pub fn export_called(
+    called: Number,
+    agreement: &Agreement,
+    numbering: &Numbering,
+) -> Option<Number> {
+    let converts = agreement.boundary == Boundary::International && called.plan == Plan::E164;
+    numbering
+        .international(called)
+        .filter(|converted| converts && *converted != called)
+}

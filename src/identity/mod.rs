@@ -1,0 +1,187 @@
+//! The CLIP, CLIR, COLP and COLR rules, as the four functional entities of Q.81:
+//!
+//! ```text
+//! user ── screen ──► home network ── export ──► other network ── import ──► its network ── deliver ──► user
+//! ```
+//!
+//! Each is a pure function, written once for the calling and the connected party, that adds the
+//! rules which fired to a [`Rules`] set.
+
+mod deliver;
+mod export;
+mod import;
+mod number_set;
+mod numbering;
+mod policy;
+mod rule;
+mod screen;
+
+use std::fmt;
+use std::ops::{Index, IndexMut};
+
+use arrayvec::ArrayVec;
+
+pub use deliver::deliver;
+pub use export::{export, export_called, export_other};
+pub use import::{Refused, import, import_called, import_other};
+pub use number_set::{NumberRange, NumberSet};
+pub use numbering::Numbering;
+pub use policy::{
+    Agreement, Boundary, FailedScreening, HomeAction, HomeCallers, Network, NumberOrder, Release,
+    RestrictedCoding, Restriction, Sending, Service, Subscription, Unmarked, WithheldAs,
+};
+pub use rule::{Rule, Rules};
+pub use screen::{Claim, screen};
+
+use crate::wire::isup::Number;
+use crate::wire::number::Presentation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Party {
+    Calling,
+    Connected,
+}
+
+impl Party {
+    pub const BOTH: [Self; 2] = [Self::Calling, Self::Connected];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Calling => "calling",
+            Self::Connected => "connected",
+        }
+    }
+}
+
+/// One value for each party.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Parties<T> {
+    pub calling: T,
+    pub connected: T,
+}
+
+impl<T> Parties<T> {
+    pub fn from_fn(mut make: impl FnMut(Party) -> T) -> Self {
+        Self {
+            calling: make(Party::Calling),
+            connected: make(Party::Connected),
+        }
+    }
+}
+
+impl<T> Index<Party> for Parties<T> {
+    type Output = T;
+
+    fn index(&self, party: Party) -> &T {
+        match party {
+            Party::Calling => &self.calling,
+            Party::Connected => &self.connected,
+        }
+    }
+}
+
+impl<T> IndexMut<Party> for Parties<T> {
+    fn index_mut(&mut self, party: Party) -> &mut T {
+        match party {
+            Party::Calling => &mut self.calling,
+            Party::Connected => &mut self.connected,
+        }
+    }
+}
+
+/// Who a party is, as far as one message says.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Identity {
+    /// The calling party number or connected number, which the network vouches for.
+    pub network: Option<Number>,
+    /// The generic number.
+    pub additional: Option<Number>,
+    pub subaddress: Option<Subaddress>,
+}
+
+impl Identity {
+    pub fn not_available() -> Self {
+        Self::only(Number::mark(Presentation::NotAvailable))
+    }
+
+    fn only(network: Number) -> Self {
+        Self {
+            network: Some(network),
+            ..Self::default()
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.network.is_none() && self.additional.is_none() && self.subaddress.is_none()
+    }
+
+    /// Either number restricts the whole (Q.731.5 figure 6-2, note 4).
+    pub fn is_restricted(&self) -> bool {
+        self.numbers().any(|number| number.presentation.restricts())
+    }
+
+    pub fn numbers(&self) -> impl Iterator<Item = &Number> {
+        self.network.iter().chain(&self.additional)
+    }
+
+    fn numbers_mut(&mut self) -> impl Iterator<Item = &mut Number> {
+        self.network.iter_mut().chain(&mut self.additional)
+    }
+
+    /// Marks the network number restricted, for a restriction that was found somewhere else.
+    pub fn restrict(&mut self) {
+        let network = self
+            .network
+            .get_or_insert(Number::mark(Presentation::Restricted));
+        if network.presentation == Presentation::NotAvailable {
+            *network = Number::mark(Presentation::Restricted);
+        } else if !network.presentation.restricts() {
+            network.presentation = Presentation::Restricted;
+        }
+    }
+
+    /// The only way to remove the additional number: it may be all that restricts the identity,
+    /// so its mark moves to the network number. Says whether there was one.
+    pub fn drop_additional(&mut self) -> bool {
+        let additional = self.additional.take();
+        if additional.is_some_and(|number| number.presentation.restricts())
+            && self.network.is_some()
+        {
+            self.restrict();
+        }
+        additional.is_some()
+    }
+}
+
+/// Whole, available, and made of decimal digits.
+fn is_complete(number: &Number) -> bool {
+    !number.incomplete
+        && number.presentation != Presentation::NotAvailable
+        && !number.digits.is_empty()
+        && number.digits.is_decimal()
+}
+
+/// The contents of a subaddress element, masked when formatted.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Subaddress(ArrayVec<u8, 21>);
+
+impl Subaddress {
+    /// A type octet and up to 20 more (Q.731.5 6.1.1).
+    pub fn new(contents: &[u8]) -> Option<Self> {
+        contents
+            .try_into()
+            .ok()
+            .filter(|_| !contents.is_empty())
+            .map(Self)
+    }
+
+    pub fn contents(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Subaddress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{} octets>", self.0.len())
+    }
+}

@@ -1,0 +1,106 @@
+//! The forms of one E.164 number: national, international, and dialled with a prefix.
+
+use crate::wire::digits::Digits;
+use crate::wire::isup::{Nature, Number};
+
+/// E.164 6.1, counting the country code.
+const MAX_INTERNATIONAL_LEN: usize = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Numbering {
+    pub country_code: Digits,
+    /// Empty in a country that has none.
+    pub national_prefix: Digits,
+    pub international_prefix: Digits,
+}
+
+impl Numbering {
+    /// The same number as national or international, if its nature is unknown and a prefix says which.
+    pub fn resolve_prefix(&self, number: Number) -> Number {
+        // The first digits of the international prefix could yet become either.
+        if number.nature != Nature::UNKNOWN || self.international_prefix.starts_with(&number.digits)
+        {
+            return number;
+        }
+        [
+            (Nature::INTERNATIONAL, &self.international_prefix),
+            (Nature::NATIONAL, &self.national_prefix),
+        ]
+        .into_iter()
+        .find_map(|(nature, prefix)| {
+            Some(Number {
+                nature,
+                digits: number.digits.without_prefix(prefix)?,
+                ..number
+            })
+        })
+        .unwrap_or(number)
+    }
+
+    /// The reverse of [`Numbering::resolve_prefix`].
+    pub fn add_prefix(&self, number: Number) -> Option<Number> {
+        let prefix = match number.nature {
+            Nature::NATIONAL => self.national_prefix,
+            Nature::INTERNATIONAL => self.international_prefix,
+            _ => return None,
+        };
+        Some(Number {
+            nature: Nature::UNKNOWN,
+            digits: prefix.followed_by(&number.digits)?,
+            ..number
+        })
+    }
+
+    /// `None` where the number does not say which country it is in.
+    pub fn international(&self, number: Number) -> Option<Number> {
+        let number = self.resolve_prefix(number);
+        let digits = match number.nature {
+            Nature::INTERNATIONAL => number.digits,
+            Nature::NATIONAL => self.country_code.followed_by(&number.digits)?,
+            _ => return None,
+        };
+        Some(Number {
+            nature: Nature::INTERNATIONAL,
+            digits,
+            ..number
+        })
+    }
+
+    /// The national form of an international number in this country.
+    pub fn remove_country_code(&self, number: Number) -> Option<Number> {
+        let digits = number.digits.without_prefix(&self.country_code)?;
+        (number.nature == Nature::INTERNATIONAL && !digits.is_empty()).then_some(Number {
+            nature: Nature::NATIONAL,
+            digits,
+            ..number
+        })
+    }
+
+    /// The national significant number, if this is a number in this country in any form.
+    pub fn national_digits(&self, number: Number, area_code: Option<&Digits>) -> Option<Digits> {
+        let number = self.resolve_prefix(number);
+        match number.nature {
+            Nature::NATIONAL => Some(number.digits),
+            Nature::INTERNATIONAL => number.digits.without_prefix(&self.country_code),
+            Nature::SUBSCRIBER => area_code?.followed_by(&number.digits),
+            _ => None,
+        }
+    }
+
+    /// Whether a national or international number has a form that E.164 allows.
+    pub fn is_valid(&self, number: &Number) -> bool {
+        let leading_zero = number.digits.first() == Some(&b'0');
+        let (room, may_lead_with_zero) = match number.nature {
+            Nature::INTERNATIONAL => (MAX_INTERNATIONAL_LEN, false),
+            // Where 0 is the national prefix, a number that starts with it is in the wrong form.
+            Nature::NATIONAL => (
+                MAX_INTERNATIONAL_LEN - self.country_code.len(),
+                *self.national_prefix != *b"0",
+            ),
+            _ => return false,
+        };
+        (1..=room).contains(&number.digits.len())
+            && number.digits.is_decimal()
+            && (may_lead_with_zero || !leading_zero)
+    }
+}
