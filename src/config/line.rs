@@ -1,0 +1,91 @@
+//! The kinds of ISDN line, and how their channels are wired to circuits.
+
+use crate::wire::isup::Cic;
+use crate::wire::q931::{Channel, Rate, Width};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    E1,
+    T1,
+    Bri,
+    BriMultipoint,
+}
+
+/// Time slot 16 of an E1 carries the D-channel.
+const E1_SIGNALLING: u8 = 16;
+
+impl Line {
+    pub fn last_channel(self) -> Channel {
+        Channel(match self {
+            Self::E1 => 31,
+            Self::T1 => 23,
+            Self::Bri | Self::BriMultipoint => 2,
+        })
+    }
+
+    pub fn has(self, channel: Channel) -> bool {
+        (Channel(1)..=self.last_channel()).contains(&channel)
+            && (self, channel.0) != (Self::E1, E1_SIGNALLING)
+    }
+
+    pub fn channels(self) -> impl DoubleEndedIterator<Item = Channel> + Clone {
+        (1..=self.last_channel().0)
+            .map(Channel)
+            .filter(move |channel| self.has(*channel))
+    }
+
+    pub fn rate(self) -> Rate {
+        match self {
+            Self::E1 | Self::T1 => Rate::Primary,
+            Self::Bri | Self::BriMultipoint => Rate::Basic,
+        }
+    }
+
+    /// Q.931 4.3.
+    pub fn reference_width(self) -> Width {
+        match self.rate() {
+            Rate::Primary => Width::Two,
+            Rate::Basic => Width::One,
+        }
+    }
+}
+
+/// Which circuit a channel leads to. This is all that call control knows of the bearer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wiring {
+    line: Line,
+    first_cic: Cic,
+}
+
+impl Wiring {
+    /// `None` if the last channel would lie beyond the last CIC.
+    pub fn new(line: Line, first_cic: Cic) -> Option<Self> {
+        let wiring = Self { line, first_cic };
+        wiring.cic(line.last_channel()).and(Some(wiring))
+    }
+
+    pub fn line(self) -> Line {
+        self.line
+    }
+
+    pub fn first_cic(self) -> Cic {
+        self.first_cic
+    }
+
+    pub fn cic(self, channel: Channel) -> Option<Cic> {
+        let cic = self.first_cic.offset(i32::from(channel.0) - 1);
+        cic.filter(|_| self.line.has(channel))
+    }
+
+    pub fn channel(self, cic: Cic) -> Option<Channel> {
+        let offset = cic.value().checked_sub(self.first_cic.value())?;
+        let channel = Channel(u8::try_from(offset + 1).ok()?);
+        self.line.has(channel).then_some(channel)
+    }
+
+    pub fn circuits(self) -> impl Iterator<Item = (Channel, Cic)> + Clone {
+        self.line
+            .channels()
+            .filter_map(move |channel| Some((channel, self.cic(channel)?)))
+    }
+}

@@ -1,0 +1,231 @@
+//! A whole configuration, checked: every identifier in it names something that exists.
+
+use std::net::SocketAddr;
+use std::num::{NonZeroU8, NonZeroU32};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::endpoint::Endpoint;
+use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
+use crate::identity::{self, Network, Subscription};
+use crate::wire::digits::Digits;
+use crate::wire::isup::Cic;
+use crate::wire::iua;
+use crate::wire::m3ua::{NetworkAppearance, NetworkIndicator, PointCode, RoutingContext};
+use crate::wire::sctp::PayloadProtocol;
+use crate::wire::ua::TrafficMode;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    pub network: Network,
+    /// Called numbers that start with one of these are refused last in an overload.
+    pub emergency_numbers: Vec<Digits>,
+    pub http: Option<SocketAddr>,
+    pub control: Option<Control>,
+    pub log: Log,
+    pub records: Option<Records>,
+    /// How long a stop waits for the calls of accesses to end.
+    pub drain: Duration,
+    pub timers: Timers,
+    pub links: Table<LinkId, Link>,
+    pub trunks: Table<TrunkId, Trunk>,
+    pub agreements: Table<AgreementId, Agreement>,
+    pub relays: Table<RelayId, Relay>,
+    pub accesses: Table<AccessId, Access>,
+}
+
+impl Config {
+    pub fn agreement_of(&self, trunk: &Trunk) -> Option<&identity::Agreement> {
+        Some(&self.agreements.get(trunk.agreement?)?.terms)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Control {
+    pub socket: PathBuf,
+    /// Where the operator's blocking is kept.
+    pub state_file: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Log {
+    pub format: LogFormat,
+    pub level: tracing::Level,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Records {
+    pub file: PathBuf,
+    pub restricted_digits: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub name: Name,
+    pub protocol: Protocol,
+    pub role: Role,
+    pub endpoint: Endpoint,
+    pub routing_context: Option<RoutingContext>,
+    pub network_appearance: Option<NetworkAppearance>,
+    pub traffic_mode: Option<TrafficMode>,
+    pub asp_identifier: Option<AspIdentifier>,
+    /// The interval of Heartbeat messages.
+    pub heartbeat: Option<Duration>,
+    /// Go inactive while nothing that this link serves can be reached.
+    pub withdraw: bool,
+    /// Go active only when the peer says that no other ASP is.
+    pub standby: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AspIdentifier(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    M3ua,
+    Iua,
+}
+
+impl Protocol {
+    pub fn payload(self) -> PayloadProtocol {
+        match self {
+            Self::M3ua => PayloadProtocol::M3UA,
+            Self::Iua => PayloadProtocol::IUA,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Asp,
+    Sg,
+    /// Single exchange (RFC 4666 4.3): one end sends ASP Up and ASP Active for both.
+    Ipsp {
+        initiates: bool,
+    },
+}
+
+impl Role {
+    /// Whether this end sends ASP Up and ASP Active.
+    pub fn initiates(self) -> bool {
+        matches!(self, Self::Asp | Self::Ipsp { initiates: true })
+    }
+}
+
+/// New calls a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CallRate(pub NonZeroU32);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trunk {
+    pub name: Name,
+    /// At least one, at most [`Trunk::MAX_LINKS`], and all M3UA.
+    pub links: Vec<LinkId>,
+    pub relation: Relation,
+    pub agreement: Option<AgreementId>,
+    /// Answer a message for an unequipped circuit with UCIC, which is for national use.
+    pub send_ucic: bool,
+    /// Send INR when a call to an access comes without a calling number.
+    pub request_calling_number: bool,
+    pub max_call_rate: Option<CallRate>,
+}
+
+impl Trunk {
+    /// One for each value of the link selection.
+    pub const MAX_LINKS: usize = 16;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Relation {
+    pub local: PointCode,
+    pub remote: PointCode,
+    pub network: NetworkIndicator,
+}
+
+impl Relation {
+    /// Q.764 2.9.1.4: in a dual seizure the higher point code keeps the even circuits.
+    pub fn controls(self, cic: Cic) -> bool {
+        (self.local > self.remote) == cic.value().is_multiple_of(2)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Agreement {
+    pub name: Name,
+    pub terms: identity::Agreement,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Relay {
+    pub name: Name,
+    /// Two different trunks.
+    pub between: [TrunkId; 2],
+    /// On the first trunk; in order, and not overlapping.
+    pub cics: Vec<RangeInclusive<Cic>>,
+    /// What is added to a CIC of the first trunk to give that of the second. The sum is a valid CIC.
+    pub offset: i32,
+}
+
+impl Relay {
+    /// Each circuit, by its code on the first and on the second trunk.
+    pub fn circuits(&self) -> impl Iterator<Item = [Cic; 2]> {
+        self.cics
+            .iter()
+            .flat_map(|range| range.start().value()..=range.end().value())
+            .filter_map(Cic::new)
+            .filter_map(|cic| Some([cic, cic.offset(self.offset)?]))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub name: Name,
+    /// An IUA link.
+    pub link: LinkId,
+    pub interface: Interface,
+    pub trunk: TrunkId,
+    pub wiring: Wiring,
+    pub subscription: Subscription,
+    pub check_called: bool,
+    /// `None` delivers the whole called number.
+    pub called_digits: Option<NonZeroU8>,
+    /// Send RESTART when the data link first comes up, since the user may remember calls that we do not.
+    pub restart_at_start: bool,
+    /// Its calls carry the priority category.
+    pub priority: bool,
+    pub max_call_rate: Option<CallRate>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Interface {
+    Integer(u32),
+    Text(Box<str>),
+}
+
+impl Interface {
+    pub fn on_the_wire(&self) -> iua::Interface<'_> {
+        match self {
+            Self::Integer(integer) => iua::Interface::Integer(*integer),
+            Self::Text(text) => iua::Interface::Text(text.as_bytes()),
+        }
+    }
+}
+
+macro_rules! named {
+    ($($noun:ty),*) => {$(
+        impl AsRef<Name> for $noun {
+            fn as_ref(&self) -> &Name {
+                &self.name
+            }
+        }
+    )*};
+}
+
+named!(Link, Trunk, Agreement, Relay, Access);

@@ -1,0 +1,138 @@
+//! Things of one kind, found by an identifier instead of by name.
+//!
+//! A name keeps its identifier across a reload, so whatever refers to it stays valid.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// What an operator calls a link, trunk, agreement, relay or access. It may be any text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Name(Arc<str>);
+
+impl From<&str> for Name {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl Deref for Name {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+pub trait Id: Copy {
+    fn at(index: u16) -> Self;
+    fn index(self) -> usize;
+}
+
+macro_rules! identifiers {
+    ($($id:ident),*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(u16);
+
+        impl Id for $id {
+            fn at(index: u16) -> Self {
+                Self(index)
+            }
+
+            fn index(self) -> usize {
+                self.0.into()
+            }
+        }
+    )*};
+}
+
+identifiers!(LinkId, TrunkId, AgreementId, RelayId, AccessId);
+
+/// A slot for each identifier. The slot of something that a reload removed is empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table<I, T> {
+    slots: Vec<Option<T>>,
+    id: PhantomData<I>,
+}
+
+impl<I, T> Default for Table<I, T> {
+    fn default() -> Self {
+        Self {
+            slots: Vec::new(),
+            id: PhantomData,
+        }
+    }
+}
+
+impl<I: Id, T> Table<I, T> {
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.slots.get(id.index())?.as_ref()
+    }
+
+    pub fn get_mut(&mut self, id: I) -> Option<&mut T> {
+        self.slots.get_mut(id.index())?.as_mut()
+    }
+
+    pub fn get_or_insert_with(&mut self, id: I, make: impl FnOnce() -> T) -> &mut T {
+        self.slot(id).get_or_insert_with(make)
+    }
+
+    pub fn insert(&mut self, id: I, value: T) -> Option<T> {
+        self.slot(id).replace(value)
+    }
+
+    pub fn remove(&mut self, id: I) -> Option<T> {
+        self.slots.get_mut(id.index())?.take()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (I, &T)> + Clone {
+        (0..=u16::MAX)
+            .zip(&self.slots)
+            .filter_map(|(index, slot)| Some((I::at(index), slot.as_ref()?)))
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (I, &mut T)> {
+        (0..=u16::MAX)
+            .zip(&mut self.slots)
+            .filter_map(|(index, slot)| Some((I::at(index), slot.as_mut()?)))
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &T> + Clone {
+        self.slots.iter().flatten()
+    }
+
+    fn slot(&mut self, id: I) -> &mut Option<T> {
+        if self.slots.len() <= id.index() {
+            self.slots.resize_with(id.index() + 1, || None);
+        }
+        &mut self.slots[id.index()]
+    }
+}
+
+impl<I: Id, T: AsRef<Name>> Table<I, T> {
+    pub fn find(&self, name: &str) -> Option<(I, &T)> {
+        self.iter().find(|(_, value)| **value.as_ref() == *name)
+    }
+
+    /// Empty for something that a reload has removed.
+    pub fn name(&self, id: I) -> &str {
+        self.get(id).map_or("", |value| value.as_ref())
+    }
+}
+
+impl<I: Id, T> FromIterator<(I, T)> for Table<I, T> {
+    fn from_iter<E: IntoIterator<Item = (I, T)>>(entries: E) -> Self {
+        let mut table = Self::default();
+        for (id, value) in entries {
+            table.insert(id, value);
+        }
+        table
+    }
+}
