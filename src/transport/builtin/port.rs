@@ -1,0 +1,259 @@
+//! One SCTP port of the built-in stack: hands each packet to its peer, or turns it away.
+
+use std::collections::VecDeque;
+use std::future::pending;
+use std::io;
+use std::mem;
+use std::net::SocketAddr;
+use std::rc::Rc;
+use std::time::Duration;
+
+use dcsctp::api::{DcSctpSocket, SocketEvent};
+use tokio::task::yield_now;
+use tokio::time::{Instant, sleep_until};
+
+use super::Plan;
+use super::carrier::{Carrier, Route};
+use super::machine;
+use super::packet::{ChunkType, Packet, VerificationTag};
+use super::peer::{Peer, Shared};
+use crate::transport::Reason;
+use crate::transport::admission::Admission;
+use crate::transport::event::{Backlog, Event};
+
+const LARGEST_DATAGRAM: usize = 64 * 1024;
+/// Reading stops here to give the engine and the other links their turn.
+const PACKETS_PER_TURN: usize = 64;
+const MAX_INVITATIONS: usize = 256;
+
+pub struct Port {
+    shared: Rc<Shared>,
+    /// A connecting port admits nobody.
+    admission: Option<Admission>,
+    peers: Vec<Peer>,
+    /// The tags of our latest INIT ACKs. dcsctp does not sign its cookie, so this is what shows
+    /// that a COOKIE ECHO comes from an address that can receive (RFC 9260 5.1.5).
+    invitations: VecDeque<(SocketAddr, VerificationTag)>,
+    buffer: Box<[u8]>,
+    more_waiting: bool,
+    uptime: Duration,
+}
+
+impl Port {
+    pub fn listening(carrier: Carrier, plan: Plan, admission: Admission, backlog: Backlog) -> Self {
+        Self::new(carrier, plan, Some(admission), backlog)
+    }
+
+    pub fn connecting(
+        carrier: Carrier,
+        plan: Plan,
+        remote: SocketAddr,
+        backlog: Backlog,
+    ) -> io::Result<Self> {
+        let route = carrier.connect(remote, plan.settings.peer_udp_port)?;
+        let mut port = Self::new(carrier, plan, None, backlog);
+        port.peers
+            .push(Peer::new(port.shared.clone(), remote, route));
+        port.each_peer(Peer::connect);
+        Ok(port)
+    }
+
+    fn new(carrier: Carrier, plan: Plan, admission: Option<Admission>, backlog: Backlog) -> Self {
+        Self {
+            shared: Rc::new(Shared {
+                carrier,
+                plan,
+                backlog,
+                writer: Rc::default(),
+            }),
+            admission,
+            peers: Vec::new(),
+            invitations: VecDeque::new(),
+            buffer: vec![0; LARGEST_DATAGRAM].into(),
+            more_waiting: false,
+            uptime: Duration::ZERO,
+        }
+    }
+
+    pub fn has_peers(&self) -> bool {
+        !self.peers.is_empty()
+    }
+
+    /// How long the association that ended last was up.
+    pub fn uptime(&self) -> Duration {
+        self.uptime
+    }
+
+    /// Waits for a packet, a message to send or a timer, and does all that is then due.
+    pub async fn turn(&mut self) {
+        if mem::take(&mut self.more_waiting) {
+            yield_now().await;
+        }
+        let shared = self.shared.clone();
+        let deadline = self.peers.iter().filter_map(Peer::deadline).min();
+        let timer = async {
+            match deadline {
+                Some(deadline) => sleep_until(deadline).await,
+                None => pending().await,
+            }
+        };
+        let readable = tokio::select! {
+            biased;
+            readable = shared.carrier.readable() => readable.ok(),
+            () = shared.writer.notified() => None,
+            () = timer => None,
+        };
+        let now = Instant::now();
+        self.each_peer(|peer| peer.advance(now));
+        if let Some(mut readable) = readable {
+            self.more_waiting = self.receive();
+            if !self.more_waiting {
+                readable.clear_ready();
+            }
+        }
+        self.each_peer(|peer| peer.flush(now));
+    }
+
+    /// Returns whether it stopped before the socket was empty.
+    fn receive(&mut self) -> bool {
+        let mut buffer = mem::take(&mut self.buffer);
+        let emptied = (0..PACKETS_PER_TURN).any(|_| {
+            match self.shared.carrier.receive(&mut buffer) {
+                Ok((datagram, from)) => self.sort(datagram, from),
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return true,
+                Err(error) => self.unreachable(error),
+            }
+            false
+        });
+        self.buffer = buffer;
+        !emptied
+    }
+
+    /// An ICMP error is easy to forge, so it ends an attempt but never an association.
+    fn unreachable(&mut self, error: io::Error) {
+        if let Some(index) = self.peers.iter().position(|peer| peer.up_since().is_none()) {
+            // Protocol unreachable is how a host says that nothing there speaks SCTP.
+            let reason = match error.raw_os_error() {
+                Some(libc::ENOPROTOOPT | libc::EPROTO) => Reason::Rejected,
+                _ => error.into(),
+            };
+            self.end(index, reason);
+        }
+    }
+
+    fn sort(&mut self, datagram: &[u8], from: Route) {
+        let port = self.shared.carrier.local().port();
+        // A raw socket sees the packets of every SCTP port.
+        let ours = |packet: &Packet| packet.destination_port == port && packet.is_intact();
+        let Some(packet) = Packet::parse(datagram).filter(ours) else {
+            return;
+        };
+        let mut address = from.0;
+        address.set_port(packet.source_port);
+        match self.peers.iter().position(|peer| peer.is_at(address)) {
+            Some(index) => self.deliver(index, &packet, from),
+            None => self.meet(address, &packet, from),
+        }
+    }
+
+    fn deliver(&mut self, index: usize, packet: &Packet, from: Route) {
+        if let Err(reason) = self.peers[index].input(packet, from) {
+            self.end(index, reason);
+        }
+    }
+
+    /// Deals with a packet that belongs to no association.
+    fn meet(&mut self, address: SocketAddr, packet: &Packet, from: Route) {
+        let Some(admission) = &self.admission else {
+            return self.reject(packet, from);
+        };
+        let admitted = admission.admit(&[address.ip()], self.peers.len());
+        let allowed = admission.allows(address.ip());
+        let outcome = match packet.first_chunk {
+            ChunkType::INIT => admitted.and_then(|()| self.invite(address, packet, from)),
+            ChunkType::COOKIE_ECHO if self.take_invitation(address, packet.tag) => {
+                admitted.and_then(|()| self.accept(address, packet, from))
+            }
+            _ if allowed => return self.reject(packet, from),
+            _ => return,
+        };
+        if let Err(reason) = outcome {
+            self.reject(packet, from);
+            self.shared.backlog.push(Event::Refused {
+                peer: address,
+                reason,
+            });
+        }
+    }
+
+    /// Answers an INIT from a machine that is then dropped (RFC 9260 5.1 B).
+    fn invite(&mut self, address: SocketAddr, init: &Packet, from: Route) -> Result<(), Reason> {
+        machine::reseed_tags()?;
+        let mut machine = self.shared.machine_for(address);
+        machine.run(|socket| socket.handle_input(init.octets))?;
+        while let Some(event) = machine.run(DcSctpSocket::poll_event)? {
+            if let SocketEvent::SendPacket(octets) = event
+                && let Some(answer) = Packet::parse(&octets)
+                && answer.first_chunk == ChunkType::INIT_ACK
+                && let Some(tag) = answer.initiate_tag()
+            {
+                self.invitations.truncate(MAX_INVITATIONS - 1);
+                self.invitations.push_front((address, tag));
+                self.shared.carrier.send(&octets, from);
+            }
+        }
+        Ok(())
+    }
+
+    fn take_invitation(&mut self, address: SocketAddr, tag: VerificationTag) -> bool {
+        let index = self
+            .invitations
+            .iter()
+            .position(|&sent| sent == (address, tag));
+        index
+            .and_then(|index| self.invitations.remove(index))
+            .is_some()
+    }
+
+    fn accept(&mut self, address: SocketAddr, echo: &Packet, from: Route) -> Result<(), Reason> {
+        let mut peer = Peer::new(self.shared.clone(), address, from);
+        let outcome = peer.input(echo, from);
+        if peer.up_since().is_none() {
+            return outcome.and(Err(Reason::ProtocolViolation));
+        }
+        match outcome {
+            Ok(()) => self.peers.push(peer),
+            Err(reason) => peer.end(reason),
+        }
+        Ok(())
+    }
+
+    fn reject(&self, packet: &Packet, from: Route) {
+        if let Some(answer) = packet.rejection() {
+            self.shared.carrier.send(&answer, from);
+        }
+    }
+
+    fn each_peer(&mut self, mut step: impl FnMut(&mut Peer) -> Result<(), Reason>) {
+        for index in (0..self.peers.len()).rev() {
+            if let Err(reason) = step(&mut self.peers[index]) {
+                self.end(index, reason);
+            }
+        }
+    }
+
+    fn end(&mut self, index: usize, reason: Reason) {
+        let peer = self.peers.swap_remove(index);
+        self.uptime = peer
+            .up_since()
+            .map_or(Duration::ZERO, |since| since.elapsed());
+        peer.end(reason);
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        let now = Instant::now();
+        self.each_peer(|peer| peer.flush(now).and(Err(Reason::Closed)));
+    }
+}

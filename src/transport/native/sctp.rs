@@ -1,0 +1,166 @@
+//! The kernel's SCTP, on one-to-one sockets (RFC 6458 4).
+
+use std::cell::RefCell;
+use std::io;
+use std::net::SocketAddr;
+use std::os::fd::IntoRawFd;
+
+use sctp_rs::{AssocChangeState, ConnectedSocket, SubscribeEventAssocId};
+use socket2::{Domain, Protocol, Socket, Type};
+use tokio::io::unix::AsyncFd;
+
+use super::sys::{self, Content};
+use super::{Connection, Plan};
+use crate::transport::{Batch, Reason};
+use crate::wire::sctp::{MAX_MESSAGE, PayloadProtocol, Stream, StreamCount};
+
+/// A one-to-one socket ignores the association identifier.
+const ONLY_ASSOCIATION: sctp_rs::AssociationId = 0;
+
+/// Asking loads the module where it can be loaded. Other errors show when the socket is opened.
+pub fn kernel_has_sctp() -> bool {
+    let error = Socket::new(Domain::IPV4, Type::STREAM, Some(Protocol::SCTP)).err();
+    !matches!(
+        error.and_then(|error| error.raw_os_error()),
+        Some(libc::EPROTONOSUPPORT | libc::ESOCKTNOSUPPORT)
+    )
+}
+
+pub struct Sctp {
+    /// A second descriptor for `control`'s socket, as sctp-rs does not lend out its own.
+    ///
+    /// It must be dropped first. sctp-rs closes its descriptor before it leaves epoll, which
+    /// removes the registration only if no other descriptor keeps the socket open.
+    socket: AsyncFd<Socket>,
+    control: ConnectedSocket,
+    protocol: PayloadProtocol,
+    partial: RefCell<Partial>,
+}
+
+/// The kernel may hand a message over in pieces (RFC 6458 3.1.4).
+struct Partial {
+    buffer: Box<[u8]>,
+    filled: usize,
+}
+
+impl Connection for Sctp {
+    const PROTOCOL: Protocol = Protocol::SCTP;
+
+    fn prepare(socket: &Socket, plan: &Plan) -> io::Result<()> {
+        sys::configure(socket, &plan.settings)?;
+        let Some((&first, others)) = plan.local.split_first() else {
+            return Ok(());
+        };
+        socket.bind(&first.into())?;
+        if others.is_empty() {
+            return Ok(());
+        }
+        sys::bind_more(socket, others)
+    }
+
+    fn start_connecting(socket: &Socket, remote: &[SocketAddr]) -> io::Result<()> {
+        sys::connect(socket, remote)
+    }
+
+    fn established(socket: Socket, plan: &Plan) -> io::Result<Self> {
+        let sctp = Self {
+            socket: AsyncFd::new(socket.try_clone()?)?,
+            control: ConnectedSocket::from_rawfd(socket.into_raw_fd())?,
+            protocol: plan.protocol,
+            partial: RefCell::new(Partial {
+                buffer: vec![0; 2 * MAX_MESSAGE].into(),
+                filled: 0,
+            }),
+        };
+        let events = [sctp_rs::Event::Association];
+        let control = &sctp.control;
+        control.sctp_subscribe_events(&events, SubscribeEventAssocId::Future)?;
+        control.sctp_request_rcvinfo(true)?;
+        Ok(sctp)
+    }
+
+    fn socket(&self) -> &AsyncFd<Socket> {
+        &self.socket
+    }
+
+    fn other_homes(&self) -> io::Result<Vec<SocketAddr>> {
+        let homes = self.control.sctp_getpaddrs(ONLY_ASSOCIATION);
+        homes.map_err(explain)
+    }
+
+    fn streams(&self) -> io::Result<StreamCount> {
+        let status = self.control.sctp_get_status(ONLY_ASSOCIATION);
+        Ok(StreamCount(status.map_err(explain)?.outstreams))
+    }
+
+    fn read(&self, batch: &mut Batch) -> io::Result<Option<Reason>> {
+        let Partial { buffer, filled } = &mut *self.partial.borrow_mut();
+        let piece = sys::receive(self.socket.get_ref(), &mut buffer[*filled..])?;
+        let end = *filled + piece.octets;
+        Ok(match piece.content {
+            Content::Notification => {
+                let change = association_change(&buffer[*filled..end]);
+                if change.is_some() {
+                    *filled = 0;
+                }
+                change.map(|change| self.reason_for(change))
+            }
+            _ if piece.octets == 0 => Some(Reason::ClosedByPeer),
+            _ if end > MAX_MESSAGE => Some(Reason::TooLong),
+            Content::Unfinished => {
+                *filled = end;
+                None
+            }
+            Content::Finished(stream) => {
+                batch.push(Some(stream), &buffer[..end]);
+                *filled = 0;
+                None
+            }
+        })
+    }
+
+    fn write(&self, batch: &Batch, offset: usize) -> io::Result<usize> {
+        let mut messages = batch.iter_from(offset);
+        let (stream, message) = messages.next().ok_or(io::ErrorKind::InvalidInput)?;
+        let stream = stream.unwrap_or(Stream::MANAGEMENT);
+        let more = messages.next().is_some();
+        sys::send(self.socket.get_ref(), stream, self.protocol, message, more)
+    }
+}
+
+impl Sctp {
+    fn reason_for(&self, change: AssocChangeState) -> Reason {
+        match change {
+            AssocChangeState::Restart => Reason::Restarted,
+            AssocChangeState::ShutdownComplete => Reason::ClosedByPeer,
+            _ => match self.socket.get_ref().take_error() {
+                Ok(Some(error)) => error.into(),
+                _ => Reason::Aborted,
+            },
+        }
+    }
+}
+
+/// The change that a notification reports, if it ends the association (RFC 6458 6.1.1).
+fn association_change(notification: &[u8]) -> Option<AssocChangeState> {
+    let &[t0, t1, _, _, _, _, _, _, s0, s1] = notification.first_chunk()?;
+    if u16::from_ne_bytes([t0, t1]) != sctp_rs::Event::Association as u16 {
+        return None;
+    }
+    let state = u16::from_ne_bytes([s0, s1]);
+    let endings = [
+        AssocChangeState::CommLost,
+        AssocChangeState::Restart,
+        AssocChangeState::ShutdownComplete,
+    ];
+    endings.into_iter().find(|end| end.clone() as u16 == state)
+}
+
+/// Puts into words what these errors mean when an association is queried.
+fn explain(error: io::Error) -> io::Error {
+    match error.raw_os_error() {
+        Some(libc::EINVAL) => io::ErrorKind::ConnectionReset.into(),
+        Some(libc::ENOMEM) => io::Error::other("the peer has more addresses than can be checked"),
+        _ => error,
+    }
+}
