@@ -1,7 +1,10 @@
 //! lineid, a SIGTRAN gateway that gets calling and connected line identity right.
 
+mod boundary;
+mod clock;
 mod config;
 mod identity;
+mod sigtran;
 mod transport;
 mod wire;
 

@@ -62,6 +62,7 @@ timers! {
     T23 "t23" 300.0 [300, 900] "GRA, before the alarm"
     T27 "t27" 240.0 [240, 240] "CCR after a failed continuity check"
     T28 "t28" 10.0 [10, 10] "CQR after CQM"
+    T30 "t30" 5.0 [5, 10] "another SCON, before a destination counts as no longer congested"
     T33 "t33" 12.0 [12, 15] "INF after INR"
     T34 "t34" 3.0 [2, 4] "the SGM that a message announced"
     T35 "t35" 15.0 [15, 20] "the digits that a called number still lacks"
@@ -87,8 +88,8 @@ timers! {
 
 /// Standard timers of procedures that lineid does not have, or that it finishes at once.
 pub const UNUSED_TIMERS: &[&str] = &[
-    "t3", "t24", "t25", "t26", "t29", "t30", "t31", "t32", "t37", "t38", "t39", "t307", "t313",
-    "t314", "t317", "t318", "t319", "t320", "t321",
+    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t307", "t313", "t314",
+    "t317", "t318", "t319", "t320", "t321",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,6 +7,7 @@
 //! Each is a pure function, written once for the calling and the connected party, that adds the
 //! rules which fired to a [`Rules`] set.
 
+mod carriage;
 mod deliver;
 mod export;
 mod import;
@@ -21,7 +22,7 @@ use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
 
-pub use deliver::deliver;
+pub use deliver::{Delivery, deliver};
 pub use export::{export, export_called, export_other};
 pub use import::{Refused, import, import_called, import_other};
 pub use number_set::{NumberRange, NumberSet};

@@ -42,6 +42,8 @@ rules! {
         "of repeated numbers the first counts, and a restriction on any"
     SegmentWithoutContext "segment_without_context" OWN OWN
         "identity in a segment whose first part was not seen is withheld"
+    SegmentOfWithheld "segment_of_withheld" OWN OWN
+        "identity in a segment is withheld, as that in its first part was"
     TransportFiltered "transport_filtered" OWN OWN
         "elements that do not belong in access transport are removed"
 

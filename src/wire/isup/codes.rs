@@ -110,6 +110,13 @@ impl MessageType {
         }
     }
 
+    /// Q.764 2.1.12: these may come between a message and its second segment.
+    pub fn may_part_segments(self) -> bool {
+        use MessageType as M;
+        matches!(self, M::COT | M::BLO | M::BLA | M::UBL | M::UBA)
+            || matches!(self, M::CGB | M::CGBA | M::CGU | M::CGUA | M::CQM | M::CQR)
+    }
+
     pub fn is_group_acknowledgement(self) -> bool {
         matches!(self, Self::GRA | Self::CGBA | Self::CGUA | Self::CQR)
     }

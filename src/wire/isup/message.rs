@@ -9,7 +9,7 @@ use nom::number::complete::{le_u16, u8};
 
 use super::codes::Layout;
 use super::parameters::END_OF_OPTIONAL;
-use super::{MessageType, Parameters};
+use super::{Code, MessageType, OptionalBackward, OptionalForward, Parameters};
 use crate::wire::error::{Parsed, fail, field, offset_of, run};
 use crate::wire::m3ua::Sls;
 use crate::wire::{Error, Problem};
@@ -156,6 +156,20 @@ impl<'a> Message<'a> {
             message.framing.spare_cic_bits = cic & !Cic::MASK;
             Ok((rest, message))
         })
+    }
+
+    /// The optional indicators say that an SGM follows (Q.764 2.1.12).
+    pub fn is_segmented(&self) -> bool {
+        let octet = |code| self.parameters().octet(code).unwrap_or_default();
+        match self.kind {
+            MessageType::IAM => {
+                OptionalForward(octet(Code::OPTIONAL_FORWARD_INDICATORS)).is_segmented()
+            }
+            MessageType::ACM | MessageType::CPG | MessageType::ANM | MessageType::CON => {
+                OptionalBackward(octet(Code::OPTIONAL_BACKWARD_INDICATORS)).is_segmented()
+            }
+            _ => false,
+        }
     }
 
     /// The message inside a PAM.

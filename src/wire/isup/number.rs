@@ -24,9 +24,14 @@ code_points! {
 code_points! {
     /// The first octet of a generic number, which says whose number follows.
     Qualifier(u8) {
-        ADDITIONAL_CALLED = 1,
+        FAILED_CALLING = 2,
+        UNSCREENED_CALLING = 3,
+        REDIRECTING_TERMINATING = 4,
         ADDITIONAL_CONNECTED = 5,
         ADDITIONAL_CALLING = 6,
+        ADDITIONAL_ORIGINAL_CALLED = 7,
+        ADDITIONAL_REDIRECTING = 8,
+        ADDITIONAL_REDIRECTION = 9,
     }
 }
 
@@ -84,6 +89,13 @@ impl Number {
             };
             Ok((input, number))
         })
+    }
+
+    /// The presentation of a number that may be too damaged to parse.
+    pub fn presentation_in(value: &[u8]) -> Option<Presentation> {
+        value
+            .get(1)
+            .map(|octet| Presentation::from_bits(octet >> 2))
     }
 
     pub fn encode(&self) -> Encoded {

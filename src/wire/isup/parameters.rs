@@ -63,7 +63,7 @@ fn parameter(input: &[u8]) -> Parsed<'_, (Code, &[u8])> {
 ///
 /// It holds two whole messages, so it can be full only when it is already too long for one:
 /// `push` cannot fail, and encoding reports the excess.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ParameterList(ArrayVec<u8, { 2 * MAX_MESSAGE }>);
 
 impl ParameterList {

@@ -1,0 +1,131 @@
+//! The numbers that name a subscriber who is neither the calling nor the connected party. Each is
+//! converted like theirs, and withheld by its own mark under the same terms.
+
+use super::{Crossing, Decision, Direction};
+use crate::identity::{self, Parties, Party, Sending};
+use crate::wire::isup::{Code, Message, MessageType, Number, Qualifier};
+use crate::wire::number::Presentation;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Other {
+    /// Known in the forward direction, with a presentation indicator of its own.
+    Forward,
+    /// The number that a call is diverted to. Its mark is a parameter apart (Q.763 3.47).
+    Redirection,
+    /// It may be either party of the calls that are joined.
+    Transfer,
+    /// A generic number that need not be anyone's: it is never converted, but its mark is heeded.
+    Unspecified,
+}
+
+pub(super) enum Fate {
+    Kept,
+    Converted(Number),
+    Withheld,
+}
+
+impl Other {
+    pub fn named(code: Code) -> Option<Self> {
+        match code {
+            Code::REDIRECTING_NUMBER
+            | Code::ORIGINAL_CALLED_NUMBER
+            | Code::LOCATION_NUMBER
+            | Code::CALLED_IN_NUMBER
+            | Code::ORIGINAL_CALLED_IN_NUMBER => Some(Self::Forward),
+            Code::REDIRECTION_NUMBER => Some(Self::Redirection),
+            Code::CALL_TRANSFER_NUMBER => Some(Self::Transfer),
+            _ => None,
+        }
+    }
+
+    pub fn qualified(qualifier: Qualifier) -> Self {
+        match qualifier {
+            Qualifier::FAILED_CALLING
+            | Qualifier::UNSCREENED_CALLING
+            | Qualifier::REDIRECTING_TERMINATING
+            | Qualifier::ADDITIONAL_ORIGINAL_CALLED
+            | Qualifier::ADDITIONAL_REDIRECTING => Self::Forward,
+            Qualifier::ADDITIONAL_REDIRECTION => Self::Redirection,
+            _ => Self::Unspecified,
+        }
+    }
+
+    /// Whose terms apply, and under whose name the outcome is counted.
+    pub fn party(self) -> Party {
+        match self {
+            Self::Redirection => Party::Connected,
+            _ => Party::Calling,
+        }
+    }
+
+    pub fn judge(
+        self,
+        value: &[u8],
+        message: &Message<'_>,
+        decisions: &Parties<Decision>,
+        crossing: &Crossing<'_>,
+    ) -> Fate {
+        let Ok(number) = Number::parse(value) else {
+            return Fate::Withheld;
+        };
+        let (agreement, numbering) = (crossing.agreement, crossing.numbering);
+        let restricted = number.presentation.restricts()
+            || (self == Self::Redirection && is_redirection_restricted(message))
+            || repeats_restricted(&number, decisions, crossing);
+        let send = match self {
+            Self::Transfer => {
+                let release = agreement.release;
+                release.calling.send.min(release.connected.send)
+            }
+            _ => agreement.release[self.party()].send,
+        };
+        let judged = match (crossing.direction, self) {
+            (Direction::Export, Self::Unspecified) if restricted && send != Sending::All => None,
+            (_, Self::Unspecified) => Some(number),
+            (Direction::Export, _) => {
+                identity::export_other(number, restricted, send, agreement, numbering)
+            }
+            (Direction::Import, _) => {
+                let has_mark = self != Self::Redirection;
+                identity::import_other(number, has_mark, agreement, numbering)
+            }
+        };
+        match judged {
+            None => Fate::Withheld,
+            Some(judged) if judged == number => Fate::Kept,
+            Some(judged) => Fate::Converted(judged),
+        }
+    }
+}
+
+/// While a call is being diverted the mark may come in a later message than the number, and a
+/// relay cannot wait for it. In a release the number is for routing, and has none.
+fn is_redirection_restricted(message: &Message<'_>) -> bool {
+    let parameters = message.parameters().iter();
+    let mut marks = parameters
+        .filter(|(code, _)| *code == Code::REDIRECTION_NUMBER_RESTRICTION)
+        .map(|(_, value)| value.first().map(|octet| Presentation::from_bits(*octet)))
+        .peekable();
+    match marks.peek() {
+        None => matches!(message.kind, MessageType::ACM | MessageType::CPG),
+        Some(_) => marks.any(|mark| mark != Some(Presentation::Allowed)),
+    }
+}
+
+/// Some exchanges copy the calling number into the location number and forget its mark.
+fn repeats_restricted(
+    number: &Number,
+    decisions: &Parties<Decision>,
+    crossing: &Crossing<'_>,
+) -> bool {
+    let full = |number: &Number| {
+        let international = crossing.numbering.international(*number);
+        international.map_or(number.digits, |number| number.digits)
+    };
+    Party::BOTH
+        .into_iter()
+        .map(|party| &decisions[party].arrived)
+        .filter(|identity| identity.is_restricted())
+        .flat_map(|identity| identity.numbers())
+        .any(|secret| secret.digits == number.digits || full(secret) == full(number))
+}

@@ -1,0 +1,157 @@
+//! Where each protocol carries an identity, and how one is read out of a message or put into it.
+//!
+//! Reading fails closed: of repeated numbers the first counts, a restriction counts wherever it
+//! stands, and what cannot be read is not there.
+
+use super::deliver::Delivery;
+use super::{Claim, Identity, Party, Rule, Rules, Subaddress};
+use crate::wire::isup::{Code, CompatibilityEntry, Number, ParameterList, Parameters, Qualifier};
+use crate::wire::number::Presentation;
+use crate::wire::q931::{ElementList, Elements, Id, PartyNumber};
+
+impl Party {
+    pub fn number_parameter(self) -> Code {
+        match self {
+            Self::Calling => Code::CALLING_NUMBER,
+            Self::Connected => Code::CONNECTED_NUMBER,
+        }
+    }
+
+    pub fn qualifier(self) -> Qualifier {
+        match self {
+            Self::Calling => Qualifier::ADDITIONAL_CALLING,
+            Self::Connected => Qualifier::ADDITIONAL_CONNECTED,
+        }
+    }
+
+    pub fn number_element(self) -> Id {
+        match self {
+            Self::Calling => Id::CALLING_NUMBER,
+            Self::Connected => Id::CONNECTED_NUMBER,
+        }
+    }
+
+    pub fn subaddress_element(self) -> Id {
+        match self {
+            Self::Calling => Id::CALLING_SUBADDRESS,
+            Self::Connected => Id::CONNECTED_SUBADDRESS,
+        }
+    }
+}
+
+/// The first of something that a message may hold more than once.
+struct First<T> {
+    seen: bool,
+    value: Option<T>,
+}
+
+impl<T> First<T> {
+    const NONE: Self = Self {
+        seen: false,
+        value: None,
+    };
+
+    fn offer(&mut self, read: impl FnOnce() -> Option<T>, fired: &mut Rules) {
+        if std::mem::replace(&mut self.seen, true) {
+            fired.add(Rule::Repeated);
+        } else {
+            self.value = read();
+            fired.add_if(self.value.is_none(), Rule::Unreadable);
+        }
+    }
+}
+
+fn read_subaddress(
+    elements: Elements<'_>,
+    party: Party,
+    first: &mut First<Subaddress>,
+    fired: &mut Rules,
+) {
+    for element in elements.all(party.subaddress_element()) {
+        let whole = || Subaddress::new(element.contents).filter(|_| !element.cut_short);
+        first.offer(whole, fired);
+    }
+}
+
+impl Identity {
+    pub fn read(parameters: Parameters<'_>, party: Party, fired: &mut Rules) -> Self {
+        let (mut network, mut additional, mut subaddress) = (First::NONE, First::NONE, First::NONE);
+        let mut restricted = false;
+        for (code, value) in parameters.iter() {
+            let (first, value) = match (code, value) {
+                (Code::ACCESS_TRANSPORT, _) => {
+                    read_subaddress(Elements(value), party, &mut subaddress, fired);
+                    continue;
+                }
+                (Code::GENERIC_NUMBER, [qualifier, number @ ..])
+                    if Qualifier(*qualifier) == party.qualifier() =>
+                {
+                    (&mut additional, number)
+                }
+                _ if code == party.number_parameter() => (&mut network, value),
+                _ => continue,
+            };
+            restricted |= Number::presentation_in(value).is_some_and(Presentation::restricts);
+            first.offer(|| Number::parse(value).ok(), fired);
+        }
+        let mut identity = Self {
+            network: network.value,
+            additional: additional.value,
+            subaddress: subaddress.value,
+        };
+        if restricted && !identity.is_restricted() {
+            identity.restrict();
+        }
+        identity
+    }
+
+    /// For a message that has no generic number or compatibility information so far. The
+    /// subaddress joins the other elements of the access transport.
+    pub fn write(&self, party: Party, parameters: &mut ParameterList, transport: &mut ElementList) {
+        if let Some(number) = self.network {
+            parameters.push(party.number_parameter(), &number.encode());
+        }
+        if let Some(number) = self.additional {
+            let generic = number.encode_behind(Some(party.qualifier()));
+            parameters.push(Code::GENERIC_NUMBER, &generic);
+            let entry = CompatibilityEntry::GENERIC_NUMBER;
+            parameters.push(Code::PARAMETER_COMPATIBILITY, entry.octets);
+        }
+        if let Some(subaddress) = &self.subaddress {
+            transport.insert(party.subaddress_element(), subaddress.contents());
+        }
+    }
+}
+
+impl<'a> Claim<'a> {
+    pub fn read(elements: Elements<'a>, party: Party, fired: &mut Rules) -> Self {
+        let (mut number, mut subaddress) = (First::NONE, First::NONE);
+        let mut asks_for_restriction = false;
+        for element in elements.all(party.number_element()) {
+            let parsed = PartyNumber::parse(element.contents).ok();
+            let wish = parsed.and_then(|number| number.intended_presentation());
+            asks_for_restriction |= wish.is_some_and(Presentation::restricts);
+            number.offer(|| parsed.filter(|_| !element.cut_short), fired);
+        }
+        read_subaddress(elements, party, &mut subaddress, fired);
+        Self {
+            number: number.value,
+            asks_for_restriction,
+            subaddress: subaddress.value,
+        }
+    }
+}
+
+impl Delivery {
+    pub fn write(&self, party: Party, elements: &mut ElementList) {
+        for number in &self.numbers {
+            let marks = Some((number.presentation, number.screening));
+            let kind = number.nature.into();
+            let contents = PartyNumber::encode(kind, number.plan, marks, &number.digits);
+            elements.insert(party.number_element(), &contents);
+        }
+        if let Some(subaddress) = &self.subaddress {
+            elements.insert(party.subaddress_element(), subaddress.contents());
+        }
+    }
+}
