@@ -1,12 +1,20 @@
 //! From files to a checked, typed model.
 
 pub mod endpoint;
+mod fault;
+mod limits;
 mod line;
+mod load;
 mod model;
+mod read;
+mod source;
+mod spelling;
 mod table;
 mod timers;
 
+pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
+pub use load::{Loaded, from_text, load};
 pub use model::{
     Access, Agreement, AspIdentifier, CallRate, Config, Control, Interface, Link, Log, LogFormat,
     Protocol, Records, Relation, Relay, Role, Trunk,

@@ -1,0 +1,26 @@
+//! The stated limits of a configuration. Each lies above what a real network needs.
+
+use std::time::Duration;
+
+pub const MEGABYTES: usize = 64;
+pub const FILES: usize = 65_536;
+/// Lines, commas, dots, equals signs and opening brackets: they, not the size, set the parser's memory.
+pub const MARKS: usize = 2_000_000;
+/// How long a pipe or a device may take to deliver the text.
+pub const PATIENCE: Duration = Duration::from_secs(3);
+
+pub const LINKS: usize = 1024;
+pub const TRUNKS: usize = 4096;
+pub const AGREEMENTS: usize = 4096;
+pub const RELAYS: usize = 16_384;
+pub const ACCESSES: usize = 16_384;
+
+pub const NAME_CHARACTERS: usize = 100;
+/// The homes of one SCTP endpoint.
+pub const ADDRESSES: usize = 8;
+/// Of a list that is searched for each call or connection.
+pub const SEARCHED_ENTRIES: usize = 1024;
+pub const DURATION: Duration = Duration::from_secs(24 * 60 * 60);
+
+pub const FAULTS: usize = 1000;
+pub const FAULTS_IN_A_LIST: usize = 10;

@@ -1,0 +1,127 @@
+//! `[access.NAME]`: the line and its wiring.
+
+use std::collections::hash_map::Entry;
+use std::num::NonZeroU8;
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
+
+use super::circuits::{self, Owners};
+use super::link::Links;
+use super::scalar::{call_rate, flag, identifier, one_of, within};
+use super::section::{Checked, Parsed, Section};
+use super::subscription::subscription;
+use super::trunk::Trunks;
+use crate::config::fault::Objection;
+use crate::config::source::Value;
+use crate::config::{Access, Interface, Line, LinkId, Name, Protocol, Wiring};
+use crate::identity::Numbering;
+use crate::wire::isup::Cic;
+
+const LINES: &[(&str, Line)] = &[
+    ("e1", Line::E1),
+    ("t1", Line::T1),
+    ("bri", Line::Bri),
+    ("bri-multipoint", Line::BriMultipoint),
+];
+const MAX_INTERFACE_LEN: usize = 255;
+const MAX_CALLED_DIGITS: u8 = 32;
+
+pub struct Accesses<'r, 'a> {
+    pub links: &'r Links<'a>,
+    pub trunks: &'r Trunks<'a>,
+    pub numbering: Checked<Numbering>,
+    pub circuits: Owners,
+    pub interfaces: FxHashMap<(LinkId, Interface), String>,
+}
+
+impl Accesses<'_, '_> {
+    pub fn read(&mut self, name: Name, section: &Section<'_>) -> Checked<Access> {
+        let resolve_link = |name: &str| self.links.resolve(name, Protocol::Iua);
+        let link = section.required("link", r#""gateway""#, resolve_link);
+        let is_text = matches!(section.value("interface"), Some(Value::Quoted(_)));
+        let interface = section.required("interface", "1", |text| interface(text, is_text));
+        let trunk = section.required("trunk", r#""core""#, |name| self.trunks.names.resolve(name));
+        let wiring = wiring(section);
+        let subscription = subscription(section, self.numbering);
+        let check_called = section.or("check_called", true, flag);
+        let called_digits = section.or("called_digits", 0, within(0..=MAX_CALLED_DIGITS));
+        let restart_at_start = section.optional("restart_at_start", flag);
+        let priority = section.or("priority", false, flag);
+        let max_call_rate = section.optional("max_call_rate", call_rate);
+
+        if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
+            self.claim_interface(section, link, interface.clone());
+        }
+        if let (Ok(Ok(trunk)), Ok(wiring)) = (trunk, wiring) {
+            self.circuits
+                .claim(section, "first_cic", trunk, runs(wiring));
+        }
+        // Q.931 5.5: the restart procedure is for point-to-point lines.
+        let can_restart = wiring?.line() != Line::BriMultipoint;
+        if !can_restart && restart_at_start == Ok(Some(true)) {
+            let problem = "has no effect on a multipoint line";
+            section.warn("restart_at_start", problem, "remove it");
+        }
+        Ok(Access {
+            name,
+            link: link??,
+            interface: interface?,
+            trunk: trunk??,
+            wiring: wiring?,
+            subscription: subscription?,
+            check_called: check_called?,
+            called_digits: NonZeroU8::new(called_digits?),
+            restart_at_start: restart_at_start?.unwrap_or(true) && can_restart,
+            priority: priority?,
+            max_call_rate: max_call_rate?,
+        })
+    }
+
+    fn claim_interface(&mut self, section: &Section<'_>, link: LinkId, interface: Interface) {
+        match self.interfaces.entry((link, interface)) {
+            Entry::Vacant(free) => drop(free.insert(section.label())),
+            Entry::Occupied(owner) => {
+                let problem = format!("{} has the same interface on this link", owner.get());
+                let cure = "give the identifier that the signalling gateway has for this line";
+                section.fault("interface", problem, cure);
+            }
+        }
+    }
+}
+
+/// RFC 4233 3.2 has both kinds. In a file the quotes decide; in a variable, the characters do.
+fn interface(text: &str, is_quoted: bool) -> Parsed<Interface> {
+    if !is_quoted && text.trim().parse::<f64>().is_ok() {
+        return identifier(text).map(Interface::Integer);
+    }
+    if !(1..=MAX_INTERFACE_LEN).contains(&text.len()) || text.contains(char::is_control) {
+        return Err(Objection::new(
+            "is not an interface identifier",
+            format!("give a whole number, or 1 to {MAX_INTERFACE_LEN} bytes of printable text"),
+        ));
+    }
+    Ok(Interface::Text(text.into()))
+}
+
+fn wiring(section: &Section<'_>) -> Checked<Wiring> {
+    let line = section.or("line", Line::E1, one_of(LINES));
+    let first_cic = section.required("first_cic", "1", circuits::cic)?;
+    let line = line?;
+    Wiring::new(line, first_cic).ok_or_else(|| {
+        let highest = Cic::COUNT - usize::from(line.last_channel().0);
+        let cure = format!("start at {highest} or lower");
+        section.fault("first_cic", "the channels would run past CIC 4095", cure)
+    })
+}
+
+fn runs(wiring: Wiring) -> Vec<RangeInclusive<Cic>> {
+    let mut runs: Vec<RangeInclusive<Cic>> = Vec::new();
+    for (_, cic) in wiring.circuits() {
+        match runs.last_mut() {
+            Some(run) if run.end().offset(1) == Some(cic) => *run = *run.start()..=cic,
+            _ => runs.push(cic..=cic),
+        }
+    }
+    runs
+}

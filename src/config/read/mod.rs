@@ -1,0 +1,106 @@
+//! From the tree of values to the model, with every fault found on the way.
+//!
+//! A check between two things runs whenever the keys that it needs are sound, whatever is wrong
+//! with their other keys, and never otherwise.
+
+mod access;
+mod address;
+mod agreement;
+mod circuits;
+mod endpoint;
+mod link;
+mod names;
+mod network;
+mod number;
+mod process;
+mod relay;
+mod scalar;
+mod section;
+mod subscription;
+mod timers;
+mod trunk;
+
+use std::path::Path;
+
+use self::access::Accesses;
+use self::address::Listeners;
+use self::circuits::Owners;
+use self::link::Links;
+use self::names::Names;
+use self::section::{Checked, Section};
+use self::trunk::Trunks;
+use super::fault::Report;
+use super::source::Document;
+use super::{Agreement, Config, limits};
+
+pub(super) fn config(
+    document: &Document,
+    directory: &Path,
+    previous: Option<&Config>,
+    report: &Report,
+) -> Checked<Config> {
+    Section::root(document, report, |root| sections(root, directory, previous))
+}
+
+fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> Checked<Config> {
+    let (numbering, network, emergency_numbers) = root.section("network", |own| {
+        let numbering = network::numbering(own);
+        let options = network::options(own, numbering);
+        (numbering, options, network::emergency_numbers(own))
+    });
+    let mut listeners = Listeners::default();
+    let http = root.section("http", |own| process::http(own, &mut listeners));
+    let control = root.section("control", |own| process::control(own, directory));
+    let log = root.section("log", process::log);
+    let records = root.section("records", |own| process::records(own, directory));
+    let drain = root.section("stop", process::drain);
+    let timers = root.section("timers", timers::timers);
+
+    let names = Names::collect(root, "link", limits::LINKS, previous.map(|old| &old.links));
+    let (known_links, links) = Links::read(names, &mut listeners);
+
+    let old = previous.map(|old| &old.agreements);
+    let agreement_names = Names::collect(root, "agreement", limits::AGREEMENTS, old);
+    let agreements = agreement_names.read(|_, name, own| {
+        agreement::terms(own, numbering).map(|terms| Agreement { name, terms })
+    });
+
+    let old = previous.map(|old| &old.trunks);
+    let names = Names::collect(root, "trunk", limits::TRUNKS, old);
+    let (known_trunks, trunks) = Trunks::read(names, &known_links, &agreement_names);
+
+    let mut circuits = Owners::default();
+    let old = previous.map(|old| &old.relays);
+    let relays = Names::collect(root, "relay", limits::RELAYS, old)
+        .read(|_, name, own| relay::relay(name, own, &known_trunks, &mut circuits));
+
+    let mut reader = Accesses {
+        links: &known_links,
+        trunks: &known_trunks,
+        numbering,
+        circuits,
+        interfaces: Default::default(),
+    };
+    let old = previous.map(|old| &old.accesses);
+    let accesses = Names::collect(root, "access", limits::ACCESSES, old)
+        .read(|_, name, own| reader.read(name, own));
+
+    let link_names = &known_links.names;
+    link_names.warn_of_unused("name it in a trunk or an access, or remove it");
+    agreement_names.warn_of_unused("name it in a trunk, or remove it");
+    Ok(Config {
+        network: network?,
+        emergency_numbers: emergency_numbers?,
+        http: http?,
+        control: control?,
+        log: log?,
+        records: records?,
+        drain: drain?,
+        timers,
+        links,
+        trunks,
+        agreements,
+        relays,
+        accesses,
+    })
+}

@@ -1,0 +1,184 @@
+//! Telephone numbers as people write them, brought to the national significant form.
+//!
+//! No objection here repeats a digit: the number may be restricted, and faults reach the log.
+
+use super::section::Parsed;
+use crate::config::fault::Objection;
+use crate::identity::{NumberRange, Numbering};
+use crate::wire::digits::Digits;
+use crate::wire::isup::{Nature, Number};
+
+const HYPHENS: [char; 5] = ['-', '\u{2010}', '\u{2011}', '\u{2013}', '\u{2212}'];
+/// Room for a range of two numbers with every digit set apart.
+const MAX_WRITTEN_LEN: usize = 160;
+
+/// Digits with no prefix to interpret, such as an emergency number.
+pub fn plain(text: &str) -> Parsed<Digits> {
+    let digits = text.trim().parse().ok();
+    digits
+        .filter(|digits: &Digits| !digits.is_empty())
+        .ok_or_else(|| Objection::new("is not a string of digits", "give 1 to 32 of 0 to 9"))
+}
+
+/// The first digits of national numbers, such as an area code.
+pub fn prefix(text: &str, numbering: &Numbering) -> Parsed<Digits> {
+    valid(&national(text, numbering)?, numbering)
+}
+
+pub fn single(text: &str, numbering: &Numbering) -> Parsed<Digits> {
+    let national = national(text, numbering)?;
+    if national.contains('x') || text.contains("..") {
+        return Err(Objection::new("is a block of numbers", "give one number"));
+    }
+    valid(&national, numbering)
+}
+
+/// Whether this looks like an international number that has lost its plus sign.
+pub fn may_lack_plus(text: &str, numbering: &Numbering) -> bool {
+    // Shorter ones are common: Italian mobiles start with 39, and Indian ones with 91.
+    const SUSPECT_LEN: usize = 11;
+    let first = text.split("..").next().unwrap_or(text);
+    let is_suspect = |written: String| {
+        written.starts_with(numbering.country_code.reveal())
+            && (SUSPECT_LEN..=15).contains(&written.len())
+    };
+    numbering.country_code != numbering.national_prefix && compact(first).is_ok_and(is_suspect)
+}
+
+/// A number, a pattern or a range. `usual_len` is the length of a number known to be whole.
+pub fn block(text: &str, numbering: &Numbering, usual_len: Option<usize>) -> Parsed<NumberRange> {
+    legible(text)?;
+    if let Some((first, last)) = text.split_once("..") {
+        return range(first, last, numbering);
+    }
+    let halves = text
+        .match_indices(HYPHENS)
+        .filter_map(|(at, hyphen)| Some((text.get(..at)?, text.get(at + hyphen.len()..)?)));
+    let as_range = halves
+        .clone()
+        .find_map(|(first, last)| range(first, last, numbering).ok());
+    let whole_number_first = halves.clone().find(|(first, _)| {
+        single(first, numbering).is_ok_and(|first| usual_len.is_some_and(|len| first.len() >= len))
+    });
+    match (pattern(text, numbering), as_range, whole_number_first) {
+        (Ok(one), None, None) => Ok(one),
+        (Ok(_), ..) => Err(Objection::new(
+            "the hyphen could mark a range or be part of one number",
+            "write a range as FIRST..LAST with both ends in full, and one number without hyphens",
+        )),
+        (Err(_), Some(range), _) => Ok(range),
+        (Err(_), None, Some((first, last))) => range(first, last, numbering),
+        (Err(objection), None, None) => Err(objection),
+    }
+}
+
+fn range(first: &str, last: &str, numbering: &Numbering) -> Parsed<NumberRange> {
+    between(&single(first, numbering)?, &single(last, numbering)?)
+}
+
+fn pattern(text: &str, numbering: &Numbering) -> Parsed<NumberRange> {
+    let national = national(text, numbering)?;
+    if national.starts_with('x') || national.trim_end_matches('x').contains('x') {
+        return Err(Objection::new(
+            "has an x that is not at the end of some digits",
+            "write the fixed digits first, and then an x for each free one",
+        ));
+    }
+    let end = |digit| valid(&national.replace('x', digit), numbering);
+    between(&end("0")?, &end("9")?)
+}
+
+fn between(first: &Digits, last: &Digits) -> Parsed<NumberRange> {
+    NumberRange::new(first, last).ok_or_else(|| {
+        if first.len() == last.len() {
+            Objection::new("the range runs backwards", "put the lower number first")
+        } else {
+            Objection::new(
+                "the ends of the range differ in length",
+                "write both ends in full",
+            )
+        }
+    })
+}
+
+/// Digits and `x`, perhaps behind a plus sign, with the separators gone.
+fn compact(text: &str) -> Parsed<String> {
+    if text.len() > MAX_WRITTEN_LEN {
+        return Err(Objection::new(
+            "is too long for a number",
+            "make each number an entry of its own",
+        ));
+    }
+    let mut compact = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '0'..='9' => compact.push(character),
+            'x' | 'X' => compact.push('x'),
+            '+' if compact.is_empty() => compact.push('+'),
+            '(' | ')' | '.' | '/' => {}
+            _ if character.is_whitespace() || HYPHENS.contains(&character) => {}
+            _ => {
+                return Err(Objection::new(
+                    "has a character that is no part of a number",
+                    "write digits, with a leading + or spaces if you like, and one number to an entry",
+                ));
+            }
+        }
+    }
+    Ok(compact)
+}
+
+fn national(text: &str, numbering: &Numbering) -> Parsed<String> {
+    let country = numbering.country_code.reveal();
+    let national_prefix = numbering.national_prefix.reveal();
+    let international_prefix = numbering.international_prefix.reveal();
+    let written = compact(text)?;
+    // A prefix such as 810 can also be the start of a national number; one with a zero cannot.
+    let dialled = written
+        .strip_prefix(international_prefix)
+        .filter(|rest| international_prefix.starts_with('0') || rest.starts_with(country));
+    if let Some(international) = written.strip_prefix('+').or(dialled) {
+        let rest = international.strip_prefix(country).ok_or_else(|| {
+            Objection::new(
+                format!("is not a number of country {country}"),
+                "correct it, or network.country_code",
+            )
+        })?;
+        let is_bracketed = text.contains(&format!("({national_prefix})"));
+        let bare = rest.strip_prefix(national_prefix).filter(|_| is_bracketed);
+        return Ok(bare.unwrap_or(rest).to_owned());
+    }
+    match written.strip_prefix(national_prefix) {
+        None => Ok(written),
+        Some(rest) if matches!(national_prefix.chars().next(), None | Some('0')) => Ok(rest.into()),
+        Some(rest) if national_prefix == country => Ok(rest.into()),
+        Some(_) => Err(Objection::new(
+            "its start could be the national prefix or part of the number",
+            format!("write it in the international form, with +{country}"),
+        )),
+    }
+}
+
+fn valid(national: &str, numbering: &Numbering) -> Parsed<Digits> {
+    let is_valid = |digits: &Digits| numbering.is_valid(&Number::e164(Nature::NATIONAL, *digits));
+    national.parse().ok().filter(is_valid).ok_or_else(|| {
+        let (problem, cure) = match national {
+            "" => ("has no digits besides a prefix", "give the number"),
+            _ if national.contains('x') => ("has an x", "give digits only"),
+            _ if national.starts_with('0') && numbering.national_prefix.reveal() == "0" => (
+                "still starts with the national prefix",
+                "leave the 0 out; where numbers do start with 0, set network.national_prefix = \"\"",
+            ),
+            _ => (
+                "is longer than the 15 digits that E.164 allows with the country code",
+                "correct it; the ends of a range are equally long, and the lower comes first",
+            ),
+        };
+        Objection::new(problem, cure)
+    })
+}
+
+/// As much as can be checked while the numbering plan is itself at fault.
+pub fn legible(text: &str) -> Parsed<()> {
+    compact(&text.replace('+', "")).map(drop)
+}

@@ -1,0 +1,102 @@
+//! Single values: words, truth values, whole numbers and durations.
+
+use std::fmt::Display;
+use std::num::NonZeroU32;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+use std::time::Duration;
+
+use super::section::Parsed;
+use crate::config::fault::Objection;
+use crate::config::spelling::{fold, nearest, quoted};
+use crate::config::{CallRate, limits};
+
+pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Parsed<T> {
+    move |text| {
+        let folded = fold(text);
+        if let Some((_, value)) = choices.iter().find(|(word, _)| fold(word) == folded) {
+            return Ok(*value);
+        }
+        let words = choices.iter().map(|(word, _)| *word);
+        let all = words.clone().map(quoted).collect::<Vec<_>>().join(", ");
+        let cure = match nearest(text, words) {
+            Some(meant) => format!("did you mean {}?", quoted(meant)),
+            None => format!("choose from {all}"),
+        };
+        let problem = format!("{} is not a known value", quoted(text));
+        Err(Objection::new(problem, cure))
+    }
+}
+
+pub fn flag(text: &str) -> Parsed<bool> {
+    match fold(text).as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err(Objection::new(
+            format!("{} is not a truth value", quoted(text)),
+            "write true or false",
+        )),
+    }
+}
+
+pub fn within<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Parsed<T>
+where
+    T: FromStr + PartialOrd + Display,
+{
+    move |text| {
+        let value = text.trim().parse().ok();
+        value.filter(|value| range.contains(value)).ok_or_else(|| {
+            let (least, most) = (range.start(), range.end());
+            Objection::new(
+                format!("{} is not possible here", quoted(text)),
+                format!("give a whole number from {least} to {most}"),
+            )
+        })
+    }
+}
+
+pub fn identifier(text: &str) -> Parsed<u32> {
+    within(0..=u32::MAX)(text)
+}
+
+pub fn call_rate(text: &str) -> Parsed<CallRate> {
+    within(NonZeroU32::MIN..=NonZeroU32::MAX)(text).map(CallRate)
+}
+
+pub fn duration_or_zero(text: &str) -> Parsed<Duration> {
+    // In lower case, for humantime would take "5M" for months.
+    let lower_case = text.trim().to_lowercase();
+    let duration = match lower_case.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(&lower_case).ok(),
+    };
+    match duration {
+        Some(duration) if duration <= limits::DURATION => Ok(duration),
+        Some(_) => Err(Objection::new(
+            format!("{} is longer than a day", quoted(text)),
+            "shorten it: a number without a unit counts seconds",
+        )),
+        None => Err(Objection::new(
+            format!("{} is not a duration", quoted(text)),
+            r#"write it as "500ms", "25s", "3m" or a number of seconds"#,
+        )),
+    }
+}
+
+pub fn duration(text: &str) -> Parsed<Duration> {
+    let duration = duration_or_zero(text)?;
+    if duration < Duration::from_millis(1) {
+        return Err(Objection::new(
+            "is zero, or less than a millisecond",
+            "lengthen it, or remove the key for the default",
+        ));
+    }
+    Ok(duration)
+}
+
+pub fn duration_or_off(text: &str) -> Parsed<Option<Duration>> {
+    if flag(text) == Ok(false) || duration_or_zero(text)?.is_zero() {
+        return Ok(None);
+    }
+    duration(text).map(Some)
+}

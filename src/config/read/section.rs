@@ -1,0 +1,284 @@
+//! One table of the tree, which remembers the keys that were asked of it and refuses the rest.
+//!
+//! A reader therefore asks for all its keys before it gives up over any one of them.
+
+use std::cell::RefCell;
+
+use crate::config::fault::{Objection, Report, Reported};
+use crate::config::limits;
+use crate::config::source::{Document, Entries, Node, Value, intact};
+use crate::config::spelling::{key_path, nearest};
+
+pub type Checked<T> = Result<T, Reported>;
+pub type Parsed<T> = Result<T, Objection>;
+
+pub struct Section<'a> {
+    report: &'a Report,
+    path: String,
+    origin: &'a str,
+    entries: Option<&'a Entries>,
+    /// False where a key that is not here may be in something that could not be read.
+    is_whole: bool,
+    asked: RefCell<Vec<&'a str>>,
+    /// Held back until it is known whether an unknown key is a slip for one of these.
+    lacking: RefCell<Vec<(Vec<&'a str>, Objection)>>,
+}
+
+impl<'a> Section<'a> {
+    pub fn root<T>(document: &'a Document, report: &'a Report, read: impl FnOnce(&Self) -> T) -> T {
+        let root = Self {
+            report,
+            path: String::new(),
+            origin: &document.origin,
+            entries: Some(&document.root),
+            is_whole: document.is_whole,
+            asked: RefCell::default(),
+            lacking: RefCell::default(),
+        };
+        root.read(read)
+    }
+
+    /// Reads a table within this one. One that is absent reads as empty.
+    pub fn section<T>(&self, key: &'a str, read: impl FnOnce(&Self) -> T) -> T {
+        self.child(key).read(read)
+    }
+
+    /// A table whose keys are names, so that none of them is unknown.
+    pub fn child(&self, key: &'a str) -> Self {
+        let node = self.ask(key);
+        let (entries, is_whole) = match node.map(|node| &node.value) {
+            // A name is defined in one file, so its table is whole whatever became of the others.
+            Some(Value::Table(entries)) => {
+                (Some(&**entries), self.is_whole || !self.path.is_empty())
+            }
+            Some(_) => {
+                let cure = format!("put its keys under [{}]", self.path_of(key));
+                self.fault(key, "is a section, not a value", cure);
+                (None, false)
+            }
+            None => (None, self.is_whole && !self.has_slip_for(key)),
+        };
+        Self {
+            report: self.report,
+            path: self.path_of(key),
+            origin: self.origin_of(key),
+            entries,
+            is_whole,
+            asked: RefCell::default(),
+            lacking: RefCell::default(),
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.entries.is_some()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
+    pub fn report(&self) -> &'a Report {
+        self.report
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let entries = self.entries.into_iter();
+        entries.flat_map(Entries::keys).map(String::as_str)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.node(key).is_some()
+    }
+
+    pub fn value(&self, key: &str) -> Option<&'a Value> {
+        Some(&self.node(key)?.value)
+    }
+
+    /// How a fault elsewhere refers to this section.
+    pub fn label(&self) -> String {
+        format!("{} ({})", self.path, self.origin)
+    }
+
+    pub fn optional<T>(
+        &self,
+        key: &'a str,
+        parse: impl FnOnce(&str) -> Parsed<T>,
+    ) -> Checked<Option<T>> {
+        let parsed = self.ask(key).map(|node| text(&node.value).and_then(parse));
+        parsed.transpose().map_err(|why| self.object(key, why))
+    }
+
+    pub fn or<T>(
+        &self,
+        key: &'a str,
+        default: T,
+        parse: impl FnOnce(&str) -> Parsed<T>,
+    ) -> Checked<T> {
+        Ok(self.optional(key, parse)?.unwrap_or(default))
+    }
+
+    pub fn required<T>(
+        &self,
+        key: &'a str,
+        example: &str,
+        parse: impl FnOnce(&str) -> Parsed<T>,
+    ) -> Checked<T> {
+        self.optional(key, parse)?
+            .ok_or_else(|| self.missing(key, example))
+    }
+
+    /// A single value counts as a list of one.
+    pub fn list<T>(
+        &self,
+        key: &'a str,
+        mut parse: impl FnMut(&str) -> Parsed<T>,
+    ) -> Checked<Option<Vec<T>>> {
+        let texts: Vec<_> = match self.ask(key).map(|node| &node.value) {
+            None => return Ok(None),
+            Some(Value::List(values)) => values.iter().map(text).collect(),
+            Some(Value::Variable(list)) => {
+                let entries = list.split(',').map(str::trim);
+                entries.filter(|entry| !entry.is_empty()).map(Ok).collect()
+            }
+            Some(single) => vec![text(single)],
+        };
+        let (mut values, mut refused) = (Vec::with_capacity(texts.len()), 0);
+        for (position, entry) in (1_usize..).zip(texts) {
+            match entry.and_then(&mut parse) {
+                Ok(value) => values.push(value),
+                Err(Objection { problem, cure }) => {
+                    refused += 1;
+                    if refused <= limits::FAULTS_IN_A_LIST {
+                        self.fault(key, format!("entry {position}: {problem}"), cure);
+                    }
+                }
+            }
+        }
+        match refused {
+            0 => Ok(Some(values)),
+            1..=limits::FAULTS_IN_A_LIST => Err(Reported),
+            _ => {
+                let more = refused - limits::FAULTS_IN_A_LIST;
+                let problem = format!("further entries are wrong, {more} in all");
+                Err(self.fault(key, problem, "put those above right first"))
+            }
+        }
+    }
+
+    /// A list that, if it is given, has at most so many entries.
+    pub fn short_list<T>(
+        &self,
+        key: &'a str,
+        most: usize,
+        parse: impl FnMut(&str) -> Parsed<T>,
+    ) -> Checked<Option<Vec<T>>> {
+        match self.list(key, parse)? {
+            Some(list) if list.len() > most => {
+                let problem = format!("has {} entries", list.len());
+                Err(self.fault(key, problem, format!("give at most {most}")))
+            }
+            list => Ok(list),
+        }
+    }
+
+    pub fn missing(&self, key: &'a str, example: &str) -> Reported {
+        let cure = format!("add it, as in {key} = {example}");
+        self.lacks(&[key], Objection::new("is missing", cure))
+    }
+
+    /// Reports, under the first key, that one of these is needed, unless it is only misspelt.
+    pub fn lacks(&self, keys: &[&'a str], objection: Objection) -> Reported {
+        if self.is_whole {
+            self.lacking.borrow_mut().push((keys.to_vec(), objection));
+        }
+        Reported
+    }
+
+    pub fn fault(
+        &self,
+        key: &str,
+        problem: impl Into<String>,
+        cure: impl Into<String>,
+    ) -> Reported {
+        self.object(key, Objection::new(problem, cure))
+    }
+
+    pub fn object(&self, key: &str, objection: Objection) -> Reported {
+        self.report
+            .fault(self.origin_of(key), &self.path_of(key), objection)
+    }
+
+    pub fn warn(&self, key: &str, problem: impl Into<String>, cure: impl Into<String>) {
+        let objection = Objection::new(problem, cure);
+        self.report
+            .warn(self.origin_of(key), &self.path_of(key), objection);
+    }
+
+    /// Refuses a key, if it is given, that means nothing beside the others.
+    pub fn forbid(&self, key: &str, problem: &str) {
+        if self.has(key) {
+            self.fault(key, problem, "remove it");
+        }
+    }
+
+    fn read<T>(self, read: impl FnOnce(&Self) -> T) -> T {
+        let value = read(&self);
+        let (asked, mut lacking) = (self.asked.take(), self.lacking.take());
+        for key in self.keys().filter(|key| !asked.contains(key)) {
+            if self.report.is_full() {
+                self.fault(key, "is not a known key", "remove it");
+                break;
+            }
+            let meant = nearest(key, asked.iter().copied());
+            lacking.retain(|(keys, _)| meant.is_none_or(|meant| !keys.contains(&meant)));
+            self.object(key, unknown(key, meant, &asked));
+        }
+        for (keys, objection) in lacking {
+            self.object(keys.first().unwrap_or(&""), objection);
+        }
+        value
+    }
+
+    fn has_slip_for(&self, key: &str) -> bool {
+        self.keys().any(|written| nearest(written, [key]).is_some())
+    }
+
+    fn ask(&self, key: &'a str) -> Option<&'a Node> {
+        self.asked.borrow_mut().push(key);
+        self.node(key)
+    }
+
+    fn node(&self, key: &str) -> Option<&'a Node> {
+        self.entries?.get(key)
+    }
+
+    fn origin_of(&self, key: &str) -> &'a str {
+        self.node(key).map_or(self.origin, |node| &node.origin)
+    }
+
+    fn path_of(&self, key: &str) -> String {
+        key_path(&self.path, key)
+    }
+}
+
+fn unknown(key: &str, meant: Option<&str>, known: &[&str]) -> Objection {
+    if key.eq_ignore_ascii_case("variant") {
+        return Objection::new(
+            "ANSI is not supported: lineid speaks the ITU-T and ETSI variant only",
+            "remove the key if the network is an ITU-T or ETSI one",
+        );
+    }
+    let cure = match meant {
+        Some(meant) => format!("did you mean {meant}?"),
+        None => format!("the keys here are {}", known.join(", ")),
+    };
+    Objection::new("is not a known key", cure)
+}
+
+fn text(value: &Value) -> Parsed<&str> {
+    match value {
+        Value::Quoted(text) | Value::Bare(text) | Value::Variable(text) => intact(text),
+        Value::List(_) => Err(Objection::new("is a list", "give one value")),
+        Value::Table(_) => Err(Objection::new("is a section", "give one value")),
+    }
+}
