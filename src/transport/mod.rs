@@ -12,7 +12,10 @@ mod check;
 mod error;
 mod event;
 mod native;
+mod sys;
 mod task;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::net::SocketAddr;

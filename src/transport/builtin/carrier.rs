@@ -7,6 +7,8 @@ use socket2::{Domain, Protocol, Socket, Type};
 use tokio::io::Interest;
 use tokio::io::unix::{AsyncFd, AsyncFdReadyGuard};
 
+use crate::transport::sys;
+
 /// Room for bursts from several peers at once. The kernel caps it at `net.core.rmem_max`.
 const RECEIVE_BUFFER: usize = 4 * 1024 * 1024;
 
@@ -46,7 +48,7 @@ impl Carrier {
     fn new(socket: Socket, local: SocketAddr, raw_port_claim: Option<Socket>) -> io::Result<Self> {
         socket.set_recv_buffer_size(RECEIVE_BUFFER)?;
         Ok(Self {
-            socket: AsyncFd::with_interest(socket.into(), Interest::READABLE | Interest::ERROR)?,
+            socket: sys::register_datagrams(socket.into())?,
             local,
             raw_port_claim,
         })

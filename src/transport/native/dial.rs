@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use socket2::Socket;
 use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
 use tokio::time::{Instant, sleep, timeout};
 
 use super::carry::Carried;
 use super::{Connection, Plan, ip_address};
 use crate::transport::backoff::Backoff;
 use crate::transport::event::{Event, Reporter};
+use crate::transport::sys;
 
 pub async fn run<C: Connection, T: Copy + 'static>(
     first: Socket,
@@ -47,7 +47,7 @@ async fn connect<C: Connection, T: Copy + 'static>(
         Err(error) if error.raw_os_error() != Some(libc::EINPROGRESS) => return Err(error),
         _ => {}
     }
-    let socket = AsyncFd::new(socket)?;
+    let socket = sys::register(socket)?;
     let outcome = socket.ready(Interest::WRITABLE | Interest::ERROR);
     timeout(plan.patience(), outcome).await??.retain_ready();
     let socket = socket.into_inner();

@@ -10,9 +10,9 @@ use tokio::io::unix::AsyncFd;
 
 use super::carry::Carried;
 use super::{Connection, Plan, abort_on_close, ip_address};
-use crate::transport::Reason;
 use crate::transport::admission::Admission;
 use crate::transport::event::{Event, Reporter};
+use crate::transport::{Reason, sys};
 
 const BACKLOG: i32 = 128;
 /// Out of descriptors, `accept` fails for as long as the peer waits; retrying at once would spin.
@@ -20,9 +20,11 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(500);
 
 /// Returns the listener and its real port.
 pub fn start(socket: Socket) -> io::Result<(AsyncFd<Socket>, u16)> {
+    // Accepted sockets inherit this, and so do not keep the port from the next listener.
+    socket.set_reuse_address(true)?;
     socket.listen(BACKLOG)?;
     let port = ip_address(&socket.local_addr()?)?.port();
-    Ok((AsyncFd::new(socket)?, port))
+    Ok((sys::register(socket)?, port))
 }
 
 pub async fn run<C: Connection, T: Copy + 'static>(

@@ -4,7 +4,6 @@ mod carry;
 mod dial;
 mod listen;
 mod sctp;
-mod sys;
 mod tcp;
 
 use std::io;

@@ -9,8 +9,8 @@ use sctp_rs::{AssocChangeState, ConnectedSocket, SubscribeEventAssocId};
 use socket2::{Domain, Protocol, Socket, Type};
 use tokio::io::unix::AsyncFd;
 
-use super::sys::{self, Content};
 use super::{Connection, Plan};
+use crate::transport::sys::{self, Content};
 use crate::transport::{Batch, Reason};
 use crate::wire::sctp::{MAX_MESSAGE, PayloadProtocol, Stream, StreamCount};
 
@@ -64,7 +64,7 @@ impl Connection for Sctp {
 
     fn established(socket: Socket, plan: &Plan) -> io::Result<Self> {
         let sctp = Self {
-            socket: AsyncFd::new(socket.try_clone()?)?,
+            socket: sys::register(socket.try_clone()?)?,
             control: ConnectedSocket::from_rawfd(socket.into_raw_fd())?,
             protocol: plan.protocol,
             partial: RefCell::new(Partial {

@@ -9,7 +9,7 @@ use socket2::{Protocol, Socket, TcpKeepalive};
 use tokio::io::unix::AsyncFd;
 
 use super::{Connection, Plan};
-use crate::transport::{Batch, Reason};
+use crate::transport::{Batch, Reason, sys};
 use crate::wire::sctp::{MAX_MESSAGE, StreamCount};
 
 const COMMON_HEADER: usize = 8;
@@ -46,7 +46,7 @@ impl Connection for Tcp {
 
     fn established(socket: Socket, plan: &Plan) -> io::Result<Self> {
         Ok(Self {
-            socket: AsyncFd::new(socket)?,
+            socket: sys::register(socket)?,
             streams: plan.settings.streams,
             framer: RefCell::new(Framer::new()),
         })

@@ -1,4 +1,5 @@
-//! The calls of RFC 6458 that sctp-rs 0.3 lacks or cannot make safely, and lineid's only `unsafe`.
+//! lineid's only `unsafe`: handing a socket to tokio, and the calls of RFC 6458 for which sctp-rs
+//! 0.3 will not do.
 //!
 //! - It cannot set `SCTP_NODELAY`, the RTO, the heartbeat or the retransmission limits, and hides
 //!   the descriptor of a socket that is not yet connected, so binding and connecting are here too.
@@ -8,12 +9,14 @@
 
 use std::io::{self, IoSlice};
 use std::mem::{self, offset_of};
-use std::net::SocketAddr;
+use std::net::{SocketAddr, UdpSocket};
 use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 use libc::{c_int, cmsghdr, sctp_rcvinfo, sctp_sndinfo};
 use socket2::{MsgHdr, SockAddr, Socket};
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
 
 use crate::config::endpoint::SctpSettings;
 use crate::wire::sctp::{PayloadProtocol, Stream};
@@ -61,6 +64,17 @@ struct PathParameters {
 struct Control<T> {
     header: cmsghdr,
     data: T,
+}
+
+pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
+    // SAFETY: a `Socket` owns one descriptor for life, and no caller replaces it through `get_mut`.
+    Ok(unsafe { AsyncFd::register(socket) }?)
+}
+
+/// For reading only: to watch for room to write would wake the loop after every packet sent.
+pub fn register_datagrams(socket: UdpSocket) -> io::Result<AsyncFd<UdpSocket>> {
+    // SAFETY: as for `register`.
+    Ok(unsafe { AsyncFd::register_with_interest(socket, Interest::READABLE | Interest::ERROR) }?)
 }
 
 /// Accepted sockets inherit all of this from their listener.
