@@ -68,6 +68,8 @@ pub enum Reason {
     NoAnswer,
     #[error("the peer refused the connection")]
     Rejected,
+    #[error("nothing at the peer's address speaks SCTP")]
+    NoSctp,
     #[error("the peer sent a message length of {0}, outside 8 to {MAX_MESSAGE}")]
     BadLength(u32),
     #[error("the peer sent a message of more than {MAX_MESSAGE} octets")]
@@ -86,6 +88,10 @@ pub enum Reason {
 
 impl From<io::Error> for Reason {
     fn from(error: io::Error) -> Self {
+        // These stand for ICMP "protocol unreachable" in IPv4 and IPv6.
+        if matches!(error.raw_os_error(), Some(libc::ENOPROTOOPT | libc::EPROTO)) {
+            return Self::NoSctp;
+        }
         match error.kind() {
             io::ErrorKind::ConnectionRefused => Self::Rejected,
             io::ErrorKind::ConnectionReset => Self::Aborted,

@@ -132,12 +132,7 @@ impl Port {
     /// An ICMP error is easy to forge, so it ends an attempt but never an association.
     fn unreachable(&mut self, error: io::Error) {
         if let Some(index) = self.peers.iter().position(|peer| peer.up_since().is_none()) {
-            // Protocol unreachable is how a host says that nothing there speaks SCTP.
-            let reason = match error.raw_os_error() {
-                Some(libc::ENOPROTOOPT | libc::EPROTO) => Reason::Rejected,
-                _ => error.into(),
-            };
-            self.end(index, reason);
+            self.end(index, error.into());
         }
     }
 
