@@ -12,6 +12,9 @@ mod spelling;
 mod table;
 mod timers;
 
+#[cfg(test)]
+mod tests;
+
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
 pub use load::{Loaded, from_text, load};

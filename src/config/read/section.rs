@@ -46,17 +46,16 @@ impl<'a> Section<'a> {
     /// A table whose keys are names, so that none of them is unknown.
     pub fn child(&self, key: &'a str) -> Self {
         let node = self.ask(key);
+        let is_whole = || self.is_whole && !self.has_slip_for(key);
         let (entries, is_whole) = match node.map(|node| &node.value) {
             // A name is defined in one file, so its table is whole whatever became of the others.
-            Some(Value::Table(entries)) => {
-                (Some(&**entries), self.is_whole || !self.path.is_empty())
-            }
+            Some(Value::Table(entries)) => (Some(&**entries), !self.path.is_empty() || is_whole()),
             Some(_) => {
                 let cure = format!("put its keys under [{}]", self.path_of(key));
                 self.fault(key, "is a section, not a value", cure);
                 (None, false)
             }
-            None => (None, self.is_whole && !self.has_slip_for(key)),
+            None => (None, is_whole()),
         };
         Self {
             report: self.report,
@@ -240,7 +239,8 @@ impl<'a> Section<'a> {
     }
 
     fn has_slip_for(&self, key: &str) -> bool {
-        self.keys().any(|written| nearest(written, [key]).is_some())
+        self.keys()
+            .any(|written| written != key && nearest(written, [key]).is_some())
     }
 
     fn ask(&self, key: &'a str) -> Option<&'a Node> {
