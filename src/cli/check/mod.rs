@@ -1,0 +1,203 @@
+//! `lineid check`: finds every fault of a configuration, or says in plain words what it does.
+
+mod access;
+mod agreement;
+mod signalling;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::Failure;
+use crate::config::{self, Config, Fault, Faults, Loaded};
+
+/// Validate a configuration, and sum up what it does
+#[derive(clap::Args)]
+#[command(after_help = "\
+Opens no socket. Exits 0 if the configuration is valid, even with warnings, and 2 if it is not.
+
+Example:
+  lineid check --config config/international-relay.toml")]
+pub struct Args {
+    /// A TOML file, or a directory of them
+    #[arg(short, long, value_name = "PATH")]
+    config: PathBuf,
+    /// Print the faults, the warnings and the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// One link, trunk, agreement, relay or access.
+#[derive(Serialize)]
+struct Item<'a> {
+    kind: &'static str,
+    name: &'a str,
+    headline: String,
+    details: Vec<String>,
+}
+
+#[derive(Default, Serialize)]
+struct Verdict<'a> {
+    valid: bool,
+    faults: Vec<&'a Fault>,
+    warnings: &'a [Fault],
+    summary: Vec<Item<'a>>,
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
+    let outcome = config::load(&args.config, None);
+    let written = match &outcome {
+        _ if args.json => write_json(&outcome, out),
+        Ok(loaded) => {
+            for warning in &loaded.warnings {
+                // The summary is still wanted when nobody reads stderr.
+                let _ = writeln!(io::stderr(), "warning: {warning}");
+            }
+            write_text(loaded, out)
+        }
+        Err(_) => Ok(()),
+    };
+    // Faults come first, so that a closed pipe cannot hide them from the exit status.
+    outcome?;
+    Ok(written?)
+}
+
+fn write_json(outcome: &Result<Loaded, Faults>, out: &mut impl Write) -> io::Result<()> {
+    let verdict = match outcome {
+        Ok(loaded) => Verdict {
+            valid: true,
+            warnings: &loaded.warnings,
+            summary: summary(&loaded.config),
+            ..Verdict::default()
+        },
+        Err(faults) => Verdict {
+            faults: faults.iter().collect(),
+            ..Verdict::default()
+        },
+    };
+    serde_json::to_writer_pretty(&mut *out, &verdict)?;
+    writeln!(out)
+}
+
+fn write_text(loaded: &Loaded, out: &mut impl Write) -> io::Result<()> {
+    let items = summary(&loaded.config);
+    for group in items.chunk_by(|one, next| one.kind == next.kind && one.details.is_empty()) {
+        for item in group {
+            writeln!(out, "{} {}: {}", item.kind, item.name, item.headline)?;
+            for detail in &item.details {
+                writeln!(out, "  {detail}")?;
+            }
+        }
+        writeln!(out)?;
+    }
+    match loaded.warnings.len() {
+        0 => writeln!(out, "The configuration is valid."),
+        1 => writeln!(out, "The configuration is valid, with 1 warning."),
+        count => writeln!(out, "The configuration is valid, with {count} warnings."),
+    }
+}
+
+fn summary(config: &Config) -> Vec<Item<'_>> {
+    let mut items: Vec<_> = config.links.values().map(signalling::link).collect();
+    items.extend(
+        config
+            .trunks
+            .values()
+            .map(|trunk| signalling::trunk(trunk, config)),
+    );
+    items.extend(
+        config
+            .relays
+            .values()
+            .map(|relay| signalling::relay(relay, config)),
+    );
+    items.extend(config.agreements.values().map(agreement::describe));
+    items.extend(
+        config
+            .accesses
+            .values()
+            .map(|access| access::describe(access, config)),
+    );
+    items
+}
+
+fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    items.join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+
+    use super::*;
+
+    const RELAY: &str = include_str!("../../../config/international-relay.toml");
+    const ACCESSES: &str = include_str!("../../../config/accesses.toml");
+
+    fn check(text: &str, json: bool) -> (Result<(), Failure>, String) {
+        let directory = tempfile::tempdir().unwrap();
+        let config = directory.path().join("lineid.toml");
+        std::fs::write(&config, text).unwrap();
+        let mut out = Vec::new();
+        let outcome = run(&Args { config, json }, &mut out);
+        (outcome, String::from_utf8(out).unwrap())
+    }
+
+    #[track_caller]
+    fn assert_says(text: &str, phrases: &[&str]) {
+        let (outcome, said) = check(text, false);
+        outcome.unwrap();
+        for phrase in phrases {
+            assert!(said.contains(phrase), "{phrase:?} is not in:\n{said}");
+        }
+    }
+
+    #[test]
+    fn says_what_an_agreement_lets_out_and_in() {
+        assert_says(
+            RELAY,
+            &[
+                "CICs 1-15, 17-31, 33-47, 49-63 of home are 101-115, 117-131, 133-147, 149-163 of carrier",
+                "Out: calling numbers leave unless restricted; a restricted one leaves only its mark",
+                "claims a home number loses that number",
+            ],
+        );
+        let generous = RELAY.replace(
+            "calling.withheld_as = \"restricted\"",
+            "calling.send = 'all'",
+        );
+        assert_says(
+            &generous,
+            &["Out: calling numbers all leave, restricted ones too"],
+        );
+    }
+
+    #[test]
+    fn says_what_an_access_may_claim_and_is_shown_without_digits() {
+        assert_says(
+            ACCESSES,
+            &[
+                "May claim its 201 numbers",
+                "Is shown who calls and who answers, even if restricted",
+                "Its calling number is always restricted",
+            ],
+        );
+        let (_, said) = check(ACCESSES, true);
+        assert!(said.contains("head-office") && !said.contains("7946"));
+    }
+
+    #[test]
+    fn json_holds_the_warnings_or_the_faults() {
+        let (outcome, said) = check(&format!("{RELAY}[timers]\nt7 = 1"), true);
+        let verdict: Value = serde_json::from_str(&said).unwrap();
+        assert!(outcome.is_ok() && verdict["valid"] == true);
+        assert_eq!(verdict["warnings"][0]["key"], "timers.t7");
+
+        let (outcome, said) = check(&format!("{RELAY}[timers]\nt7 = 0"), true);
+        let verdict: Value = serde_json::from_str(&said).unwrap();
+        assert!(matches!(outcome, Err(Failure::Config(_))) && verdict["valid"] == false);
+        assert_eq!(verdict["faults"][0]["key"], "timers.t7");
+    }
+}

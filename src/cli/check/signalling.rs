@@ -1,0 +1,80 @@
+//! A line for each link, trunk and relay.
+
+use std::ops::RangeInclusive;
+
+use super::{Item, listed};
+use crate::config::endpoint::{Mode, Transport};
+use crate::config::{Config, Link, Protocol, Relay, Role, Trunk};
+use crate::wire::isup::Cic;
+use crate::wire::m3ua::{PointCode, RoutingContext};
+
+pub fn link(link: &Link) -> Item<'_> {
+    let protocol = match link.protocol {
+        Protocol::M3ua => "M3UA",
+        Protocol::Iua => "IUA",
+    };
+    let role = match link.role {
+        Role::Asp if link.standby => "standby ASP",
+        Role::Asp => "ASP",
+        Role::Sg => "SG",
+        Role::Ipsp { .. } => "IPSP",
+    };
+    let transport = match link.endpoint.transport {
+        Transport::Sctp => "SCTP",
+        Transport::SctpUdp => "SCTP in UDP",
+        Transport::Tcp => "TCP",
+    };
+    let mode = match &link.endpoint.mode {
+        Mode::Connect { remote, .. } => format!("connects to {}", listed(remote)),
+        Mode::Listen { local, allow } => {
+            format!("listens on {} for {}", listed(local), listed(allow))
+        }
+    };
+    let context = match link.routing_context {
+        Some(RoutingContext(context)) => format!("; routing context {context}"),
+        None => String::new(),
+    };
+    let headline = format!("{protocol} {role} over {transport}; {mode}{context}");
+    line("link", &link.name, headline)
+}
+
+pub fn trunk<'a>(trunk: &'a Trunk, config: &Config) -> Item<'a> {
+    let relation = trunk.relation;
+    let network = relation.network.to_string().to_lowercase();
+    let (local, remote) = (point_code(relation.local), point_code(relation.remote));
+    let links = listed(trunk.links.iter().map(|link| config.links.name(*link)));
+    let agreement = match trunk.agreement {
+        Some(agreement) => format!("agreement {}", config.agreements.name(agreement)),
+        None => "no agreement, so even restricted numbers pass".to_owned(),
+    };
+    let headline = format!("{network}, from {local} to {remote} by {links}; {agreement}");
+    line("trunk", &trunk.name, headline)
+}
+
+pub fn relay<'a>(relay: &'a Relay, config: &Config) -> Item<'a> {
+    let [first, second] = relay.between.map(|trunk| config.trunks.name(trunk));
+    let [here, there] =
+        [0, relay.offset].map(|offset| listed(relay.cics.iter().map(|run| moved(run, offset))));
+    let headline = format!("CICs {here} of {first} are {there} of {second}");
+    line("relay", &relay.name, headline)
+}
+
+fn line<'a>(kind: &'static str, name: &'a str, headline: String) -> Item<'a> {
+    Item {
+        kind,
+        name,
+        headline,
+        details: Vec::new(),
+    }
+}
+
+fn point_code(PointCode(code): PointCode) -> String {
+    format!("{code} ({}-{}-{})", code >> 11, code >> 3 & 0xff, code & 7)
+}
+
+fn moved(run: &RangeInclusive<Cic>, offset: i32) -> String {
+    match [run.start(), run.end()].map(|cic| i32::from(cic.value()) + offset) {
+        [first, last] if first == last => first.to_string(),
+        [first, last] => format!("{first}-{last}"),
+    }
+}

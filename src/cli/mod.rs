@@ -1,0 +1,56 @@
+//! The command line: arguments and printing, a file for each command.
+
+mod check;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::config::Faults;
+
+#[derive(Parser)]
+#[command(version, about)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Config(#[from] Faults),
+    #[error("{0}")]
+    Usage(String),
+    #[error("{0}")]
+    Runtime(String),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+pub fn main() -> ExitCode {
+    let mut out = io::BufWriter::new(io::stdout());
+    let outcome = match Cli::parse().command {
+        Command::Check(args) => check::run(&args, &mut out),
+    };
+    let flushed = out.flush().map_err(Failure::from);
+    match outcome.and(flushed) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(failure) => {
+            // There is nowhere left to report a failure of stderr.
+            let _ = writeln!(io::stderr(), "{failure}");
+            match failure {
+                Failure::Config(_) | Failure::Usage(_) => ExitCode::from(2),
+                Failure::Runtime(_) | Failure::Output(_) => ExitCode::FAILURE,
+            }
+        }
+    }
+}
