@@ -4,8 +4,8 @@ use std::time::Duration;
 
 pub const MEGABYTES: usize = 64;
 pub const FILES: usize = 65_536;
-/// Lines, commas, dots, equals signs and opening brackets: they, not the size, set the parser's memory.
-pub const MARKS: usize = 2_000_000;
+/// Punctuation marks, line ends and runs of spaces: they, not the size, set the parser's memory.
+pub const MARKS: usize = 4_000_000;
 /// How long a pipe or a device may take to deliver the text.
 pub const PATIENCE: Duration = Duration::from_secs(3);
 

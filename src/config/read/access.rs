@@ -50,6 +50,14 @@ impl Accesses<'_, '_> {
         let priority = section.or("priority", false, flag);
         let max_call_rate = section.optional("max_call_rate", call_rate);
 
+        if matches!(&interface, Ok(Interface::Text(text)) if identifier(text).is_ok()) {
+            let cure = "remove the quotes if the signalling gateway uses integer identifiers";
+            section.warn(
+                "interface",
+                "is text, though it looks like an integer",
+                cure,
+            );
+        }
         if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
             self.claim_interface(section, link, interface.clone());
         }

@@ -83,15 +83,29 @@ impl Document {
             return Err(too_large(format!("{} MB", limits::MEGABYTES)));
         }
         let text = encoding::decode(bytes)?;
-        let is_mark = |byte: &u8| matches!(byte, b'\n' | b',' | b'.' | b'=' | b'[' | b'{');
-        self.marks += text.bytes().filter(is_mark).count();
+        self.marks += count_marks(&text);
         if self.is_over_limit() {
-            return Err(too_large(format!("{} lines and values", limits::MARKS)));
+            return Err(too_large(format!(
+                "{} punctuation marks and gaps",
+                limits::MARKS
+            )));
         }
         FileFormat::Toml
             .parse(None, &text)
             .map_err(|error| bad_syntax(&error.to_string()))
     }
+}
+
+/// The parser makes at most two tokens for each of these.
+fn count_marks(text: &str) -> usize {
+    let runs = text
+        .as_bytes()
+        .chunk_by(|one, next| [*one, *next] == *b"  ");
+    runs.filter(|run| {
+        run.first()
+            .is_some_and(|byte| b" \t\n,.=[]{}\"'".contains(byte))
+    })
+    .count()
 }
 
 /// Leaves out the parser's excerpt of the line, which may hold a subscriber's number.
@@ -105,6 +119,8 @@ fn bad_syntax(message: &str) -> Objection {
         "give each key and each name once"
     } else if encoding::intact(message).is_err() {
         "the line has a character in a legacy code page: save the file as UTF-8"
+    } else if message.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
+        "the line has a no-break or zero-width space: type plain spaces"
     } else {
         "write key = value, with text and telephone numbers in straight quotes, and true and false in lower case"
     };

@@ -91,6 +91,7 @@ fn a_doubtful_setting_is_one_warning() {
         timers: t313 = 4 => never runs this timer
         agreement.spare: boundary = 'national' => agreement.spare: is not used
         link.spare: protocol = 'iua'; link.spare: connect = '192.0.2.1:1' => link.spare: is not used
+        access.acme: interface = '1' => is text
         relay.out: first_cic = 2 => dual seizure
         trunk.abroad: remote_point_code = 399 => dual seizure
         agreement.overseas: calling.send = 'all'; agreement.overseas: unmarked = 'restricted' => calling.send: restricted numbers go
@@ -127,6 +128,7 @@ fn a_misshapen_section_leaves_no_dangling_names() {
     for (from, to, expected) in [
         ("[trunk.", "[trunks.", "did you mean trunk?"),
         ("[trunk.core]", "[trunks.core]", "did you mean trunk?"),
+        ("interface =", "interface\u{a0}=", "no-break"),
         ("[network]", "[netwrok]", "did you mean network?"),
         (
             "[agreement.overseas]",
@@ -159,7 +161,11 @@ fn what_passes_a_limit_is_refused_once() {
     let name = "n".repeat(limits::NAME_CHARACTERS + 1);
     assert_one(&faults(&BASE.replace("acme", &name)), "too long");
     let commas = format!("a = [{}]", "1,".repeat(limits::MARKS));
-    assert_one(&faults(&commas), "lines and values");
+    assert_one(&faults(&commas), "punctuation marks");
+    assert_one(
+        &faults(&"a ".repeat(limits::MARKS + 1)),
+        "punctuation marks",
+    );
     assert_one(&faults(&format!("a = {}", "[".repeat(9000))), "line 1");
 }
 
