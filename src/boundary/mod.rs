@@ -11,7 +11,7 @@ mod segments;
 pub use segments::Segments;
 
 use crate::clock::Clock;
-use crate::identity::{self, Agreement, Identity, Numbering, Parties, Party, Refused, Rule, Rules};
+use crate::identity::{self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule};
 use crate::wire::isup::{Message, MessageType, Number, Oversize};
 use rewrite::{Rewrite, Shedding};
 use segments::FirstPart;
@@ -27,20 +27,6 @@ pub struct Crossing<'a> {
     pub direction: Direction,
     pub agreement: &'a Agreement,
     pub numbering: &'a Numbering,
-}
-
-/// What became of one party's identity.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Decision {
-    pub arrived: Identity,
-    pub left: Identity,
-    pub fired: Rules,
-}
-
-impl Decision {
-    pub fn is_empty(&self) -> bool {
-        self.fired.is_empty() && self.arrived.is_empty()
-    }
 }
 
 /// Why a message does not cross.

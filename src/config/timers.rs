@@ -72,7 +72,6 @@ timers! {
     T303 "t303" 4.0 [4, 4] "a response to SETUP"
     T304 "t304" 20.0 [20, 20] "the called user's response to the latest digit"
     T305 "t305" 30.0 [30, 30] "RELEASE after DISCONNECT"
-    T306 "t306" 30.0 [30, 30] "RELEASE after DISCONNECT with a tone or announcement"
     T308 "t308" 4.0 [4, 4] "RELEASE COMPLETE"
     T309 "t309" 6.0 [6, 90] "the return of a data link, before its active calls are cleared"
     T310 "t310" 10.0 [10, 40] "ALERTING or CONNECT after CALL PROCEEDING"
@@ -88,7 +87,7 @@ timers! {
 
 /// Standard timers of procedures that lineid does not have, or that it finishes at once.
 pub const UNUSED_TIMERS: &[&str] = &[
-    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t307", "t313", "t314",
+    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t306", "t307", "t313", "t314",
     "t317", "t318", "t319", "t320", "t321",
 ];
 

@@ -154,6 +154,20 @@ impl Identity {
     }
 }
 
+/// What became of one party's identity.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Decision {
+    pub arrived: Identity,
+    pub left: Identity,
+    pub fired: Rules,
+}
+
+impl Decision {
+    pub fn is_empty(&self) -> bool {
+        self.fired.is_empty() && self.arrived.is_empty()
+    }
+}
+
 /// Whole, available, and made of decimal digits.
 fn is_complete(number: &Number) -> bool {
     !number.incomplete

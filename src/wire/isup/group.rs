@@ -121,6 +121,12 @@ impl CircuitState {
     pub const TRANSIENT: Self = Self(0);
     pub const UNEQUIPPED: Self = Self(3);
 
+    /// The states in a CQR, in the order of its circuits.
+    pub fn all_in<'a>(message: &Message<'a>) -> impl Iterator<Item = Self> + use<'a> {
+        let [_, states] = message.variable;
+        states.unwrap_or_default().iter().copied().map(Self)
+    }
+
     pub fn new(processing: Processing) -> Self {
         Self((processing as u8) << 2)
     }
@@ -149,6 +155,52 @@ impl CircuitState {
 
     fn shift(kind: Supervision) -> u8 {
         4 * kind as u8
+    }
+}
+
+/// The acknowledgement of a group message, filled in by whoever has each circuit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct GroupReply {
+    pub status: RangeAndStatus,
+    /// For a CQR.
+    states: [CircuitState; RangeAndStatus::MAX_CIRCUITS],
+}
+
+impl GroupReply {
+    /// Says of every circuit that nothing was done to it.
+    pub fn new(range: u8) -> Self {
+        Self {
+            status: RangeAndStatus::new(range),
+            states: [CircuitState::UNEQUIPPED; RangeAndStatus::MAX_CIRCUITS],
+        }
+    }
+
+    pub fn set_state(&mut self, position: u8, state: CircuitState) {
+        if let Some(slot) = self.states.get_mut(usize::from(position)) {
+            *slot = state;
+        }
+    }
+
+    /// Hands `send` the reply as a message.
+    pub fn with_message<R>(
+        &self,
+        first: Cic,
+        kind: MessageType,
+        supervision: Option<Supervision>,
+        send: impl FnOnce(&Message<'_>) -> R,
+    ) -> R {
+        let status = self.status.encode(kind);
+        let states: ArrayVec<u8, { RangeAndStatus::MAX_CIRCUITS }> = (0..=self.status.range)
+            .zip(self.states)
+            .map(|(_, state)| state.0)
+            .collect();
+        let message = Message::new(first, kind)
+            .with_fixed(supervision.map_or(&[], Supervision::encode))
+            .with_variable(&status);
+        send(&match kind {
+            MessageType::CQR => message.with_variable(&states),
+            _ => message,
+        })
     }
 }
 

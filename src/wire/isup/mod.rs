@@ -10,7 +10,7 @@ mod parameters;
 
 pub use codes::{Code, MessageType};
 pub use compatibility::{CompatibilityEntry, Handling, Instruction};
-pub use group::{CircuitState, Processing, RangeAndStatus, Supervision};
+pub use group::{CircuitState, GroupReply, Processing, RangeAndStatus, Supervision};
 pub use indicators::{
     BackwardIndicators, CalledStatus, Category, EventKind, ForwardIndicators, Information,
     InformationRequest, Initiator, Medium, OptionalBackward, OptionalForward, SetupIndicators,

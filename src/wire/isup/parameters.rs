@@ -78,6 +78,12 @@ impl ParameterList {
         }
     }
 
+    pub fn extend(&mut self, parameters: Parameters<'_>) {
+        for (code, value) in parameters.iter() {
+            self.push(code, value);
+        }
+    }
+
     pub fn view(&self) -> Parameters<'_> {
         Parameters(&self.0)
     }
