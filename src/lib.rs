@@ -1,6 +1,7 @@
 //! lineid, a SIGTRAN gateway that gets calling and connected line identity right.
 
 mod boundary;
+mod capture;
 pub mod cli;
 mod clock;
 mod config;

@@ -1,0 +1,5 @@
+//! Reads and writes packet captures. It applies no rule.
+
+mod writer;
+
+pub use writer::{Frame, Writer};
