@@ -1,0 +1,83 @@
+"""libpri as a PBX, behind a signalling gateway that ends its LAPD (Q.921) and speaks IUA.
+
+The wire between them loses nothing, so LAPD needs no retransmission here.
+"""
+
+import threading
+
+from .adaptation import Kind, Message, Tag, word
+from .driver import Driver
+from .links import Link
+
+INTERFACE = 1
+CALL_CONTROL_DLCI = bytes([0x00, 0x01, 0, 0])
+NETWORK_COMMAND, NETWORK_RESPONSE = bytes([0x02, 0x01]), bytes([0x00, 0x01])
+SABME, UA, RR, POLL = 0x6F, 0x63, 0x01, 0x10
+PHYSICAL_ALARM = 1
+
+
+class Pbx(Driver):
+    """The gateway says that the line is down until `report_line_up`."""
+
+    def __init__(self, link: Link) -> None:
+        super().__init__("pbx")
+        self.q931_received: list[bytes] = []
+        self._link = link
+        self._lock = threading.Lock()
+        self.line_works = False
+        self._sent = self._received = 0
+        link.on_traffic = self._obey
+        self._serve_frames(self._receive_frame)
+        self.expect("up")
+
+    def report_line_down(self) -> None:
+        self.line_works = False
+        self._indicate(Kind.RELEASE_INDICATION, {Tag.RELEASE_REASON: word(PHYSICAL_ALARM)})
+
+    def report_line_up(self) -> None:
+        self.line_works = True
+        self._indicate(Kind.ESTABLISH_INDICATION, {})
+
+    def _indicate(self, kind: Kind, parameters: dict[int, bytes]) -> None:
+        address: dict[int, bytes] = {Tag.INTERFACE: word(INTERFACE), Tag.DLCI: CALL_CONTROL_DLCI}
+        self._link.send_traffic(Message(kind, address | parameters), INTERFACE)
+
+    def _obey(self, request: Message, _stream: int) -> None:
+        address = request.parameters[Tag.INTERFACE], request.parameters[Tag.DLCI]
+        assert address == (word(INTERFACE), CALL_CONTROL_DLCI), f"no such data link: {request}"
+        match request.kind:
+            case Kind.ESTABLISH_REQUEST:
+                if self.line_works:
+                    self._indicate(Kind.ESTABLISH_CONFIRM, {})
+            case Kind.RELEASE_REQUEST:
+                self._indicate(Kind.RELEASE_CONFIRM, {})
+            case Kind.DATA_REQUEST:
+                assert self.line_works, f"{request} came for a data link that is down"
+                self._send_information(request.parameters[Tag.IUA_PROTOCOL_DATA])
+            case _:
+                raise AssertionError(f"a gateway does not expect {request}")
+
+    def _send_information(self, q931: bytes) -> None:
+        with self._lock:
+            self.q931_received.append(q931)
+            self._send_frame(NETWORK_COMMAND + bytes([self._sent << 1, self._received << 1]) + q931)
+            self._sent = (self._sent + 1) % 128
+
+    def _receive_frame(self, frame: bytes) -> None:
+        address, control = frame[:2], frame[2]
+        with self._lock:
+            if control & ~POLL == SABME:
+                self._sent = self._received = 0
+                self._send_frame(NETWORK_RESPONSE + bytes([UA | control & POLL]))
+            elif control & 1 == 0:
+                # On a busy machine T200 can make libpri repeat a frame.
+                if control >> 1 == self._received:
+                    self._received = (self._received + 1) % 128
+                    self._indicate(Kind.DATA_INDICATION, {Tag.IUA_PROTOCOL_DATA: frame[4:]})
+                self._acknowledge(final=frame[3] & 1)
+            elif control & 3 == 1 and address == NETWORK_RESPONSE and frame[3] & 1:
+                # A command from the user has the address of a response from the network.
+                self._acknowledge(final=1)
+
+    def _acknowledge(self, final: int) -> None:
+        self._send_frame(NETWORK_RESPONSE + bytes([RR, self._received << 1 | final]))
