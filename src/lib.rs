@@ -6,6 +6,7 @@ pub mod cli;
 mod clock;
 mod config;
 mod identity;
+mod replay;
 mod sigtran;
 mod transport;
 mod wire;

@@ -1,5 +1,7 @@
 //! Reads and writes packet captures. It applies no rule.
 
+mod reader;
 mod writer;
 
+pub use reader::{Error, Extent, FrameNumber, Isup, Skip, Unreadable, read};
 pub use writer::{Frame, Writer};

@@ -1,6 +1,7 @@
 //! The command line: arguments and printing, a file for each command.
 
 mod check;
+mod replay;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Args),
+    Replay(replay::Args),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +39,7 @@ pub fn main() -> ExitCode {
     let mut out = io::BufWriter::new(io::stdout());
     let outcome = match Cli::parse().command {
         Command::Check(args) => check::run(&args, &mut out),
+        Command::Replay(args) => replay::run(&args, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);
     match outcome.and(flushed) {

@@ -22,5 +22,6 @@ pub use model::{
     Access, Agreement, AspIdentifier, CallRate, Config, Control, Interface, Link, Log, LogFormat,
     Protocol, Records, Relation, Relay, Role, Trunk,
 };
+pub use read::parse_point_code;
 pub use table::{AccessId, AgreementId, Id, LinkId, Name, RelayId, Table, TrunkId};
 pub use timers::{Timer, Timers};

@@ -22,6 +22,8 @@ mod trunk;
 
 use std::path::Path;
 
+pub use trunk::parse_point_code;
+
 use self::access::Accesses;
 use self::address::Listeners;
 use self::circuits::Owners;

@@ -137,6 +137,11 @@ fn claim(
     }
 }
 
+/// A point code on the command line, in the forms that a file may have.
+pub fn parse_point_code(text: &str) -> Result<PointCode, String> {
+    point_code(text).map_err(|Objection { problem, cure }| format!("{problem}; {cure}"))
+}
+
 fn point_code(text: &str) -> Parsed<PointCode> {
     const CURE: &str = r#"give an ITU point code: 0 to 16383, or 3-8-3 from "0-0-0" to "7-255-7""#;
     let fields: Result<Vec<u32>, _> = text

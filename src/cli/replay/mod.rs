@@ -1,0 +1,178 @@
+//! `lineid replay`: tries agreements on captured traffic, and says what would change.
+
+mod output;
+mod progress;
+mod report;
+mod text;
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use self::output::Output;
+use self::progress::Progress;
+use self::report::Report;
+use super::Failure;
+use crate::boundary::Direction;
+use crate::capture::{self, Extent};
+use crate::config::{self, Config};
+use crate::replay::{Replay, Scope, Showing, Side};
+use crate::wire::m3ua::PointCode;
+
+/// Try agreements on captured traffic, and report what would change
+#[derive(clap::Args)]
+#[command(
+    group(clap::ArgGroup::new("side").args(["partner", "home", "direction"])),
+    after_help = "\
+Each ISUP message finds its trunks by its point codes and CIC, and crosses their agreements as it
+would live. With --partner, --home or --direction it crosses one agreement, whatever the trunks.
+Opens no socket. Exits 1 if the capture cannot be read to its end.
+
+Examples:
+  lineid replay --config lineid.toml monday.pcapng
+  lineid replay --config lineid.toml --agreement carrier --partner 4-12-3 in.pcap --output out.pcap
+  gzip -dc monday.pcap.gz | lineid replay --config lineid.toml --json -"
+)]
+pub struct Args {
+    /// A pcap or pcapng file, or - for standard input
+    capture: PathBuf,
+    /// A TOML file, or a directory of them
+    #[arg(short, long, value_name = "PATH")]
+    config: PathBuf,
+    /// Write the messages, as they would go on, to a new pcap file that only you can read
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The one agreement to try, if the configuration has several
+    #[arg(long, value_name = "NAME", requires = "side")]
+    agreement: Option<String>,
+    /// The partner's point codes: messages to them leave, messages from them arrive
+    #[arg(long, value_name = "POINT_CODE", value_delimiter = ',', value_parser = config::parse_point_code)]
+    partner: Vec<PointCode>,
+    /// Our own point codes: messages from them leave, messages to them arrive
+    #[arg(long, value_name = "POINT_CODE", value_delimiter = ',', value_parser = config::parse_point_code)]
+    home: Vec<PointCode>,
+    /// Take every message as going one way
+    #[arg(long)]
+    direction: Option<Way>,
+    /// How many examples to give of each rule
+    #[arg(long, value_name = "COUNT", default_value_t = 2)]
+    examples: u8,
+    /// Show restricted digits in the examples
+    #[arg(long)]
+    restricted_digits: bool,
+    /// Print the report as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Way {
+    /// From the partner
+    In,
+    /// To the partner
+    Out,
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
+    let config = config::load(&args.config, None)?.config;
+    let showing = Showing {
+        examples: args.examples.into(),
+        restricted_digits: args.restricted_digits,
+    };
+    let mut replay = Replay::new(&config, args.scope(&config)?, showing);
+    let input = args.open()?;
+    let mut output = args.output.as_deref().map(Output::create).transpose()?;
+    let extent = args.stream(input, &mut replay, output.as_mut())?;
+    let written = output.map(Output::finish).transpose()?;
+
+    let findings = replay.finish();
+    let report = Report::new(&findings, extent, written, &config);
+    let printed = match args.json {
+        true => serde_json::to_writer_pretty(&mut *out, &report)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out)),
+        false => text::write(&report, out),
+    };
+    // Damage comes first, so that a closed pipe cannot hide it from the exit status.
+    if let Some(damage) = extent.damage {
+        let frames = extent.frames;
+        return Err(args.failure(format!("cannot be read past frame {frames}: {damage}")));
+    }
+    Ok(printed?)
+}
+
+impl Args {
+    fn scope(&self, config: &Config) -> Result<Scope, Failure> {
+        let side = match self.direction {
+            Some(Way::In) => Side::All(Direction::Import),
+            Some(Way::Out) => Side::All(Direction::Export),
+            None if !self.partner.is_empty() => Side::Partner(self.partner.clone()),
+            None if !self.home.is_empty() => Side::Home(self.home.clone()),
+            None => return Ok(Scope::Trunks),
+        };
+        let all: Vec<_> = config.agreements.iter().collect();
+        let chosen = match (&self.agreement, all.as_slice()) {
+            (_, []) => {
+                return Err(Failure::Usage(
+                    "the configuration has no agreement to try".into(),
+                ));
+            }
+            (Some(name), _) => config.agreements.find(name),
+            (None, [only]) => Some(*only),
+            (None, _) => None,
+        };
+        let (id, _) = chosen.ok_or_else(|| {
+            let names: Vec<_> = all.iter().map(|(_, it)| &*it.name).collect();
+            Failure::Usage(format!("give --agreement one of: {}", names.join(", ")))
+        })?;
+        Ok(Scope::Agreement(id, side))
+    }
+
+    fn reads_stdin(&self) -> bool {
+        self.capture == Path::new("-")
+    }
+
+    fn open(&self) -> Result<File, Failure> {
+        let file = match self.reads_stdin() {
+            false => File::open(&self.capture),
+            true if io::stdin().is_terminal() => {
+                let problem = "standard input is a terminal; pipe a capture in, or name a file";
+                return Err(Failure::Usage(problem.into()));
+            }
+            true => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+        };
+        file.map_err(|error| self.failure(capture::Error::Input(error)))
+    }
+
+    fn stream(
+        &self,
+        input: File,
+        replay: &mut Replay<'_>,
+        mut output: Option<&mut Output>,
+    ) -> Result<Extent, Failure> {
+        let extent = capture::read(Progress::new(input), |frame, found| {
+            match found {
+                Err(skip) => replay.skip(frame, skip),
+                Ok(isup) => {
+                    if let (Some(message), Some(output)) = (replay.judge(frame, &isup), &mut output)
+                    {
+                        output.write(&isup, message)?;
+                    }
+                }
+            }
+            Ok(())
+        });
+        extent.map_err(|error| match (error, output) {
+            (capture::Error::Sink(error), Some(output)) => output.failure(&error),
+            (error, _) => self.failure(error),
+        })
+    }
+
+    fn failure(&self, problem: impl std::fmt::Display) -> Failure {
+        Failure::Runtime(match self.reads_stdin() {
+            true => format!("standard input {problem}"),
+            false => format!("{} {problem}", self.capture.display()),
+        })
+    }
+}

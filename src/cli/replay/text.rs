@@ -1,0 +1,142 @@
+//! The report for people.
+
+use std::io::{self, Write};
+
+use super::report::{Count, Report, RuleCount};
+use crate::replay::Outcomes;
+
+const INDENT: &str = "          ";
+
+pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
+    headline(report, out)?;
+    if !report.routes.is_empty() {
+        writeln!(out, "\nTried")?;
+    }
+    for route in &report.routes {
+        writeln!(out, "{:>8}  {}", route.count, route.route)?;
+        writeln!(out, "{INDENT}{}", listed(&outcomes(&route.outcomes)))?;
+    }
+    let same_crossing = |one: &RuleCount<'_>, next: &RuleCount<'_>| {
+        (one.agreement, one.direction) == (next.agreement, next.direction)
+    };
+    for rules in report.rules.chunk_by(same_crossing) {
+        if let Some(first) = rules.first() {
+            writeln!(out, "\nAgreement {}, {}", first.agreement, first.direction)?;
+        }
+        rules.iter().try_for_each(|each| rule(each, out))?;
+    }
+    section("Changed with no rule", &report.changed_without_rule, out)?;
+    unmatched(report, out)?;
+    section("Could not be read, so not tried", &report.unreadable, out)?;
+    section("Passed over", &report.passed_over, out)?;
+    if let Some(written) = &report.output {
+        let messages = counted(written.messages, "message");
+        writeln!(out, "\nWrote {messages} to {}.", written.file)?;
+        writeln!(
+            out,
+            "It holds only those that were tried and would go on, each once, as M3UA. Restricted\n\
+             numbers that would go on are in it."
+        )?;
+    }
+    Ok(())
+}
+
+fn headline(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
+    let messages = &report.messages;
+    let mut parts = outcomes(&messages.outcomes).to_vec();
+    parts.push((messages.unmatched, "matched nothing"));
+    parts.push((messages.malformed, "could not be read"));
+    let total = counted(messages.total, "ISUP message");
+    write!(out, "{total} in {}", counted(report.frames, "frame"))?;
+    match messages.total {
+        0 => writeln!(out, ".")?,
+        _ => writeln!(out, ": {}.", listed(&parts))?,
+    }
+    if let Some(damage) = report.damage {
+        writeln!(out, "The capture was not read to its end: {damage}.")?;
+    }
+    if report.routes.is_empty() {
+        writeln!(out, "No agreement was tried on any message.")?;
+    }
+    Ok(())
+}
+
+fn outcomes(outcomes: &Outcomes) -> [(u64, &'static str); 4] {
+    [
+        (outcomes.changed, "would change"),
+        (outcomes.unchanged, "would pass unchanged"),
+        (outcomes.refused, "would have the call refused"),
+        (outcomes.too_long, "would be too long to go on"),
+    ]
+}
+
+fn rule(rule: &RuleCount<'_>, out: &mut impl Write) -> io::Result<()> {
+    let (count, name, party) = (rule.count, rule.rule, rule.party);
+    writeln!(out, "{count:>8}  {name}, {party} party [{}]", rule.clause)?;
+    writeln!(out, "{INDENT}{}", rule.meaning)?;
+    for example in rule.examples {
+        let (frame, message, cic) = (example.frame, &example.message, example.cic);
+        writeln!(out, "{INDENT}frame {frame}, {message} on CIC {cic}")?;
+        parameters("before", &example.before, out)?;
+        match &example.after {
+            Some(after) => parameters("after", after, out)?,
+            None => parameters("after", &["the message does not go on".into()], out)?,
+        }
+    }
+    Ok(())
+}
+
+fn parameters(mut label: &str, lines: &[String], out: &mut impl Write) -> io::Result<()> {
+    let nothing = lines.is_empty().then_some("nothing");
+    for line in lines.iter().map(String::as_str).chain(nothing) {
+        writeln!(out, "{INDENT}  {:8}{line}", std::mem::take(&mut label))?;
+    }
+    Ok(())
+}
+
+fn unmatched(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
+    if report.unmatched.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\nMatched nothing, so not tried")?;
+    for group in report.unmatched.chunk_by(|one, next| one.cure == next.cure) {
+        group.iter().try_for_each(|each| row(&each.count, out))?;
+        if let Some(last) = group.last() {
+            writeln!(out, "{INDENT}{}", last.cure)?;
+        }
+    }
+    let named: u64 = report.unmatched.iter().map(|each| each.count.count).sum();
+    match report.messages.unmatched - named {
+        0 => Ok(()),
+        others => writeln!(out, "{others:>8}  with further labels"),
+    }
+}
+
+fn section(title: &str, counts: &[Count], out: &mut impl Write) -> io::Result<()> {
+    if !counts.is_empty() {
+        writeln!(out, "\n{title}")?;
+    }
+    counts.iter().try_for_each(|count| row(count, out))
+}
+
+fn row(count: &Count, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "{:>8}  {}", count.count, count.what)?;
+    match count.first_frame {
+        Some(frame) if count.count == 1 => writeln!(out, " (frame {frame})"),
+        Some(frame) => writeln!(out, " (first in frame {frame})"),
+        None => writeln!(out),
+    }
+}
+
+/// Leaves out what there is none of.
+fn listed(parts: &[(u64, &str)]) -> String {
+    let present = parts.iter().filter(|(count, _)| *count > 0);
+    let words: Vec<_> = present
+        .map(|(count, what)| format!("{count} {what}"))
+        .collect();
+    words.join(", ")
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
