@@ -1,15 +1,21 @@
 //! lineid, a SIGTRAN gateway that gets calling and connected line identity right.
 
 mod boundary;
+mod call;
 mod capture;
 pub mod cli;
 mod clock;
 mod config;
+mod daemon;
+mod engine;
 mod identity;
+mod relay;
 mod replay;
 mod sigtran;
 mod transport;
 mod wire;
 
+#[cfg(test)]
+mod scenarios;
 #[cfg(test)]
 mod testing;

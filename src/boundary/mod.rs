@@ -11,7 +11,9 @@ mod segments;
 pub use segments::Segments;
 
 use crate::clock::Clock;
-use crate::identity::{self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule};
+use crate::identity::{
+    self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule,
+};
 use crate::wire::isup::{Message, MessageType, Number, Oversize};
 use rewrite::{Rewrite, Shedding};
 use segments::FirstPart;

@@ -2,6 +2,7 @@
 
 mod check;
 mod replay;
+mod run;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Check(check::Args),
     Replay(replay::Args),
 }
@@ -38,6 +40,7 @@ pub enum Failure {
 pub fn main() -> ExitCode {
     let mut out = io::BufWriter::new(io::stdout());
     let outcome = match Cli::parse().command {
+        Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args, &mut out),
         Command::Replay(args) => replay::run(&args, &mut out),
     };

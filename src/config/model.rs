@@ -10,7 +10,7 @@ use super::endpoint::Endpoint;
 use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
 use crate::identity::{self, Network, Subscription};
 use crate::wire::digits::Digits;
-use crate::wire::isup::Cic;
+use crate::wire::isup::{Cic, Nature, Number};
 use crate::wire::iua;
 use crate::wire::m3ua::{NetworkAppearance, NetworkIndicator, PointCode, RoutingContext};
 use crate::wire::sctp::PayloadProtocol;
@@ -38,6 +38,18 @@ pub struct Config {
 impl Config {
     pub fn agreement_of(&self, trunk: &Trunk) -> Option<&identity::Agreement> {
         Some(&self.agreements.get(trunk.agreement?)?.terms)
+    }
+
+    pub fn is_emergency(&self, called: &Number) -> bool {
+        let mut numbers = self.emergency_numbers.iter();
+        called.nature != Nature::INTERNATIONAL
+            && numbers.any(|number| called.digits.starts_with(number))
+    }
+
+    /// As [`Config::is_emergency`], for a number that is still being dialled.
+    pub fn may_become_emergency(&self, called: &Number) -> bool {
+        let mut numbers = self.emergency_numbers.iter();
+        self.is_emergency(called) || numbers.any(|number| number.starts_with(&called.digits))
     }
 }
 

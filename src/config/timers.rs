@@ -87,8 +87,8 @@ timers! {
 
 /// Standard timers of procedures that lineid does not have, or that it finishes at once.
 pub const UNUSED_TIMERS: &[&str] = &[
-    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t306", "t307", "t313", "t314",
-    "t317", "t318", "t319", "t320", "t321",
+    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t306", "t307", "t313",
+    "t314", "t317", "t318", "t319", "t320", "t321",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,8 +5,11 @@
 
 use super::deliver::Delivery;
 use super::{Claim, Identity, Party, Rule, Rules, Subaddress};
-use crate::wire::isup::{Code, CompatibilityEntry, Number, ParameterList, Parameters, Qualifier};
-use crate::wire::number::Presentation;
+use crate::wire::digits::Digits;
+use crate::wire::isup::{
+    Code, CompatibilityEntry, Nature, Number, ParameterList, Parameters, Qualifier,
+};
+use crate::wire::number::{Presentation, Screening};
 use crate::wire::q931::{ElementList, Elements, Id, PartyNumber};
 
 impl Party {
@@ -142,7 +145,51 @@ impl<'a> Claim<'a> {
     }
 }
 
+impl Claim<'_> {
+    /// What the user said, for a record of the decision.
+    pub fn as_identity(&self) -> Identity {
+        let network = self.number.map(|element| {
+            let nature = element.kind.nature().unwrap_or(Nature::UNKNOWN);
+            let digits = Digits::dialled(element.characters).unwrap_or_default();
+            Number {
+                plan: element.plan,
+                ..Number::e164(nature, digits)
+            }
+        });
+        let mut identity = Identity {
+            network,
+            additional: None,
+            subaddress: self.subaddress.clone(),
+        };
+        if self.asks_for_restriction {
+            identity.restrict();
+        }
+        identity
+    }
+}
+
 impl Delivery {
+    /// What the user is shown, for a record of the decision.
+    pub fn as_identity(&self) -> Identity {
+        let is_given = |number: &&Number| {
+            matches!(number.screening, Screening::NotScreened | Screening::Failed)
+        };
+        let additional = self
+            .numbers
+            .iter()
+            .find(is_given)
+            .filter(|_| self.numbers.is_full());
+        Identity {
+            network: self
+                .numbers
+                .iter()
+                .find(|number| Some(*number) != additional)
+                .copied(),
+            additional: additional.copied(),
+            subaddress: self.subaddress.clone(),
+        }
+    }
+
     pub fn write(&self, party: Party, elements: &mut ElementList) {
         for number in &self.numbers {
             let marks = Some((number.presentation, number.screening));

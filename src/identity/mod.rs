@@ -22,7 +22,7 @@ use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
 
-pub use deliver::{Delivery, deliver};
+pub use deliver::deliver;
 pub use export::{export, export_called, export_other};
 pub use import::{Refused, import, import_called, import_other};
 pub use number_set::{NumberRange, NumberSet};

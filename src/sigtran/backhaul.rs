@@ -11,11 +11,11 @@ use crate::wire::ua::{Class, ErrorCode, Kind, Message, Tag};
 #[derive(Clone, Copy)]
 pub enum Indication<'a> {
     Data(&'a [u8]),
-    UnitData(&'a [u8]),
+    UnitData,
     Established,
     /// By the user or by Q.921 itself, so frames may have been lost.
     Reestablished,
-    Released(ReleaseReason),
+    Released,
     Tei(TeiStatus),
 }
 
@@ -34,14 +34,10 @@ pub(super) fn accept<'a>(peer: &Peer, message: &Message<'a>) -> Result<Inbound<'
     let payload = || message.require(Tag::IUA_PROTOCOL_DATA);
     let indication = match message.kind {
         Kind::DATA_INDICATION => Indication::Data(payload()?),
-        Kind::UNIT_DATA_INDICATION => Indication::UnitData(payload()?),
+        Kind::UNIT_DATA_INDICATION => payload().map(|_| Indication::UnitData)?,
         Kind::ESTABLISH_CONFIRM => Indication::Established,
         Kind::ESTABLISH_INDICATION => Indication::Reestablished,
-        Kind::RELEASE_CONFIRM => Indication::Released(ReleaseReason::MANAGEMENT),
-        Kind::RELEASE_INDICATION => {
-            let reason = message.word(Tag::RELEASE_REASON)?;
-            Indication::Released(reason.map_or(ReleaseReason::OTHER, ReleaseReason))
-        }
+        Kind::RELEASE_CONFIRM | Kind::RELEASE_INDICATION => Indication::Released,
         Kind::TEI_STATUS_CONFIRM | Kind::TEI_STATUS_INDICATION => {
             Indication::Tei(TeiStatus(message.required_word(Tag::TEI_STATUS)?))
         }

@@ -103,10 +103,14 @@ impl Link {
             Status::ALTERNATE_ASP_ACTIVE if peer.state() != AspState::Down => {
                 peer.yields = true;
                 peer.requested = None;
-                peer.acknowledgement.stop();
+                // Two instances that each claim the traffic take turns slowly.
+                peer.acknowledgement = context.clock.start(Timer::Ack);
                 peer.enter(AspState::Inactive, context);
             }
             Status::AS_PENDING | Status::AS_INACTIVE | Status::INSUFFICIENT_ASP_RESOURCES => {
+                if peer.yields && peer.requested.is_none() {
+                    peer.acknowledgement.stop();
+                }
                 peer.yields = false;
             }
             Status::AS_ACTIVE if !peer.may_send_traffic() => peer.yields |= context.config.standby,

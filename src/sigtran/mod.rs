@@ -79,6 +79,22 @@ impl Link {
         }
     }
 
+    /// Ends every association.
+    pub fn close(&mut self, context: &mut Context<'_>) {
+        while let Some(association) = self.peers.last().map(|peer| peer.association) {
+            context.close(association);
+            self.dissociate(association, context);
+        }
+    }
+
+    /// Stops leaving the traffic to another ASP.
+    pub fn claim(&mut self, context: &mut Context<'_>) {
+        if self.stands_by() {
+            self.peers.iter_mut().for_each(|peer| peer.yields = false);
+            self.settle(context);
+        }
+    }
+
     /// The transport's queue towards this peer has passed one of its marks.
     pub fn set_backlog(&mut self, association: AssociationId, backlogged: bool) {
         if let Some(index) = self.position(association) {

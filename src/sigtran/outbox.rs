@@ -67,6 +67,10 @@ impl Outbox {
         &self.notices
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty() && self.notices.is_empty()
+    }
+
     pub fn clear(&mut self) {
         self.octets.clear();
         self.entries.clear();

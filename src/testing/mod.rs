@@ -1,5 +1,10 @@
 //! What the tests of several modules share.
 
+pub mod rig;
+mod start;
+
+pub use rig::Rig;
+
 use proptest::test_runner::{Config, RngSeed};
 
 /// The same cases on every run, unless `PROPTEST_RNG_SEED` asks for others.

@@ -101,6 +101,16 @@ impl Cause {
         }
     }
 
+    /// Q.850 3: what is local to one user is remote to the other.
+    pub fn seen_from_afar(self) -> Self {
+        let location = match self.location {
+            Location::LOCAL_PRIVATE => Location::REMOTE_PRIVATE,
+            Location::LOCAL_PUBLIC => Location::REMOTE_PUBLIC,
+            other => other,
+        };
+        Self { location, ..self }
+    }
+
     /// A value from a coding standard other than ITU-T's is read as "interworking, unspecified".
     pub fn parse(contents: &[u8]) -> Result<Self, Error> {
         run(contents, |input| {

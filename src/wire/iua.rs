@@ -24,6 +24,7 @@ code_points! {
 pub struct Tei(pub u8);
 
 impl Tei {
+    pub const POINT_TO_POINT: Self = Self(0);
     pub const BROADCAST: Self = Self(127);
 }
 

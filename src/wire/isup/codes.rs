@@ -117,6 +117,10 @@ impl MessageType {
             || matches!(self, M::CGB | M::CGBA | M::CGU | M::CGUA | M::CQM | M::CQR)
     }
 
+    pub fn addresses_a_range(self) -> bool {
+        self.group_acknowledgement().is_some() || self.is_group_acknowledgement()
+    }
+
     pub fn is_group_acknowledgement(self) -> bool {
         matches!(self, Self::GRA | Self::CGBA | Self::CGUA | Self::CQR)
     }

@@ -1,0 +1,48 @@
+//! Bearer capability to and from medium requirement and user service information.
+
+use crate::config::Line;
+use crate::wire::cause::CauseValue;
+use crate::wire::isup::Medium;
+use crate::wire::q931::{Bearer, Transfer};
+
+/// Octet 5 of the bearer capability (Q.931 4.5.5).
+const MU_LAW: u8 = 0xa2;
+const A_LAW: u8 = 0xa3;
+
+const CARRIED: [(Transfer, Medium); 3] = [
+    (Transfer::SPEECH, Medium::SPEECH),
+    (Transfer::AUDIO_3K1, Medium::AUDIO_3K1),
+    (Transfer::UNRESTRICTED_DIGITAL, Medium::UNRESTRICTED_64K),
+];
+
+pub(super) fn medium_for(bearer: &Bearer) -> Result<Medium, CauseValue> {
+    let carried = CARRIED
+        .into_iter()
+        .find(|(transfer, _)| Some(*transfer) == bearer.transfer());
+    carried
+        .map(|(_, medium)| medium)
+        .ok_or(CauseValue::BEARER_NOT_IMPLEMENTED)
+}
+
+/// The service information wins. Where 64 kbit/s is only preferred, it names what to fall back to.
+pub(super) fn bearer_for(
+    medium: Medium,
+    service: Option<&[u8]>,
+    line: Line,
+) -> Result<Bearer, CauseValue> {
+    let transfer = CARRIED.into_iter().find(|(_, carried)| *carried == medium);
+    let given = service.map(Bearer::parse).and_then(Result::ok);
+    match (transfer.map(|(transfer, _)| transfer), given) {
+        (transfer, Some(given)) if transfer.is_some() || medium == Medium::PREFERRED_64K => {
+            medium_for(&given).and(Ok(given))
+        }
+        (Some(Transfer::UNRESTRICTED_DIGITAL), _) => {
+            Ok(Bearer::circuit(Transfer::UNRESTRICTED_DIGITAL, None))
+        }
+        (Some(audio), _) => {
+            let law = if line == Line::T1 { MU_LAW } else { A_LAW };
+            Ok(Bearer::circuit(audio, Some(law)))
+        }
+        (None, _) => Err(CauseValue::BEARER_NOT_IMPLEMENTED),
+    }
+}

@@ -1,0 +1,39 @@
+//! An ISUP message that is kept for later, in a buffer that the next call uses again.
+
+use crate::wire::isup::{Message, ParameterList, Parameters};
+
+#[derive(Default)]
+pub struct Stored {
+    octets: Vec<u8>,
+    /// What an SGM or an INF has added. Together they may be more than one message can hold.
+    additions: Option<Box<ParameterList>>,
+}
+
+impl Stored {
+    pub fn keep(&mut self, message: &Message<'_>) {
+        self.octets.clear();
+        self.additions = None;
+        // One that is too long leaves nothing, and so reads as absent.
+        let _ = message.encode(&mut self.octets);
+    }
+
+    pub fn add(&mut self, parameters: Parameters<'_>) {
+        let Ok(first) = Message::parse(&self.octets) else {
+            return;
+        };
+        let all = self.additions.get_or_insert_with(|| {
+            let mut all = Box::<ParameterList>::default();
+            all.extend(first.parameters());
+            all
+        });
+        all.extend(parameters);
+    }
+
+    pub fn message(&self) -> Option<Message<'_>> {
+        let message = Message::parse(&self.octets).ok()?;
+        Some(match &self.additions {
+            Some(all) => message.with_optional(all.view()),
+            None => message,
+        })
+    }
+}

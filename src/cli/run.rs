@@ -1,0 +1,25 @@
+//! `lineid run`: the daemon.
+
+use std::path::PathBuf;
+
+use super::Failure;
+use crate::{config, daemon};
+
+/// Run the gateway
+#[derive(clap::Args)]
+#[command(after_help = "\
+Logs to stderr. SIGTERM stops it in good order, and a second one cuts short the wait for calls to end.
+
+Example:
+  lineid run --config /etc/lineid/lineid.toml")]
+pub struct Args {
+    /// A TOML file, or a directory of them
+    #[arg(short, long, value_name = "PATH")]
+    config: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let loaded = config::load(&args.config, None)?;
+    daemon::run(loaded.config, &loaded.warnings)
+        .map_err(|error| Failure::Runtime(error.to_string()))
+}

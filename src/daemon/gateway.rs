@@ -1,0 +1,231 @@
+//! The loop of the engine's thread: events in, the engine, and its actions carried out.
+
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+
+use super::Error;
+use super::handle::Job;
+use super::links::Links;
+use super::metrics::{Metrics, Tally};
+use super::narrate::Narrator;
+use super::stop::Stop;
+use crate::clock::Time;
+use crate::config::LinkId;
+use crate::engine::{self, Actions, Decided, Engine, Layout, Report, Snapshot};
+use crate::sigtran::Output;
+use crate::transport::Event;
+use crate::wire::sctp::AssociationId;
+
+/// Batches that wait for the engine. A transport that finds no room stops reading.
+const MAX_WAITING_EVENTS: usize = 64;
+/// How often to look whether a long queue has drained, or a stop can go on.
+const REVIEW: Duration = Duration::from_millis(20);
+
+pub struct Gateway {
+    pub(super) engine: Engine,
+    pub(super) actions: Actions,
+    pub(super) links: Links,
+    pub(super) stop: Option<Stop>,
+    epoch: Instant,
+    events: mpsc::Receiver<(LinkId, Event)>,
+    jobs: mpsc::Receiver<Job>,
+    tally: Tally,
+    narrator: Narrator,
+    watcher: Option<mpsc::Sender<Decided>>,
+}
+
+impl Gateway {
+    pub(super) fn open(
+        layout: Arc<Layout>,
+        metrics: Arc<Metrics>,
+        jobs: mpsc::Receiver<Job>,
+    ) -> Result<Self, Error> {
+        let (sender, events) = mpsc::channel(MAX_WAITING_EVENTS);
+        let mut links = Links::new(sender);
+        for (id, link) in layout.config.links.iter() {
+            links.open(id, link)?;
+        }
+        let mut actions = Actions::default();
+        let engine = Engine::new(layout, |_| Default::default(), Time::ZERO, &mut actions);
+        Ok(Self {
+            tally: Tally::new(metrics, engine.layout()),
+            engine,
+            actions,
+            links,
+            stop: None,
+            epoch: Instant::now(),
+            events,
+            jobs,
+            narrator: Narrator::default(),
+            watcher: None,
+        })
+    }
+
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.engine.snapshot()
+    }
+
+    /// Where a link listens, with its real port.
+    pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
+        self.links.address_of(link)
+    }
+
+    /// Sends each identity decision there, as far as there is room.
+    pub fn watch_decisions(&mut self, watcher: mpsc::Sender<Decided>) {
+        self.watcher = Some(watcher);
+        self.actions.wants_decisions = true;
+    }
+
+    pub(super) fn now(&self) -> Time {
+        Time::ZERO + self.epoch.elapsed()
+    }
+
+    pub(super) async fn run(mut self) {
+        let mut alarm = pin!(sleep_until(self.epoch));
+        let mut alarm_at = None;
+        while !self.advance_stop() {
+            self.carry_out();
+            let wanted = self.next_wake();
+            // An alarm that is set too early costs one idle turn; setting it costs every turn.
+            if let Some(wanted) = wanted.filter(|wanted| alarm_at.is_none_or(|at| *wanted < at)) {
+                alarm.as_mut().reset(self.epoch + wanted.since(Time::ZERO));
+                alarm_at = Some(wanted);
+            }
+            tokio::select! {
+                Some(event) = self.events.recv() => self.take_events(event),
+                Some(job) = self.jobs.recv() => job(&mut self),
+                () = &mut alarm, if alarm_at.is_some() => {
+                    alarm_at = None;
+                    self.wake();
+                }
+            }
+        }
+    }
+
+    fn next_wake(&self) -> Option<Time> {
+        let is_watching = self.links.has_backlog() || self.stop.is_some();
+        let review = is_watching.then(|| self.now() + REVIEW);
+        review.into_iter().chain(self.engine.next_wake()).min()
+    }
+
+    fn wake(&mut self) {
+        let now = self.now();
+        self.engine.wake(now, &mut self.actions);
+        for (link, association) in self.links.take_drained() {
+            self.engine.handle(
+                link,
+                association,
+                engine::Event::Backlog(false),
+                now,
+                &mut self.actions,
+            );
+        }
+    }
+
+    /// All that has come is handled before anything is written, so that writes are batched too.
+    fn take_events(&mut self, first: (LinkId, Event)) {
+        let now = self.now();
+        let mut next = Some(first);
+        let mut budget = MAX_WAITING_EVENTS;
+        while let Some((link, event)) = next {
+            self.take_event(link, event, now);
+            self.carry_out();
+            budget -= 1;
+            next = (budget > 0).then(|| self.events.try_recv().ok()).flatten();
+        }
+        self.tally.observe_latency(self.now().since(now));
+    }
+
+    fn take_event(&mut self, link: LinkId, event: Event, now: Time) {
+        self.narrator
+            .transport(link, &event, self.engine.layout(), now);
+        self.tally.transport(link, &event);
+        let mut handle = |association, event| {
+            self.engine
+                .handle(link, association, event, now, &mut self.actions)
+        };
+        match event {
+            Event::Received {
+                association,
+                ref messages,
+            } => {
+                for (stream, octets) in messages.iter() {
+                    handle(association, engine::Event::Message(stream, octets));
+                }
+            }
+            Event::Up(association) => {
+                handle(association.id(), engine::Event::Up(association.streams()));
+                self.links.add(link, association);
+            }
+            Event::Down { association, .. } => {
+                handle(association, engine::Event::Down);
+                self.links.forget(association);
+            }
+            Event::ConnectFailed(_) | Event::Refused { .. } => {}
+        }
+    }
+
+    /// A queue that grows long is news for the engine, which may then have more to say.
+    pub(super) fn carry_out(&mut self) {
+        while !self.actions.is_empty() {
+            let news = self.send();
+            self.report();
+            self.actions.clear();
+            for (link, association, event) in news {
+                self.engine
+                    .handle(link, association, event, self.now(), &mut self.actions);
+            }
+        }
+    }
+
+    fn send(&mut self) -> Vec<(LinkId, AssociationId, engine::Event<'static>)> {
+        let mut news = Vec::new();
+        for output in self.actions.outbox.outputs() {
+            let (link, association, stream, octets) = match output {
+                Output::Send {
+                    link,
+                    association,
+                    stream,
+                    octets,
+                } => (link, association, stream, octets),
+                Output::Close(association) => {
+                    self.links.close(association);
+                    continue;
+                }
+            };
+            match self.links.send(association, stream, octets) {
+                Ok(None) => {}
+                Ok(Some(event)) => news.push((link, association, event)),
+                Err(lost) => {
+                    self.tally.unsent(link);
+                    if lost.has_just_closed {
+                        self.narrator.overflow(link, self.engine.layout());
+                        news.push((link, association, engine::Event::Down));
+                    }
+                }
+            }
+        }
+        news
+    }
+
+    fn report(&mut self) {
+        let (layout, epoch) = (self.engine.layout(), self.epoch);
+        let now = || Time::ZERO + epoch.elapsed();
+        for (link, notice) in self.actions.outbox.notices() {
+            self.tally.link(*link, notice);
+            self.narrator.link(*link, notice, layout, now);
+        }
+        for report in &self.actions.reports {
+            self.tally.report(report);
+            self.narrator.report(report, layout, now);
+            if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
+                let _ = watcher.try_send(Decided::clone(decided));
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The engine's thread, and the one way to it from any other.
+
+use std::sync::Arc;
+use std::thread;
+
+use tokio::sync::{mpsc, oneshot};
+use tokio::task::LocalSet;
+
+use super::Error;
+use super::gateway::Gateway;
+use super::metrics::Metrics;
+use crate::engine::Layout;
+
+const MAX_WAITING_JOBS: usize = 64;
+
+/// Runs between two batches of messages, so it must be quick.
+pub(super) type Job = Box<dyn FnOnce(&mut Gateway) + Send>;
+
+#[derive(Clone)]
+pub struct Handle {
+    jobs: mpsc::Sender<Job>,
+    pub(super) metrics: Arc<Metrics>,
+}
+
+impl Handle {
+    pub async fn ask<R: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Gateway) -> R + Send + 'static,
+    ) -> Result<R, Error> {
+        let (reply, answer) = oneshot::channel();
+        // Whoever asked may have stopped waiting.
+        let job: Job = Box::new(|gateway| drop(reply.send(job(gateway))));
+        self.jobs.send(job).await.map_err(|_| Error::Stopped)?;
+        answer.await.map_err(|_| Error::Stopped)
+    }
+
+    /// Begins an orderly stop, or hurries one that has begun.
+    pub async fn stop(&self) {
+        // An engine that has stopped already needs no telling.
+        let _ = self.ask(Gateway::ask_to_stop).await;
+    }
+
+    pub async fn stopped(&self) {
+        self.jobs.closed().await;
+    }
+}
+
+pub struct Running {
+    handle: Handle,
+    thread: thread::JoinHandle<()>,
+}
+
+impl Running {
+    /// Returns once every link's socket is open.
+    pub fn start(layout: Arc<Layout>) -> Result<Self, Error> {
+        let metrics = Arc::new(Metrics::new()?);
+        let (jobs, job_queue) = mpsc::channel(MAX_WAITING_JOBS);
+        let handle = Handle {
+            jobs,
+            metrics: Arc::clone(&metrics),
+        };
+        let (report, opened) = std::sync::mpsc::sync_channel(1);
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        let thread = thread::Builder::new()
+            .name("engine".into())
+            .spawn(move || {
+                LocalSet::new().block_on(&runtime, async {
+                    match Gateway::open(layout, metrics, job_queue) {
+                        Ok(gateway) => {
+                            let _ = report.send(Ok(()));
+                            gateway.run().await;
+                        }
+                        Err(error) => drop(report.send(Err(error))),
+                    }
+                });
+            })?;
+        opened.recv().map_err(|_| Error::Stopped)??;
+        Ok(Self { handle, thread })
+    }
+
+    pub fn handle(&self) -> Handle {
+        self.handle.clone()
+    }
+
+    /// An error if the thread ended in any other way than by a stop.
+    pub fn join(self) -> Result<(), Error> {
+        self.thread.join().map_err(|_| Error::Stopped)
+    }
+}

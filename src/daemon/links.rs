@@ -1,0 +1,135 @@
+//! The socket of each link, and the send queue of each association.
+
+use std::net::SocketAddr;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tokio::sync::mpsc;
+
+use super::Error;
+use crate::config::{self, LinkId, Table};
+use crate::engine;
+use crate::transport::{self, Association, Event, QueueFull, Socket};
+use crate::wire::sctp::{AssociationId, Stream};
+
+/// Above the first, new calls are refused until the queue is below the second. The rest of the
+/// queue is for the calls that are in progress.
+const LONG_QUEUE: usize = 512 * 1024;
+const SHORT_QUEUE: usize = 128 * 1024;
+
+/// A message for an association that is closed.
+pub struct Unsent {
+    /// It was this message that overflowed the queue.
+    pub has_just_closed: bool,
+}
+
+pub struct Links {
+    events: mpsc::Sender<(LinkId, Event)>,
+    sockets: Table<LinkId, Socket>,
+    /// `None` from when we close one until its transport has finished with it.
+    associations: FxHashMap<AssociationId, (LinkId, Option<Association>)>,
+    backlogged: FxHashSet<AssociationId>,
+}
+
+impl Links {
+    pub fn new(events: mpsc::Sender<(LinkId, Event)>) -> Self {
+        Self {
+            events,
+            sockets: Table::default(),
+            associations: FxHashMap::default(),
+            backlogged: FxHashSet::default(),
+        }
+    }
+
+    pub fn open(&mut self, id: LinkId, link: &config::Link) -> Result<(), Error> {
+        let socket = transport::open(
+            &link.endpoint,
+            link.protocol.payload(),
+            id,
+            self.events.clone(),
+        );
+        let socket = socket.map_err(|error| Error::Link {
+            name: link.name.clone(),
+            error,
+        })?;
+        let listening = socket.local_address().map(tracing::field::display);
+        tracing::info!(link = &*link.name, listening, "using {}", socket.stack());
+        self.sockets.insert(id, socket);
+        Ok(())
+    }
+
+    pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
+        self.sockets.get(link)?.local_address()
+    }
+
+    pub fn add(&mut self, link: LinkId, association: Association) {
+        self.associations
+            .insert(association.id(), (link, Some(association)));
+    }
+
+    /// What is queued is still delivered.
+    pub fn close(&mut self, id: AssociationId) {
+        self.backlogged.remove(&id);
+        if let Some((_, association)) = self.associations.get_mut(&id) {
+            *association = None;
+        }
+    }
+
+    pub fn close_all(&mut self) {
+        self.backlogged.clear();
+        self.associations
+            .values_mut()
+            .for_each(|(_, association)| *association = None);
+    }
+
+    pub fn forget(&mut self, id: AssociationId) {
+        self.backlogged.remove(&id);
+        self.associations.remove(&id);
+    }
+
+    /// Whether an association that we have closed still has something to deliver.
+    pub fn is_closing(&self) -> bool {
+        self.associations
+            .values()
+            .any(|(_, association)| association.is_none())
+    }
+
+    /// Gives what the engine should hear of the queue. A peer that lets it fill up is cut off.
+    pub fn send(
+        &mut self,
+        id: AssociationId,
+        stream: Stream,
+        octets: &[u8],
+    ) -> Result<Option<engine::Event<'static>>, Unsent> {
+        let Some((_, Some(association))) = self.associations.get(&id) else {
+            return Err(Unsent {
+                has_just_closed: false,
+            });
+        };
+        if let Err(QueueFull) = association.send(stream, octets) {
+            self.close(id);
+            return Err(Unsent {
+                has_just_closed: true,
+            });
+        }
+        let has_grown_long = association.queued() > LONG_QUEUE && self.backlogged.insert(id);
+        Ok(has_grown_long.then_some(engine::Event::Backlog(true)))
+    }
+
+    pub fn has_backlog(&self) -> bool {
+        !self.backlogged.is_empty()
+    }
+
+    /// Those whose long queue has become short again.
+    pub fn take_drained(&mut self) -> Vec<(LinkId, AssociationId)> {
+        let mut drained = Vec::new();
+        self.backlogged
+            .retain(|id| match self.associations.get(id) {
+                Some((_, Some(association))) if association.queued() >= SHORT_QUEUE => true,
+                other => {
+                    drained.extend(other.map(|(link, _)| (*link, *id)));
+                    false
+                }
+            });
+        drained
+    }
+}

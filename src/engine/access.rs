@@ -1,0 +1,208 @@
+//! Runs one step of an access, and joins it to its trunk and its link.
+
+use std::panic::{self, AssertUnwindSafe};
+
+use super::rate::CallBudget;
+use super::report::{Decided, Discard, Place, Report, Way};
+use super::schedule::Sleeper;
+use super::step::{Path, Phase, Step};
+use super::{Owner, Users};
+use crate::call::{self, Attempt, Blocks, Context, Direction, Notice};
+use crate::clock::Time;
+use crate::config::{self, AccessId};
+use crate::identity::{Decision, Party};
+use crate::sigtran::Request;
+use crate::wire::cause::CauseValue;
+use crate::wire::iua::{Address, Sapi, Tei};
+use crate::wire::q931::Channel;
+use crate::wire::{isup, q931};
+
+pub struct Slot {
+    pub machine: call::Access,
+    /// What the machine was last told of its gateway and of its exchange.
+    pub paths: [Path; 2],
+    calls: CallBudget,
+}
+
+impl Slot {
+    pub fn new(config: &config::Access, blocks: Blocks) -> Self {
+        Self {
+            machine: call::Access::new(config, blocks),
+            paths: [Path::Lost; 2],
+            calls: CallBudget::default(),
+        }
+    }
+}
+
+impl Users {
+    /// Gives the access one stimulus, and lets it settle.
+    pub(super) fn stimulate(
+        &mut self,
+        id: AccessId,
+        step: &mut Step<'_>,
+        work: impl FnOnce(&mut call::Access, &mut Context<'_>),
+    ) {
+        let is_done = self.try_with_access(id, step, |access, cx| {
+            work(access, cx);
+            access.settle(cx);
+        });
+        if !is_done {
+            self.recover(id, step);
+        }
+    }
+
+    /// False if the work broke off over a defect of ours.
+    #[must_use]
+    pub(super) fn try_with_access(
+        &mut self,
+        id: AccessId,
+        step: &mut Step<'_>,
+        work: impl FnOnce(&mut call::Access, &mut Context<'_>),
+    ) -> bool {
+        let (config, clock) = (&step.layout.config, step.clock());
+        let access = config.accesses.get(id);
+        let trunk = access.and_then(|access| config.trunks.get(access.trunk));
+        let (Some(access), Some(trunk), Some(slot)) = (access, trunk, self.accesses.get_mut(id))
+        else {
+            return true;
+        };
+        let mut ports = Ports {
+            id,
+            access,
+            trunk,
+            calls: &mut slot.calls,
+            step,
+        };
+        let mut context = Context {
+            config,
+            access,
+            trunk,
+            clock: &clock,
+            ports: &mut ports,
+        };
+        let outcome =
+            panic::catch_unwind(AssertUnwindSafe(|| work(&mut slot.machine, &mut context)));
+        step.network
+            .schedule
+            .wake_by(Sleeper::Access(id), clock.next_wake());
+        outcome.is_ok()
+    }
+
+    /// Gives up the one call or, if the access cannot even do that, all that it has.
+    pub(super) fn recover(&mut self, id: AccessId, step: &mut Step<'_>) {
+        let is_recovered = self.try_with_access(id, step, |access, cx| {
+            access.recover(cx);
+            access.settle(cx);
+        });
+        let rebuilt = step
+            .layout
+            .config
+            .accesses
+            .get(id)
+            .filter(|_| !is_recovered);
+        if let Some((config, slot)) = rebuilt.zip(self.accesses.get_mut(id)) {
+            *slot = Slot::new(config, slot.machine.blocks());
+            step.network.stale_accesses.push(id);
+            step.network.has_changed = true;
+        }
+    }
+}
+
+struct Ports<'a, 'step> {
+    id: AccessId,
+    access: &'a config::Access,
+    trunk: &'a config::Trunk,
+    calls: &'a mut CallBudget,
+    step: &'a mut Step<'step>,
+}
+
+impl Ports<'_, '_> {
+    fn try_request(&mut self, tei: Tei, request: Request<'_>) -> bool {
+        let address = Address {
+            interface: self.access.interface.on_the_wire(),
+            sapi: Sapi::CALL_CONTROL,
+            tei,
+        };
+        self.step.with_link(self.access.link, |link, context| {
+            link.request(address, request, context)
+        }) == Some(true)
+    }
+}
+
+impl call::Ports for Ports<'_, '_> {
+    fn send_isup(&mut self, message: &isup::Message<'_>) {
+        self.step.send(self.access.trunk, message);
+    }
+
+    fn send_dss1(&mut self, tei: Tei, message: &q931::Message<'_>) {
+        let mut octets = std::mem::take(&mut self.step.network.buffer);
+        octets.clear();
+        message.encode(&mut octets);
+        let request = match tei {
+            Tei::BROADCAST => Request::UnitData(&octets),
+            _ => Request::Data(&octets),
+        };
+        match self.try_request(tei, request) {
+            true => self
+                .step
+                .report(Report::Dss1(self.id, Way::Sent, message.kind)),
+            false => self.step.discard(Place::Access(self.id), Discard::NoRoute),
+        }
+        self.step.network.buffer = octets;
+    }
+
+    fn request(&mut self, tei: Tei, request: Request<'_>) {
+        // Without a gateway there is no data link to ask about, and the access is told so next.
+        self.try_request(tei, request);
+    }
+
+    fn admit(&mut self, Attempt { direction, urgent }: Attempt) -> Result<(), CauseValue> {
+        let (now, network) = (self.step.now, &mut *self.step.network);
+        let trunk = network
+            .trunks
+            .get_mut(self.access.trunk)
+            .filter(|_| network.phase == Phase::Running);
+        let trunk = trunk.ok_or(CauseValue::TEMPORARY_FAILURE)?;
+        if direction == Direction::Outgoing {
+            trunk.check_route(urgent)?;
+        }
+        let gateway = network.links.get(self.access.link);
+        if !urgent && gateway.is_some_and(|link| link.adaptation.is_backlogged()) {
+            return Err(CauseValue::CONGESTION);
+        }
+        let own = self
+            .calls
+            .after_call(self.access.max_call_rate, urgent, now);
+        let shared = trunk
+            .calls
+            .after_call(self.trunk.max_call_rate, urgent, now);
+        (*self.calls, trunk.calls) = own.zip(shared).ok_or(CauseValue::CONGESTION)?;
+        Ok(())
+    }
+
+    fn book_supervision(&mut self) -> Time {
+        let (now, trunk) = (
+            self.step.now,
+            self.step.network.trunks.get_mut(self.access.trunk),
+        );
+        trunk.map_or(now, |trunk| trunk.supervision.book(now))
+    }
+
+    fn decided(&mut self, channel: Channel, party: Party, decision: &Decision) {
+        let owner = Owner::Access(self.id, channel);
+        self.step
+            .actions
+            .decided(Place::Access(self.id), party, decision, |decision| {
+                Some(Decided {
+                    owner,
+                    crossed: None,
+                    party,
+                    decision,
+                })
+            });
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.step.report(Report::Access(self.id, notice));
+    }
+}

@@ -1,0 +1,157 @@
+//! Takes one event and the time, finds its link, trunk, relay or access, and gives back actions.
+//!
+//! It touches no socket, clock, lock or task, so the daemon, `explain` and the tests all drive the
+//! same code.
+
+mod access;
+mod groups;
+mod inbound;
+mod layout;
+mod operator;
+mod rate;
+mod relaying;
+mod reload;
+mod report;
+mod routes;
+mod schedule;
+mod snapshot;
+mod step;
+mod trunk;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+
+pub use layout::{Layout, Owner};
+pub use operator::Order;
+pub use reload::Busy;
+pub use report::{Actions, Crossed, Decided, Discard, Place, Report, Way};
+pub use snapshot::{AccessStatus, LinkStatus, Snapshot, TrunkStatus};
+
+use crate::call::Blocks;
+use crate::clock::Time;
+use crate::config::{AccessId, LinkId, Table};
+use crate::relay::{Relays, Splits};
+use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use schedule::Sleeper;
+use step::{Network, Step};
+
+/// What a transport has to say of one association.
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    Up(StreamCount),
+    /// TCP has no streams.
+    Message(Option<Stream>, &'a [u8]),
+    /// Whether the queue towards the peer is so long that new calls should not add to it.
+    Backlog(bool),
+    Down,
+}
+
+pub struct Engine {
+    layout: Arc<Layout>,
+    network: Network,
+    users: Users,
+}
+
+/// What the trunks carry messages for.
+#[derive(Default)]
+struct Users {
+    accesses: Table<AccessId, access::Slot>,
+    relays: Relays,
+    splits: Splits,
+    /// For a message on its way to an access.
+    imported: Vec<u8>,
+    /// The blocking of accesses that a reload is moving to other circuits.
+    rewired: Table<AccessId, Blocks>,
+}
+
+impl Engine {
+    /// `blocks` gives what the operator had blocked before this start.
+    pub fn new(
+        layout: Arc<Layout>,
+        blocks: impl Fn(AccessId) -> Blocks,
+        now: Time,
+        actions: &mut Actions,
+    ) -> Self {
+        let mut engine = Self {
+            layout,
+            network: Network::default(),
+            users: Users::default(),
+        };
+        engine.run(now, actions, |step, users| users.populate(blocks, step));
+        engine
+    }
+
+    pub fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    pub fn handle(
+        &mut self,
+        link: LinkId,
+        association: AssociationId,
+        event: Event<'_>,
+        now: Time,
+        actions: &mut Actions,
+    ) {
+        self.run(now, actions, |step, users| {
+            let inbound = step.with_link(link, |state, context| {
+                match event {
+                    Event::Message(stream, octets) => {
+                        return state.receive(association, stream, octets, context);
+                    }
+                    Event::Up(streams) => state.associate(association, streams, context),
+                    Event::Backlog(backlogged) => state.set_backlog(association, backlogged),
+                    Event::Down => state.dissociate(association, context),
+                }
+                None
+            });
+            if let (Some(inbound), Event::Message(_, octets)) = (inbound.flatten(), event)
+                && let Err(code) = users.deliver(link, inbound, step)
+            {
+                step.with_link(link, |state, context| {
+                    state.refuse(association, code, octets, context)
+                });
+            }
+        });
+    }
+
+    /// When [`Engine::wake`] has something to do.
+    pub fn next_wake(&self) -> Option<Time> {
+        self.network.schedule.next()
+    }
+
+    pub fn wake(&mut self, now: Time, actions: &mut Actions) {
+        while let Some(sleeper) = self.network.schedule.take_due(now) {
+            self.run(now, actions, |step, users| match sleeper {
+                Sleeper::Link(id) => {
+                    step.with_link(id, |link, context| link.wake(context));
+                }
+                Sleeper::Trunk(id) => step.wake_trunk(id),
+                Sleeper::Access(id) => users.stimulate(id, step, |access, cx| access.wake(cx)),
+            });
+        }
+    }
+
+    /// Every entry passes here. A defect of ours that some message brings out costs that message,
+    /// and not the calls of everyone else.
+    fn run(
+        &mut self,
+        now: Time,
+        actions: &mut Actions,
+        work: impl FnOnce(&mut Step<'_>, &mut Users),
+    ) {
+        let mut step = Step {
+            layout: &self.layout,
+            now,
+            network: &mut self.network,
+            actions,
+        };
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            work(&mut step, &mut self.users);
+            self.users.follow_routes(&mut step);
+        }));
+        if outcome.is_err() {
+            step.report(Report::InternalFault);
+        }
+    }
+}

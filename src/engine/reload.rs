@@ -1,0 +1,133 @@
+//! Taking on a configuration, at the start and in place of another.
+
+use std::sync::Arc;
+
+use super::access::Slot;
+use super::step::Step;
+use super::{Actions, Engine, Layout, Users};
+use crate::call::Blocks;
+use crate::clock::Time;
+use crate::config::{AccessId, Config, Name};
+
+/// Accesses that have calls in progress, and that the new configuration would remove or rewire.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Busy(pub Vec<Name>);
+
+impl Engine {
+    /// Says whether [`Engine::reload`] would leave every call alone.
+    pub fn check_reload(&self, next: &Layout) -> Result<(), Busy> {
+        let config = &self.layout.config;
+        let busy = self
+            .users
+            .accesses
+            .iter()
+            .filter(|(_, slot)| !slot.machine.busy().is_empty());
+        let cut = busy.filter(|(id, _)| !is_wired_alike(*id, config, &next.config));
+        let names: Vec<_> = cut
+            .filter_map(|(id, _)| Some(config.accesses.get(id)?.name.clone()))
+            .collect();
+        if names.is_empty() {
+            Ok(())
+        } else {
+            Err(Busy(names))
+        }
+    }
+
+    /// `next` was loaded with the running configuration as its predecessor. A link that differs in
+    /// any way has its associations closed. Gives back the old layout, to be dropped at leisure.
+    pub fn reload(&mut self, next: Arc<Layout>, now: Time, actions: &mut Actions) -> Arc<Layout> {
+        self.run(now, actions, |step, users| users.retire(&next.config, step));
+        let previous = std::mem::replace(&mut self.layout, next);
+        let blocks = std::mem::take(&mut self.users.rewired);
+        self.run(now, actions, |step, users| {
+            users.populate(|id| blocks.get(id).copied().unwrap_or_default(), step);
+        });
+        previous
+    }
+}
+
+impl Users {
+    /// Ends whatever the next configuration does not go on with.
+    fn retire(&mut self, next: &Config, step: &mut Step<'_>) {
+        let config = &step.layout.config;
+        for (id, access) in config
+            .accesses
+            .iter()
+            .filter(|(id, _)| !is_wired_alike(*id, config, next))
+        {
+            self.stimulate(id, step, |access, cx| access.close(cx));
+            let keeps_channels = next
+                .accesses
+                .get(id)
+                .is_some_and(|next| next.wiring.line() == access.wiring.line());
+            if let Some(slot) = self.accesses.remove(id).filter(|_| keeps_channels) {
+                self.rewired.insert(id, slot.machine.blocks());
+            }
+        }
+        for (id, _) in config
+            .links
+            .iter()
+            .filter(|(id, link)| next.links.get(*id) != Some(link))
+        {
+            step.with_link(id, |link, context| link.close(context));
+        }
+        // The accesses hear of the lost links while those are still known.
+        self.follow_routes(step);
+        for (id, _) in config
+            .links
+            .iter()
+            .filter(|(id, _)| next.links.get(*id).is_none())
+        {
+            step.network.links.remove(id);
+        }
+        for (id, trunk) in config.trunks.iter() {
+            if next
+                .trunks
+                .get(id)
+                .is_none_or(|next| next.relation != trunk.relation)
+            {
+                step.network.trunks.remove(id);
+            }
+        }
+    }
+
+    /// Gives a state to everything in the configuration that has none.
+    pub(super) fn populate(&mut self, blocks: impl Fn(AccessId) -> Blocks, step: &mut Step<'_>) {
+        let config = &step.layout.config;
+        for (id, users) in step.layout.links.iter() {
+            let trunks = users
+                .trunks
+                .iter()
+                .filter_map(|trunk| config.trunks.get(*trunk));
+            let link = step.network.links.get_or_insert_with(id, Default::default);
+            link.adaptation
+                .watch(trunks.map(|trunk| trunk.relation.remote).collect());
+        }
+        for (id, _) in config.trunks.iter() {
+            step.network.trunks.get_or_insert_with(id, Default::default);
+        }
+        for (id, access) in config.accesses.iter() {
+            self.accesses.get_or_insert_with(id, || {
+                step.network.stale_accesses.push(id);
+                Slot::new(access, blocks(id))
+            });
+        }
+        step.network.has_changed = true;
+    }
+}
+
+/// Whether the access is the same line on the same circuits in both.
+fn is_wired_alike(id: AccessId, one: &Config, other: &Config) -> bool {
+    let [one, other] = [one, other].map(|config| {
+        let access = config.accesses.get(id)?;
+        let relation = config.trunks.get(access.trunk)?.relation;
+        Some((
+            access.link,
+            &access.interface,
+            access.trunk,
+            relation,
+            access.wiring,
+        ))
+    });
+    one == other
+}

@@ -1,0 +1,129 @@
+//! The state of everything at one moment, as plain data that another thread can put into words.
+
+use std::sync::Arc;
+
+use super::step::Phase;
+use super::{Engine, Layout};
+use crate::call::{Blocks, ChannelSet, CircuitUse};
+use crate::config::{Access, AccessId, LinkId, Table, TrunkId};
+use crate::sigtran::{AspState, ServerState, Stance, Standing};
+use crate::wire::sctp::AssociationId;
+
+pub struct Snapshot {
+    pub layout: Arc<Layout>,
+    pub is_stopping: bool,
+    pub links: Table<LinkId, LinkStatus>,
+    pub trunks: Table<TrunkId, TrunkStatus>,
+    pub accesses: Table<AccessId, AccessStatus>,
+}
+
+pub struct LinkStatus {
+    /// The best of its peers'.
+    pub state: AspState,
+    pub peers: Vec<(AssociationId, AspState)>,
+    /// Only where the peers send ASP Up.
+    pub server: Option<ServerState>,
+    pub stance: Stance,
+    /// Inactive only because another instance has the traffic.
+    pub stands_by: bool,
+    pub is_blocked: bool,
+}
+
+pub struct TrunkStatus {
+    pub standing: Standing,
+    pub has_user_part: bool,
+}
+
+pub struct AccessStatus {
+    pub has_data_link: bool,
+    /// In the order of [`CircuitUse::ALL`].
+    pub uses: [ChannelSet; CircuitUse::ALL.len()],
+    pub blocks: Blocks,
+    /// No call, call reference or supervision procedure is left.
+    pub is_at_rest: bool,
+}
+
+impl TrunkStatus {
+    pub fn is_available(&self) -> bool {
+        self.standing.reach.takes_calls() && self.has_user_part
+    }
+}
+
+impl Snapshot {
+    /// Some relay or access has its links, or would have them if it were not standing by. One
+    /// partner's outage does not make the whole instance unfit.
+    pub fn can_serve(&self) -> bool {
+        let config = &self.layout.config;
+        let stands_by = |link: &LinkId| self.links.get(*link).is_some_and(|link| link.stands_by);
+        let is_active = |link: LinkId| {
+            self.links
+                .get(link)
+                .is_some_and(|link| link.state == AspState::Active)
+        };
+        let has_route = |trunk: TrunkId| {
+            self.trunks
+                .get(trunk)
+                .is_some_and(TrunkStatus::is_available)
+                || config
+                    .trunks
+                    .get(trunk)
+                    .is_some_and(|trunk| trunk.links.iter().any(stands_by))
+        };
+        let has_links = |access: &Access| {
+            has_route(access.trunk) && (is_active(access.link) || stands_by(&access.link))
+        };
+        config
+            .relays
+            .values()
+            .any(|relay| relay.between.into_iter().all(has_route))
+            || config.accesses.values().any(has_links)
+    }
+}
+
+impl Engine {
+    pub fn snapshot(&self) -> Snapshot {
+        let config = &self.layout.config;
+        let links = self.network.links.iter().filter_map(|(id, link)| {
+            let adaptation = &link.adaptation;
+            let status = LinkStatus {
+                state: adaptation.state(),
+                peers: adaptation
+                    .peers()
+                    .iter()
+                    .map(|peer| (peer.association, peer.state()))
+                    .collect(),
+                server: (!config.links.get(id)?.role.initiates())
+                    .then(|| adaptation.server_state()),
+                stance: adaptation.stance(),
+                stands_by: adaptation.stands_by(),
+                is_blocked: link.is_blocked,
+            };
+            Some((id, status))
+        });
+        let trunks = self.network.trunks.iter().map(|(id, trunk)| {
+            (
+                id,
+                TrunkStatus {
+                    standing: trunk.standing,
+                    has_user_part: trunk.has_user_part(),
+                },
+            )
+        });
+        let accesses = self.users.accesses.iter().filter_map(|(id, slot)| {
+            let status = AccessStatus {
+                has_data_link: slot.machine.has_data_link(),
+                uses: slot.machine.uses(config.accesses.get(id)?.wiring.line()),
+                blocks: slot.machine.blocks(),
+                is_at_rest: slot.machine.is_at_rest(),
+            };
+            Some((id, status))
+        });
+        Snapshot {
+            layout: Arc::clone(&self.layout),
+            is_stopping: self.network.phase != Phase::Running,
+            links: links.collect(),
+            trunks: trunks.collect(),
+            accesses: accesses.collect(),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! The links and trunks, as one event has them to hand.
+
+use super::Layout;
+use super::report::{Actions, Decided, Discard, Place, Report};
+use super::schedule::{Schedule, Sleeper};
+use super::trunk::Trunk;
+use crate::clock::{Clock, Time};
+use crate::config::{AccessId, LinkId, Table, TrunkId};
+use crate::identity::{Decision, Party};
+use crate::sigtran::{self, AspState};
+
+#[derive(Default)]
+pub struct Link {
+    pub adaptation: sigtran::Link,
+    /// What its accesses were last told.
+    pub gateway: Path,
+    /// By the operator.
+    pub is_blocked: bool,
+}
+
+impl Link {
+    pub fn is_active(&self) -> bool {
+        self.adaptation.state() == AspState::Active
+    }
+}
+
+/// How an access stands with its gateway, or with its exchange.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Path {
+    #[default]
+    Lost,
+    /// Another instance has the traffic.
+    Displaced,
+    Open,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    #[default]
+    Running,
+    /// Accesses take no new calls.
+    Draining,
+    /// Every link is going down.
+    Leaving,
+}
+
+#[derive(Default)]
+pub struct Network {
+    pub links: Table<LinkId, Link>,
+    pub trunks: Table<TrunkId, Trunk>,
+    pub schedule: Schedule,
+    pub phase: Phase,
+    /// Something that routing depends on has changed.
+    pub has_changed: bool,
+    /// Those that have not been told of such a change yet.
+    pub stale_accesses: Vec<AccessId>,
+    /// For a message on its way out.
+    pub buffer: Vec<u8>,
+}
+
+pub struct Step<'a> {
+    pub layout: &'a Layout,
+    pub now: Time,
+    pub network: &'a mut Network,
+    pub actions: &'a mut Actions,
+}
+
+impl<'a> Step<'a> {
+    pub fn clock(&self) -> Clock<'a> {
+        Clock::new(self.now, &self.layout.config.timers)
+    }
+
+    /// `None` for a link that a reload has removed.
+    pub fn with_link<R>(
+        &mut self,
+        id: LinkId,
+        work: impl FnOnce(&mut sigtran::Link, &mut sigtran::Context<'_>) -> R,
+    ) -> Option<R> {
+        let (config, clock) = (self.layout.config.links.get(id)?, self.clock());
+        let link = &mut self.network.links.get_mut(id)?.adaptation;
+        let mut context = sigtran::Context {
+            id,
+            config,
+            clock,
+            outbox: &mut self.actions.outbox,
+        };
+        let result = work(link, &mut context);
+        self.network.has_changed |= link.take_change();
+        self.network
+            .schedule
+            .wake_by(Sleeper::Link(id), context.clock.next_wake());
+        Some(result)
+    }
+
+    pub fn report(&mut self, report: Report) {
+        self.actions.reports.push(report);
+    }
+
+    pub fn discard(&mut self, place: Place, reason: Discard) {
+        self.report(Report::Discarded(place, reason));
+    }
+}
+
+impl Actions {
+    /// `locate` is asked only if the decision itself is wanted.
+    pub(super) fn decided(
+        &mut self,
+        place: Place,
+        party: Party,
+        decision: &Decision,
+        locate: impl FnOnce(Decision) -> Option<Decided>,
+    ) {
+        if !decision.fired.is_empty() {
+            self.reports
+                .push(Report::Fired(place, party, decision.fired));
+        }
+        if self.wants_decisions {
+            self.reports
+                .extend(locate(decision.clone()).map(Box::new).map(Report::Decided));
+        }
+    }
+}

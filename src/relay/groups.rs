@@ -1,0 +1,229 @@
+//! Messages for a range of circuits. One that a single relay owns passes whole; one that reaches
+//! into several is split, and the acknowledgements of its parts are merged into one.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::Circuit;
+use crate::clock::Time;
+use crate::wire::isup::{
+    Cic, CircuitState, GroupReply, Message, MessageType as M, RangeAndStatus, Supervision,
+};
+
+const MAX_SPLITS: usize = 1024;
+/// The longest that the sender waits before it asks again (Q.764 annex A).
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// How circuits are joined.
+pub trait Joints {
+    /// The circuit that a relay joins to this one.
+    fn joined(&self, circuit: Circuit) -> Option<Circuit>;
+    /// Whether any relay or access has it.
+    fn is_equipped(&self, circuit: Circuit) -> bool;
+}
+
+impl Circuit {
+    fn offset(self, by: i32) -> Option<Self> {
+        Some(Self {
+            cic: self.cic.offset(by)?,
+            ..self
+        })
+    }
+}
+
+/// Where a range starts on the other trunk, if it means the same there. It may take in circuits
+/// that are in use on neither trunk, such as the signalling slot of an E1.
+pub fn whole_range(first: Circuit, range: u8, joints: &impl Joints) -> Option<Circuit> {
+    let mut positions = (0..=range).map(i32::from);
+    let far = positions
+        .clone()
+        .find_map(|at| joints.joined(first.offset(at)?)?.offset(-at))?;
+    let agrees = |at| match first.offset(at).zip(far.offset(at)) {
+        Some((near, far)) if joints.is_equipped(near) => joints.joined(near) == Some(far),
+        Some((_, far)) => !joints.is_equipped(far),
+        None => false,
+    };
+    positions.all(agrees).then_some(far)
+}
+
+/// Consecutive circuits of a request that are consecutive on another trunk too.
+#[derive(Clone, Copy)]
+struct Part {
+    position: u8,
+    far: Circuit,
+    /// How many more there are.
+    more: u8,
+}
+
+impl Part {
+    /// The first circuit and the range of its message. Blocking needs a range, so a lone circuit
+    /// takes an unmarked neighbour along.
+    fn span(self, request: M) -> (Cic, u8) {
+        match (request, self.more, self.far.cic.offset(1)) {
+            (M::CGB | M::CGU, 0, Some(_)) => (self.far.cic, 1),
+            (M::CGB | M::CGU, 0, None) => (self.far.cic.offset(-1).unwrap_or(self.far.cic), 1),
+            _ => (self.far.cic, self.more),
+        }
+    }
+
+    /// Each circuit's position in the request, and in the part's own message.
+    fn positions(self, request: M) -> impl Iterator<Item = (u8, u8)> {
+        let skip = u8::from(self.span(request).0 != self.far.cic);
+        (0..=self.more).map(move |at| (self.position + at, skip + at))
+    }
+}
+
+/// A request whose acknowledgement is still being gathered.
+pub struct Split {
+    pub first: Circuit,
+    pub request: M,
+    pub supervision: Option<Supervision>,
+    pub reply: GroupReply,
+    parts: Vec<Part>,
+    good_until: Time,
+}
+
+impl Split {
+    pub fn new(
+        first: Circuit,
+        request: &Message<'_>,
+        range: RangeAndStatus,
+        joints: &impl Joints,
+        now: Time,
+    ) -> Self {
+        let has_status = matches!(request.kind, M::CGB | M::CGU);
+        let mut parts: Vec<Part> = Vec::new();
+        for (position, cic) in range.circuits(first.cic) {
+            let is_meant = !has_status || range.is_marked(position);
+            let Some(far) = joints.joined(Circuit { cic, ..first }).filter(|_| is_meant) else {
+                continue;
+            };
+            let continues = |part: &&mut Part| {
+                part.position + part.more + 1 == position
+                    && part.far.offset(i32::from(part.more) + 1) == Some(far)
+            };
+            match parts.last_mut().filter(continues) {
+                Some(part) => part.more += 1,
+                None => parts.push(Part {
+                    position,
+                    far,
+                    more: 0,
+                }),
+            }
+        }
+        Self {
+            first,
+            request: request.kind,
+            supervision: Supervision::parse(request.fixed),
+            reply: GroupReply::new(range.range),
+            parts,
+            good_until: now + PATIENCE,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.parts.is_empty()
+    }
+
+    pub fn send_parts(&self, mut send: impl FnMut(Circuit, &Message<'_>)) {
+        for part in &self.parts {
+            let (cic, range) = part.span(self.request);
+            let to = Circuit { cic, ..part.far };
+            if (self.request, range) == (M::GRS, 0) {
+                send(to, &Message::new(cic, M::RSC));
+                continue;
+            }
+            let mut status = RangeAndStatus::new(range);
+            part.positions(self.request)
+                .for_each(|(_, own)| status.mark(own));
+            let status = status.encode(self.request);
+            let fixed = self.supervision.map_or(&[][..], Supervision::encode);
+            send(
+                to,
+                &Message::new(cic, self.request)
+                    .with_fixed(fixed)
+                    .with_variable(&status),
+            );
+        }
+    }
+
+    /// False if this answers none of the parts.
+    fn absorb(&mut self, from: Circuit, answer: &Message<'_>) -> bool {
+        let request = self.request;
+        let status = match answer.kind {
+            M::RLC | M::BLO if request == M::GRS => Some(RangeAndStatus::new(0)),
+            kind if request.group_acknowledgement() == Some(kind) => {
+                RangeAndStatus::of(answer).ok()
+            }
+            _ => None,
+        };
+        let Some(status) = status.filter(|_| Supervision::parse(answer.fixed) == self.supervision)
+        else {
+            return false;
+        };
+        let is_answered = |part: &Part| {
+            (part.far.trunk, part.span(request)) == (from.trunk, (from.cic, status.range))
+        };
+        let Some(index) = self.parts.iter().position(is_answered) else {
+            return false;
+        };
+        // Q.764 2.9.3.1: this is how an RSC learns of blocking. It passes on too, to be acknowledged.
+        if answer.kind == M::BLO {
+            self.reply.status.mark(self.parts[index].position);
+            return false;
+        }
+        let mut states = CircuitState::all_in(answer);
+        for (position, own) in self.parts.swap_remove(index).positions(request) {
+            if status.is_marked(own) {
+                self.reply.status.mark(position);
+            }
+            self.reply
+                .set_state(position, states.next().unwrap_or(CircuitState::TRANSIENT));
+        }
+        true
+    }
+}
+
+#[derive(Default)]
+pub struct Splits(VecDeque<Split>);
+
+impl Splits {
+    /// A repeated request takes the place of the first.
+    pub fn keep(&mut self, split: Split) {
+        let name = |split: &Split| {
+            (
+                split.first,
+                split.request,
+                split.supervision,
+                split.reply.status.range,
+            )
+        };
+        self.0.retain(|other| name(other) != name(&split));
+        if self.0.len() == MAX_SPLITS {
+            self.0.pop_front();
+        }
+        self.0.push_back(split);
+    }
+
+    /// `None` if the message answers no part. Otherwise the request too, if that was its last part.
+    pub fn absorb(
+        &mut self,
+        from: Circuit,
+        answer: &Message<'_>,
+        now: Time,
+    ) -> Option<Option<Split>> {
+        while self.0.front().is_some_and(|oldest| oldest.good_until < now) {
+            self.0.pop_front();
+        }
+        let index = self
+            .0
+            .iter_mut()
+            .position(|split| split.absorb(from, answer))?;
+        Some(
+            self.0[index]
+                .is_complete()
+                .then(|| self.0.remove(index))
+                .flatten(),
+        )
+    }
+}

@@ -1,0 +1,165 @@
+//! The relay: a message comes in by one trunk, crosses both agreements, and leaves by the other.
+//!
+//! It runs no call control. What little it remembers only saves the two exchanges some work, so
+//! losing it in a restart drops no call.
+
+mod groups;
+
+use rustc_hash::FxHashSet;
+
+pub use groups::{Joints, Split, Splits, whole_range};
+
+use crate::boundary::{Direction, Stop};
+use crate::config::TrunkId;
+use crate::wire::cause::{Cause, CauseValue, Location};
+use crate::wire::isup::{Cic, MAX_MESSAGE, Message, MessageType as M};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Circuit {
+    pub trunk: TrunkId,
+    pub cic: Cic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Notice {
+    Passed,
+    Answered,
+    Refused(CauseValue),
+}
+
+/// All that a relay has of the world.
+pub trait Ports {
+    fn admit(&mut self, initial_address: &Message<'_>) -> Result<(), CauseValue>;
+    /// Appends the message as the trunk's agreement has it. False, with nothing appended, if it has none.
+    fn cross(
+        &mut self,
+        trunk: TrunkId,
+        direction: Direction,
+        message: &Message<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<bool, Stop>;
+    fn send(&mut self, to: Circuit, kind: M, octets: &[u8]);
+    fn is_international(&self, trunk: TrunkId) -> bool;
+    fn notice(&mut self, notice: Notice);
+    /// The message is too long for MTP, even without any identity.
+    fn discard_oversize(&mut self);
+}
+
+/// One message, and the two circuits that it is between.
+#[derive(Clone, Copy)]
+pub struct Passage<'a> {
+    pub from: Circuit,
+    pub to: Circuit,
+    pub message: &'a Message<'a>,
+    pub octets: &'a [u8],
+}
+
+#[derive(Default)]
+pub struct Relays {
+    /// Where we have sent REL ourselves, so that the other exchange expects no RLC.
+    released: FxHashSet<Circuit>,
+    imported: Vec<u8>,
+    leaving: Vec<u8>,
+}
+
+impl Relays {
+    pub fn pass(&mut self, passage: Passage<'_>, ports: &mut impl Ports) {
+        let Passage {
+            from, to, message, ..
+        } = passage;
+        if self.is_for_us(passage) {
+            return;
+        }
+        let admitted = match message.kind {
+            M::IAM => ports.admit(message),
+            _ => Ok(()),
+        };
+        if let Err(cause) = admitted {
+            return self.refuse(&[from], cause, ports);
+        }
+        match (self.rewrite(passage, ports), message.kind) {
+            (Ok(()), kind) => {
+                ports.send(to, kind, &self.leaving);
+                match kind {
+                    M::IAM => ports.notice(Notice::Passed),
+                    M::ANM | M::CON => ports.notice(Notice::Answered),
+                    _ => {}
+                }
+            }
+            (Err(Stop::Refused), M::IAM) => self.refuse(&[from], CauseValue::CALL_REJECTED, ports),
+            (Err(Stop::Refused), _) => self.refuse(&[from, to], CauseValue::CALL_REJECTED, ports),
+            (Err(Stop::Oversize), M::IAM) => {
+                self.refuse(&[from], CauseValue::INVALID_MESSAGE, ports)
+            }
+            (Err(Stop::Oversize), _) => ports.discard_oversize(),
+        }
+    }
+
+    /// The RLC for our REL, and the rest of the call that it refused. Anything else shows that the
+    /// two exchanges are talking about this circuit again, and they are left to it.
+    fn is_for_us(
+        &mut self,
+        Passage {
+            from, to, message, ..
+        }: Passage<'_>,
+    ) -> bool {
+        if self.released.is_empty() {
+            return false;
+        }
+        match message.kind {
+            M::SAM | M::SGM | M::COT => self.released.contains(&from),
+            M::RLC => self.released.remove(&from),
+            _ => {
+                self.released.remove(&from);
+                self.released.remove(&to);
+                false
+            }
+        }
+    }
+
+    fn rewrite(&mut self, passage: Passage<'_>, ports: &mut impl Ports) -> Result<(), Stop> {
+        let Passage {
+            from,
+            to,
+            mut octets,
+            ..
+        } = passage;
+        let mut message = *passage.message;
+        self.imported.clear();
+        self.leaving.clear();
+        if ports.cross(from.trunk, Direction::Import, &message, &mut self.imported)? {
+            octets = &self.imported;
+            message = Message::parse(octets).map_err(|_| Stop::Oversize)?;
+        }
+        message.cic = to.cic;
+        if !ports.cross(to.trunk, Direction::Export, &message, &mut self.leaving)? {
+            self.leaving.extend_from_slice(octets);
+            to.cic.write_over(&mut self.leaving);
+        }
+        match self.leaving.len() <= MAX_MESSAGE {
+            true => Ok(()),
+            false => Err(Stop::Oversize),
+        }
+    }
+
+    /// The REL is not repeated: if it is lost, the exchange's own T7 releases the call.
+    fn refuse(&mut self, circuits: &[Circuit], value: CauseValue, ports: &mut impl Ports) {
+        ports.notice(Notice::Refused(value));
+        for &circuit in circuits {
+            let location = match ports.is_international(circuit.trunk) {
+                true => Location::INTERNATIONAL,
+                false => Location::TRANSIT,
+            };
+            let cause = Cause::new(value, location).encode();
+            self.leaving.clear();
+            if Message::new(circuit.cic, M::REL)
+                .with_variable(&cause)
+                .encode(&mut self.leaving)
+                .is_ok()
+            {
+                ports.send(circuit, M::REL, &self.leaving);
+                self.released.insert(circuit);
+            }
+        }
+    }
+}
