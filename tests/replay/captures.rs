@@ -98,25 +98,38 @@ pub fn block(order: fn(u32) -> [u8; 4], kind: u32, body: &[u8]) -> Vec<u8> {
     [&order(kind)[..], &length, &body, &length].concat()
 }
 
-/// A section with two interfaces, of which the second has raw IP and the packet.
+/// A section with two interfaces, of which the second has raw IP and the packet. Its name is in
+/// Latin-1, and its clock counts 1/1024 seconds from 1,699,999,990.
 pub fn pcapng(order: fn(u32) -> [u8; 4], packet: &[u8]) -> Vec<u8> {
     let is_big = order(1) == 1u32.to_be_bytes();
-    let half = |value: u32| order(if is_big { value << 16 } else { value });
-    let section = [order(0x1a2b_3c4d), half(1), [0xff; 4], [0xff; 4]];
-    let interface = |link: u16| block(order, 1, &[half(link.into()), [0; 4]].concat());
+    let halves = |first: u32, second: u32| match is_big {
+        true => order(first << 16 | second),
+        false => order(second << 16 | first),
+    };
+    let section = [order(0x1a2b_3c4d), halves(1, 0), [0xff; 4], [0xff; 4]];
+    let mut offset = [order(1_699_999_990), [0; 4]];
+    offset.rotate_left(is_big.into());
+    let name = [halves(2, 4), *b"r\xe9so"];
+    let resolution = [halves(9, 1), [0x8a, 0, 0, 0]];
+    let options = [&name[..], &resolution, &[halves(14, 8)], &offset, &[[0; 4]]].concat();
+    let interface = |link: u16, options: &[[u8; 4]]| {
+        let fields = [&[halves(link.into(), 0), [0; 4]], options].concat();
+        block(order, 1, &fields.concat())
+    };
     let length = word(packet.len());
-    let header = [1, 0x0006_0000, 0, length, length].map(order).concat();
+    let header = [1, 0, 10 * 1024, length, length].map(order).concat();
     [
         block(order, 0x0a0d_0d0a, &section.concat()),
-        interface(ETHERNET),
-        interface(RAW_IP),
+        interface(ETHERNET, &[]),
+        interface(RAW_IP, &options),
         block(order, 4, &[0; 4]),
         block(order, 6, &[&header[..], packet].concat()),
     ]
     .concat()
 }
 
-/// Each holds [`RESTRICTED_IAM`] once, from 1100 to 1200 in the national network.
+/// Each holds [`RESTRICTED_IAM`] once, from 1100 to 1200 in the national network, at second
+/// 1,700,000,000.
 pub fn every_format() -> Vec<(&'static str, Vec<u8>)> {
     let message = m3ua([1100, 1200], 2, RESTRICTED_IAM);
     let whole = data_chunk(3, 1, 3, &message);

@@ -26,7 +26,7 @@ fn a_pipe_gives_the_same_report_as_a_file() {
 }
 
 #[test]
-fn the_output_is_private_and_keeps_time_addresses_and_routing_context() {
+fn the_output_is_private_and_keeps_addresses_and_routing_context() {
     let bench = Bench::new(RELAY, &one_call());
     assert_says(
         &bench.text("--output out.pcap"),
@@ -37,11 +37,7 @@ fn the_output_is_private_and_keeps_time_addresses_and_routing_context() {
         .permissions()
         .mode();
     assert_eq!(mode & 0o777, 0o600);
-    for kept in [
-        "00f15365",
-        "c0000201 c0000202 0b59 0b5a",
-        "0006 0008 00000007",
-    ] {
+    for kept in ["c0000201 c0000202 0b59 0b5a", "0006 0008 00000007"] {
         assert_eq!(occurrences(&bench.written(), kept), 1, "{kept}");
     }
 }

@@ -13,7 +13,42 @@ fn every_format_gives_the_same_message_once() {
         let expected = format!("0210 0028 0000044c 000004b0 05020001 {WITHHELD_IAM}");
         assert_eq!(occurrences(&bench.written(), &expected), 1, "{name}");
         assert_eq!(occurrences(&bench.written(), SECRET), 0, "{name}");
+        assert_eq!(
+            bench.written()[24..32],
+            octets("00f15365 00000000"),
+            "{name}"
+        );
     }
+}
+
+#[test]
+fn every_kind_of_pcapng_record_is_a_frame() {
+    let ip = capture_of(&[(FROM_HOME, NATIONAL, RESTRICTED_IAM)]).split_off(40);
+    let length = u32::try_from(ip.len()).unwrap();
+    let with_packet = |kind, fields: &[u32]| {
+        let fields = fields.iter().flat_map(|field| field.to_le_bytes());
+        block(
+            u32::to_le_bytes,
+            kind,
+            &fields.chain(ip.clone()).collect::<Vec<_>>(),
+        )
+    };
+    let capture = [
+        block(
+            u32::to_le_bytes,
+            0x0a0d_0d0a,
+            &octets("4d3c2b1a 01000000 ffffffff ffffffff"),
+        ),
+        block(u32::to_le_bytes, 1, &octets("6500 0000 00000000")),
+        block(u32::to_le_bytes, 0x0bad, &[0; 4]),
+        with_packet(3, &[length]),
+        with_packet(2, &[5 << 16, 0, 0, length, length]),
+        with_packet(6, &[1, 0, 0, length, length]),
+    ];
+    let text = Bench::new(RELAY, &capture.concat()).text("");
+    assert_says(&text, "1 ISUP message in 4 frames");
+    assert_says(&text, "SCTP chunk that was seen before (frame 3)");
+    assert_says(&text, "a damaged pcapng packet block (frame 4)");
 }
 
 #[test]

@@ -4,18 +4,13 @@ use std::io::{self, Read};
 use std::time::{Duration, SystemTime};
 
 use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
-use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, PcapNgState, RawBlock, blocks};
 
-use super::{Error, Extent, FrameNumber, Skip, Unreadable};
+use super::{Error, Extent, FrameNumber, Skip, pcapng};
 
 /// Four times the greatest snapshot length of tcpdump and Wireshark.
-const MAX_RECORD: usize = 1 << 20;
-/// The parser keeps every interface description of a section.
-const MAX_INTERFACE_OCTETS: u64 = 1 << 20;
+pub const MAX_RECORD: usize = 1 << 20;
 
-const CUT: &str = "it ends in the middle of a record, or a record claims to be over 1 MiB";
-const DAMAGED: &str = "a block is damaged; `editcap IN OUT` may mend it";
-const CROWDED: &str = "it describes too many interfaces";
+pub const CUT: &str = "it ends in the middle of a record, or a record claims to be over 1 MiB";
 
 pub struct Record<'a> {
     pub at: SystemTime,
@@ -40,7 +35,7 @@ pub fn read(
         [0x1f, 0x8b, ..] => return Err(Error::Compressed("gzip")),
         [0x28, 0xb5, 0x2f, 0xfd] => return Err(Error::Compressed("zstd")),
         b"\xfd7zX" => return Err(Error::Compressed("xz")),
-        b"\n\r\r\n" => frames.of_pcapng(input),
+        b"\n\r\r\n" => pcapng::read(input, |record| frames.next(record)),
         _ => frames.of_pcap(input),
     };
     let damage = match outcome {
@@ -90,59 +85,9 @@ impl<F: FnMut(FrameNumber, Result<Record<'_>, Skip>) -> io::Result<()>> Frames<F
         }
         Ok(())
     }
-
-    fn of_pcapng(&mut self, input: impl Read) -> Result<(), Stop> {
-        let mut reader = PcapNgReader::with_capacity(input, MAX_RECORD)?;
-        let mut interface_octets = 0;
-        while let Some((block, state)) = reader.next_raw_block().transpose()? {
-            match block.type_ {
-                blocks::SECTION_HEADER_BLOCK => interface_octets = 0,
-                blocks::INTERFACE_DESCRIPTION_BLOCK => {
-                    interface_octets += u64::from(block.initial_len);
-                    if interface_octets > MAX_INTERFACE_OCTETS {
-                        return Err(Stop::Damage(CROWDED));
-                    }
-                }
-                blocks::ENHANCED_PACKET_BLOCK
-                | blocks::SIMPLE_PACKET_BLOCK
-                | blocks::PACKET_BLOCK => self.packet_block(block, state)?,
-                // Wireshark gives these a frame number too.
-                blocks::SYSTEMD_JOURNAL_EXPORT_BLOCK
-                | blocks::CUSTOM_BLOCK_COPIABLE
-                | blocks::CUSTOM_BLOCK_NON_COPIABLE => self.next(Err(Skip::NotPacket))?,
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn packet_block(&mut self, block: RawBlock<'_>, state: &PcapNgState) -> Result<(), Stop> {
-        let damaged = Skip::from(Unreadable::Damaged("pcapng packet block"));
-        let (interface, since_epoch, length, octets) = match block.try_into_block(state) {
-            Ok(Block::EnhancedPacket(it)) => {
-                (it.interface_id, it.timestamp, it.original_len, it.data)
-            }
-            Ok(Block::Packet(it)) => (
-                it.interface_id.into(),
-                it.timestamp,
-                it.original_len,
-                it.data,
-            ),
-            Ok(Block::SimplePacket(it)) => (0, Duration::ZERO, it.original_len, it.data),
-            _ => return self.next(Err(damaged)),
-        };
-        let description = state.interfaces().get(interface as usize).ok_or(damaged);
-        self.next(description.map(|description| Record {
-            at: time(since_epoch),
-            interface,
-            link_type: link_type(description.linktype),
-            octets: &octets,
-            is_cut: octets.len() < length as usize,
-        }))
-    }
 }
 
-fn time(since_epoch: Duration) -> SystemTime {
+pub fn time(since_epoch: Duration) -> SystemTime {
     let epoch = SystemTime::UNIX_EPOCH;
     epoch.checked_add(since_epoch).unwrap_or(epoch)
 }
@@ -153,7 +98,7 @@ fn link_type(link: pcap_file::DataLink) -> u16 {
     u16::from_be_bytes([high, low])
 }
 
-enum Stop {
+pub enum Stop {
     /// What came before it stands.
     Damage(&'static str),
     Failed(Error),
@@ -172,16 +117,7 @@ impl From<PcapReadError> for Stop {
     fn from(error: PcapReadError) -> Self {
         match error {
             PcapReadError::Io(error) => error.into(),
-            _ => Self::Damage(DAMAGED),
-        }
-    }
-}
-
-impl From<PcapNgReadError> for Stop {
-    fn from(error: PcapNgReadError) -> Self {
-        match error {
-            PcapNgReadError::Io(error) => error.into(),
-            _ => Self::Damage(DAMAGED),
+            _ => Self::Damage("a header is damaged"),
         }
     }
 }

@@ -8,6 +8,7 @@ mod file;
 mod ip;
 mod link;
 mod mtp;
+mod pcapng;
 mod sctp;
 mod skip;
 
