@@ -25,7 +25,7 @@ use crate::capture::{FrameNumber, Isup, Skip, Unreadable};
 use crate::clock::{Clock, Time};
 use crate::config::Config;
 use crate::identity::{Parties, Party, Rules};
-use crate::wire::isup::Message;
+use crate::wire::isup::{MAX_MESSAGE, Message};
 use crate::wire::m3ua::PointCode;
 
 /// How many conversations can wait for a second segment at one time.
@@ -93,7 +93,10 @@ impl<'a> Replay<'a> {
             has_fired |= self.cross(frame, isup, &message, step)?;
             Ok(())
         });
-        let outcome = outcome.map(|()| self.current != isup.data.payload);
+        let outcome = outcome.and_then(|()| match self.current.len() {
+            0..=MAX_MESSAGE => Ok(self.current != isup.data.payload),
+            _ => Err(Stop::Oversize),
+        });
         self.findings.conclude(frame, route, outcome, has_fired);
         outcome.ok().map(|_| &*self.current)
     }
@@ -109,7 +112,7 @@ impl<'a> Replay<'a> {
         let agreement = self.config.agreements.get(step.agreement);
         let (Some(agreement), Ok(before)) = (agreement, Message::parse(&self.current)) else {
             // Neither can be missing; if one were, nothing unjudged may go on.
-            return Err(Stop::Refused);
+            return Err(Stop::Oversize);
         };
         let crossing = Crossing {
             direction: step.direction,

@@ -203,3 +203,17 @@ fn a_change_that_no_rule_explains_is_reported_too() {
     let report = Bench::new(RELAY, &capture_of(&[(FROM_HOME, NATIONAL, anonymous)])).report("");
     assert_eq!(report["changed_without_rule"][0]["count"], 1);
 }
+
+#[test]
+fn what_mtp_cannot_carry_does_not_go_on_with_or_without_an_agreement() {
+    let filler = "aa".repeat(140);
+    let long = format!("0100 09 01 f4 8c {filler} f5 8c {filler} 00");
+    let plain = RELAY.replace(
+        "network_indicator = \"international\"\nagreement = \"carrier\"",
+        "",
+    );
+    for config in [RELAY, &plain] {
+        let report = Bench::new(config, &capture_of(&[(FROM_HOME, NATIONAL, &long)])).report("");
+        assert_eq!(report["messages"]["too_long"], 1);
+    }
+}
