@@ -1,8 +1,11 @@
 //! The command line: arguments and printing, a file for each command.
 
 mod check;
+mod client;
+mod ctl;
 mod replay;
 mod run;
+mod status;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -23,6 +26,8 @@ enum Command {
     Run(run::Args),
     Check(check::Args),
     Replay(replay::Args),
+    Status(status::Args),
+    Ctl(ctl::Args),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -43,6 +48,8 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args, &mut out),
         Command::Replay(args) => replay::run(&args, &mut out),
+        Command::Status(args) => status::run(&args, &mut out),
+        Command::Ctl(args) => ctl::run(args, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);
     match outcome.and(flushed) {
@@ -58,5 +65,15 @@ pub fn main() -> ExitCode {
                 Failure::Runtime(_) | Failure::Output(_) => ExitCode::FAILURE,
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_arguments_of_every_command_are_consistent() {
+        super::Cli::command().debug_assert();
     }
 }

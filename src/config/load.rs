@@ -1,7 +1,7 @@
 //! The two ways in: from files and the environment, and from one text.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::fault::Report;
 use super::source::{self, Document};
@@ -26,10 +26,30 @@ pub(super) fn load_with(
     previous: Option<&Config>,
 ) -> Result<Loaded, Faults> {
     let report = Report::default();
-    let mut document = source::read_path(path, &report);
-    source::apply_overrides(&mut document, environment, &report);
-    let directory = path.parent().filter(|_| !path.is_dir()).unwrap_or(path);
+    let (document, directory) = gather(path, environment, &report);
     interpret(&document, directory, previous, report)
+}
+
+/// Faults elsewhere do not count, so that a daemon can be reached while its files are being edited.
+pub fn control_socket(path: &Path) -> Result<Option<PathBuf>, Faults> {
+    let report = Report::default();
+    let (document, directory) = gather(path, std::env::vars_os(), &report);
+    match read::control(&document, directory) {
+        Some(control) => Ok(Some(control.socket)),
+        None => interpret(&document, directory, None, report).map(|_| None),
+    }
+}
+
+/// With the directory that relative paths start from.
+fn gather<'a>(
+    path: &'a Path,
+    environment: impl IntoIterator<Item = (OsString, OsString)>,
+    report: &Report,
+) -> (Document, &'a Path) {
+    let mut document = source::read_path(path, report);
+    source::apply_overrides(&mut document, environment, report);
+    let directory = path.parent().filter(|_| !path.is_dir()).unwrap_or(path);
+    (document, directory)
 }
 
 /// As [`load`], with no overrides, and with relative paths left as they are.

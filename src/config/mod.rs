@@ -17,11 +17,12 @@ mod tests;
 
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
-pub use load::{Loaded, from_text, load};
+pub use load::{Loaded, control_socket, from_text, load};
 pub use model::{
     Access, Agreement, AspIdentifier, CallRate, Config, Control, Interface, Link, Log, LogFormat,
     Protocol, Records, Relation, Relay, Role, Trunk,
 };
 pub use read::parse_point_code;
+pub use spelling::nearest;
 pub use table::{AccessId, AgreementId, Id, LinkId, Name, RelayId, Table, TrunkId};
 pub use timers::{Timer, Timers};

@@ -9,14 +9,15 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 
 use super::Error;
+use super::blocking::Blocking;
 use super::handle::Job;
 use super::links::Links;
 use super::metrics::{Metrics, Tally};
 use super::narrate::Narrator;
 use super::stop::Stop;
 use crate::clock::Time;
-use crate::config::LinkId;
-use crate::engine::{self, Actions, Decided, Engine, Layout, Report, Snapshot};
+use crate::config::{AccessId, LinkId};
+use crate::engine::{self, Actions, Decided, Engine, Layout, Order, Report, Snapshot};
 use crate::sigtran::Output;
 use crate::transport::Event;
 use crate::wire::sctp::AssociationId;
@@ -42,6 +43,7 @@ pub struct Gateway {
 impl Gateway {
     pub(super) fn open(
         layout: Arc<Layout>,
+        blocking: &Blocking,
         metrics: Arc<Metrics>,
         jobs: mpsc::Receiver<Job>,
     ) -> Result<Self, Error> {
@@ -51,7 +53,15 @@ impl Gateway {
             links.open(id, link)?;
         }
         let mut actions = Actions::default();
-        let engine = Engine::new(layout, |_| Default::default(), Time::ZERO, &mut actions);
+        let config = &Arc::clone(&layout).config;
+        let blocks = |id| config.accesses.get(id).map(|access| blocking.of(access));
+        let blocks = |id| blocks(id).unwrap_or_default();
+        let mut engine = Engine::new(layout, blocks, Time::ZERO, &mut actions);
+        for (id, link) in config.links.iter() {
+            if blocking.links.contains(&*link.name) {
+                engine.block_link(id, true, Time::ZERO, &mut actions);
+            }
+        }
         Ok(Self {
             tally: Tally::new(metrics, engine.layout()),
             engine,
@@ -79,6 +89,15 @@ impl Gateway {
     pub fn watch_decisions(&mut self, watcher: mpsc::Sender<Decided>) {
         self.watcher = Some(watcher);
         self.actions.wants_decisions = true;
+    }
+
+    pub(super) fn order(&mut self, id: AccessId, order: Order) {
+        self.engine.order(id, order, self.now(), &mut self.actions);
+    }
+
+    pub(super) fn block_link(&mut self, id: LinkId, is_blocked: bool) {
+        self.engine
+            .block_link(id, is_blocked, self.now(), &mut self.actions);
     }
 
     pub(super) fn now(&self) -> Time {

@@ -7,6 +7,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::LocalSet;
 
 use super::Error;
+use super::blocking::Blocking;
 use super::gateway::Gateway;
 use super::metrics::Metrics;
 use crate::engine::Layout;
@@ -53,6 +54,10 @@ pub struct Running {
 impl Running {
     /// Returns once every link's socket is open.
     pub fn start(layout: Arc<Layout>) -> Result<Self, Error> {
+        Self::resume(layout, Blocking::default())
+    }
+
+    pub(super) fn resume(layout: Arc<Layout>, blocking: Blocking) -> Result<Self, Error> {
         let metrics = Arc::new(Metrics::new()?);
         let (jobs, job_queue) = mpsc::channel(MAX_WAITING_JOBS);
         let handle = Handle {
@@ -67,7 +72,7 @@ impl Running {
             .name("engine".into())
             .spawn(move || {
                 LocalSet::new().block_on(&runtime, async {
-                    match Gateway::open(layout, metrics, job_queue) {
+                    match Gateway::open(layout, &blocking, metrics, job_queue) {
                         Ok(gateway) => {
                             let _ = report.send(Ok(()));
                             gateway.run().await;

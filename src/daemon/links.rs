@@ -22,6 +22,11 @@ pub struct Unsent {
     pub has_just_closed: bool,
 }
 
+pub struct Queue {
+    pub peer: SocketAddr,
+    pub octets: usize,
+}
+
 pub struct Links {
     events: mpsc::Sender<(LinkId, Event)>,
     sockets: Table<LinkId, Socket>,
@@ -59,6 +64,13 @@ impl Links {
 
     pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
         self.sockets.get(link)?.local_address()
+    }
+
+    pub fn queues(&self) -> impl Iterator<Item = (AssociationId, Queue)> {
+        self.associations.iter().filter_map(|(id, (_, open))| {
+            let (peer, octets) = open.as_ref().map(|it| (it.peer(), it.queued()))?;
+            Some((*id, Queue { peer, octets }))
+        })
     }
 
     pub fn add(&mut self, link: LinkId, association: Association) {

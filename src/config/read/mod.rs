@@ -33,7 +33,7 @@ use self::section::{Checked, Section};
 use self::trunk::Trunks;
 use super::fault::Report;
 use super::source::Document;
-use super::{Agreement, Config, limits};
+use super::{Agreement, Config, Control, limits};
 
 pub(super) fn config(
     document: &Document,
@@ -42,6 +42,13 @@ pub(super) fn config(
     report: &Report,
 ) -> Checked<Config> {
     Section::root(document, report, |root| sections(root, directory, previous))
+}
+
+/// Leaves every other section unread, and reports nothing.
+pub(super) fn control(document: &Document, directory: &Path) -> Option<Control> {
+    Section::root(document, &Report::default(), |root| {
+        process::control(&root.child("control"), directory).ok()?
+    })
 }
 
 fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> Checked<Config> {

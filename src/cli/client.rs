@@ -1,0 +1,84 @@
+//! The client's end of the control socket, for `status` and `ctl`.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::Failure;
+use crate::config;
+use crate::daemon::protocol::{Refusal, Reply, Request};
+
+/// Longer than the daemon takes to read the largest configuration.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(clap::Args)]
+pub struct Address {
+    /// The daemon's configuration, which names its control socket
+    #[arg(short, long, value_name = "PATH", global = true)]
+    config: Option<PathBuf>,
+    /// The control socket itself; it takes the place of --config
+    #[arg(short, long, value_name = "PATH", global = true)]
+    socket: Option<PathBuf>,
+}
+
+impl Address {
+    pub fn send(&self, request: &Request) -> Result<Connection, Failure> {
+        let path = self.path()?;
+        let connect = || {
+            let mut stream = UnixStream::connect(&path)?;
+            stream.set_read_timeout(Some(PATIENCE))?;
+            stream.write_all(format!("{}\n", serde_json::to_string(request)?).as_bytes())?;
+            Ok(Connection(BufReader::new(stream)))
+        };
+        connect().map_err(|error: io::Error| {
+            let cure = match error.kind() {
+                io::ErrorKind::PermissionDenied => "it is for the daemon's user and group",
+                _ => "is `lineid run` running with this socket?",
+            };
+            Failure::Runtime(format!("cannot reach {}: {error}; {cure}", path.display()))
+        })
+    }
+
+    fn path(&self) -> Result<PathBuf, Failure> {
+        match (&self.socket, &self.config) {
+            (Some(socket), _) => Ok(socket.clone()),
+            (None, Some(path)) => config::control_socket(path)?.ok_or_else(|| {
+                Failure::Usage(format!(
+                    "{} names no control socket; add [control] with socket = \"lineid.sock\", \
+                     and restart the daemon",
+                    path.display()
+                ))
+            }),
+            (None, None) => Err(Failure::Usage(
+                "give --config or --socket, to say which daemon is meant".into(),
+            )),
+        }
+    }
+}
+
+pub struct Connection(BufReader<UnixStream>);
+
+impl Connection {
+    pub fn reply(&mut self) -> Result<Reply, Failure> {
+        let mut line = String::new();
+        match self.0.read_line(&mut line) {
+            Ok(_) if line.ends_with('\n') => {}
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                return Err(Failure::Runtime(format!(
+                    "the daemon has not answered in {PATIENCE:?}; it may still do as it was asked"
+                )));
+            }
+            _ => return Err(Failure::Runtime("the daemon has hung up".into())),
+        }
+        match serde_json::from_str(&line).map_err(|_| unexpected_reply())? {
+            Reply::Refused(Refusal::Invalid(reason)) => Err(Failure::Usage(reason)),
+            Reply::Refused(Refusal::Failed(reason)) => Err(Failure::Runtime(reason)),
+            reply => Ok(reply),
+        }
+    }
+}
+
+pub fn unexpected_reply() -> Failure {
+    Failure::Runtime("the daemon's reply makes no sense; use the same version as it runs".into())
+}

@@ -1,0 +1,129 @@
+//! `lineid ctl`: gives a running daemon an order.
+
+mod channels;
+
+use std::io::{self, Write};
+
+use clap::Subcommand;
+
+use super::Failure;
+use super::client::{Address, unexpected_reply};
+use crate::daemon::protocol::{Action, Reply, Request};
+use channels::Channels;
+
+/// Give a running gateway an order
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lineid ctl --config lineid.toml block access head-office --channels 1-15")]
+pub struct Args {
+    #[command(flatten)]
+    address: Address,
+    #[command(subcommand)]
+    order: Order,
+}
+
+#[derive(Subcommand)]
+enum Order {
+    /// Take an access, some of its channels, or a link out of service, also across restarts
+    #[command(
+        subcommand,
+        after_help = "\
+Example:
+  lineid ctl --config lineid.toml block access head-office"
+    )]
+    Block(Blocked),
+    /// Put them back in service
+    #[command(
+        subcommand,
+        after_help = "\
+Example:
+  lineid ctl --config lineid.toml unblock link stp"
+    )]
+    Unblock(Unblocked),
+    /// Reset circuits and restart their channels, which ends their calls
+    #[command(
+        subcommand,
+        after_help = "\
+Example:
+  lineid ctl --config lineid.toml reset access head-office --channels 7"
+    )]
+    Reset(Circuits),
+    /// Ask the exchange how it sees circuits, and mend any difference
+    #[command(
+        subcommand,
+        after_help = "\
+Example:
+  lineid ctl --config lineid.toml query access head-office"
+    )]
+    Query(Circuits),
+}
+
+#[derive(Subcommand)]
+enum Blocked {
+    /// Its calls go on, and it gets no new ones
+    Access {
+        #[command(flatten)]
+        access: Selection,
+        /// Block as for a hardware failure, which ends the calls at once
+        #[arg(long)]
+        hardware: bool,
+    },
+    /// Its ASPs go down, and its associations stay
+    Link { name: String },
+}
+
+#[derive(Subcommand)]
+enum Unblocked {
+    /// Lifts both kinds of blocking
+    Access(Selection),
+    /// Its ASPs come up again
+    Link { name: String },
+}
+
+#[derive(Subcommand)]
+enum Circuits {
+    /// The circuits of an access
+    Access(Selection),
+}
+
+#[derive(clap::Args)]
+struct Selection {
+    name: String,
+    /// Only these B-channels, as in 1-15,17
+    #[arg(long, value_name = "LIST")]
+    channels: Option<Channels>,
+}
+
+impl Selection {
+    fn request(self, action: Action) -> Request {
+        Request::Access {
+            name: self.name,
+            action,
+            channels: self.channels.map(|channels| channels.0),
+        }
+    }
+}
+
+pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
+    let link = |name, blocked| Request::Link { name, blocked };
+    let request = match args.order {
+        Order::Block(Blocked::Access { access, hardware }) => access.request(match hardware {
+            true => Action::BlockForHardware,
+            false => Action::BlockForMaintenance,
+        }),
+        Order::Block(Blocked::Link { name }) => link(name, true),
+        Order::Unblock(Unblocked::Access(access)) => access.request(Action::Unblock),
+        Order::Unblock(Unblocked::Link { name }) => link(name, false),
+        Order::Reset(Circuits::Access(access)) => access.request(Action::Reset),
+        Order::Query(Circuits::Access(access)) => access.request(Action::Query),
+    };
+    let Reply::Done(done) = args.address.send(&request)?.reply()? else {
+        return Err(unexpected_reply());
+    };
+    for warning in &done.warnings {
+        // The result is still wanted when nobody reads stderr.
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+    Ok(writeln!(out, "{}", done.message)?)
+}

@@ -1,0 +1,171 @@
+//! An operator's orders: checked, given to the engine, logged, and kept for the next start.
+
+use std::sync::PoisonError;
+
+use super::control::protocol::{Action, Done, Refusal};
+use super::{Daemon, Settings, off_thread};
+use crate::call::{Blocks, ChannelSet};
+use crate::config::{self, Access, Id, Name, Table};
+use crate::engine::Order;
+use crate::wire::q931::Channel;
+
+/// The user at the other end of the control socket.
+pub type Uid = Option<u32>;
+
+impl Daemon {
+    pub(super) async fn order_access(
+        &self,
+        name: &str,
+        action: Action,
+        channels: Option<Vec<u8>>,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let settings = &mut *self.settings.lock().await;
+        let found = find(&settings.layout.config.accesses, "access", name);
+        // The whole entry goes, so that one left by another line, or a removed access, can too.
+        let is_forgotten = (action, &channels) == (Action::Unblock, &None)
+            && settings.blocking.accesses.remove(name).is_some();
+        let (id, access) = match found {
+            Err(_) if is_forgotten => return self.forget("access", name, settings, uid).await,
+            found => found?,
+        };
+        let channels = chosen(access, channels)?;
+        let block = |maintenance, hardware| {
+            Order::Block(Blocks {
+                maintenance,
+                hardware,
+            })
+        };
+        let (order, outcome) = match action {
+            Action::BlockForMaintenance => {
+                (block(channels, ChannelSet::NONE), "blocked for maintenance")
+            }
+            Action::BlockForHardware => (
+                block(ChannelSet::NONE, channels),
+                "blocked for a hardware failure",
+            ),
+            Action::Unblock => (Order::Unblock(channels), "unblocked"),
+            Action::Reset => (Order::Reset(channels), "being reset"),
+            Action::Query => (Order::Query(channels), "being queried"),
+        };
+        self.handle
+            .ask(move |gateway| gateway.order(id, order))
+            .await?;
+        let message = format!("access {name:?}: {} {outcome}", in_words(channels));
+        tracing::info!(uid, "by order, {message}");
+        match order {
+            Order::Block(more) => settings.blocking.block(name, more),
+            Order::Unblock(channels) => settings.blocking.unblock(name, channels),
+            Order::Reset(_) | Order::Query(_) => return Ok(message.into()),
+        }
+        self.keep(message, settings).await
+    }
+
+    pub(super) async fn order_link(
+        &self,
+        name: &str,
+        is_blocked: bool,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let settings = &mut *self.settings.lock().await;
+        let is_forgotten = !is_blocked && settings.blocking.links.remove(name);
+        let (id, _) = match find(&settings.layout.config.links, "link", name) {
+            Err(_) if is_forgotten => return self.forget("link", name, settings, uid).await,
+            found => found?,
+        };
+        self.handle
+            .ask(move |gateway| gateway.block_link(id, is_blocked))
+            .await?;
+        let outcome = if is_blocked { "blocked" } else { "unblocked" };
+        let message = format!("link {name:?}: {outcome}");
+        tracing::info!(uid, "by order, {message}");
+        if is_blocked {
+            settings.blocking.links.insert(name.to_owned());
+        }
+        self.keep(message, settings).await
+    }
+
+    async fn forget(
+        &self,
+        noun: &str,
+        name: &str,
+        settings: &Settings,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let message = format!("{noun} {name:?}: not configured, and its blocking is forgotten");
+        tracing::info!(uid, "by order, {message}");
+        self.keep(message, settings).await
+    }
+
+    async fn keep(&self, message: String, settings: &Settings) -> Result<Done, Refusal> {
+        let Some(file) = settings.state_file.clone() else {
+            return Ok(message.into());
+        };
+        let blocking = settings.blocking.clone();
+        let saved = off_thread(move || {
+            let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+            file.save(&blocking)
+        });
+        let problem = saved.await?.err().map(|error| error.to_string());
+        self.condition
+            .send_modify(|condition| condition.state_file.clone_from(&problem));
+        let Some(problem) = problem else {
+            return Ok(message.into());
+        };
+        tracing::error!("{problem}");
+        Err(Refusal::Failed(format!(
+            "{message}, but only until the next start: {problem}"
+        )))
+    }
+}
+
+impl From<String> for Done {
+    fn from(message: String) -> Self {
+        let warnings = Vec::new();
+        Self { message, warnings }
+    }
+}
+
+pub fn find<'a, I: Id, T: AsRef<Name>>(
+    table: &'a Table<I, T>,
+    noun: &str,
+    name: &str,
+) -> Result<(I, &'a T), Refusal> {
+    table.find(name).ok_or_else(|| {
+        let names = table.values().map(|value| &**value.as_ref());
+        let cure = match config::nearest(name, names) {
+            Some(nearest) => format!("did you mean {nearest:?}?"),
+            None => "`lineid status` lists those that there are".to_owned(),
+        };
+        Refusal::Invalid(format!("there is no {noun} {name:?}; {cure}"))
+    })
+}
+
+fn chosen(access: &Access, numbers: Option<Vec<u8>>) -> Result<ChannelSet, Refusal> {
+    let all = ChannelSet::all(access.wiring.line());
+    let Some(numbers) = numbers.filter(|numbers| !numbers.is_empty()) else {
+        return Ok(all);
+    };
+    let channels = numbers.into_iter().map(Channel);
+    match channels.clone().find(|channel| !all.contains(*channel)) {
+        None => Ok(channels.collect()),
+        Some(Channel(stray)) => Err(Refusal::Invalid(format!(
+            "access {:?} has no B-channel {stray}; it has {}",
+            &*access.name,
+            in_words(all)
+        ))),
+    }
+}
+
+/// In the form that `--channels` takes.
+fn in_words(channels: ChannelSet) -> String {
+    let runs = channels.runs().filter_map(|run| {
+        let (Channel(first), Channel(last)) = (run.first()?, run.iter().last()?);
+        Some(match first == last {
+            true => first.to_string(),
+            false => format!("{first}-{last}"),
+        })
+    });
+    let plural = if channels.count() == 1 { "" } else { "s" };
+    format!("channel{plural} {}", runs.collect::<Vec<_>>().join(","))
+}

@@ -1,0 +1,192 @@
+//! The state of a running daemon by name, as `lineid status --json` prints it. It holds no number.
+
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::Condition;
+use super::blocking::{BlockedChannels, numbers};
+use super::survey::Survey;
+use crate::call::CircuitUse;
+use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
+use crate::engine::TrunkStatus;
+use crate::sigtran::Stance;
+
+#[derive(Serialize, Deserialize)]
+pub struct Status {
+    pub version: String,
+    pub state: String,
+    pub uptime_seconds: f64,
+    pub warnings: Vec<String>,
+    pub links: Vec<Link>,
+    pub trunks: Vec<Trunk>,
+    pub relays: Vec<Relay>,
+    pub accesses: Vec<Access>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Link {
+    pub name: String,
+    pub protocol: String,
+    pub role: String,
+    pub state: String,
+    pub as_state: Option<String>,
+    pub blocked: bool,
+    pub standby: bool,
+    pub withdrawn: bool,
+    pub listening: Option<SocketAddr>,
+    pub associations: Vec<Association>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Association {
+    pub id: u64,
+    pub peer: SocketAddr,
+    pub state: String,
+    pub queued_bytes: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Trunk {
+    pub name: String,
+    pub available: bool,
+    pub route: String,
+    pub congested: bool,
+    pub user_part_available: bool,
+    pub links: Vec<String>,
+    pub agreement: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Relay {
+    pub name: String,
+    pub between: [String; 2],
+    pub available: bool,
+    pub circuits: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Access {
+    pub name: String,
+    pub link: String,
+    pub trunk: String,
+    pub line: String,
+    pub first_cic: u16,
+    pub data_link_up: bool,
+    /// Each channel is under exactly one state.
+    pub channels: BTreeMap<String, Vec<u8>>,
+    pub blocked: BlockedChannels,
+}
+
+impl Status {
+    pub(super) fn new(survey: &Survey, condition: &Condition) -> Self {
+        let config = survey.config();
+        let links = config.links.iter();
+        let (trunks, accesses) = (config.trunks.iter(), config.accesses.iter());
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            state: match (survey.engine.is_stopping, survey.engine.can_serve()) {
+                (true, _) => "stopping",
+                (false, true) => "ready",
+                (false, false) => "not_ready",
+            }
+            .into(),
+            uptime_seconds: survey.uptime.as_secs_f64(),
+            warnings: condition.warnings(),
+            links: links.filter_map(|(id, it)| link(id, it, survey)).collect(),
+            trunks: trunks
+                .filter_map(|(id, it)| trunk(id, it, survey))
+                .collect(),
+            relays: config.relays.values().map(|it| relay(it, survey)).collect(),
+            accesses: accesses
+                .filter_map(|(id, it)| access(id, it, survey))
+                .collect(),
+        }
+    }
+}
+
+fn link(id: LinkId, link: &config::Link, survey: &Survey) -> Option<Link> {
+    let status = survey.engine.links.get(id)?;
+    let associations = status.peers.iter().filter_map(|(id, state)| {
+        let queue = survey.queues.get(id)?;
+        Some(Association {
+            id: id.0,
+            peer: queue.peer,
+            state: state.name().into(),
+            queued_bytes: queue.octets,
+        })
+    });
+    Some(Link {
+        name: link.name.to_string(),
+        protocol: match link.protocol {
+            Protocol::M3ua => "m3ua",
+            Protocol::Iua => "iua",
+        }
+        .into(),
+        role: match link.role {
+            Role::Asp => "asp",
+            Role::Sg => "sg",
+            Role::Ipsp { .. } => "ipsp",
+        }
+        .into(),
+        state: status.state.name().into(),
+        as_state: status.server.map(|state| state.name().into()),
+        blocked: status.is_blocked,
+        standby: status.stands_by,
+        withdrawn: status.stance == Stance::Withdrawn,
+        listening: survey.listening.get(id).copied(),
+        associations: associations.collect(),
+    })
+}
+
+fn trunk(id: TrunkId, trunk: &config::Trunk, survey: &Survey) -> Option<Trunk> {
+    let (config, status) = (survey.config(), survey.engine.trunks.get(id)?);
+    let links = trunk.links.iter().map(|id| config.links.name(*id).into());
+    Some(Trunk {
+        name: trunk.name.to_string(),
+        available: status.is_available(),
+        route: status.standing.reach.name().into(),
+        congested: status.standing.congested,
+        user_part_available: status.has_user_part,
+        links: links.collect(),
+        agreement: trunk.agreement.map(|id| config.agreements.name(id).into()),
+    })
+}
+
+fn relay(relay: &config::Relay, survey: &Survey) -> Relay {
+    let trunks = relay.between.map(|id| survey.engine.trunks.get(id));
+    Relay {
+        name: relay.name.to_string(),
+        between: relay
+            .between
+            .map(|id| survey.config().trunks.name(id).into()),
+        available: trunks
+            .iter()
+            .all(|it| it.is_some_and(TrunkStatus::is_available)),
+        circuits: relay.circuits().count(),
+    }
+}
+
+fn access(id: AccessId, access: &config::Access, survey: &Survey) -> Option<Access> {
+    let (config, status) = (survey.config(), survey.engine.accesses.get(id)?);
+    let uses = CircuitUse::ALL.into_iter().zip(status.uses);
+    Some(Access {
+        name: access.name.to_string(),
+        link: config.links.name(access.link).into(),
+        trunk: config.trunks.name(access.trunk).into(),
+        line: match access.wiring.line() {
+            Line::E1 => "e1",
+            Line::T1 => "t1",
+            Line::Bri => "bri",
+            Line::BriMultipoint => "bri-multipoint",
+        }
+        .into(),
+        first_cic: access.wiring.first_cic().value(),
+        data_link_up: status.has_data_link,
+        channels: uses
+            .map(|(state, channels)| (state.name().into(), numbers(channels).collect()))
+            .collect(),
+        blocked: status.blocks.into(),
+    })
+}

@@ -1,0 +1,40 @@
+//! All that the engine's thread knows, copied as it is, for another thread to put into words.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::gateway::Gateway;
+use super::links::Queue;
+use crate::clock::Time;
+use crate::config::{Config, LinkId, Table};
+use crate::engine::Snapshot;
+use crate::wire::sctp::AssociationId;
+
+pub struct Survey {
+    pub engine: Snapshot,
+    pub uptime: Duration,
+    pub listening: Table<LinkId, SocketAddr>,
+    pub queues: FxHashMap<AssociationId, Queue>,
+}
+
+impl Survey {
+    pub fn config(&self) -> &Config {
+        &self.engine.layout.config
+    }
+}
+
+impl Gateway {
+    pub(super) fn survey(&mut self) -> Survey {
+        let links = self.engine.layout().config.links.iter();
+        Survey {
+            engine: self.engine.snapshot(),
+            uptime: self.now().since(Time::ZERO),
+            listening: links
+                .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
+                .collect(),
+            queues: self.links.queues().collect(),
+        }
+    }
+}
