@@ -12,6 +12,8 @@ mod identity;
 mod relay;
 mod replay;
 mod sigtran;
+mod sim;
+mod testbed;
 mod transport;
 mod wire;
 

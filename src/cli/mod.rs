@@ -3,6 +3,8 @@
 mod check;
 mod client;
 mod ctl;
+mod demo;
+mod load;
 mod replay;
 mod run;
 mod status;
@@ -23,11 +25,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(demo::Args),
     Run(run::Args),
     Check(check::Args),
     Replay(replay::Args),
     Status(status::Args),
     Ctl(ctl::Args),
+    Load(load::Args),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -42,9 +46,17 @@ pub enum Failure {
     Output(#[from] io::Error),
 }
 
+impl Failure {
+    fn at_run_time(error: impl std::fmt::Display) -> Self {
+        Self::Runtime(error.to_string())
+    }
+}
+
 pub fn main() -> ExitCode {
     let mut out = io::BufWriter::new(io::stdout());
     let outcome = match Cli::parse().command {
+        Command::Demo(args) => demo::run(&args, &mut out),
+        Command::Load(args) => load::run(&args, &mut out),
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args, &mut out),
         Command::Replay(args) => replay::run(&args, &mut out),

@@ -3,7 +3,7 @@
 
 use super::management::Refusal;
 use super::{Context, Inbound, Link, Peer};
-use crate::wire::iua::{Address, Interface, ReleaseReason, TeiStatus};
+use crate::wire::iua::{Address, ReleaseReason, TeiStatus};
 use crate::wire::sctp::Stream;
 use crate::wire::ua::{Class, ErrorCode, Kind, Message, Tag};
 
@@ -73,7 +73,7 @@ impl Link {
         };
         let stream = match kind.class() {
             Class::MANAGEMENT => Stream::MANAGEMENT,
-            _ => peer.streams.traffic_stream(stream_key(address.interface)),
+            _ => peer.streams.traffic_stream(address.interface.stream_key()),
         };
         context.send(peer.association, stream, kind, |writer| {
             address.write(writer);
@@ -88,13 +88,5 @@ impl Link {
             }
         });
         true
-    }
-}
-
-/// RFC 4233 1.5.3: all that concerns one interface keeps to one stream.
-fn stream_key(interface: Interface<'_>) -> u32 {
-    match interface {
-        Interface::Integer(integer) => integer,
-        Interface::Text(text) => text.iter().copied().map(u32::from).sum(),
     }
 }

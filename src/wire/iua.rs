@@ -12,6 +12,16 @@ pub enum Interface<'a> {
     Text(&'a [u8]),
 }
 
+impl Interface<'_> {
+    /// RFC 4233 1.5.3: all that concerns one interface keeps to one stream.
+    pub fn stream_key(self) -> u32 {
+        match self {
+            Self::Integer(integer) => integer,
+            Self::Text(text) => text.iter().copied().map(u32::from).sum(),
+        }
+    }
+}
+
 code_points! {
     /// Q.921 3.3.3.
     Sapi(u8) {

@@ -1,0 +1,165 @@
+//! Draws one call from the messages that were really exchanged.
+
+use std::io::{self, Write};
+
+use super::cases::{Case, Route};
+use crate::config::Config;
+use crate::engine::{Decided, Way};
+use crate::identity::Party;
+use crate::sim::far_ends::{Finished, Shown};
+use crate::testbed::Tapped;
+use crate::wire::isup::{self, Nature, Number};
+use crate::wire::m3ua::ProtocolData;
+use crate::wire::number::{Presentation, Screening};
+use crate::wire::q931;
+use crate::wire::ua::{self, Kind, Tag};
+
+/// Between two uprights.
+const WIDTH: usize = 23;
+
+pub struct Ladder<'a> {
+    pub case: &'a Case,
+    pub config: &'a Config,
+    pub decided: &'a [Decided],
+}
+
+/// An ISUP or Q.931 message.
+struct Rung {
+    name: String,
+    /// If it offers or answers the call.
+    identity: Option<(Party, Shown)>,
+}
+
+impl Ladder<'_> {
+    pub fn write(&self, messages: &[Tapped], out: &mut impl Write) -> io::Result<()> {
+        let (caller, callee, callers_link) = match self.case.route {
+            Route::From(access) => (access, "exchange", "gateway"),
+            Route::To(access) => ("exchange", access, "exchange"),
+            Route::Abroad => ("exchange", "partner", "exchange"),
+        };
+        writeln!(
+            out,
+            "   {caller:<0$}{1:<0$}{callee:>4}",
+            WIDTH - 1,
+            "lineid"
+        )?;
+        for message in messages {
+            let Some(Rung { name, identity }) = rung(&message.octets) else {
+                continue;
+            };
+            let is_left = self.config.links.name(message.link) == callers_link;
+            let label = format!(" {name} ");
+            let arrow = match is_left == (message.way == Way::Received) {
+                true => format!("--{label:-<0$}>", WIDTH - 3),
+                false => format!("<-{label:-<0$}", WIDTH - 2),
+            };
+            let (left, right) = if is_left {
+                (&*arrow, "")
+            } else {
+                ("", &*arrow)
+            };
+            write!(out, "   |{left:WIDTH$}|{right:WIDTH$}|")?;
+            let identity = identity.filter(|(party, _)| *party == self.case.party);
+            match &identity {
+                Some((party, shown)) => writeln!(out, "  {}: {}", party.name(), words(shown))?,
+                None => writeln!(out)?,
+            }
+        }
+        writeln!(out)?;
+        for decided in self
+            .decided
+            .iter()
+            .filter(|decided| decided.party == self.case.party)
+        {
+            for rule in decided.decision.fired.iter() {
+                writeln!(
+                    out,
+                    "   rule {}: {} ({})",
+                    rule.name(),
+                    rule.meaning(),
+                    rule.clause(decided.party)
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// False if the call did not go as expected.
+pub fn write_verdict(case: &Case, finished: &Finished, out: &mut impl Write) -> io::Result<bool> {
+    let seen = match &finished.outcome {
+        Ok(shown) => words(&shown[case.party]),
+        Err(failure) => failure.to_string(),
+    };
+    match seen == case.expected {
+        true => writeln!(out, "   as expected: {seen}\n")?,
+        false => writeln!(out, "   WRONG: {seen}; expected {}\n", case.expected)?,
+    }
+    Ok(seen == case.expected)
+}
+
+fn rung(octets: &[u8]) -> Option<Rung> {
+    let message = ua::Message::parse(octets).ok()?;
+    if message.kind == Kind::DATA {
+        let message = isup::Message::parse(ProtocolData::of(&message).ok()?.payload).ok()?;
+        let party = match message.kind {
+            isup::MessageType::IAM => Some(Party::Calling),
+            isup::MessageType::ANM => Some(Party::Connected),
+            // The last of the exchange's questions at start-up may be answered late.
+            kind if kind.addresses_a_range() => return None,
+            _ => None,
+        };
+        let identity = party.map(|party| (party, Shown::in_isup(message.parameters(), party)));
+        return Some(Rung {
+            name: message.kind.to_string(),
+            identity,
+        });
+    }
+    let message = q931::Message::parse(message.find(Tag::IUA_PROTOCOL_DATA)?).ok()?;
+    let party = match message.kind {
+        q931::MessageType::SETUP => Some(Party::Calling),
+        q931::MessageType::CONNECT => Some(Party::Connected),
+        _ => None,
+    };
+    let identity = party.map(|party| {
+        (
+            party,
+            Shown::in_dss1(message.elements, party.number_element()),
+        )
+    });
+    Some(Rung {
+        name: message.kind.to_string().replace("ACKNOWLEDGE", "ACK"),
+        identity,
+    })
+}
+
+fn words(Shown(numbers): &Shown) -> String {
+    match numbers.is_empty() {
+        true => "no number".into(),
+        false => numbers
+            .iter()
+            .map(number_in_words)
+            .collect::<Vec<_>>()
+            .join("; "),
+    }
+}
+
+fn number_in_words(number: &Number) -> String {
+    let screening = match number.screening {
+        Screening::NotScreened => "not screened",
+        Screening::Passed => "verified",
+        Screening::Failed => "failed screening",
+        Screening::NetworkProvided => "network provided",
+    };
+    let plus = if number.nature == Nature::INTERNATIONAL {
+        "+"
+    } else {
+        ""
+    };
+    match (number.presentation, number.digits.reveal()) {
+        (Presentation::NotAvailable, _) => "not available".into(),
+        (Presentation::Allowed, digits) => format!("{plus}{digits}, {screening}"),
+        (_, "") => "restricted, no digits".into(),
+        (_, digits) => format!("{plus}{digits}, {screening}, restricted"),
+    }
+}

@@ -1,0 +1,209 @@
+//! `lineid demo`: the real daemon, simulated far ends, and calls that show the rules.
+
+mod cases;
+mod ladder;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::mpsc;
+
+use super::Failure;
+use crate::capture::{self, Frame};
+use crate::config::endpoint::Mode;
+use crate::config::{self, Config, Id, LinkId, Protocol, Table};
+use crate::daemon::{Handle, Running};
+use crate::engine::{Decided, Layout, Way};
+use crate::sim::far_ends::{Finished, Happening};
+use crate::testbed::{self, Tapped, Testbed};
+use cases::{CASES, Case};
+use ladder::Ladder;
+
+const PATIENCE: Duration = Duration::from_secs(30);
+const MAX_DECISIONS: usize = 64;
+
+/// Place a few calls through the real daemon, and show what the rules do to them
+#[derive(clap::Args)]
+#[command(after_help = "\
+Needs no configuration and no privileges, and uses only loopback. Exits 1 if a result is not the expected one.
+
+Example:
+  lineid demo --pcap demo.pcap
+  wireshark -o iua.use_gsm_sapi_values:FALSE demo.pcap")]
+pub struct Args {
+    /// Write every message to this capture file
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// What the links run on; "sctp" needs a kernel that has it, or CAP_NET_RAW
+    #[arg(long, default_value = "sctp-udp", value_parser = ["sctp-udp", "sctp", "tcp"])]
+    transport: String,
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
+    let text = include_str!("gateway.toml").replace("sctp-udp", &args.transport);
+    let layout = Arc::new(Layout::new(config::from_text(&text, None)?.config));
+    let daemon = Running::start(Arc::clone(&layout)).map_err(Failure::at_run_time)?;
+    let mut demo = Demo {
+        layout,
+        daemon: daemon.handle(),
+        tapped: Vec::new(),
+        addresses: Table::default(),
+    };
+    let wrong =
+        testbed::block_on(demo.run(&args.transport, out)).map_err(Failure::at_run_time)??;
+    daemon.join().map_err(Failure::at_run_time)?;
+    if let Some(path) = &args.pcap {
+        let failure = |error| Failure::Runtime(format!("cannot write {}: {error}", path.display()));
+        demo.write_capture(path).map_err(failure)?;
+    }
+    match wrong {
+        0 => Ok(writeln!(
+            out,
+            "All {} calls went as expected.",
+            CASES.len()
+        )?),
+        _ => Err(Failure::Runtime(format!(
+            "{wrong} of {} calls did not go as expected",
+            CASES.len()
+        ))),
+    }
+}
+
+struct Demo {
+    layout: Arc<Layout>,
+    daemon: Handle,
+    tapped: Vec<Tapped>,
+    /// Where the daemon listens.
+    addresses: Table<LinkId, SocketAddr>,
+}
+
+impl Demo {
+    /// Gives the number of calls that went wrong.
+    async fn run(&mut self, transport: &str, out: &mut impl Write) -> Result<usize, Failure> {
+        let (watcher, mut decisions) = mpsc::channel(MAX_DECISIONS);
+        let links: Vec<_> = self.layout.config.links.iter().map(|(id, _)| id).collect();
+        let addresses = self.daemon.ask(move |gateway| {
+            gateway.watch_decisions(watcher);
+            links
+                .into_iter()
+                .filter_map(|id| Some((id, gateway.address_of(id)?)))
+                .collect()
+        });
+        self.addresses = addresses.await.map_err(Failure::at_run_time)?;
+        let testbed = Testbed::open(Arc::clone(&self.layout), |id, endpoint| {
+            endpoint.mode = Mode::Connect {
+                remote: self.addresses.get(id).copied().into_iter().collect(),
+                local: Vec::new(),
+            };
+        });
+        let mut testbed = testbed.map_err(Failure::at_run_time)?;
+        testbed.tapped = Some(Vec::new());
+        let lanes: Vec<_> = testbed.far_ends.lanes().map(|(id, ..)| id).collect();
+        testbed
+            .come_into_service(&lanes, PATIENCE)
+            .await
+            .map_err(Failure::at_run_time)?;
+        writeln!(
+            out,
+            "lineid runs as a local exchange and an international gateway in country 44, over {transport} on loopback."
+        )?;
+        writeln!(
+            out,
+            "Everything around it is simulated, and every number is fictional.\n"
+        )?;
+
+        let mut wrong = 0;
+        for (number, case) in (1..).zip(CASES) {
+            self.tapped
+                .extend(testbed.tapped.replace(Vec::new()).into_iter().flatten());
+            let finished = call(case, &self.layout.config, &mut testbed).await?;
+            let decided: Vec<Decided> = std::iter::from_fn(|| decisions.try_recv().ok()).collect();
+            writeln!(out, "{number}. {}\n", case.title)?;
+            let messages = testbed.tapped.as_deref().unwrap_or_default();
+            Ladder {
+                case,
+                config: &self.layout.config,
+                decided: &decided,
+            }
+            .write(messages, out)?;
+            wrong += usize::from(!ladder::write_verdict(case, &finished, out)?);
+        }
+
+        self.daemon.stop().await;
+        loop {
+            tokio::select! {
+                () = self.daemon.stopped() => break,
+                () = testbed.turn(None) => {}
+            }
+        }
+        self.tapped
+            .extend(testbed.tapped.take().into_iter().flatten());
+        Ok(wrong)
+    }
+
+    /// Each far end gets an address of its own, so that Wireshark's flow graph tells them apart.
+    fn write_capture(&self, path: &Path) -> io::Result<()> {
+        let mut writer = capture::Writer::new(BufWriter::new(File::create(path)?))?;
+        for tapped in &self.tapped {
+            let (Some(link), Some(gateway)) = (
+                self.layout.config.links.get(tapped.link),
+                self.addresses.get(tapped.link),
+            ) else {
+                continue;
+            };
+            let host = Ipv4Addr::new(
+                127,
+                0,
+                1,
+                u8::try_from(tapped.link.index() + 1).unwrap_or(u8::MAX),
+            );
+            let far_end = SocketAddr::from((
+                host,
+                if link.protocol == Protocol::Iua {
+                    9900
+                } else {
+                    2905
+                },
+            ));
+            let (from, to) = if tapped.way == Way::Sent {
+                (*gateway, far_end)
+            } else {
+                (far_end, *gateway)
+            };
+            let protocol = link.protocol.payload();
+            writer.write(&Frame {
+                at: tapped.at,
+                from,
+                to,
+                protocol,
+                stream: tapped.stream,
+                octets: &tapped.octets,
+            })?;
+        }
+        writer.flush()
+    }
+}
+
+async fn call(case: &Case, config: &Config, testbed: &mut Testbed) -> Result<Finished, Failure> {
+    let broken = || Failure::Runtime(format!("cannot place the call {:?}", case.title));
+    let lane = case.lane(config, &testbed.far_ends).ok_or_else(broken)?;
+    let script = case.script().ok_or_else(broken)?;
+    let now = testbed.now();
+    testbed.far_ends.place(lane, script, now);
+    while testbed.now() < now + PATIENCE {
+        match testbed.far_ends.next_happening() {
+            Some(Happening::Finished(_, finished)) => return Ok(finished),
+            Some(Happening::Answered(_)) => {
+                let now = testbed.now();
+                testbed.far_ends.hang_up(lane, now);
+            }
+            Some(Happening::Offered(_)) => {}
+            None => testbed.turn(None).await,
+        }
+    }
+    Err(broken())
+}

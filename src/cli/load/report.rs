@@ -1,0 +1,123 @@
+//! The results of a load, as text and as JSON.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::sim::far_ends::Failure;
+use crate::sim::load::Results;
+
+#[derive(Serialize)]
+pub struct Report {
+    seconds: f64,
+    placed: u64,
+    completed: u64,
+    completed_per_second: f64,
+    caller_shown: u64,
+    most_held: usize,
+    pub failed: u64,
+    failures: BTreeMap<String, u64>,
+    pub unplaced: u64,
+    /// From when a call is due until its called end has it.
+    set_up_microseconds: Percentiles,
+}
+
+#[derive(Serialize)]
+struct Percentiles {
+    p50: f64,
+    p90: f64,
+    p99: f64,
+    p999: f64,
+    max: f64,
+}
+
+impl Report {
+    pub fn new(results: &Results, duration: Duration) -> Self {
+        let mut failures = results.failures.clone();
+        let unfinished = results.placed - results.completed - results.failed();
+        if unfinished > 0 {
+            *failures.entry(Failure::TimedOut).or_default() += unfinished;
+        }
+        let at = |quantile| results.set_up.value_at_quantile(quantile) as f64 / 1e3;
+        Self {
+            seconds: duration.as_secs_f64(),
+            placed: results.placed,
+            completed: results.completed,
+            completed_per_second: rate(results.completed, duration),
+            caller_shown: results.identified,
+            most_held: results.most_held,
+            failed: results.placed - results.completed,
+            failures: failures
+                .iter()
+                .map(|(failure, count)| (failure.to_string(), *count))
+                .collect(),
+            unplaced: results.unplaced,
+            set_up_microseconds: Percentiles {
+                p50: at(0.5),
+                p90: at(0.9),
+                p99: at(0.99),
+                p999: at(0.999),
+                max: at(1.0),
+            },
+        }
+    }
+
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let Self {
+            completed,
+            placed,
+            seconds,
+            completed_per_second,
+            caller_shown,
+            most_held,
+            ..
+        } = self;
+        writeln!(
+            out,
+            "completed  {completed} of {placed} calls in {seconds:.1} s, {completed_per_second:.0} a second"
+        )?;
+        writeln!(
+            out,
+            "           {caller_shown} showed the caller's number; at most {most_held} were up at once"
+        )?;
+        for (failure, count) in &self.failures {
+            writeln!(out, "failed     {count} {failure}")?;
+        }
+        if self.unplaced > 0 {
+            writeln!(
+                out,
+                "unplaced   {} were due, but no circuit came free",
+                self.unplaced
+            )?;
+        }
+        let Percentiles {
+            p50,
+            p90,
+            p99,
+            p999,
+            max,
+        } = self.set_up_microseconds;
+        writeln!(
+            out,
+            "set-up     p50 {p50:.0} µs, p90 {p90:.0} µs, p99 {p99:.0} µs, p99.9 {p999:.0} µs, max {max:.0} µs"
+        )
+    }
+}
+
+pub fn progress(results: &Results, elapsed: Duration) -> String {
+    let (seconds, completed, failed) = (elapsed.as_secs(), results.completed, results.failed());
+    format!(
+        "{seconds} s: {completed} calls, {:.0} a second, {failed} failed",
+        rate(completed, elapsed)
+    )
+}
+
+fn rate(count: u64, time: Duration) -> f64 {
+    if time.is_zero() {
+        0.0
+    } else {
+        count as f64 / time.as_secs_f64()
+    }
+}

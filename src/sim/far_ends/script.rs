@@ -1,0 +1,88 @@
+//! What the two ends of a call say, and what they get to see.
+
+use std::fmt;
+
+use arrayvec::ArrayVec;
+
+use crate::identity::{Identity, Parties, Party, Rules};
+use crate::wire::cause::CauseValue;
+use crate::wire::digits::Digits;
+use crate::wire::isup::{Nature, Number, Parameters};
+use crate::wire::number::{Presentation, Screening};
+use crate::wire::q931::{Elements, Id, PartyNumber};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caller {
+    /// Of a relay, the one on its first trunk.
+    Exchange,
+    User,
+}
+
+#[derive(Clone)]
+pub struct Script {
+    pub caller: Caller,
+    pub called: Number,
+    /// What each end says of itself.
+    pub numbers: Parties<Number>,
+    /// The generic number of a calling exchange.
+    pub additional: Option<Number>,
+}
+
+/// The numbers of one party in one message, in their order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Shown(pub ArrayVec<Number, 2>);
+
+impl Shown {
+    pub fn in_isup(parameters: Parameters<'_>, party: Party) -> Self {
+        Self(
+            Identity::read(parameters, party, &mut Rules::default())
+                .numbers()
+                .copied()
+                .collect(),
+        )
+    }
+
+    pub fn in_dss1(elements: Elements<'_>, id: Id) -> Self {
+        let numbers = elements.all(id).filter_map(|element| {
+            let element = PartyNumber::parse(element.contents).ok()?;
+            let (presentation, screening) = element
+                .marks
+                .unwrap_or((Presentation::Allowed, Screening::NotScreened));
+            let number = Number::e164(
+                element.kind.nature().unwrap_or(Nature::UNKNOWN),
+                Digits::dialled(element.characters)?,
+            );
+            Some(Number {
+                presentation,
+                screening,
+                ..number
+            })
+        });
+        Self(numbers.take(2).collect())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Failure {
+    Cleared(CauseValue),
+    Reset,
+    TimedOut,
+    WrongNumber,
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cleared(cause) => write!(f, "cleared with cause {}", cause.0),
+            Self::Reset => f.write_str("reset by the gateway"),
+            Self::TimedOut => f.write_str("timed out"),
+            Self::WrongNumber => f.write_str("wrong number shown"),
+        }
+    }
+}
+
+pub struct Finished {
+    pub script: Script,
+    /// What each party's numbers had become at the other end.
+    pub outcome: Result<Parties<Shown>, Failure>,
+}

@@ -1,0 +1,4 @@
+//! Simulated surroundings for the gateway. The daemon uses none of this.
+
+pub mod far_ends;
+pub mod load;
