@@ -8,6 +8,8 @@ mod clock;
 mod config;
 mod daemon;
 mod engine;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod identity;
 mod relay;
 mod replay;

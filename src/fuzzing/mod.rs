@@ -1,0 +1,9 @@
+//! What the targets in `fuzz/` call. Each function panics if its input shows a fault.
+
+mod capture;
+mod engine;
+mod parsers;
+
+pub use capture::capture;
+pub use engine::engine;
+pub use parsers::{isup, iua, m3ua, q931};
