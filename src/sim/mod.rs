@@ -1,4 +1,5 @@
 //! Simulated surroundings for the gateway. The daemon uses none of this.
 
 pub mod far_ends;
+pub mod harness;
 pub mod load;

@@ -1,7 +1,6 @@
 //! What the tests of several modules share.
 
 pub mod rig;
-mod start;
 
 pub use rig::Rig;
 
