@@ -19,6 +19,9 @@ mod testbed;
 mod transport;
 mod wire;
 
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub mod benchmarks;
 #[cfg(test)]
 mod scenarios;
 #[cfg(test)]

@@ -3,3 +3,5 @@
 pub mod far_ends;
 pub mod harness;
 pub mod load;
+#[cfg(any(test, feature = "benchmarks"))]
+pub mod workload;

@@ -1,0 +1,235 @@
+#!/usr/bin/env python3
+"""Prints the table of docs/performance.md. Name parts to run only those.
+
+Each figure is the median of several rounds, and the two sides of a ratio take turns within it.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import configs
+from processes import FORWARDER, LINEID, ROOT, Gateway, await_http, build, fetch, finish, running, total
+
+PORT = 24900
+ROUNDS = 5
+BUSY = "--in-flight 240 --duration 2s"
+# IAM, ACM, ANM, REL and RLC.
+RELAYED_MESSAGES = 5
+# Of an access call's 13 messages, a forwarder would read half and write half.
+FORWARDED_FOR_A_CALL = 6.5
+
+Row = tuple[str, str]
+Pair = tuple[float, float]
+
+
+def in_turn(one: Callable[[], float], other: Callable[[], float]) -> tuple[float, float, float]:
+    """The median of each, and of their ratio."""
+    pairs: list[Pair] = [(one(), other()) for _ in range(ROUNDS)]
+    return (
+        median(first for first, _ in pairs),
+        median(second for _, second in pairs),
+        median(first / second for first, second in pairs),
+    )
+
+
+def relayed(config: str, *command: str | Path, more: str = "") -> float:
+    with running(config, *command) as gateway:
+        return gateway.microseconds_a_call(f"{BUSY} {more}") / RELAYED_MESSAGES
+
+
+def access_call(transport: str, calls: str) -> float:
+    with running(configs.accesses(16, transport, PORT)) as gateway:
+        return gateway.microseconds_a_call(f"{BUSY} --calls {calls}")
+
+
+def call() -> Iterator[Row]:
+    relay = configs.relay("tcp", (PORT, PORT + 1))
+    for calls in ["to-user", "from-user"]:
+        ours, bare, ratio = in_turn(
+            partial(access_call, "tcp", calls),
+            lambda: relayed(relay, FORWARDER, "CONFIG") * FORWARDED_FOR_A_CALL,
+        )
+        result = f"{ours:.2f} µs, {ratio:.1f} times the forwarder's {bare:.2f} µs"
+        yield f"CPU for a call {calls.replace('-', ' the ')}, TCP", result
+
+
+def relay() -> Iterator[Row]:
+    config = configs.relay("tcp", (PORT, PORT + 1))
+    ours, bare, ratio = in_turn(
+        lambda: relayed(config), lambda: relayed(config, FORWARDER, "CONFIG")
+    )
+    yield "Relay, CPU a message", f"{ours:.3f} µs, {ratio:.2f} times the forwarder's {bare:.3f} µs"
+
+    def p99(*command: str | Path) -> float:
+        with running(config, *command) as gateway:
+            return float(gateway.load("--in-flight 1 --duration 2s")["set_up_microseconds"]["p99"])
+
+    ours, bare, ratio = in_turn(p99, lambda: p99(FORWARDER, "CONFIG"))
+    yield "Relay, p99 with one in flight", f"{ours:.0f} µs, {ratio:.2f} times {bare:.0f} µs"
+
+
+def stp() -> Iterator[Row]:
+    """Runs the next part in a guest with kernel SCTP."""
+    guest = ROOT / "tests/interop/guest"
+    rows = subprocess.check_output([guest, sys.executable, __file__, "--in-guest"], text=True)
+    yield from (tuple(row) for row in json.loads(rows))
+
+
+def stp_in_guest() -> Iterator[Row]:
+    slow = f"--in-flight 60 --duration 4s --source-port {PORT + 10}"
+
+    def cost(ports: tuple[int, int], *command: str | Path) -> float:
+        with running(configs.relay("sctp", ports, both_asps=True), *command) as gateway:
+            time.sleep(1)
+            return gateway.microseconds_a_call(slow) / RELAYED_MESSAGES
+
+    with tempfile.NamedTemporaryFile("w") as config:
+        # Links are taken in the order of their names, so `abroad` has the first port.
+        config.write(configs.osmo_stp(PORT, (PORT + 11, PORT + 10)))
+        config.flush()
+        ours, theirs, ratio = in_turn(
+            lambda: cost((PORT, PORT + 1)),
+            lambda: cost((PORT, PORT), "osmo-stp", "--config-file", config.name),
+        )
+    result = f"{ours:.0f} µs, {ratio:.2f} times osmo-stp's {theirs:.0f} µs"
+    yield "Relay on kernel SCTP in the guest, CPU a message", result
+
+
+def builtin() -> Iterator[Row]:
+    config = configs.relay("sctp-udp", (PORT, PORT + 1))
+    ours, bare, _ = in_turn(lambda: relayed(config), lambda: relayed(config, FORWARDER, "CONFIG"))
+    yield "Relay on built-in SCTP, CPU a message", f"{ours:.1f} µs; the forwarder, {bare:.1f} µs"
+    cost = median(access_call("sctp-udp", "to-user") for _ in range(ROUNDS))
+    yield "CPU for a call to the user, built-in SCTP", f"{cost:.0f} µs"
+    yield "Share of a relay's instructions inside dcsctp", f"{dcsctp_share(config):.0%}"
+
+
+def dcsctp_share(config: str) -> float:
+    """Counts with callgrind: everything, and only what runs below a method of dcsctp's socket."""
+
+    def instructions(*options: str) -> float:
+        with tempfile.NamedTemporaryFile("r") as counts:
+            tool = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={counts.name}", *options]
+            lineid = [LINEID, "run", "--config", "CONFIG"]
+            with running(config, *tool, *lineid) as gateway:
+                completed: int = gateway.load("--in-flight 240 --duration 5s")["completed"]
+                gateway.stop()
+            return int(counts.read().split("totals:")[1].split()[0]) / completed
+
+    return instructions("--toggle-collect=*dcsctp::socket::Socket as *") / instructions()
+
+
+def scale() -> Iterator[Row]:
+    def cost(lines: int) -> float:
+        """With nearly every circuit up, and the oldest call making way for each new one."""
+        with running(configs.accesses(lines, "tcp", PORT)) as gateway:
+            load = gateway.start_load(f"--duration 6s --hold {lines * 30 // 1000}ms --calls all")
+            return steady_cost(gateway, load)
+
+    large, small, ratio = in_turn(lambda: cost(4000), lambda: cost(400))
+    yield "CPU a call with 4,000 E1s", f"{large:.2f} µs, {ratio:.2f} times {small:.2f} µs with 400"
+
+    began = time.monotonic()
+    with running(configs.accesses(4000, "tcp", PORT)) as gateway:
+        await_http(PORT + 2)
+        yield "Start-up with 4,000 E1s", f"{time.monotonic() - began:.2f} s"
+        held = gateway.load("--duration 4s --hold 1m")["most_held"]
+        yield f"Peak memory with {held:,} calls up", f"{gateway.megabytes('VmHWM'):.0f} MB"
+        yield from pauses(gateway)
+
+
+def steady_cost(gateway: Gateway, load: subprocess.Popen[bytes]) -> float:
+    """Leaves out the start, when circuits are reset and memory is first touched."""
+
+    def calls() -> float:
+        return total(fetch(PORT + 2, "/metrics"), "lineid_access_calls_total")
+
+    await_http(PORT + 2)
+    while calls() == 0:
+        time.sleep(0.2)
+    time.sleep(1.5)
+    first, began = calls(), gateway.cpu_seconds()
+    time.sleep(3)
+    spent, last = gateway.cpu_seconds() - began, calls()
+    finish(load)
+    return spent * 1e6 / (last - first)
+
+
+def pauses(gateway: Gateway) -> Iterator[Row]:
+    """The longest that any call waited, of 2,000 a second with 100,000 up."""
+    actions: dict[str, Callable[[], object]] = {
+        "neither": lambda: None,
+        "scrapes": lambda: fetch(PORT + 2, "/metrics"),
+        "reloads": lambda: gateway.control("reload"),
+    }
+    longest, took = {}, {}
+    for name, action in actions.items():
+        worst, times = [], []
+        for _ in range(3):
+            load = gateway.start_load("--rate 2000 --duration 4s --hold 2s")
+            while load.poll() is None:
+                time.sleep(0.5)
+                began = time.monotonic()
+                action()
+                times.append(time.monotonic() - began)
+            worst.append(finish(load)["set_up_microseconds"]["max"] / 1e3)
+        longest[name], took[name] = median(worst), median(times)
+    yield "Reload with 4,000 E1s", f"{took['reloads']:.2f} s"
+    figures = ", ".join(f"{value:.1f} ms with {name}" for name, value in longest.items())
+    yield "Longest set-up at 2,000 calls a second", figures
+
+
+def screening() -> Iterator[Row]:
+    command = ["cargo", "bench", "--quiet", "--features", "benchmarks", "--bench", "core", "--"]
+    output = subprocess.check_output(
+        [*command, "--output-format=bencher", "screen"], cwd=ROOT, text=True
+    )
+    few, many = (float(part.split()[0].replace(",", "")) for part in output.split("bench:")[1:])
+    result = f"{many:.0f} ns, {many / few:.2f} times {few:.0f} ns with ten"
+    yield "Screening against 100,000 numbers", result
+
+
+def idle() -> Iterator[Row]:
+    for transport in ["tcp", "sctp-udp"]:
+        with running(configs.accesses(16, transport, PORT)) as gateway:
+            load = gateway.start_load("--rate 480 --duration 1m --hold 1h --calls to-user")
+            time.sleep(5)
+            before = gateway.cpu_seconds()
+            time.sleep(20)
+            share = (gateway.cpu_seconds() - before) / 20
+            busy = total(fetch(PORT + 2, "/metrics"), "lineid_circuits", 'state="busy"')
+            load.kill()
+            load.wait()
+        yield f"Idle with {busy:.0f} calls up, {transport}", f"{share:.3%} of a core"
+
+
+PARTS = {part.__name__: part for part in [call, relay, stp, builtin, scale, screening, idle]}
+
+
+def main(names: list[str]) -> None:
+    if names == ["--in-guest"]:
+        print(json.dumps(list(stp_in_guest())))
+        return
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"no part {', '.join(unknown)}: there are {', '.join(PARTS)}")
+    needs = {"stp": ["linux.uml", "osmo-stp"], "builtin": ["valgrind"]}
+    for program in (program for name in names or PARTS for program in needs.get(name, [])):
+        if not shutil.which(program):
+            sys.exit(f"{program} is missing: install it, or name only other parts")
+    build()
+    print("| Measure | Result |\n|---|---|")
+    for name in names or PARTS:
+        for measure, result in PARTS[name]():
+            print(f"| {measure} | {result} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
