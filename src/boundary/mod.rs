@@ -15,6 +15,7 @@ use crate::identity::{
     self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule,
 };
 use crate::wire::isup::{Message, MessageType, Number, Oversize};
+use crate::wire::number::Presentation;
 use rewrite::{Rewrite, Shedding};
 use segments::FirstPart;
 
@@ -80,7 +81,7 @@ impl Crossing<'_> {
             }
         });
         let outcome = judged.map_err(|Refused| Stop::Refused).and_then(|()| {
-            let mut rewrite = Rewrite::new(*self, &message, called, &mut decisions);
+            let mut rewrite = Rewrite::new(*self, &message, called, first_part, &mut decisions);
             Shedding::IN_ORDER
                 .into_iter()
                 .find_map(|shedding| rewrite.attempt(shedding, |next| encode(next, out)).ok())
@@ -117,12 +118,25 @@ impl Crossing<'_> {
     /// A segment's additional number and subaddress are judged with the network number that went
     /// before. A segment has no network number of its own (Q.764 2.1.12).
     fn judge_segment(&self, decision: &mut Decision, party: Party, first: Option<FirstPart>) {
-        let Some(first) = first else {
-            return decision.fired.add(Rule::SegmentWithoutContext);
-        };
-        let Some(network) = first.passed[party] else {
-            return decision.fired.add(Rule::SegmentOfWithheld);
-        };
+        match first.map(|first| (first.passed[party], first.called)) {
+            None => decision.fired.add(Rule::SegmentWithoutContext),
+            Some((None, _)) => decision.fired.add(Rule::SegmentOfWithheld),
+            Some((Some(network), called)) => self.judge_behind(network, decision, party, called),
+        }
+        // Whoever joins the two parts must still learn of a restriction that only this one had.
+        let is_lost = decision.arrived.is_restricted() && !decision.left.is_restricted();
+        if is_lost && self.direction == Direction::Import {
+            decision.left.additional = Some(Number::mark(Presentation::Restricted));
+        }
+    }
+
+    fn judge_behind(
+        &self,
+        network: Number,
+        decision: &mut Decision,
+        party: Party,
+        called: Option<Number>,
+    ) {
         let mut whole = Decision {
             arrived: Identity {
                 network: Some(network),
@@ -133,7 +147,7 @@ impl Crossing<'_> {
         if decision.arrived.is_restricted() && !whole.arrived.is_restricted() {
             whole.arrived.restrict();
         }
-        let judged = self.judge(&mut whole, party, first.called);
+        let judged = self.judge(&mut whole, party, called);
         // It is too late to refuse the call, so a claim that would have is withheld.
         for rule in whole.fired.iter() {
             decision.fired.add(match rule {

@@ -1,13 +1,16 @@
-//! The numbers that name a subscriber who is neither the calling nor the connected party. Each is
-//! converted like theirs, and withheld by its own mark under the same terms.
+//! The numbers that name a subscriber but are no part of a calling or connected identity. Each is
+//! converted like those, and withheld by its own mark under the same terms.
 
+use super::segments::FirstPart;
 use super::{Crossing, Decision, Direction};
-use crate::identity::{self, Parties, Party, Sending};
+use crate::identity::{self, Identity, Parties, Party, Sending};
 use crate::wire::isup::{Code, Message, MessageType, Number, Qualifier};
 use crate::wire::number::Presentation;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Other {
+    /// The caller's own, under a qualifier for national use. It goes only where the calling number does.
+    Caller,
     /// Known in the forward direction, with a presentation indicator of its own.
     Forward,
     /// The number that a call is diverted to. Its mark is a parameter apart (Q.763 3.47).
@@ -22,6 +25,14 @@ pub(super) enum Fate {
     Kept,
     Converted(Number),
     Withheld,
+}
+
+/// All that bears on such a number, besides its own octets.
+pub(super) struct Setting<'a> {
+    pub crossing: Crossing<'a>,
+    pub message: &'a Message<'a>,
+    pub first_part: Option<FirstPart>,
+    pub decisions: &'a Parties<Decision>,
 }
 
 impl Other {
@@ -40,9 +51,8 @@ impl Other {
 
     pub fn qualified(qualifier: Qualifier) -> Self {
         match qualifier {
-            Qualifier::FAILED_CALLING
-            | Qualifier::UNSCREENED_CALLING
-            | Qualifier::REDIRECTING_TERMINATING
+            Qualifier::FAILED_CALLING | Qualifier::UNSCREENED_CALLING => Self::Caller,
+            Qualifier::REDIRECTING_TERMINATING
             | Qualifier::ADDITIONAL_ORIGINAL_CALLED
             | Qualifier::ADDITIONAL_REDIRECTING => Self::Forward,
             Qualifier::ADDITIONAL_REDIRECTION => Self::Redirection,
@@ -58,20 +68,19 @@ impl Other {
         }
     }
 
-    pub fn judge(
-        self,
-        value: &[u8],
-        message: &Message<'_>,
-        decisions: &Parties<Decision>,
-        crossing: &Crossing<'_>,
-    ) -> Fate {
+    pub fn judge(self, value: &[u8], setting: &Setting<'_>) -> Fate {
+        let Setting {
+            crossing, message, ..
+        } = setting;
         let Ok(number) = Number::parse(value) else {
             return Fate::Withheld;
         };
         let (agreement, numbering) = (crossing.agreement, crossing.numbering);
+        if setting.would_betray(&number) || (self == Self::Caller && !setting.carries_caller()) {
+            return Fate::Withheld;
+        }
         let restricted = number.presentation.restricts()
-            || (self == Self::Redirection && is_redirection_restricted(message))
-            || repeats_restricted(&number, decisions, crossing);
+            || (self == Self::Redirection && is_redirection_restricted(message));
         let send = match self {
             Self::Transfer => {
                 let release = agreement.release;
@@ -112,20 +121,36 @@ fn is_redirection_restricted(message: &Message<'_>) -> bool {
     }
 }
 
-/// Some exchanges copy the calling number into the location number and forget its mark.
-fn repeats_restricted(
-    number: &Number,
-    decisions: &Parties<Decision>,
-    crossing: &Crossing<'_>,
-) -> bool {
-    let full = |number: &Number| {
-        let international = crossing.numbering.international(*number);
-        international.map_or(number.digits, |number| number.digits)
-    };
-    Party::BOTH
-        .into_iter()
-        .map(|party| &decisions[party].arrived)
-        .filter(|identity| identity.is_restricted())
-        .flat_map(|identity| identity.numbers())
-        .any(|secret| secret.digits == number.digits || full(secret) == full(number))
+impl Setting<'_> {
+    /// Some exchanges copy the calling number into the location number and forget its mark. The
+    /// copy must not outlive the number, for then nothing would show that it is restricted.
+    fn would_betray(&self, number: &Number) -> bool {
+        let full = |number: &Number| {
+            let international = self.crossing.numbering.international(*number);
+            international.map_or(number.digits, |number| number.digits)
+        };
+        let is_in = |identity: &Identity| {
+            let mut numbers = identity.numbers();
+            numbers.any(|other| other.digits == number.digits || full(other) == full(number))
+        };
+        let mut decisions = Party::BOTH.into_iter().map(|party| &self.decisions[party]);
+        !number.digits.is_empty()
+            && decisions.any(|Decision { arrived, left, .. }| {
+                arrived.is_restricted() && is_in(arrived) && !is_in(left)
+            })
+    }
+
+    fn carries_caller(&self) -> bool {
+        let Decision { arrived, left, .. } = &self.decisions.calling;
+        let has_network_number = match self.message.kind {
+            MessageType::SGM => {
+                let first = self.first_part.and_then(|first| first.passed.calling);
+                first.is_some() && arrived.is_restricted() == left.is_restricted()
+            }
+            _ => left.network.is_some_and(|number| !number.digits.is_empty()),
+        };
+        has_network_number
+            && (self.crossing.direction == Direction::Import
+                || self.crossing.agreement.additional_numbers)
+    }
 }

@@ -3,7 +3,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::other_numbers::{Fate, Other};
+use super::other_numbers::{Fate, Other, Setting};
+use super::segments::FirstPart;
 use super::{Crossing, Decision, Direction};
 use crate::identity::{self, Boundary, Identity, Parties, Party, Rule, Sending};
 use crate::wire::isup::{
@@ -40,7 +41,7 @@ impl Shedding {
                 fired.add_if(left.drop_additional(), Rule::AdditionalShed);
                 // In a segment there is no network number to take the mark over.
                 if was_restricted && !left.is_restricted() {
-                    fired.add_if(left.subaddress.take().is_some(), Rule::SubaddressShed);
+                    left.additional = Some(Number::mark(Presentation::Restricted));
                 }
             }
             Self::Subaddresses => {
@@ -66,6 +67,7 @@ pub(super) struct Rewrite<'a> {
     crossing: Crossing<'a>,
     message: &'a Message<'a>,
     called: Option<Number>,
+    first_part: Option<FirstPart>,
     decisions: &'a mut Parties<Decision>,
 }
 
@@ -82,12 +84,14 @@ impl<'a> Rewrite<'a> {
         crossing: Crossing<'a>,
         message: &'a Message<'a>,
         called: Option<Number>,
+        first_part: Option<FirstPart>,
         decisions: &'a mut Parties<Decision>,
     ) -> Self {
         Self {
             crossing,
             message,
             called,
+            first_part,
             decisions,
         }
     }
@@ -161,11 +165,13 @@ impl<'a> Rewrite<'a> {
             }
         }
         for party in Party::BOTH {
-            // A mark that stands for an additional number which came alone.
+            // A mark that stands for a number which came in the other parameter.
             if let Some(mark) = draft.unplaced[party].network {
-                draft
-                    .parameters
-                    .push(party.number_parameter(), &mark.encode());
+                draft.put(party.number_parameter(), &mark.encode());
+            }
+            if let Some(mark) = draft.unplaced[party].additional {
+                let qualifier = Some(party.qualifier());
+                draft.put(Code::GENERIC_NUMBER, &mark.encode_behind(qualifier));
             }
         }
         match draft.has_dropped {
@@ -252,8 +258,13 @@ impl<'a> Rewrite<'a> {
             self.fire(other.party(), Rule::NumbersShed);
             return false;
         }
-        let number = behind(qualifier, value);
-        match other.judge(number, self.message, self.decisions, &self.crossing) {
+        let setting = Setting {
+            crossing: self.crossing,
+            message: self.message,
+            first_part: self.first_part,
+            decisions: self.decisions,
+        };
+        match other.judge(behind(qualifier, value), &setting) {
             Fate::Kept => draft.put(code, value),
             Fate::Converted(number) => {
                 self.fire(other.party(), Rule::OtherConverted);

@@ -11,6 +11,9 @@ use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 use crate::wire::number::{Plan, Presentation, Screening};
 
+/// A number element has 24 octets at most, four of them ahead of the digits (ETS 300 097-1 7.1).
+const MAX_DIGITS: usize = 20;
+
 /// All that a user gets to know of the other party.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Delivery {
@@ -44,10 +47,10 @@ pub fn deliver(
     // A number that failed screening never stands alone.
     let vouched = identity
         .network
-        .filter(|number| is_complete(number) && number.screening != Screening::Failed);
+        .filter(|number| can_be_shown(number) && number.screening != Screening::Failed);
     let additional = identity
         .additional
-        .filter(|number| is_complete(number) && number.plan == Plan::E164);
+        .filter(|number| can_be_shown(number) && number.plan == Plan::E164);
     let takes_two = subscription.two_numbers && party == Party::Calling;
 
     let (delivery, rule) = match (identity.is_restricted(), vouched, additional) {
@@ -84,6 +87,10 @@ pub fn deliver(
     delivery
 }
 
+fn can_be_shown(number: &Number) -> bool {
+    is_complete(number) && number.digits.len() <= MAX_DIGITS
+}
+
 fn restricted_mark(identity: &Identity, network: &Network) -> Number {
     match (network.restricted_coding, identity.network) {
         (RestrictedCoding::AsReceived, Some(received)) => Number {
@@ -100,7 +107,7 @@ fn as_shown(number: Number, network: &Network) -> Number {
     network
         .numbering
         .add_prefix(number)
-        .filter(|_| network.deliver_with_prefix)
+        .filter(|prefixed| network.deliver_with_prefix && can_be_shown(prefixed))
         .unwrap_or(number)
 }
 

@@ -91,9 +91,9 @@ fn convert(number: Number, agreement: &Agreement, numbering: &Numbering) -> Opti
     if agreement.boundary == Boundary::National || number.plan != Plan::E164 {
         return Some(number);
     }
-    numbering
-        .international(number)
-        .filter(|number| numbering.is_valid(number))
+    // A national number that still has its prefix would become some other international one.
+    let resolved = Some(numbering.resolve_prefix(number));
+    numbering.international(resolved.filter(|number| numbering.is_valid(number))?)
 }
 
 /// Another number that names a subscriber, such as a redirecting or location number.

@@ -36,10 +36,11 @@ pub fn import(
         Unmarked::Allowed => {}
         Unmarked::NetworkProvided => {
             fired.add(Rule::UnmarkedNetworkProvided);
-            arrived.network = arrived.network.map(|number| Number {
-                screening: Screening::NetworkProvided,
-                ..number
-            });
+            // One that is known to be false is not vouched for.
+            let credible = |number: &&mut Number| number.screening != Screening::Failed;
+            if let Some(number) = arrived.network.as_mut().filter(credible) {
+                number.screening = Screening::NetworkProvided;
+            }
         }
         Unmarked::Restricted => {
             fired.add(Rule::UnmarkedRestricted);
