@@ -1,6 +1,7 @@
 //! Whole procedures on the virtual clock. Expected octets are written from the standards.
 
 mod basic_call;
+mod identity;
 
 /// An E1 whose channel n is CIC n of the trunk `core`. Ours is the higher point code, so we control
 /// the even circuits. The access comes last, so that a test can add keys to it.
