@@ -16,7 +16,7 @@ const CALLERS: usize = 1024;
 
 pub fn add(criterion: &mut Criterion) -> Option<()> {
     let mut group = criterion.benchmark_group("rules");
-    for count in [10, 100_000] {
+    for count in [10_usize, 100_000] {
         // No two are neighbours, so none merge into a range. They lie in a code that is not in use.
         let numbers: Vec<_> = (0..count)
             .map(|index| format!("60{:08}", index * 7))
