@@ -8,6 +8,7 @@ mod clock;
 mod config;
 mod daemon;
 mod engine;
+mod explain;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod identity;

@@ -4,6 +4,7 @@ mod check;
 mod client;
 mod ctl;
 mod demo;
+mod explain;
 mod load;
 mod replay;
 mod run;
@@ -28,6 +29,7 @@ enum Command {
     Demo(demo::Args),
     Run(run::Args),
     Check(check::Args),
+    Explain(Box<explain::Args>),
     Replay(replay::Args),
     Status(status::Args),
     Ctl(ctl::Args),
@@ -59,6 +61,7 @@ pub fn main() -> ExitCode {
         Command::Load(args) => load::run(&args, &mut out),
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args, &mut out),
+        Command::Explain(args) => explain::run(&args, &mut out),
         Command::Replay(args) => replay::run(&args, &mut out),
         Command::Status(args) => status::run(&args, &mut out),
         Command::Ctl(args) => ctl::run(args, &mut out),

@@ -54,6 +54,8 @@ pub(super) struct Passage<'a> {
 enum Topic {
     Called,
     Identity(Party),
+    /// The identity without its access transport.
+    Number(Party),
     OtherNumbers,
     Request,
 }
@@ -113,9 +115,19 @@ fn qualified(code: Code, value: &[u8]) -> (Option<Qualifier>, &[u8]) {
     }
 }
 
+/// A line for each number of a message and for the COLP request, with every digit shown.
+pub fn numbers_in_words(message: &Message<'_>) -> Vec<String> {
+    let called = (message.kind == MessageType::IAM).then_some(Topic::Called);
+    let topics = called.into_iter().chain(Party::BOTH.map(Topic::Number));
+    let topics = topics.chain([Topic::OtherNumbers, Topic::Request]);
+    topics
+        .flat_map(|topic| describe(message, topic, true))
+        .collect()
+}
+
 fn describe(message: &Message<'_>, topic: Topic, reveal: bool) -> Vec<String> {
     if topic == Topic::Called {
-        let called = number(Code::CALLED_NUMBER, message.first_variable(), reveal);
+        let called = number_in_words(Code::CALLED_NUMBER, message.first_variable(), reveal);
         return vec![format!("called number: {called}")];
     }
     let line = |(code, value): (Code, &[u8])| {
@@ -134,10 +146,13 @@ fn describe(message: &Message<'_>, topic: Topic, reveal: bool) -> Vec<String> {
             | (Code::CALLING_GEODETIC_LOCATION, Topic::OtherNumbers) => {
                 format!("{} octets", value.len())
             }
+            (_, Topic::Number(party)) if owner == Some(party) => {
+                number_in_words(code, value, reveal)
+            }
             _ if NUMBERS.contains(&code)
                 && topic == owner.map_or(Topic::OtherNumbers, Topic::Identity) =>
             {
-                number(code, value, reveal)
+                number_in_words(code, value, reveal)
             }
             _ => return None,
         };
@@ -150,14 +165,15 @@ fn describe(message: &Message<'_>, topic: Topic, reveal: bool) -> Vec<String> {
     message.parameters().iter().filter_map(line).collect()
 }
 
-fn number(code: Code, value: &[u8], reveal: bool) -> String {
+/// `code` says which marks the number has.
+pub fn number_in_words(code: Code, value: &[u8], reveal: bool) -> String {
     let Ok(number) = Number::parse(value) else {
         return format!("{} octets that cannot be read", value.len());
     };
     let nature = number.nature.to_string().to_lowercase();
     let mut words = match number.digits.len() {
         0 => vec!["no digits".into()],
-        _ if reveal => vec![number.digits.reveal().into(), nature],
+        _ if reveal => vec![number.digits.reveal().replace('F', " ST"), nature],
         len => vec!["*".repeat(len), nature],
     };
     if !matches!(code, Code::CALLED_NUMBER | Code::REDIRECTION_NUMBER) {

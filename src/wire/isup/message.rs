@@ -22,6 +22,7 @@ pub const MAX_MESSAGE: usize = 272 - 4;
 pub struct Cic(u16);
 
 impl Cic {
+    pub const ZERO: Self = Self(0);
     pub const COUNT: usize = 4096;
     const MASK: u16 = 0x0fff;
 

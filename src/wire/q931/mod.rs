@@ -11,7 +11,7 @@ mod progress;
 pub use bearer::{Bearer, Transfer};
 pub use channel::{Channel, ChannelId, Rate, Selection};
 pub use codes::{CallState, Id, MessageType, Notification, RestartClass};
-pub use elements::{ElementList, Elements};
+pub use elements::{Element, ElementList, Elements};
 pub use message::{CallReference, Message, Origin, Width};
 pub use number::{NumberType, PartyNumber};
 pub use progress::{Description, Progress};

@@ -1,0 +1,139 @@
+//! An explanation with names in place of identifiers. Its JSON form is part of the interface.
+
+use serde::Serialize;
+
+use crate::boundary::Direction;
+use crate::config::Config;
+use crate::engine::{Decided, Discard, Owner};
+use crate::explain::{self, Cause, Explanation, Passage};
+
+#[derive(Serialize)]
+pub struct Report<'a> {
+    pub from: End<'a>,
+    pub to: End<'a>,
+    pub steps: Vec<Step<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct End<'a> {
+    pub kind: &'static str,
+    pub name: &'a str,
+}
+
+#[derive(Serialize)]
+pub struct Step<'a> {
+    /// `None` where a timer ran out.
+    pub received: Option<Message<'a>>,
+    /// The message is one that lineid sent, and that the exchange routes back to it.
+    pub routed_back: bool,
+    pub waited_seconds: u32,
+    pub decisions: Vec<Decision<'a>>,
+    pub discarded: Vec<String>,
+    pub sent: Vec<Message<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct Message<'a> {
+    pub end: End<'a>,
+    pub message: String,
+    pub hex: String,
+    pub contents: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Decision<'a> {
+    /// `subscription`, `import` or `export`.
+    pub by: &'static str,
+    /// Of the access, or of the agreement.
+    pub name: &'a str,
+    pub party: &'static str,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Serialize)]
+pub struct Rule {
+    pub rule: &'static str,
+    pub clause: &'static str,
+    pub meaning: &'static str,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(explanation: &'a Explanation) -> Self {
+        let config = &explanation.layout.config;
+        Self {
+            from: end(explanation.from, config),
+            to: end(explanation.to, config),
+            steps: explanation
+                .steps
+                .iter()
+                .map(|it| step(it, config))
+                .collect(),
+        }
+    }
+}
+
+fn end(end: explain::End, config: &Config) -> End<'_> {
+    End {
+        kind: end.noun(),
+        name: end.name(config),
+    }
+}
+
+fn step<'a>(step: &explain::Step, config: &'a Config) -> Step<'a> {
+    let (received, waited_seconds) = match &step.cause {
+        Cause::Received(passage) | Cause::Returned(passage) => (Some(message(passage, config)), 0),
+        Cause::Waited { seconds } => (None, *seconds),
+    };
+    let reason = |discard: &Discard| match discard {
+        Discard::Malformed(error) => error.to_string(),
+        _ => discard.name().replace('_', " "),
+    };
+    Step {
+        received,
+        routed_back: matches!(step.cause, Cause::Returned(_)),
+        waited_seconds,
+        decisions: step
+            .decisions
+            .iter()
+            .map(|it| decision(it, config))
+            .collect(),
+        discarded: step.discards.iter().map(reason).collect(),
+        sent: step.sent.iter().map(|it| message(it, config)).collect(),
+    }
+}
+
+fn message<'a>(passage: &Passage, config: &'a Config) -> Message<'a> {
+    let explain::Shown { kind, lines } = passage.shown();
+    let octets: Vec<_> = passage.octets.chunks(1).map(hex::encode).collect();
+    Message {
+        end: end(passage.end, config),
+        message: kind,
+        hex: octets.join(" "),
+        contents: lines,
+    }
+}
+
+fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
+    let name = match (decided.crossed, decided.owner) {
+        (Some(crossed), _) => (config.trunks.get(crossed.circuit.trunk))
+            .and_then(|trunk| trunk.agreement)
+            .map_or("", |id| config.agreements.name(id)),
+        (None, Owner::Access(id, _)) => config.accesses.name(id),
+        (None, Owner::Relay(id, _)) => config.relays.name(id),
+    };
+    let rules = decided.decision.fired.iter().map(|rule| Rule {
+        rule: rule.name(),
+        clause: rule.clause(decided.party),
+        meaning: rule.meaning(),
+    });
+    Decision {
+        by: match decided.crossed.map(|crossed| crossed.direction) {
+            None => "subscription",
+            Some(Direction::Import) => "import",
+            Some(Direction::Export) => "export",
+        },
+        name,
+        party: decided.party.name(),
+        rules: rules.collect(),
+    }
+}
