@@ -60,6 +60,10 @@ impl Address {
 pub struct Connection(BufReader<UnixStream>);
 
 impl Connection {
+    pub fn wait_for_ever(&self) -> io::Result<()> {
+        self.0.get_ref().set_read_timeout(None)
+    }
+
     pub fn reply(&mut self) -> Result<Reply, Failure> {
         let mut line = String::new();
         match self.0.read_line(&mut line) {

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::Failure;
-use crate::{config, daemon};
+use crate::daemon;
 
 /// Run the gateway
 #[derive(clap::Args)]
 #[command(after_help = "\
-Logs to stderr. SIGTERM stops it in good order, and a second one cuts short the wait for calls to end.
+Logs to stderr. SIGHUP reloads the configuration and reopens the records. SIGTERM stops it in good
+order, and a second one cuts short the wait for calls to end.
 
 Example:
   lineid run --config /etc/lineid/lineid.toml")]
@@ -19,7 +20,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let loaded = config::load(&args.config, None)?;
-    daemon::run(loaded.config, &loaded.warnings)
-        .map_err(|error| Failure::Runtime(error.to_string()))
+    daemon::run(&args.config).map_err(|error| match error {
+        daemon::Error::Config(faults) => faults.into(),
+        error => Failure::Runtime(error.to_string()),
+    })
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::beside;
 use crate::call::{Blocks, ChannelSet};
-use crate::config::Access;
+use crate::config::{Access, Config};
 use crate::wire::q931::Channel;
 
 const VERSION: u32 = 1;
@@ -53,6 +53,22 @@ impl Blocking {
                 maintenance: on_line(&blocked.maintenance),
                 hardware: on_line(&blocked.hardware),
             })
+    }
+
+    /// Says at the start what is out of service, since the order for it may be long forgotten.
+    pub fn announce(&self, config: &Config) {
+        let links = config.links.values().map(|it| ("link", &*it.name));
+        let accesses = config.accesses.values().map(|it| ("access", &*it.name));
+        let configured: BTreeSet<_> = links.chain(accesses).collect();
+        let links = self.links.iter().map(|name| ("link", name));
+        for (noun, name) in links.chain(self.accesses.keys().map(|name| ("access", name))) {
+            match configured.contains(&(noun, name)) {
+                true => tracing::info!("{noun} {name:?} is blocked by an earlier order"),
+                false => tracing::warn!(
+                    "{noun} {name:?} is not configured; its blocking is kept until it is unblocked"
+                ),
+            }
+        }
     }
 
     pub fn block(&mut self, name: &str, more: Blocks) {

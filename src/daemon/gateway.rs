@@ -12,12 +12,15 @@ use super::Error;
 use super::blocking::Blocking;
 use super::handle::Job;
 use super::links::Links;
-use super::metrics::{Metrics, Tally};
+use super::metrics::Tally;
 use super::narrate::Narrator;
+use super::records::Recorder;
+use super::sockets::Sockets;
 use super::stop::Stop;
+use super::trace::{Passing, Traces};
 use crate::clock::Time;
 use crate::config::{AccessId, LinkId};
-use crate::engine::{self, Actions, Decided, Engine, Layout, Order, Report, Snapshot};
+use crate::engine::{self, Actions, Decided, Engine, Layout, Order, Report, Snapshot, Way};
 use crate::sigtran::Output;
 use crate::transport::Event;
 use crate::wire::sctp::AssociationId;
@@ -31,12 +34,15 @@ pub struct Gateway {
     pub(super) engine: Engine,
     pub(super) actions: Actions,
     pub(super) links: Links,
+    pub(super) sockets: Sockets,
+    pub(super) tally: Tally,
+    pub(super) traces: Traces,
     pub(super) stop: Option<Stop>,
     epoch: Instant,
-    events: mpsc::Receiver<(LinkId, Event)>,
+    pub(super) events: mpsc::Receiver<(LinkId, Event)>,
     jobs: mpsc::Receiver<Job>,
-    tally: Tally,
     narrator: Narrator,
+    recorder: Option<Recorder>,
     watcher: Option<mpsc::Sender<Decided>>,
 }
 
@@ -44,15 +50,15 @@ impl Gateway {
     pub(super) fn open(
         layout: Arc<Layout>,
         blocking: &Blocking,
-        metrics: Arc<Metrics>,
+        recorder: Option<Recorder>,
         jobs: mpsc::Receiver<Job>,
     ) -> Result<Self, Error> {
         let (sender, events) = mpsc::channel(MAX_WAITING_EVENTS);
-        let mut links = Links::new(sender);
-        for (id, link) in layout.config.links.iter() {
-            links.open(id, link)?;
-        }
-        let mut actions = Actions::default();
+        let sockets = Sockets::open(&layout.config, sender)?;
+        let mut actions = Actions {
+            wants_decisions: recorder.is_some(),
+            ..Actions::default()
+        };
         let config = &Arc::clone(&layout).config;
         let blocks = |id| config.accesses.get(id).map(|access| blocking.of(access));
         let blocks = |id| blocks(id).unwrap_or_default();
@@ -63,10 +69,13 @@ impl Gateway {
             }
         }
         Ok(Self {
-            tally: Tally::new(metrics, engine.layout()),
+            tally: Tally::new(engine.layout())?,
             engine,
             actions,
-            links,
+            links: Links::default(),
+            sockets,
+            traces: Traces::default(),
+            recorder,
             stop: None,
             epoch: Instant::now(),
             events,
@@ -82,13 +91,22 @@ impl Gateway {
 
     /// Where a link listens, with its real port.
     pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
-        self.links.address_of(link)
+        self.sockets.address_of(link)
     }
 
     /// Sends each identity decision there, as far as there is room.
     pub fn watch_decisions(&mut self, watcher: mpsc::Sender<Decided>) {
         self.watcher = Some(watcher);
         self.actions.wants_decisions = true;
+    }
+
+    /// One that is at work goes on, since it knows the calls in progress. Gives back the other.
+    pub(super) fn set_recorder(&mut self, recorder: Option<Recorder>) -> Option<Recorder> {
+        self.actions.wants_decisions = recorder.is_some() || self.watcher.is_some();
+        match recorder.is_some() == self.recorder.is_some() {
+            true => recorder,
+            false => std::mem::replace(&mut self.recorder, recorder),
+        }
     }
 
     pub(super) fn order(&mut self, id: AccessId, order: Order) {
@@ -117,13 +135,20 @@ impl Gateway {
             }
             tokio::select! {
                 Some(event) = self.events.recv() => self.take_events(event),
-                Some(job) = self.jobs.recv() => job(&mut self),
+                Some(job) = self.jobs.recv() => self.do_job(job),
                 () = &mut alarm, if alarm_at.is_some() => {
                     alarm_at = None;
                     self.wake();
                 }
             }
         }
+    }
+
+    fn do_job(&mut self, job: Job) {
+        let began = Instant::now();
+        job(self);
+        self.carry_out();
+        self.tally.observe_pause(began.elapsed());
     }
 
     fn next_wake(&self) -> Option<Time> {
@@ -165,6 +190,18 @@ impl Gateway {
             .transport(link, &event, self.engine.layout(), now);
         self.tally.transport(link, &event);
         let mut handle = |association, event| {
+            if let (false, engine::Event::Message(stream, octets)) = (self.traces.is_empty(), event)
+            {
+                let message = Passing {
+                    link,
+                    peer: self.links.peer(association),
+                    way: Way::Received,
+                    stream,
+                    octets,
+                };
+                self.traces
+                    .copy(message, self.engine.layout());
+            }
             self.engine
                 .handle(link, association, event, now, &mut self.actions)
         };
@@ -217,6 +254,17 @@ impl Gateway {
                     continue;
                 }
             };
+            if !self.traces.is_empty() {
+                let message = Passing {
+                    link,
+                    peer: self.links.peer(association),
+                    way: Way::Sent,
+                    stream: Some(stream),
+                    octets,
+                };
+                self.traces
+                    .copy(message, self.engine.layout());
+            }
             match self.links.send(association, stream, octets) {
                 Ok(None) => {}
                 Ok(Some(event)) => news.push((link, association, event)),
@@ -245,6 +293,9 @@ impl Gateway {
             if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
                 let _ = watcher.try_send(Decided::clone(decided));
             }
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(&self.actions.reports, layout);
         }
     }
 }

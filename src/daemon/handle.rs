@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::LocalSet;
@@ -9,10 +10,12 @@ use tokio::task::LocalSet;
 use super::Error;
 use super::blocking::Blocking;
 use super::gateway::Gateway;
-use super::metrics::Metrics;
+use super::records::Recorder;
 use crate::engine::Layout;
 
 const MAX_WAITING_JOBS: usize = 64;
+/// An engine that takes longer than this to answer is not carrying calls either.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Runs between two batches of messages, so it must be quick.
 pub(super) type Job = Box<dyn FnOnce(&mut Gateway) + Send>;
@@ -20,7 +23,6 @@ pub(super) type Job = Box<dyn FnOnce(&mut Gateway) + Send>;
 #[derive(Clone)]
 pub struct Handle {
     jobs: mpsc::Sender<Job>,
-    pub(super) metrics: Arc<Metrics>,
 }
 
 impl Handle {
@@ -33,6 +35,15 @@ impl Handle {
         let job: Job = Box::new(|gateway| drop(reply.send(job(gateway))));
         self.jobs.send(job).await.map_err(|_| Error::Stopped)?;
         answer.await.map_err(|_| Error::Stopped)
+    }
+
+    /// Only for a job that changes nothing, since it may still run after the error.
+    pub(super) async fn ask_in_time<R: Send + 'static>(
+        &self,
+        job: fn(&mut Gateway) -> R,
+    ) -> Result<R, Error> {
+        let answer = tokio::time::timeout(PATIENCE, self.ask(job)).await;
+        answer.unwrap_or(Err(Error::Stalled))
     }
 
     /// Begins an orderly stop, or hurries one that has begun.
@@ -54,16 +65,16 @@ pub struct Running {
 impl Running {
     /// Returns once every link's socket is open.
     pub fn start(layout: Arc<Layout>) -> Result<Self, Error> {
-        Self::resume(layout, Blocking::default())
+        Self::resume(layout, Arc::default(), None)
     }
 
-    pub(super) fn resume(layout: Arc<Layout>, blocking: Blocking) -> Result<Self, Error> {
-        let metrics = Arc::new(Metrics::new()?);
+    pub(super) fn resume(
+        layout: Arc<Layout>,
+        blocking: Arc<Blocking>,
+        recorder: Option<Recorder>,
+    ) -> Result<Self, Error> {
         let (jobs, job_queue) = mpsc::channel(MAX_WAITING_JOBS);
-        let handle = Handle {
-            jobs,
-            metrics: Arc::clone(&metrics),
-        };
+        let handle = Handle { jobs };
         let (report, opened) = std::sync::mpsc::sync_channel(1);
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
@@ -72,7 +83,7 @@ impl Running {
             .name("engine".into())
             .spawn(move || {
                 LocalSet::new().block_on(&runtime, async {
-                    match Gateway::open(layout, &blocking, metrics, job_queue) {
+                    match Gateway::open(layout, &blocking, recorder, job_queue) {
                         Ok(gateway) => {
                             let _ = report.send(Ok(()));
                             gateway.run().await;

@@ -1,14 +1,12 @@
-//! The socket of each link, and the send queue of each association.
+//! The associations of the links, each with its send queue.
 
 use std::net::SocketAddr;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tokio::sync::mpsc;
 
-use super::Error;
-use crate::config::{self, LinkId, Table};
+use crate::config::LinkId;
 use crate::engine;
-use crate::transport::{self, Association, Event, QueueFull, Socket};
+use crate::transport::{Association, QueueFull};
 use crate::wire::sctp::{AssociationId, Stream};
 
 /// Above the first, new calls are refused until the queue is below the second. The rest of the
@@ -27,43 +25,16 @@ pub struct Queue {
     pub octets: usize,
 }
 
+#[derive(Default)]
 pub struct Links {
-    events: mpsc::Sender<(LinkId, Event)>,
-    sockets: Table<LinkId, Socket>,
     /// `None` from when we close one until its transport has finished with it.
     associations: FxHashMap<AssociationId, (LinkId, Option<Association>)>,
     backlogged: FxHashSet<AssociationId>,
 }
 
 impl Links {
-    pub fn new(events: mpsc::Sender<(LinkId, Event)>) -> Self {
-        Self {
-            events,
-            sockets: Table::default(),
-            associations: FxHashMap::default(),
-            backlogged: FxHashSet::default(),
-        }
-    }
-
-    pub fn open(&mut self, id: LinkId, link: &config::Link) -> Result<(), Error> {
-        let socket = transport::open(
-            &link.endpoint,
-            link.protocol.payload(),
-            id,
-            self.events.clone(),
-        );
-        let socket = socket.map_err(|error| Error::Link {
-            name: link.name.clone(),
-            error,
-        })?;
-        let listening = socket.local_address().map(tracing::field::display);
-        tracing::info!(link = &*link.name, listening, "using {}", socket.stack());
-        self.sockets.insert(id, socket);
-        Ok(())
-    }
-
-    pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
-        self.sockets.get(link)?.local_address()
+    pub fn peer(&self, id: AssociationId) -> Option<SocketAddr> {
+        Some(self.associations.get(&id)?.1.as_ref()?.peer())
     }
 
     pub fn queues(&self) -> impl Iterator<Item = (AssociationId, Queue)> {

@@ -157,7 +157,7 @@ impl Narrator {
                     "identity"
                 );
             }
-            Report::Fired(..) | Report::Decided(_) => {}
+            Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) => {}
             Report::Relay(id, notice) => debug!(relay = config.relays.name(id), "{notice:?}"),
             Report::Expired(id, timer) => debug!(
                 trunk = config.trunks.name(id),

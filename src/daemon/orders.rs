@@ -1,7 +1,8 @@
 //! An operator's orders: checked, given to the engine, logged, and kept for the next start.
 
-use std::sync::PoisonError;
+use std::sync::{Arc, PoisonError};
 
+use super::blocking::Blocking;
 use super::control::protocol::{Action, Done, Refusal};
 use super::{Daemon, Settings, off_thread};
 use crate::call::{Blocks, ChannelSet};
@@ -21,10 +22,11 @@ impl Daemon {
         uid: Uid,
     ) -> Result<Done, Refusal> {
         let settings = &mut *self.settings.lock().await;
-        let found = find(&settings.layout.config.accesses, "access", name);
+        let layout = Arc::clone(&settings.layout);
+        let found = find(&layout.config.accesses, "access", name);
         // The whole entry goes, so that one left by another line, or a removed access, can too.
         let is_forgotten = (action, &channels) == (Action::Unblock, &None)
-            && settings.blocking.accesses.remove(name).is_some();
+            && settings.blocking_mut().accesses.remove(name).is_some();
         let (id, access) = match found {
             Err(_) if is_forgotten => return self.forget("access", name, settings, uid).await,
             found => found?,
@@ -54,8 +56,8 @@ impl Daemon {
         let message = format!("access {name:?}: {} {outcome}", in_words(channels));
         tracing::info!(uid, "by order, {message}");
         match order {
-            Order::Block(more) => settings.blocking.block(name, more),
-            Order::Unblock(channels) => settings.blocking.unblock(name, channels),
+            Order::Block(more) => settings.blocking_mut().block(name, more),
+            Order::Unblock(channels) => settings.blocking_mut().unblock(name, channels),
             Order::Reset(_) | Order::Query(_) => return Ok(message.into()),
         }
         self.keep(message, settings).await
@@ -68,7 +70,7 @@ impl Daemon {
         uid: Uid,
     ) -> Result<Done, Refusal> {
         let settings = &mut *self.settings.lock().await;
-        let is_forgotten = !is_blocked && settings.blocking.links.remove(name);
+        let is_forgotten = !is_blocked && settings.blocking_mut().links.remove(name);
         let (id, _) = match find(&settings.layout.config.links, "link", name) {
             Err(_) if is_forgotten => return self.forget("link", name, settings, uid).await,
             found => found?,
@@ -80,7 +82,7 @@ impl Daemon {
         let message = format!("link {name:?}: {outcome}");
         tracing::info!(uid, "by order, {message}");
         if is_blocked {
-            settings.blocking.links.insert(name.to_owned());
+            settings.blocking_mut().links.insert(name.to_owned());
         }
         self.keep(message, settings).await
     }
@@ -98,17 +100,17 @@ impl Daemon {
     }
 
     async fn keep(&self, message: String, settings: &Settings) -> Result<Done, Refusal> {
-        let Some(file) = settings.state_file.clone() else {
+        let Some(file) = self.state_file.clone() else {
             return Ok(message.into());
         };
-        let blocking = settings.blocking.clone();
+        let blocking = Arc::clone(&settings.blocking);
         let saved = off_thread(move || {
             let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
             file.save(&blocking)
         });
         let problem = saved.await?.err().map(|error| error.to_string());
         self.condition
-            .send_modify(|condition| condition.state_file.clone_from(&problem));
+            .send_modify(|condition| condition.is_blocking_saved = problem.is_none());
         let Some(problem) = problem else {
             return Ok(message.into());
         };
@@ -119,10 +121,9 @@ impl Daemon {
     }
 }
 
-impl From<String> for Done {
-    fn from(message: String) -> Self {
-        let warnings = Vec::new();
-        Self { message, warnings }
+impl Settings {
+    fn blocking_mut(&mut self) -> &mut Blocking {
+        Arc::make_mut(&mut self.blocking)
     }
 }
 

@@ -1,12 +1,14 @@
 //! The state of a running daemon by name, as `lineid status --json` prints it. It holds no number.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Condition;
 use super::blocking::{BlockedChannels, numbers};
+use super::condition::Condition;
+use super::metrics::{Count, Scope};
 use super::survey::Survey;
 use crate::call::CircuitUse;
 use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
@@ -18,9 +20,11 @@ pub struct Status {
     pub version: String,
     pub state: String,
     pub uptime_seconds: f64,
+    pub call_attempts: u64,
     pub warnings: Vec<String>,
     pub links: Vec<Link>,
     pub trunks: Vec<Trunk>,
+    pub agreements: Vec<Agreement>,
     pub relays: Vec<Relay>,
     pub accesses: Vec<Access>,
 }
@@ -59,6 +63,21 @@ pub struct Trunk {
 }
 
 #[derive(Serialize, Deserialize)]
+pub struct Agreement {
+    pub name: String,
+    /// Those that have fired, the most frequent first.
+    pub rules: Vec<Fired>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Fired {
+    pub party: String,
+    pub rule: String,
+    pub meaning: String,
+    pub count: u64,
+}
+
+#[derive(Serialize, Deserialize)]
 pub struct Relay {
     pub name: String,
     pub between: [String; 2],
@@ -93,6 +112,8 @@ impl Status {
             }
             .into(),
             uptime_seconds: survey.uptime.as_secs_f64(),
+            call_attempts: survey.totals.call_attempts,
+            agreements: agreements(survey),
             warnings: condition.warnings(),
             links: links.filter_map(|(id, it)| link(id, it, survey)).collect(),
             trunks: trunks
@@ -152,6 +173,33 @@ fn trunk(id: TrunkId, trunk: &config::Trunk, survey: &Survey) -> Option<Trunk> {
         links: links.collect(),
         agreement: trunk.agreement.map(|id| config.agreements.name(id).into()),
     })
+}
+
+fn agreements(survey: &Survey) -> Vec<Agreement> {
+    let config = survey.config();
+    let mut counts = BTreeMap::<_, BTreeMap<_, u64>>::new();
+    for (key, count) in &survey.totals.counts {
+        if let (Scope::Trunk(trunk), Count::Rule(party, rule)) = *key
+            && let Some(id) = config.trunks.get(trunk).and_then(|trunk| trunk.agreement)
+        {
+            let words = (party.name(), rule.name(), rule.meaning());
+            *counts.entry(id).or_default().entry(words).or_default() += count;
+        }
+    }
+    let agreements = config.agreements.iter().map(|(id, agreement)| {
+        let counts = counts.remove(&id).into_iter().flatten();
+        let rules = counts.map(|((party, rule, meaning), count)| Fired {
+            party: party.into(),
+            rule: rule.into(),
+            meaning: meaning.into(),
+            count,
+        });
+        let mut rules: Vec<_> = rules.collect();
+        rules.sort_by_key(|fired| Reverse(fired.count));
+        let name = agreement.name.to_string();
+        Agreement { name, rules }
+    });
+    agreements.collect()
 }
 
 fn relay(relay: &config::Relay, survey: &Survey) -> Relay {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::gateway::Gateway;
 use super::links::Queue;
+use super::metrics::Totals;
 use crate::clock::Time;
 use crate::config::{Config, LinkId, Table};
 use crate::engine::Snapshot;
@@ -17,6 +18,9 @@ pub struct Survey {
     pub uptime: Duration,
     pub listening: Table<LinkId, SocketAddr>,
     pub queues: FxHashMap<AssociationId, Queue>,
+    pub totals: Totals,
+    pub waiting_batches: usize,
+    pub traces: usize,
 }
 
 impl Survey {
@@ -35,6 +39,9 @@ impl Gateway {
                 .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
                 .collect(),
             queues: self.links.queues().collect(),
+            totals: self.tally.totals.clone(),
+            waiting_batches: self.events.len(),
+            traces: self.traces.count(),
         }
     }
 }

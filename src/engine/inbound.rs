@@ -100,6 +100,9 @@ impl Users {
         message: &isup::Message<'_>,
         step: &mut Step<'_>,
     ) {
+        if step.actions.wants_decisions && message.kind == M::IAM {
+            step.report(Report::Seizure(id, channel));
+        }
         let mut octets = std::mem::take(&mut self.imported);
         octets.clear();
         let imported = match step.cross(trunk, Direction::Import, message, &mut octets) {

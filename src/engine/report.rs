@@ -7,6 +7,7 @@ use crate::identity::{Decision, Party, Rules};
 use crate::relay::Circuit;
 use crate::sigtran::{Outbox, Standing};
 use crate::wire::m3ua::UserPart;
+use crate::wire::q931::Channel;
 use crate::wire::{self, isup, q931};
 use crate::{call, relay};
 
@@ -96,6 +97,8 @@ pub enum Report {
     /// By a trunk's agreement, or by an access's subscription.
     Fired(Place, Party, Rules),
     Decided(Box<Decided>),
+    /// Comes with decisions: an IAM has arrived, and those on this channel are now of its call.
+    Seizure(AccessId, Channel),
     Access(AccessId, call::Notice),
     Relay(RelayId, relay::Notice),
     Route(TrunkId, Standing),

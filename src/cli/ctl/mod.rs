@@ -1,6 +1,7 @@
 //! `lineid ctl`: gives a running daemon an order.
 
 mod channels;
+mod trace;
 
 use std::io::{self, Write};
 
@@ -57,6 +58,14 @@ Example:
   lineid ctl --config lineid.toml query access head-office"
     )]
     Query(Circuits),
+    /// Read the configuration again, and apply all of it or none
+    #[command(after_help = "\
+Exits 2 if the configuration has a fault, and 1 if it cannot be applied just now.
+
+Example:
+  lineid ctl --config lineid.toml reload")]
+    Reload,
+    Trace(trace::Args),
 }
 
 #[derive(Subcommand)]
@@ -117,6 +126,8 @@ pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
         Order::Unblock(Unblocked::Link { name }) => link(name, false),
         Order::Reset(Circuits::Access(access)) => access.request(Action::Reset),
         Order::Query(Circuits::Access(access)) => access.request(Action::Query),
+        Order::Reload => Request::Reload,
+        Order::Trace(trace) => return trace::run(trace, &args.address, out),
     };
     let Reply::Done(done) = args.address.send(&request)?.reply()? else {
         return Err(unexpected_reply());

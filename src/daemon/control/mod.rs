@@ -2,6 +2,7 @@
 
 pub mod protocol;
 mod socket;
+mod streaming;
 
 use std::io;
 use std::sync::Arc;
@@ -9,31 +10,60 @@ use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
+use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 pub use socket::bind;
 
 use super::connections::Connections;
-use super::{Daemon, off_thread};
+use super::status::Status;
+use super::{Daemon, Gateway, off_thread};
 use protocol::{Refusal, Reply, Request};
 
+/// Those that have not sent their request yet.
 const MAX_CONNECTIONS: usize = 32;
+/// Those that are being answered.
+const MAX_CLIENTS: u16 = 32;
 const MAX_REQUEST: u64 = 4096;
-/// For a client to send its request, and to take each reply.
+/// For a client to send its request, and to take the reply.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-pub async fn serve(listener: UnixListener, daemon: Arc<Daemon>) {
+#[derive(Clone)]
+pub struct Clients(Arc<Semaphore>);
+
+impl Default for Clients {
+    fn default() -> Self {
+        Self(Arc::new(Semaphore::new(MAX_CLIENTS.into())))
+    }
+}
+
+impl Clients {
+    pub async fn gone(&self) {
+        let _ = self.0.acquire_many(MAX_CLIENTS.into()).await;
+    }
+}
+
+pub async fn serve(listener: UnixListener, daemon: Arc<Daemon>, clients: Clients) {
     let mut connections = Connections::new(MAX_CONNECTIONS);
     loop {
         let (mut stream, _) = Connections::accept(|| listener.accept()).await;
-        let daemon = Arc::clone(&daemon);
-        connections
-            .start(async move {
-                let request = read_request(&mut stream).await;
-                // From here on nothing may cancel it: a reload or an order must not stop halfway.
-                tokio::spawn(answer(stream, request, daemon));
-            })
-            .await;
+        let (daemon, Clients(clients)) = (Arc::clone(&daemon), clients.clone());
+        let work = async move {
+            let admitted = read_request(&mut stream).await.and_then(|request| {
+                let crowded = |_| Refusal::Failed("too many requests at once; try again".into());
+                Ok((request, clients.try_acquire_owned().map_err(crowded)?))
+            });
+            match admitted {
+                // A task of its own, which no newcomer can cancel halfway through an order.
+                Ok((request, place)) => drop(tokio::spawn(async move {
+                    let outcome = carry_out(request, &mut stream, &daemon).await;
+                    conclude(stream, outcome).await;
+                    drop(place);
+                })),
+                Err(refusal) => conclude(stream, Err(refusal)).await,
+            }
+        };
+        connections.start(work).await;
     }
 }
 
@@ -53,39 +83,39 @@ async fn read_request(stream: &mut UnixStream) -> Result<Request, Refusal> {
     }
 }
 
-async fn answer(mut stream: UnixStream, request: Result<Request, Refusal>, daemon: Arc<Daemon>) {
-    let place = daemon.requests.try_acquire();
-    let outcome = match (request, &place) {
-        (Ok(request), Ok(_)) => carry_out(request, &stream, &daemon).await,
-        (Ok(_), Err(_)) => Err(Refusal::Failed(
-            "too many requests are under way; try again".into(),
-        )),
-        (Err(refusal), _) => Err(refusal),
-    };
-    // A client that has gone needs no reply.
-    let _ = timeout(
-        PATIENCE,
-        send(&mut stream, outcome.unwrap_or_else(Reply::Refused)),
-    )
-    .await;
-}
-
 async fn carry_out(
     request: Request,
-    stream: &UnixStream,
+    stream: &mut UnixStream,
     daemon: &Daemon,
 ) -> Result<Reply, Refusal> {
     let uid = stream.peer_cred().ok().map(|peer| peer.uid());
     let done = match request {
-        Request::Status => return Ok(Reply::Status(Box::new(daemon.status().await?))),
+        Request::Status => {
+            let survey = daemon.handle.ask_in_time(Gateway::survey).await?;
+            let condition = daemon.condition();
+            let status = off_thread(move || Status::new(&survey, &condition)).await?;
+            return Ok(Reply::Status(Box::new(status)));
+        }
+        Request::Reload => daemon.reload(uid).await,
         Request::Access {
             name,
             action,
             channels,
-        } => daemon.order_access(&name, action, channels, uid).await?,
-        Request::Link { name, blocked } => daemon.order_link(&name, blocked, uid).await?,
+        } => daemon.order_access(&name, action, channels, uid).await,
+        Request::Link { name, blocked } => daemon.order_link(&name, blocked, uid).await,
+        Request::Trace {
+            noun,
+            name,
+            duration,
+        } => daemon.trace(noun, &name, duration, stream, uid).await,
     };
-    Ok(Reply::Done(done))
+    done.map(Reply::Done)
+}
+
+async fn conclude(mut stream: UnixStream, outcome: Result<Reply, Refusal>) {
+    let reply = outcome.unwrap_or_else(Reply::Refused);
+    // A client that has gone needs no reply.
+    let _ = timeout(PATIENCE, send(&mut stream, reply)).await;
 }
 
 async fn send(stream: &mut UnixStream, reply: Reply) -> io::Result<()> {

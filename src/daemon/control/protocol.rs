@@ -1,13 +1,18 @@
 //! What passes over the control socket: one line of JSON in, and one or more out.
 
+use std::net::SocketAddr;
+use std::time::{Duration, SystemTime};
+
 use serde::{Deserialize, Serialize};
 
+use crate::daemon::Error;
 use crate::daemon::status::Status;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Request {
     Status,
+    Reload,
     Access {
         name: String,
         action: Action,
@@ -18,6 +23,20 @@ pub enum Request {
         name: String,
         blocked: bool,
     },
+    /// Answered with [`Reply::Traced`] until the client hangs up or [`Reply::Done`] comes.
+    Trace {
+        noun: Noun,
+        name: String,
+        duration: Option<Duration>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Noun {
+    Link,
+    Trunk,
+    Access,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +55,22 @@ pub enum Reply {
     Status(Box<Status>),
     Done(Done),
     Refused(Refusal),
+    Traced {
+        messages: Vec<Traced>,
+        /// Since the trace began, because the client was too slow.
+        missed: u64,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Traced {
+    pub at: SystemTime,
+    pub from: SocketAddr,
+    pub to: SocketAddr,
+    pub payload_protocol: u32,
+    pub stream: u16,
+    #[serde(with = "hex")]
+    pub octets: Vec<u8>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -54,8 +89,18 @@ pub enum Refusal {
     Failed(String),
 }
 
-impl From<crate::daemon::Error> for Refusal {
-    fn from(error: crate::daemon::Error) -> Self {
-        Self::Failed(error.to_string())
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Config(_) => Self::Invalid(error.to_string()),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+impl From<String> for Done {
+    fn from(message: String) -> Self {
+        let warnings = Vec::new();
+        Self { message, warnings }
     }
 }

@@ -9,7 +9,7 @@ use rustix::fs::{FlockOperation, Mode};
 use socket2::{Domain, SockAddr, Socket, Type};
 use tokio::net::UnixListener;
 
-use crate::daemon::beside;
+use crate::daemon::{Error, beside};
 
 const OWNER_AND_GROUP: u32 = 0o660;
 const BACKLOG: i32 = 128;
@@ -27,7 +27,14 @@ impl Drop for Claim {
     }
 }
 
-pub fn bind(path: &Path) -> io::Result<(UnixListener, Claim)> {
+pub fn bind(path: &Path) -> Result<(UnixListener, Claim), Error> {
+    claim(path).map_err(|error| Error::Control {
+        path: path.to_owned(),
+        error,
+    })
+}
+
+fn claim(path: &Path) -> io::Result<(UnixListener, Claim)> {
     let lock = lock(path)?;
     let address = SockAddr::unix(path)?;
     remove_if_stale(path, &address)?;

@@ -1,94 +1,94 @@
-//! Prometheus metrics. Counters are kept as events happen; gauges are read off a snapshot at each scrape.
+//! Prometheus metrics. The engine's thread only counts; each scrape builds the series afresh from a
+//! survey, so the two share no lock, and a name that is gone leaves no series behind.
 
+mod counters;
 mod gauges;
+mod table;
 mod tally;
 
-use prometheus::{Histogram, HistogramOpts, IntCounterVec, Opts, Registry, TextEncoder};
+use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, TextEncoder};
+use rustc_hash::FxHashMap;
 
-pub use tally::Tally;
+pub use tally::{Count, Scope, Tally, Totals};
 
+use super::condition::Condition;
+use super::survey::Survey;
 use crate::config::Config;
-use crate::engine::Snapshot;
+use table::{Family, Kind};
 
 /// With more accesses than this, theirs are summed by trunk, under an empty `access` label.
 const MAX_LABELLED_ACCESSES: usize = 200;
 
 fn labels_accesses(config: &Config) -> bool {
-    config
-        .accesses
-        .values()
-        .nth(MAX_LABELLED_ACCESSES)
-        .is_none()
+    let mut accesses = config.accesses.values();
+    accesses.nth(MAX_LABELLED_ACCESSES).is_none()
 }
 
-macro_rules! families {
-    ($($family:ident $name:literal $labels:tt $help:literal)*) => {
-        #[derive(Clone, Copy)]
-        enum Family { $($family,)* }
-
-        const FAMILIES: &[(&str, &[&str], &str)] = &[$(($name, &$labels, $help),)*];
-    };
+pub fn render(survey: &Survey, condition: &Condition) -> prometheus::Result<String> {
+    let registry = Registry::new();
+    registry.register(Box::new(survey.totals.processing.clone()))?;
+    registry.register(Box::new(survey.totals.pauses.clone()))?;
+    let scrape = Scrape::new(&registry)?;
+    gauges::read(survey, condition, &scrape)?;
+    counters::read(survey, condition, &scrape)?;
+    TextEncoder::new().encode_to_string(&registry.gather())
 }
 
-families! {
-    LinkMessages "lineid_link_messages_total" ["link", "direction", "type"]
-        "M3UA and IUA messages."
-    LinkErrors "lineid_link_errors_total" ["link", "direction", "code"]
-        "M3UA and IUA Error messages."
-    LinkEvents "lineid_link_events_total" ["link", "event"]
-        "Associations that came up, went down, could not be set up or were refused."
-    IsupMessages "lineid_isup_messages_total" ["trunk", "direction", "type"]
-        "ISUP messages."
-    Dss1Messages "lineid_dss1_messages_total" ["trunk", "access", "direction", "type"]
-        "DSS1 messages."
-    Discarded "lineid_discarded_messages_total" ["link", "trunk", "access", "reason"]
-        "Messages that went no further, those that cannot be parsed among them."
-    Unexpected "lineid_unexpected_messages_total" ["trunk", "access", "protocol"]
-        "Messages that did not fit the state of their call."
-    AccessCalls "lineid_access_calls_total" ["trunk", "access", "direction", "outcome", "cause"]
-        "Calls of accesses that have ended."
-    RelayCalls "lineid_relay_calls_total" ["trunk", "relay", "outcome", "cause"]
-        "Calls that relays have passed on, seen answered or refused, by the first of their trunks."
-    Rules "lineid_identity_rules_total" ["trunk", "access", "by", "party", "rule"]
-        "Identity rules that fired, by an agreement or by a subscription."
-    Timers "lineid_timer_expiries_total" ["timer"]
-        "Timers that ran out."
-    Alarms "lineid_alarms_total" ["trunk", "access", "alarm"]
-        "Faults that need the maintenance staff."
+/// Values that are given for the same labels add up.
+#[derive(Default)]
+struct Scrape {
+    counters: FxHashMap<&'static str, IntCounterVec>,
+    gauges: FxHashMap<&'static str, GaugeVec>,
 }
 
-pub struct Metrics {
-    registry: Registry,
-    /// By [`Family`].
-    counters: Vec<IntCounterVec>,
-    latency: Histogram,
-}
-
-impl Metrics {
-    pub fn new() -> prometheus::Result<Self> {
-        let registry = Registry::new();
-        let mut counters = Vec::new();
-        for (name, labels, help) in FAMILIES {
-            let family = IntCounterVec::new(Opts::new(*name, *help), labels)?;
-            registry.register(Box::new(family.clone()))?;
-            counters.push(family);
+impl Scrape {
+    fn new(registry: &Registry) -> prometheus::Result<Self> {
+        let mut scrape = Self::default();
+        for family in table::ALL {
+            let options = Opts::new(family.name, family.help);
+            match family.kind {
+                Kind::Counter => {
+                    let series = IntCounterVec::new(options, family.labels)?;
+                    registry.register(Box::new(series.clone()))?;
+                    scrape.counters.insert(family.name, series);
+                }
+                Kind::Gauge => {
+                    let series = GaugeVec::new(options, family.labels)?;
+                    registry.register(Box::new(series.clone()))?;
+                    scrape.gauges.insert(family.name, series);
+                }
+                Kind::Histogram => {}
+            }
         }
-        let help = "Time from taking a batch of messages to having queued all that it calls for.";
-        let buckets = prometheus::exponential_buckets(4e-6, 4.0, 9)?;
-        let latency = Histogram::with_opts(
-            HistogramOpts::new("lineid_processing_seconds", help).buckets(buckets),
-        )?;
-        registry.register(Box::new(latency.clone()))?;
-        Ok(Self {
-            registry,
-            counters,
-            latency,
-        })
+        Ok(scrape)
     }
 
-    pub fn render(&self, snapshot: &Snapshot) -> prometheus::Result<String> {
-        let mut families = gauges::read(snapshot)?.gather();
-        families.extend(self.registry.gather());
-        TextEncoder::new().encode_to_string(&families)
+    fn count(&self, family: &Family, labels: &[&str], count: u64) -> prometheus::Result<()> {
+        let series = self
+            .counters
+            .get(family.name)
+            .ok_or_else(|| miscast(family))?;
+        series.get_metric_with_label_values(labels)?.inc_by(count);
+        Ok(())
     }
+
+    fn gauge(
+        &self,
+        family: &Family,
+        labels: &[&str],
+        value: impl Into<f64>,
+    ) -> prometheus::Result<()> {
+        let series = self
+            .gauges
+            .get(family.name)
+            .ok_or_else(|| miscast(family))?;
+        series
+            .get_metric_with_label_values(labels)?
+            .add(value.into());
+        Ok(())
+    }
+}
+
+fn miscast(family: &Family) -> prometheus::Error {
+    prometheus::Error::Msg(format!("{} is of another type", family.name))
 }

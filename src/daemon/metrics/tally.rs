@@ -1,13 +1,13 @@
-//! Counts the engine's reports. A series is looked up by name once, and from then on by a small key.
+//! Counts the engine's reports under small keys. Their names are found at a scrape, on another thread.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use prometheus::IntCounter;
+use prometheus::Histogram;
 use rustc_hash::FxHashMap;
 
-use super::{Family, Metrics, labels_accesses};
-use crate::call::{self, Alarm, Direction, Outcome};
+use super::{labels_accesses, table};
+use crate::call::{self, Alarm, Direction, Ending, Outcome};
 use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
 use crate::engine::{Discard, Layout, Place, Report, Way};
 use crate::identity::{Party, Rule};
@@ -18,11 +18,8 @@ use crate::wire::cause::CauseValue;
 use crate::wire::ua::{ErrorCode, Kind};
 use crate::wire::{isup, q931};
 
-/// The label of every code that has no name, so that a peer cannot make up series.
-const OTHER: &str = "other";
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Scope {
+pub enum Scope {
     Process,
     Link(LinkId),
     Trunk(TrunkId),
@@ -32,8 +29,9 @@ enum Scope {
     Accesses(TrunkId),
 }
 
+/// `None` stands for every code that has no name, so that a peer cannot make up series.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Count {
+pub enum Count {
     LinkMessage(Way, Option<Kind>),
     LinkError(Way, Option<ErrorCode>),
     LinkEvent(&'static str),
@@ -48,34 +46,65 @@ enum Count {
     Alarm(Alarm),
 }
 
+#[derive(Clone)]
+pub struct Totals {
+    pub counts: FxHashMap<(Scope, Count), u64>,
+    pub call_attempts: u64,
+    pub(super) processing: Histogram,
+    pub(super) pauses: Histogram,
+}
+
 pub struct Tally {
-    metrics: Arc<Metrics>,
+    pub totals: Totals,
     layout: Arc<Layout>,
     scopes: Table<AccessId, Scope>,
-    counters: FxHashMap<(Scope, Count), IntCounter>,
 }
 
 impl Tally {
-    pub fn new(metrics: Arc<Metrics>, layout: &Arc<Layout>) -> Self {
-        let is_labelled = labels_accesses(&layout.config);
-        let scopes = layout
-            .config
-            .accesses
-            .iter()
-            .map(|(id, access)| match is_labelled {
-                true => (id, Scope::Access(id)),
-                false => (id, Scope::Accesses(access.trunk)),
-            });
-        Self {
-            metrics,
+    pub fn new(layout: &Arc<Layout>) -> prometheus::Result<Self> {
+        Ok(Self {
+            totals: Totals {
+                counts: FxHashMap::default(),
+                call_attempts: 0,
+                processing: table::PROCESSING.histogram()?,
+                pauses: table::PAUSES.histogram()?,
+            },
             layout: Arc::clone(layout),
-            scopes: scopes.collect(),
-            counters: FxHashMap::default(),
-        }
+            scopes: scopes(&layout.config),
+        })
+    }
+
+    /// Forgets each count whose labels a reload has removed or changed.
+    pub fn follow(&mut self, layout: &Arc<Layout>) {
+        let previous = std::mem::replace(&mut self.layout, Arc::clone(layout));
+        let both = [&previous.config, &layout.config];
+        let is_labelled = labels_accesses(&layout.config);
+        self.scopes = scopes(&layout.config);
+        self.totals
+            .counts
+            .retain(|(scope, count), _| match (*scope, count) {
+                (Scope::Process, _) => true,
+                (Scope::Link(id), _) => alike(both, |it| it.links.get(id).map(drop)),
+                (Scope::Trunk(id), Count::Rule(..)) => {
+                    alike(both, |it| it.trunks.get(id)?.agreement)
+                }
+                (Scope::Trunk(id), _) => alike(both, |it| it.trunks.get(id).map(drop)),
+                (Scope::Relay(id), _) => alike(both, |it| Some(it.relays.get(id)?.between[0])),
+                (Scope::Access(id), _) => {
+                    is_labelled && alike(both, |it| Some(it.accesses.get(id)?.trunk))
+                }
+                (Scope::Accesses(id), _) => {
+                    !is_labelled && alike(both, |it| it.trunks.get(id).map(drop))
+                }
+            });
     }
 
     pub fn observe_latency(&self, latency: Duration) {
-        self.metrics.latency.observe(latency.as_secs_f64());
+        self.totals.processing.observe(latency.as_secs_f64());
+    }
+
+    pub fn observe_pause(&self, pause: Duration) {
+        self.totals.pauses.observe(pause.as_secs_f64());
     }
 
     pub fn transport(&mut self, link: LinkId, event: &Event) {
@@ -131,15 +160,24 @@ impl Tally {
                     .for_each(|rule| self.add_at(place, Count::Rule(party, rule)));
             }
             Report::Access(id, ref notice) => self.access(id, notice),
-            Report::Relay(id, notice) => self.add(Scope::Relay(id), Count::Relayed(notice)),
+            Report::Relay(id, notice) => {
+                self.totals.call_attempts += u64::from(notice != relay::Notice::Answered);
+                self.add(Scope::Relay(id), Count::Relayed(notice));
+            }
             Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
             Report::InternalFault => self.add(Scope::Process, Count::Alarm(Alarm::InternalFault)),
-            Report::Decided(_) | Report::Route(..) | Report::UserPart(..) => {}
+            Report::Decided(_) | Report::Seizure(..) | Report::Route(..) | Report::UserPart(..) => {
+            }
         }
     }
 
     fn access(&mut self, id: AccessId, notice: &call::Notice) {
         use call::Notice as N;
+        let is_attempt = matches!(
+            notice,
+            N::Began(..) | N::Ended(Ending { channel: None, .. })
+        );
+        self.totals.call_attempts += u64::from(is_attempt);
         let count = match *notice {
             N::Ended(ending) => Count::Call(
                 ending.direction,
@@ -165,107 +203,23 @@ impl Tally {
     }
 
     fn add(&mut self, scope: Scope, count: Count) {
-        let counter = self.counters.entry((scope, count)).or_insert_with(|| {
-            let (family, labels) = series(scope, count, &self.layout.config);
-            self.metrics.counters[family as usize].with_label_values(&labels)
-        });
-        counter.inc();
+        *self.totals.counts.entry((scope, count)).or_default() += 1;
     }
 }
 
-fn series(scope: Scope, count: Count, config: &Config) -> (Family, Vec<String>) {
-    let (mut link, mut trunk, mut relay, mut access) = ("", None, "", "");
-    match scope {
-        Scope::Process => {}
-        Scope::Link(id) => link = config.links.name(id),
-        Scope::Trunk(id) | Scope::Accesses(id) => trunk = Some(id),
-        Scope::Relay(id) => {
-            (relay, trunk) = (
-                config.relays.name(id),
-                config.relays.get(id).map(|relay| relay.between[0]),
-            )
-        }
-        Scope::Access(id) => {
-            (access, trunk) = (
-                config.accesses.name(id),
-                config.accesses.get(id).map(|access| access.trunk),
-            )
-        }
-    }
-    let trunk = trunk.map_or("", |id| config.trunks.name(id));
-    let of = |family, labels: &[&str]| {
-        (
-            family,
-            labels.iter().map(|label| (*label).to_owned()).collect(),
-        )
-    };
-    let number =
-        |cause: Option<CauseValue>| cause.map_or(OTHER.to_owned(), |cause| cause.0.to_string());
-    match count {
-        Count::LinkMessage(way, kind) => of(
-            Family::LinkMessages,
-            &[link, way.name(), kind.and_then(Kind::name).unwrap_or(OTHER)],
-        ),
-        Count::LinkError(way, code) => of(
-            Family::LinkErrors,
-            &[
-                link,
-                way.name(),
-                code.and_then(ErrorCode::name).unwrap_or(OTHER),
-            ],
-        ),
-        Count::LinkEvent(event) => of(Family::LinkEvents, &[link, event]),
-        Count::Isup(way, kind) => of(
-            Family::IsupMessages,
-            &[
-                trunk,
-                way.name(),
-                kind.and_then(isup::MessageType::name).unwrap_or(OTHER),
-            ],
-        ),
-        Count::Dss1(way, kind) => of(
-            Family::Dss1Messages,
-            &[
-                trunk,
-                access,
-                way.name(),
-                kind.and_then(q931::MessageType::name).unwrap_or(OTHER),
-            ],
-        ),
-        Count::Discarded(reason) => of(Family::Discarded, &[link, trunk, access, reason]),
-        Count::Unexpected(protocol) => of(Family::Unexpected, &[trunk, access, protocol]),
-        Count::Call(direction, outcome, cause) => of(
-            Family::AccessCalls,
-            &[
-                trunk,
-                access,
-                direction.name(),
-                outcome.name(),
-                &number(cause),
-            ],
-        ),
-        Count::Relayed(relay::Notice::Passed) => {
-            of(Family::RelayCalls, &[trunk, relay, "passed", ""])
-        }
-        Count::Relayed(relay::Notice::Answered) => {
-            of(Family::RelayCalls, &[trunk, relay, "answered", ""])
-        }
-        Count::Relayed(relay::Notice::Refused(cause)) => of(
-            Family::RelayCalls,
-            &[trunk, relay, "refused", &number(Some(cause))],
-        ),
-        Count::Rule(party, rule) => {
-            let by = if matches!(scope, Scope::Trunk(_)) {
-                "agreement"
-            } else {
-                "subscription"
-            };
-            of(
-                Family::Rules,
-                &[trunk, access, by, party.name(), rule.name()],
-            )
-        }
-        Count::Expired(timer) => of(Family::Timers, &[timer.key()]),
-        Count::Alarm(alarm) => of(Family::Alarms, &[trunk, access, alarm.name()]),
-    }
+fn scopes(config: &Config) -> Table<AccessId, Scope> {
+    let is_labelled = labels_accesses(config);
+    let scopes = config
+        .accesses
+        .iter()
+        .map(|(id, access)| match is_labelled {
+            true => (id, Scope::Access(id)),
+            false => (id, Scope::Accesses(access.trunk)),
+        });
+    scopes.collect()
+}
+
+fn alike<T: PartialEq>(both: [&Config; 2], part: impl Fn(&Config) -> Option<T>) -> bool {
+    let [one, other] = both.map(part);
+    one.is_some() && one == other
 }

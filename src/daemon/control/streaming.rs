@@ -1,0 +1,83 @@
+//! Passes a trace on to the client that asked for it.
+
+use std::io;
+use std::pin::pin;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use tokio::io::AsyncReadExt;
+use tokio::net::UnixStream;
+
+use super::protocol::{Done, Noun, Refusal, Reply};
+use super::send;
+use crate::daemon::Daemon;
+use crate::daemon::orders::Uid;
+use crate::daemon::trace::{self, Tap};
+
+const MAX_MESSAGES_IN_A_REPLY: usize = 1024;
+
+impl Daemon {
+    pub(super) async fn trace(
+        &self,
+        noun: Noun,
+        name: &str,
+        duration: Option<Duration>,
+        client: &mut UnixStream,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let settings = self.settings.lock().await;
+        let place = trace::place(noun, name, &settings.layout.config)?;
+        let mut tap = self.handle.ask(move |it| it.trace(place)).await??;
+        drop(settings);
+        let subject = format!("{} {name:?}", format!("{noun:?}").to_lowercase());
+        tracing::warn!(
+            uid,
+            "by order, a trace of {subject} has started; it holds real numbers"
+        );
+        let ending = pass_on(&mut tap, duration, client).await;
+        let missed = tap.missed.load(Ordering::Relaxed);
+        drop(tap);
+        // An engine that has stopped has no traces to tidy.
+        let _ = self
+            .handle
+            .ask(|it| it.traces.follow(it.engine.layout()))
+            .await;
+        tracing::info!(uid, missed, "the trace of {subject} has ended");
+        Ok(ending.unwrap_or("the client has gone").to_owned().into())
+    }
+}
+
+/// Says why it ended.
+async fn pass_on(
+    tap: &mut Tap,
+    duration: Option<Duration>,
+    client: &mut UnixStream,
+) -> io::Result<&'static str> {
+    let mut time_up = pin!(tokio::time::sleep(duration.unwrap_or(Duration::MAX)));
+    let (mut is_time_up, mut is_drained) = (false, false);
+    let mut messages = Vec::new();
+    loop {
+        // The first reply is empty, and tells the client that the trace has begun.
+        let reply = Reply::Traced {
+            messages: std::mem::take(&mut messages),
+            missed: tap.missed.load(Ordering::Relaxed),
+        };
+        send(client, reply).await?;
+        match (is_drained, is_time_up) {
+            (true, true) => return Ok("the time is up"),
+            (true, false) => {
+                return Ok("the daemon has stopped, or a reload has removed what was traced");
+            }
+            (false, _) => {}
+        }
+        tokio::select! {
+            biased;
+            () = &mut time_up, if !is_time_up => {
+                is_time_up = true;
+                tap.messages.close();
+            }
+            count = tap.messages.recv_many(&mut messages, MAX_MESSAGES_IN_A_REPLY) => is_drained = count == 0,
+            _ = client.read_u8() => return Err(io::ErrorKind::BrokenPipe.into()),
+        }
+    }
+}

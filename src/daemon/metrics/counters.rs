@@ -1,0 +1,125 @@
+//! Gives each count its metric and its labels.
+
+use super::tally::{Count, Scope};
+use super::{Scrape, table};
+use crate::config::Config;
+use crate::daemon::condition::Condition;
+use crate::daemon::survey::Survey;
+use crate::relay::Notice;
+use crate::wire::cause::CauseValue;
+use crate::wire::ua::{ErrorCode, Kind};
+use crate::wire::{isup, q931};
+
+/// The label of every code that has no name.
+const OTHER: &str = "other";
+
+pub(super) fn read(
+    survey: &Survey,
+    condition: &Condition,
+    scrape: &Scrape,
+) -> prometheus::Result<()> {
+    scrape.count(table::CALL_ATTEMPTS, &[], survey.totals.call_attempts)?;
+    scrape.count(table::RELOADS, &["applied"], condition.reloads_applied)?;
+    scrape.count(table::RELOADS, &["refused"], condition.reloads_refused)?;
+    scrape.count(table::RECORDS, &["written"], condition.records.written)?;
+    scrape.count(table::RECORDS, &["lost"], condition.records.lost)?;
+    scrape.count(table::LOST_LOG_LINES, &[], condition.lost_log_lines)?;
+    for (&(scope, count), &total) in &survey.totals.counts {
+        if let Some(names) = Names::of(scope, survey.config()) {
+            add(scope, names, count, total, scrape)?;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Names<'a> {
+    link: &'a str,
+    trunk: &'a str,
+    relay: &'a str,
+    access: &'a str,
+}
+
+impl<'a> Names<'a> {
+    /// `None` for the last events of something that a reload has removed.
+    fn of(scope: Scope, config: &'a Config) -> Option<Self> {
+        let mut names = Self::default();
+        match scope {
+            Scope::Process => {}
+            Scope::Link(id) => names.link = &config.links.get(id)?.name,
+            Scope::Trunk(id) | Scope::Accesses(id) => names.trunk = &config.trunks.get(id)?.name,
+            Scope::Relay(id) => {
+                let relay = config.relays.get(id)?;
+                (names.relay, names.trunk) = (&relay.name, config.trunks.name(relay.between[0]));
+            }
+            Scope::Access(id) => {
+                let access = config.accesses.get(id)?;
+                (names.access, names.trunk) = (&access.name, config.trunks.name(access.trunk));
+            }
+        }
+        Some(names)
+    }
+}
+
+fn add(
+    scope: Scope,
+    names: Names<'_>,
+    count: Count,
+    total: u64,
+    scrape: &Scrape,
+) -> prometheus::Result<()> {
+    let Names {
+        link,
+        trunk,
+        relay,
+        access,
+    } = names;
+    let add = |family, labels: &[&str]| scrape.count(family, labels, total);
+    let number = |cause: CauseValue| cause.0.to_string();
+    match count {
+        Count::LinkMessage(way, kind) => {
+            let kind = kind.and_then(Kind::name).unwrap_or(OTHER);
+            add(table::LINK_MESSAGES, &[link, way.name(), kind])
+        }
+        Count::LinkError(way, code) => {
+            let code = code.and_then(ErrorCode::name).unwrap_or(OTHER);
+            add(table::LINK_ERRORS, &[link, way.name(), code])
+        }
+        Count::LinkEvent(event) => add(table::LINK_EVENTS, &[link, event]),
+        Count::Isup(way, kind) => {
+            let kind = kind.and_then(isup::MessageType::name).unwrap_or(OTHER);
+            add(table::ISUP_MESSAGES, &[trunk, way.name(), kind])
+        }
+        Count::Dss1(way, kind) => {
+            let kind = kind.and_then(q931::MessageType::name).unwrap_or(OTHER);
+            add(table::DSS1_MESSAGES, &[trunk, access, way.name(), kind])
+        }
+        Count::Discarded(reason) => add(table::DISCARDED, &[link, trunk, access, reason]),
+        Count::Unexpected(protocol) => add(table::UNEXPECTED, &[trunk, access, protocol]),
+        Count::Call(direction, outcome, cause) => {
+            let cause = cause.map_or(OTHER.into(), number);
+            let labels = [trunk, access, direction.name(), outcome.name(), &cause];
+            add(table::ACCESS_CALLS, &labels)
+        }
+        Count::Relayed(notice) => {
+            let (outcome, cause) = match notice {
+                Notice::Passed => ("passed", String::new()),
+                Notice::Answered => ("answered", String::new()),
+                Notice::Refused(cause) => ("refused", number(cause)),
+            };
+            add(table::RELAY_CALLS, &[trunk, relay, outcome, &cause])
+        }
+        Count::Rule(party, rule) => {
+            let by = match scope {
+                Scope::Trunk(_) => "agreement",
+                _ => "subscription",
+            };
+            add(
+                table::RULES,
+                &[trunk, access, by, party.name(), rule.name()],
+            )
+        }
+        Count::Expired(timer) => add(table::TIMERS, &[timer.key()]),
+        Count::Alarm(alarm) => add(table::ALARMS, &[trunk, access, alarm.name()]),
+    }
+}

@@ -1,0 +1,141 @@
+//! The life of `lineid run`: its start, its signals and its end.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::sync::{Mutex, watch};
+use tokio::time::{sleep, timeout};
+
+use super::blocking::{Blocking, StateFile};
+use super::condition::Condition;
+use super::log::{self, Log};
+use super::records::Records;
+use super::reload::Fixed;
+use super::systemd::Manager;
+use super::{Daemon, Error, Handle, Running, Settings, control, http};
+use crate::config::{self, Config};
+use crate::engine::Layout;
+
+/// For each of the clients, the records and the log to finish once the engine has.
+const LAST_WORDS: Duration = Duration::from_secs(2);
+
+/// Runs until SIGTERM or SIGINT. A second one cuts short the wait for calls to end.
+pub fn run(config_path: &Path) -> Result<(), Error> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
+    let entered = runtime.enter();
+    // Unhandled, either would end the process: the second comes when a file reaches its size limit.
+    let hangup = signal(SignalKind::hangup())?;
+    drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
+    drop(entered);
+
+    let loaded = config::load(config_path, None)?;
+    let (log, _flush_on_exit) = log::start(loaded.config.log);
+    for warning in &loaded.warnings {
+        tracing::warn!("{warning}");
+    }
+    let outcome = runtime.block_on(live(config_path, loaded.config, log, hangup));
+    // Some task may be waiting for a disk that will never answer.
+    runtime.shutdown_background();
+    exit_at_the_latest(i32::from(outcome.is_err()));
+    outcome
+}
+
+async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> Result<(), Error> {
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let control = config.control.as_ref();
+    let control = control.map(|it| control::bind(&it.socket)).transpose()?;
+    let (control_listener, _claim) = control.unzip();
+    let http_listener = http::bind(config.http).await?;
+    let (running, daemon) = start(config_path, config, log).await?;
+    let (handle, clients) = (running.handle(), control::Clients::default());
+    if let Some(listener) = control_listener {
+        tokio::spawn(control::serve(
+            listener,
+            Arc::clone(&daemon),
+            clients.clone(),
+        ));
+    }
+    if let Some(listener) = http_listener {
+        tokio::spawn(http::serve(listener, Arc::clone(&daemon)));
+    }
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), "started");
+    daemon.systemd.ready();
+    tokio::spawn(reload_on(hangup, Arc::clone(&daemon)));
+
+    let mut is_stopping = false;
+    loop {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+            () = handle.stopped() => break,
+            () = daemon.systemd.feed_watchdog(&handle) => {}
+            () = stalled(&handle), if is_stopping => return Err(Error::Stalled),
+        }
+        is_stopping = true;
+        daemon.systemd.stopping();
+        let handle = handle.clone();
+        tokio::spawn(async move { handle.stop().await });
+    }
+    let outcome = running.join();
+    let _ = timeout(LAST_WORDS, clients.gone()).await;
+    if timeout(LAST_WORDS, daemon.records.flush()).await.is_err() {
+        tracing::error!("the last records are lost, because their disk is too slow");
+    }
+    outcome.inspect(|()| tracing::info!("stopped"))
+}
+
+async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Daemon>), Error> {
+    let opened = config.control.as_ref();
+    let (state_file, read) = opened.map(|it| StateFile::open(&it.state_file)).unzip();
+    let read = read
+        .transpose()
+        .inspect_err(|error| tracing::error!("{error}"));
+    let condition = Condition::new(read.is_ok());
+    let blocking: Arc<Blocking> = Arc::new(read.ok().flatten().unwrap_or_default());
+    blocking.announce(&config);
+
+    let records = Records::start()?;
+    let recorder = records.switch_to(Records::open(&config).await?).await;
+    let layout = Arc::new(Layout::new(config));
+    let running = Running::resume(Arc::clone(&layout), Arc::clone(&blocking), recorder)?;
+    let daemon = Daemon {
+        handle: running.handle(),
+        config_path: path.to_owned(),
+        fixed: Fixed::of(&layout.config),
+        settings: Mutex::new(Settings { layout, blocking }),
+        condition: watch::Sender::new(condition),
+        state_file: state_file.map(|file| Arc::new(file.into())),
+        records,
+        log,
+        systemd: Manager::from_environment(),
+    };
+    Ok((running, Arc::new(daemon)))
+}
+
+async fn reload_on(mut hangup: Signal, daemon: Arc<Daemon>) {
+    while hangup.recv().await.is_some() {
+        // The log has the outcome.
+        let _ = daemon.reload(None).await;
+    }
+}
+
+/// Each step of a stop has its own time limit, so only an engine that hangs can fail to end.
+async fn stalled(handle: &Handle) {
+    while !matches!(handle.ask_in_time(|_| ()).await, Err(Error::Stalled)) {
+        sleep(Duration::from_secs(1)).await;
+    }
+}
+
+/// All that is left is to write to stderr, which never ends if nobody reads it.
+fn exit_at_the_latest(status: i32) {
+    let _ = thread::Builder::new().spawn(move || {
+        thread::sleep(LAST_WORDS);
+        std::process::exit(status);
+    });
+}

@@ -1,0 +1,169 @@
+//! Gathers the engine's reports into records. A call's record leaves whole or is lost whole.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use rustc_hash::FxHashMap;
+
+use super::Records;
+use crate::boundary;
+use crate::call::{Direction, Ending, Notice};
+use crate::config::{AccessId, RelayId};
+use crate::engine::{Decided, Layout, Owner, Report};
+use crate::identity::Parties;
+use crate::wire::isup::MessageType;
+use crate::wire::q931::Channel;
+
+/// A far end can cause one with every message that it sends in a call.
+const MAX_DECISIONS: usize = 16;
+
+pub(super) struct Record {
+    pub at: SystemTime,
+    pub layout: Arc<Layout>,
+    pub subject: Subject,
+    pub decisions: Decisions,
+}
+
+pub(super) enum Subject {
+    Call(AccessId, Times, Ending),
+    /// One message that it passed.
+    Relay(RelayId),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Times {
+    pub began: Option<SystemTime>,
+    pub answered: Option<SystemTime>,
+}
+
+#[derive(Default)]
+pub(super) struct Decisions {
+    pub kept: Vec<Decided>,
+    pub omitted: u64,
+    /// On either side of any decision, since the others show the same digits.
+    pub is_restricted: Parties<bool>,
+}
+
+impl Record {
+    pub fn lines(&self) -> u64 {
+        match self.subject {
+            Subject::Call(..) => 1,
+            Subject::Relay(_) => self.decisions.kept.len() as u64,
+        }
+    }
+}
+
+impl Decisions {
+    fn add(&mut self, decided: &Decided) {
+        let decision = &decided.decision;
+        self.is_restricted[decided.party] |=
+            decision.arrived.is_restricted() || decision.left.is_restricted();
+        match self.kept.len() < MAX_DECISIONS {
+            true => self.kept.push(decided.clone()),
+            false => self.omitted += 1,
+        }
+    }
+}
+
+pub struct Recorder {
+    records: Records,
+    calls: FxHashMap<(AccessId, u8), (Times, Decisions)>,
+    /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
+    arriving: FxHashMap<(AccessId, u8), Decisions>,
+    relayed: Option<(RelayId, Decisions)>,
+}
+
+impl Recorder {
+    pub(super) fn new(records: Records) -> Self {
+        Self {
+            records,
+            calls: FxHashMap::default(),
+            arriving: FxHashMap::default(),
+            relayed: None,
+        }
+    }
+
+    pub fn observe(&mut self, reports: &[Report], layout: &Arc<Layout>) {
+        for report in reports {
+            match *report {
+                Report::Isup(..) => self.end_relayed(layout),
+                Report::Seizure(id, Channel(channel)) => {
+                    self.arriving.insert((id, channel), Decisions::default());
+                }
+                Report::Decided(ref decided) => self.decided(decided),
+                Report::Access(id, notice) => self.notice(id, notice, layout),
+                _ => {}
+            }
+        }
+        self.end_relayed(layout);
+    }
+
+    fn decided(&mut self, decided: &Decided) {
+        let key = match decided.owner {
+            Owner::Access(id, Channel(channel)) => (id, channel),
+            Owner::Relay(id, _) => {
+                let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
+                return decisions.add(decided);
+            }
+        };
+        let sets_up = decided.crossed.is_some_and(|crossed| {
+            crossed.direction == boundary::Direction::Import
+                && matches!(crossed.kind, MessageType::IAM | MessageType::SGM)
+        });
+        let arriving = self.arriving.get_mut(&key).filter(|_| sets_up);
+        let current = self.calls.get_mut(&key).map(|(_, decisions)| decisions);
+        if let Some(decisions) = arriving.or(current) {
+            decisions.add(decided);
+        }
+    }
+
+    fn notice(&mut self, id: AccessId, notice: Notice, layout: &Arc<Layout>) {
+        let key = |Channel(channel)| (id, channel);
+        match notice {
+            Notice::Began(channel, direction) => {
+                let arrived = self.arriving.remove(&key(channel));
+                let decisions = arrived.filter(|_| direction == Direction::Incoming);
+                let times = Times {
+                    began: Some(SystemTime::now()),
+                    answered: None,
+                };
+                self.calls
+                    .insert(key(channel), (times, decisions.unwrap_or_default()));
+            }
+            Notice::Moved { from, to } => {
+                if let Some(call) = self.calls.remove(&key(from)) {
+                    self.calls.insert(key(to), call);
+                }
+            }
+            Notice::Answered(channel) => {
+                if let Some((times, _)) = self.calls.get_mut(&key(channel)) {
+                    times.answered.get_or_insert_with(SystemTime::now);
+                }
+            }
+            Notice::Ended(ending) => {
+                let call = ending.channel.and_then(|it| self.calls.remove(&key(it)));
+                let (mut times, decisions) = call.unwrap_or_default();
+                if ending.channel.is_none() {
+                    times.began = Some(SystemTime::now());
+                }
+                self.submit(Subject::Call(id, times, ending), decisions, layout);
+            }
+            _ => {}
+        }
+    }
+
+    fn end_relayed(&mut self, layout: &Arc<Layout>) {
+        if let Some((id, decisions)) = self.relayed.take() {
+            self.submit(Subject::Relay(id), decisions, layout);
+        }
+    }
+
+    fn submit(&self, subject: Subject, decisions: Decisions, layout: &Arc<Layout>) {
+        self.records.submit(Record {
+            at: SystemTime::now(),
+            layout: Arc::clone(layout),
+            subject,
+            decisions,
+        });
+    }
+}

@@ -1,0 +1,229 @@
+//! Putting another configuration in place of the running one, wholly or not at all.
+
+use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::blocking::Blocking;
+use super::control::protocol::{Done, Refusal};
+use super::orders::Uid;
+use super::records::Records;
+use super::{Daemon, Error, Gateway, Settings, off_thread};
+use crate::call::Blocks;
+use crate::config::{self, AccessId, Config, Control, Id, LinkId, LogFormat, Table};
+use crate::engine::{Busy, Layout, Order};
+
+const MAX_NAMED_ACCESSES: usize = 10;
+
+/// What is read only at the start.
+pub struct Fixed {
+    http: Option<SocketAddr>,
+    control: Option<Control>,
+    log_format: LogFormat,
+}
+
+impl Fixed {
+    pub fn of(config: &Config) -> Self {
+        Self {
+            http: config.http,
+            control: config.control.clone(),
+            log_format: config.log.format,
+        }
+    }
+
+    fn changed_in(&self, next: &Config) -> Vec<&'static str> {
+        let keys = [
+            (self.http != next.http, "[http]"),
+            (self.control != next.control, "[control]"),
+            (self.log_format != next.log.format, "log.format"),
+        ];
+        let keys = keys.into_iter();
+        keys.filter_map(|(differs, key)| differs.then_some(key))
+            .collect()
+    }
+}
+
+/// All that can be worked out before the engine is asked.
+struct Plan {
+    next: Arc<Layout>,
+    /// What the operator has blocked of the things that are new to the engine.
+    blocked_links: Vec<LinkId>,
+    blocked_accesses: Vec<(AccessId, Blocks)>,
+    done: Done,
+}
+
+impl Daemon {
+    pub(super) async fn reload(&self, uid: Uid) -> Result<Done, Refusal> {
+        let settings = &mut *self.settings.lock().await;
+        self.systemd.reloading();
+        // Rotating the records must work whatever state the configuration is in.
+        let reopened = self.records.reopen(&settings.layout.config).await;
+        let reopened = reopened.inspect_err(|error| tracing::error!("{error}"));
+        let mut outcome = self.try_to_reload(settings).await;
+        self.condition.send_modify(|condition| {
+            condition.is_last_reload_refused = outcome.is_err();
+            match outcome {
+                Ok(_) => condition.reloads_applied += 1,
+                Err(_) => condition.reloads_refused += 1,
+            }
+        });
+        match &mut outcome {
+            Ok(done) => {
+                done.warnings.extend(self.condition().restart_warnings());
+                done.warnings.iter().for_each(|it| tracing::warn!("{it}"));
+                tracing::info!(uid, "{}", done.message);
+                done.warnings
+                    .extend(reopened.err().map(|it| it.to_string()));
+            }
+            Err(Refusal::Invalid(reasons) | Refusal::Failed(reasons)) => {
+                reasons.push_str("\nreload refused; the previous configuration is still running");
+                reasons.lines().for_each(|it| tracing::error!(uid, "{it}"));
+            }
+        }
+        self.systemd.ready();
+        outcome
+    }
+
+    async fn try_to_reload(&self, settings: &mut Settings) -> Result<Done, Refusal> {
+        let (path, layout) = (self.config_path.clone(), Arc::clone(&settings.layout));
+        let blocking = Arc::clone(&settings.blocking);
+        let plan = off_thread(move || Plan::new(&path, &layout.config, &blocking)).await??;
+        let next = Arc::clone(&plan.next);
+        let records = match next.config.records == settings.layout.config.records {
+            true => None,
+            false => Some(Records::open(&next.config).await?),
+        };
+        let done = self.handle.ask(|gateway| gateway.reload(plan)).await??;
+
+        if let Some(sink) = records {
+            let recorder = self.records.switch_to(sink).await;
+            let ended = self.handle.ask(|gateway| gateway.set_recorder(recorder));
+            drop(ended.await);
+        }
+        self.log.set_level(next.config.log.level);
+        let awaiting_restart = self.fixed.changed_in(&next.config);
+        self.condition
+            .send_modify(|condition| condition.awaiting_restart = awaiting_restart);
+        // Ours has outlived the engine's, so that the engine's thread is not the one to free it.
+        let previous = std::mem::replace(&mut settings.layout, next);
+        tokio::task::spawn_blocking(|| drop(previous));
+        Ok(done)
+    }
+}
+
+impl Plan {
+    fn new(path: &Path, running: &Config, blocking: &Blocking) -> Result<Self, Error> {
+        let loaded = config::load(path, Some(running))?;
+        let next = &loaded.config;
+        let blocked_links = next.links.iter().filter(|(id, link)| {
+            running.links.get(*id).is_none() && blocking.links.contains(&*link.name)
+        });
+        let line_of = |id| Some(running.accesses.get(id)?.wiring.line());
+        let blocked_accesses = next
+            .accesses
+            .iter()
+            .filter(|(id, access)| line_of(*id) != Some(access.wiring.line()))
+            .map(|(id, access)| (id, blocking.of(access)))
+            .filter(|(_, blocks)| !blocks.all().is_empty());
+        Ok(Self {
+            blocked_links: blocked_links.map(|(id, _)| id).collect(),
+            blocked_accesses: blocked_accesses.collect(),
+            done: Done {
+                message: summary(running, next),
+                warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
+            },
+            next: Arc::new(Layout::new(loaded.config)),
+        })
+    }
+}
+
+impl Gateway {
+    fn reload(&mut self, plan: Plan) -> Result<Done, Refusal> {
+        if self.stop.is_some() {
+            return Err(Refusal::Failed("the daemon is stopping".into()));
+        }
+        self.engine.check_reload(&plan.next)?;
+        let running = &self.engine.layout().config;
+        self.sockets.change(running, &plan.next.config)?;
+
+        self.engine.reload(plan.next, self.now(), &mut self.actions);
+        for id in plan.blocked_links {
+            self.block_link(id, true);
+        }
+        for (id, blocks) in plan.blocked_accesses {
+            self.order(id, Order::Block(blocks));
+        }
+        self.carry_out();
+        self.tally.follow(self.engine.layout());
+        self.traces.follow(self.engine.layout());
+        Ok(plan.done)
+    }
+}
+
+impl From<Busy> for Refusal {
+    fn from(Busy(names): Busy) -> Self {
+        let named = names.iter().take(MAX_NAMED_ACCESSES).map(|name| {
+            format!(
+                "access {0:?} has calls in progress, and would be removed or rewired; run `lineid \
+                 ctl block access {0:?}`, wait for its calls to end, and reload again",
+                &**name
+            )
+        });
+        let unnamed = names.len().saturating_sub(MAX_NAMED_ACCESSES);
+        let more = (unnamed > 0).then(|| format!("the same holds for {unnamed} more"));
+        Self::Failed(named.chain(more).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+fn summary(running: &Config, next: &Config) -> String {
+    let sections = [
+        (
+            running.network != next.network || running.emergency_numbers != next.emergency_numbers,
+            "network",
+        ),
+        (running.timers != next.timers, "timers"),
+        (running.log.level != next.log.level, "log"),
+        (running.records != next.records, "records"),
+        (running.drain != next.drain, "stop"),
+    ];
+    let sections = sections.into_iter().filter(|(differs, _)| *differs);
+    let changes: Vec<_> = [
+        changes(["link", "links"], &running.links, &next.links),
+        changes(["trunk", "trunks"], &running.trunks, &next.trunks),
+        changes(
+            ["agreement", "agreements"],
+            &running.agreements,
+            &next.agreements,
+        ),
+        changes(["relay", "relays"], &running.relays, &next.relays),
+        changes(["access", "accesses"], &running.accesses, &next.accesses),
+        sections
+            .map(|(_, name)| format!("[{name}] changed"))
+            .collect(),
+    ]
+    .concat();
+    match changes.is_empty() {
+        true => "reloaded: nothing changed".into(),
+        false => format!("reloaded: {}", changes.join(", ")),
+    }
+}
+
+fn changes<I: Id, T: PartialEq>(
+    noun: [&str; 2],
+    old: &Table<I, T>,
+    new: &Table<I, T>,
+) -> Vec<String> {
+    let missing = |from: &Table<I, T>, of: &Table<I, T>| {
+        of.iter().filter(|(id, _)| from.get(*id).is_none()).count()
+    };
+    let differs = |(id, new): &(I, &T)| old.get(*id).is_some_and(|old| old != *new);
+    let counts = [
+        (missing(old, new), "added"),
+        (new.iter().filter(differs).count(), "changed"),
+        (missing(new, old), "removed"),
+    ];
+    let counts = counts.into_iter().filter(|(count, _)| *count > 0);
+    counts
+        .map(|(count, verb)| format!("{count} {} {verb}", noun[usize::from(count > 1)]))
+        .collect()
+}
