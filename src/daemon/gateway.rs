@@ -199,8 +199,7 @@ impl Gateway {
                     stream,
                     octets,
                 };
-                self.traces
-                    .copy(message, self.engine.layout());
+                self.traces.copy(message, self.engine.layout());
             }
             self.engine
                 .handle(link, association, event, now, &mut self.actions)
@@ -262,8 +261,7 @@ impl Gateway {
                     stream: Some(stream),
                     octets,
                 };
-                self.traces
-                    .copy(message, self.engine.layout());
+                self.traces.copy(message, self.engine.layout());
             }
             match self.links.send(association, stream, octets) {
                 Ok(None) => {}

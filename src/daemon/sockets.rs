@@ -46,7 +46,9 @@ impl Sockets {
         for link in next.links.iter().filter(|it| !is_kept(it)) {
             match self.bind(link) {
                 Ok(socket) => opened.push((link, socket)),
-                Err(error) if is_in_use(&error) && retiring.iter().any(|old| clash(*old, link)) => {
+                Err(error)
+                    if is_in_use(&error) && retiring.iter().any(|old| self.clash(*old, link)) =>
+                {
                     self.rehearse(link)?;
                     heirs.push(link);
                 }
@@ -54,7 +56,7 @@ impl Sockets {
             }
         }
 
-        let is_in_the_way = |old: &&Named<'_>| heirs.iter().any(|heir| clash(**old, *heir));
+        let is_in_the_way = |old: &&Named<'_>| heirs.iter().any(|heir| self.clash(**old, *heir));
         let in_the_way: Vec<_> = retiring.iter().filter(is_in_the_way).copied().collect();
         for (id, _) in &in_the_way {
             self.open.remove(*id);
@@ -75,6 +77,19 @@ impl Sockets {
             self.adopt(link, socket);
         }
         Ok(())
+    }
+
+    /// Whether the two cannot be open together. The built-in SCTP stack always holds a UDP port.
+    fn clash(&self, (id, old): Named<'_>, (_, new): Named<'_>) -> bool {
+        let (old, new) = (&old.endpoint, &new.endpoint);
+        let overlap = |one: SocketAddr, other: SocketAddr| {
+            let is_any = one.ip().is_unspecified() || other.ip().is_unspecified();
+            one.port() == other.port() && (is_any || one.ip() == other.ip())
+        };
+        // The system may have chosen the port.
+        let mut addresses = held(old).chain(self.address_of(id));
+        (old.transport == Transport::Tcp) == (new.transport == Transport::Tcp)
+            && addresses.any(|one| held(new).any(|other| overlap(one, other)))
     }
 
     /// Finds every fault that does not depend on the port.
@@ -115,17 +130,6 @@ impl Sockets {
 fn is_in_use(error: &Error) -> bool {
     matches!(error, Error::Link { error: OpenError::Bind { error, .. }, .. }
         if error.kind() == io::ErrorKind::AddrInUse)
-}
-
-/// Whether the two cannot be open together. The built-in SCTP stack always holds a UDP port.
-fn clash((_, one): Named<'_>, (_, other): Named<'_>) -> bool {
-    let (one, other) = (&one.endpoint, &other.endpoint);
-    let overlap = |one: SocketAddr, other: SocketAddr| {
-        let is_any = one.ip().is_unspecified() || other.ip().is_unspecified();
-        one.port() == other.port() && (is_any || one.ip() == other.ip())
-    };
-    (one.transport == Transport::Tcp) == (other.transport == Transport::Tcp)
-        && held(one).any(|one| held(other).any(|other| overlap(one, other)))
 }
 
 fn held(endpoint: &Endpoint) -> impl Iterator<Item = SocketAddr> {

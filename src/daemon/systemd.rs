@@ -26,7 +26,8 @@ impl Manager {
                 .ok()
         });
         let number = |name| env::var(name).ok()?.parse::<u64>().ok();
-        let is_for_us = number("WATCHDOG_PID").is_none_or(|pid| pid == u64::from(std::process::id()));
+        let is_for_us =
+            number("WATCHDOG_PID").is_none_or(|pid| pid == u64::from(std::process::id()));
         let watchdog = number("WATCHDOG_USEC").filter(|micros| *micros > 0 && is_for_us);
         Self {
             watchdog: socket.as_ref().and(watchdog).map(Duration::from_micros),

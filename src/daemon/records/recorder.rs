@@ -9,7 +9,7 @@ use super::Records;
 use crate::boundary;
 use crate::call::{Direction, Ending, Notice};
 use crate::config::{AccessId, RelayId};
-use crate::engine::{Decided, Layout, Owner, Report};
+use crate::engine::{Decided, Layout, Owner, Report, Way};
 use crate::identity::Parties;
 use crate::wire::isup::MessageType;
 use crate::wire::q931::Channel;
@@ -53,6 +53,15 @@ impl Record {
     }
 }
 
+impl Times {
+    fn from_now() -> Self {
+        Self {
+            began: Some(SystemTime::now()),
+            answered: None,
+        }
+    }
+}
+
 impl Decisions {
     fn add(&mut self, decided: &Decided) {
         let decision = &decided.decision;
@@ -70,6 +79,8 @@ pub struct Recorder {
     calls: FxHashMap<(AccessId, u8), (Times, Decisions)>,
     /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
     arriving: FxHashMap<(AccessId, u8), Decisions>,
+    /// By the message whose reports are being read.
+    seized: Option<(AccessId, Channel)>,
     relayed: Option<(RelayId, Decisions)>,
 }
 
@@ -79,6 +90,7 @@ impl Recorder {
             records,
             calls: FxHashMap::default(),
             arriving: FxHashMap::default(),
+            seized: None,
             relayed: None,
         }
     }
@@ -86,16 +98,17 @@ impl Recorder {
     pub fn observe(&mut self, reports: &[Report], layout: &Arc<Layout>) {
         for report in reports {
             match *report {
-                Report::Isup(..) => self.end_relayed(layout),
-                Report::Seizure(id, Channel(channel)) => {
-                    self.arriving.insert((id, channel), Decisions::default());
+                Report::Isup(_, Way::Received, _) => self.end_message(layout),
+                Report::Seizure(id, channel) => {
+                    self.seized = Some((id, channel));
+                    self.arriving.insert((id, channel.0), Decisions::default());
                 }
                 Report::Decided(ref decided) => self.decided(decided),
                 Report::Access(id, notice) => self.notice(id, notice, layout),
                 _ => {}
             }
         }
-        self.end_relayed(layout);
+        self.end_message(layout);
     }
 
     fn decided(&mut self, decided: &Decided) {
@@ -123,12 +136,8 @@ impl Recorder {
             Notice::Began(channel, direction) => {
                 let arrived = self.arriving.remove(&key(channel));
                 let decisions = arrived.filter(|_| direction == Direction::Incoming);
-                let times = Times {
-                    began: Some(SystemTime::now()),
-                    answered: None,
-                };
-                self.calls
-                    .insert(key(channel), (times, decisions.unwrap_or_default()));
+                let call = (Times::from_now(), decisions.unwrap_or_default());
+                self.calls.insert(key(channel), call);
             }
             Notice::Moved { from, to } => {
                 if let Some(call) = self.calls.remove(&key(from)) {
@@ -141,18 +150,30 @@ impl Recorder {
                 }
             }
             Notice::Ended(ending) => {
-                let call = ending.channel.and_then(|it| self.calls.remove(&key(it)));
-                let (mut times, decisions) = call.unwrap_or_default();
-                if ending.channel.is_none() {
-                    times.began = Some(SystemTime::now());
-                }
+                let Some(channel) = ending.channel else {
+                    return self.refused(id, ending, layout);
+                };
+                let (times, decisions) = self.calls.remove(&key(channel)).unwrap_or_default();
                 self.submit(Subject::Call(id, times, ending), decisions, layout);
             }
             _ => {}
         }
     }
 
-    fn end_relayed(&mut self, layout: &Arc<Layout>) {
+    /// A call that ends without having begun. An IAM came on a circuit, even if it did not get it.
+    fn refused(&mut self, id: AccessId, mut ending: Ending, layout: &Arc<Layout>) {
+        let is_incoming = ending.direction == Direction::Incoming;
+        let seized = self.seized.filter(|(its, _)| *its == id && is_incoming);
+        ending.channel = seized.map(|(_, channel)| channel);
+        let decisions = ending
+            .channel
+            .and_then(|it| self.arriving.remove(&(id, it.0)));
+        let subject = Subject::Call(id, Times::from_now(), ending);
+        self.submit(subject, decisions.unwrap_or_default(), layout);
+    }
+
+    fn end_message(&mut self, layout: &Arc<Layout>) {
+        self.seized = None;
         if let Some((id, decisions)) = self.relayed.take() {
             self.submit(Subject::Relay(id), decisions, layout);
         }
