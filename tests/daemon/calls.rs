@@ -62,6 +62,13 @@ impl Network {
         self.home.send("0200 10 00");
     }
 
+    /// The answer to a user part test shows that all that `home` sent before it has been handled.
+    #[track_caller]
+    pub fn settle(&self) {
+        self.home.send("ff00 34 00");
+        self.home.expect("ff00 35");
+    }
+
     /// To +1 202 555 0100, on the first relayed circuit.
     pub fn offer_abroad(&self, marks: &str) {
         self.home.send(&format!(

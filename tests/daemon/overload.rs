@@ -10,9 +10,7 @@ fn flood(daemon: &Daemon, network: &Network, series: &str, value: f64) {
     let message = octets(&format!("6600 2d 02 00 fa {}", "00".repeat(250)));
     for _ in 0..200 {
         (0..1000).for_each(|_| network.home.sender.send(&message));
-        // The answer to a user part test shows that all before it has been handled.
-        network.home.send("ff00 34 00");
-        network.home.expect("ff00 35");
+        network.settle();
         if daemon.metric(series) == Some(value) {
             return;
         }
@@ -38,6 +36,7 @@ fn its_new_calls_are_refused_and_then_it_is_cut_off() {
     assert_eq!(network.home.expect("6500 0c")[7], congestion);
     network.home.send("6500 10 00");
     network.hang_up();
+    network.settle();
     network.call_out("80");
 
     flood(
