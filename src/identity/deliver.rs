@@ -50,7 +50,7 @@ pub fn deliver(
         .filter(|number| can_be_shown(number) && number.screening != Screening::Failed);
     let additional = identity
         .additional
-        .filter(|number| can_be_shown(number) && number.plan == Plan::E164);
+        .filter(|number| can_be_shown(number) && number.is_e164());
     let takes_two = subscription.two_numbers && party == Party::Calling;
 
     let (delivery, rule) = match (identity.is_restricted(), vouched, additional) {
@@ -113,12 +113,14 @@ fn as_shown(number: Number, network: &Network) -> Number {
 
 /// A user is told E.164 or unknown, and nothing else.
 fn in_known_plan(number: Number) -> Number {
-    match number.plan {
-        Plan::E164 => number,
-        _ => Number {
-            plan: Plan::UNKNOWN,
-            nature: Nature::UNKNOWN,
-            ..number
-        },
+    let (plan, nature) = if number.is_e164() {
+        (Plan::E164, number.nature)
+    } else {
+        (Plan::UNKNOWN, Nature::UNKNOWN)
+    };
+    Number {
+        plan,
+        nature,
+        ..number
     }
 }

@@ -4,7 +4,7 @@ use super::{
     Agreement, Boundary, Identity, Numbering, Party, Rule, Rules, Sending, WithheldAs, is_complete,
 };
 use crate::wire::isup::Number;
-use crate::wire::number::{Plan, Presentation, Screening};
+use crate::wire::number::{Presentation, Screening};
 
 pub fn export(
     identity: &Identity,
@@ -88,7 +88,7 @@ fn withheld(identity: &Identity, party: Party, agreement: &Agreement) -> Identit
 /// The number as the partner must get it: only a full international number crosses an
 /// international boundary (Q.731.5 6.1.1), but other plans pass as they are (Q.81 action 932).
 fn convert(number: Number, agreement: &Agreement, numbering: &Numbering) -> Option<Number> {
-    if agreement.boundary == Boundary::National || number.plan != Plan::E164 {
+    if agreement.boundary == Boundary::National || !number.is_e164() {
         return Some(number);
     }
     // A national number that still has its prefix would become some other international one.
@@ -120,7 +120,7 @@ pub fn export_called(
     agreement: &Agreement,
     numbering: &Numbering,
 ) -> Option<Number> {
-    let converts = agreement.boundary == Boundary::International && called.plan == Plan::E164;
+    let converts = agreement.boundary == Boundary::International && called.is_e164();
     numbering
         .international(called)
         .filter(|converted| converts && *converted != called)

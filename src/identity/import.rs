@@ -3,7 +3,7 @@
 use super::{Agreement, Boundary, HomeAction, Identity, Numbering, Party, Rule, Rules, Unmarked};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
-use crate::wire::number::{Plan, Presentation, Screening};
+use crate::wire::number::{Presentation, Screening};
 
 /// The agreement has the call released.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,10 +115,7 @@ fn convert(
     numbering: &Numbering,
     fired: &mut Rules,
 ) -> Number {
-    if agreement.boundary == Boundary::National
-        || number.plan != Plan::E164
-        || number.digits.is_empty()
-    {
+    if agreement.boundary == Boundary::National || !number.is_e164() || number.digits.is_empty() {
         return number;
     }
     if let Some(national) = numbering.remove_country_code(number) {
@@ -159,6 +156,6 @@ pub fn import_called(
     agreement: &Agreement,
     numbering: &Numbering,
 ) -> Option<Number> {
-    let converts = agreement.boundary == Boundary::International && called.plan == Plan::E164;
+    let converts = agreement.boundary == Boundary::International && called.is_e164();
     numbering.remove_country_code(called).filter(|_| converts)
 }

@@ -74,6 +74,15 @@ impl Number {
         }
     }
 
+    /// Plan 0 is spare in ISUP and names no other plan. libss7 leaves it so in every connected
+    /// number, whose nature then tells what it is.
+    pub fn is_e164(&self) -> bool {
+        match self.plan {
+            Plan::UNKNOWN => matches!(self.nature, Nature::NATIONAL | Nature::INTERNATIONAL),
+            plan => plan == Plan::E164,
+        }
+    }
+
     pub fn parse(value: &[u8]) -> Result<Self, Error> {
         run(value, |input| {
             let (input, first) = field("nature of address", u8)(input)?;
@@ -161,6 +170,15 @@ mod tests {
         };
         assert_eq!(Number::parse(&vector), Ok(number));
         assert_eq!(*number.encode(), *vector);
+    }
+
+    #[test]
+    fn a_national_number_with_the_spare_plan_is_e164() {
+        let is_e164 = |hex| Number::parse(&octets(hex)).unwrap().is_e164();
+        assert!(is_e164("03 05 02 97 64 10 32"), "as libss7 answers");
+        assert!(is_e164("02 15 02 97 64 10 32"));
+        assert!(!is_e164("02 05 02 97 64 10 32"), "nature unknown");
+        assert!(!is_e164("03 55 02 97 64 10 32"), "a private plan");
     }
 
     #[test]
