@@ -163,8 +163,9 @@ impl call::Ports for Ports<'_, '_> {
             .get_mut(self.access.trunk)
             .filter(|_| network.phase == Phase::Running);
         let trunk = trunk.ok_or(CauseValue::TEMPORARY_FAILURE)?;
-        if direction == Direction::Outgoing {
-            trunk.check_route(urgent)?;
+        match direction {
+            Direction::Outgoing => trunk.check_route(urgent)?,
+            Direction::Incoming => trunk.check_arrival(urgent)?,
         }
         let gateway = network.links.get(self.access.link);
         if !urgent && gateway.is_some_and(|link| link.adaptation.is_backlogged()) {

@@ -57,7 +57,7 @@ impl Users {
         let mut accesses = ArrayVec::<AccessId, MAX_ACCESSES>::new();
         for owner in owners {
             if let Owner::Access(id, _) = owner
-                && !accesses.contains(&id)
+                && accesses.last() != Some(&id)
             {
                 accesses.push(id);
             }
@@ -118,7 +118,7 @@ impl Users {
         message: &Message<'_>,
         step: &mut Step<'_>,
     ) -> bool {
-        let absorbed = self.splits.absorb(from, message, step.now);
+        let absorbed = self.splits.absorb(from, message, step.layout, step.now);
         if let Some(Some(complete)) = &absorbed {
             acknowledge(complete, step);
         }

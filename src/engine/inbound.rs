@@ -6,7 +6,7 @@ use super::{Owner, Users};
 use crate::boundary::{Direction, Stop};
 use crate::config::{AccessId, LinkId, Relation, TrunkId};
 use crate::relay::{Circuit, Passage};
-use crate::sigtran::{Inbound, Indication};
+use crate::sigtran::{Inbound, Indication, Objection};
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{self, MessageType as M};
 use crate::wire::iua::{Address, Sapi, Tei};
@@ -15,46 +15,58 @@ use crate::wire::q931::{self, Channel};
 use crate::wire::ua::ErrorCode;
 
 impl Users {
-    /// An error is what the link is to answer with.
     pub(super) fn deliver(
         &mut self,
         link: LinkId,
         inbound: Inbound<'_>,
         step: &mut Step<'_>,
-    ) -> Result<(), ErrorCode> {
+    ) -> Result<(), Objection> {
+        // The message itself may have made the link active.
+        self.follow_routes(step);
         match inbound {
             Inbound::Data(data) => self.receive_data(link, data, step),
-            Inbound::UserPartUnavailable(unavailable) => note_unavailable(link, unavailable, step),
             Inbound::Backhaul(address, indication) => {
-                return self.receive_backhaul(link, address, indication, step);
+                self.receive_backhaul(link, address, indication, step)
+            }
+            Inbound::UserPartUnavailable(news) => {
+                step.lose_user_part(link, news);
+                Ok(())
             }
         }
-        Ok(())
     }
 
-    fn receive_data(&mut self, link: LinkId, data: ProtocolData<'_>, step: &mut Step<'_>) {
-        let ProtocolData { label, payload } = data;
+    fn receive_data(
+        &mut self,
+        link: LinkId,
+        data: ProtocolData<'_>,
+        step: &mut Step<'_>,
+    ) -> Result<(), Objection> {
+        let label = data.label;
         let relation = Relation {
             local: label.destination,
             remote: label.origin,
             network: label.network,
         };
         let Some(trunk) = step.layout.trunk_for(link, relation) else {
-            return step.discard(Place::Link(link), Discard::UnknownRelation(relation));
+            step.discard(Place::Link(link), Discard::UnknownRelation(relation));
+            return Ok(());
         };
         if label.user_part != UserPart::ISUP {
-            let refusal = UserPartUnavailable {
+            step.discard(Place::Trunk(trunk), Discard::OtherUserPart(label.user_part));
+            return Err(Objection::UserPart(UserPartUnavailable {
                 point_code: label.destination,
                 user_part: label.user_part,
                 cause: UnavailabilityCause::UNEQUIPPED,
-            };
-            step.with_link(link, |link, context| {
-                link.refuse_user_part(refusal, context)
-            });
-            return step.discard(Place::Trunk(trunk), Discard::OtherUserPart(label.user_part));
+            }));
         }
         step.regain_user_part(trunk);
         self.follow_routes(step);
+        self.receive_isup(trunk, data, step);
+        Ok(())
+    }
+
+    fn receive_isup(&mut self, trunk: TrunkId, data: ProtocolData<'_>, step: &mut Step<'_>) {
+        let ProtocolData { label, payload } = data;
         // Q.764 2.9.5: a message with a format error is discarded.
         let message = match isup::Message::parse(payload) {
             Ok(message) => message,
@@ -128,10 +140,10 @@ impl Users {
         address: Address<'_>,
         indication: Indication<'_>,
         step: &mut Step<'_>,
-    ) -> Result<(), ErrorCode> {
+    ) -> Result<(), Objection> {
         let Some(id) = step.layout.access_for(link, address.interface) else {
             step.discard(Place::Link(link), Discard::UnknownInterface);
-            return Err(ErrorCode::INVALID_INTERFACE);
+            return Err(Objection::Error(ErrorCode::INVALID_INTERFACE));
         };
         let tei = address.tei;
         match indication {
@@ -151,7 +163,7 @@ impl Users {
             }
             Indication::Data(octets) => self.receive_dss1(id, tei, octets, step),
             // Q.931 5.1.1: a user sends call control only on an established data link.
-            Indication::UnitData => step.discard(Place::Access(id), Discard::OtherService),
+            Indication::UnitData => step.discard(Place::Access(id), Discard::UnitData),
             Indication::Established => self.stimulate(id, step, |access, cx| {
                 access.data_link_established(tei, false, cx)
             }),
@@ -175,25 +187,6 @@ impl Users {
             }
             // Q.931 5.8.1 to 5.8.3.1.
             Err(error) => step.discard(Place::Access(id), Discard::Malformed(error)),
-        }
-    }
-}
-
-fn note_unavailable(link: LinkId, unavailable: UserPartUnavailable, step: &mut Step<'_>) {
-    let layout = step.layout;
-    let trunks = layout
-        .links
-        .get(link)
-        .into_iter()
-        .flat_map(|link| &link.trunks);
-    for &id in trunks.filter(|_| unavailable.user_part == UserPart::ISUP) {
-        if layout
-            .config
-            .trunks
-            .get(id)
-            .is_some_and(|trunk| trunk.relation.remote == unavailable.point_code)
-        {
-            step.lose_user_part(id);
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::config::{AccessId, Config, Interface, LinkId, Relation, RelayId, Table, TrunkId};
+use crate::config::{self, AccessId, Config, Interface, LinkId, Relation, RelayId, Table, TrunkId};
 use crate::relay::{Circuit, Joints};
 use crate::wire::iua;
+use crate::wire::m3ua::PointCode;
 use crate::wire::q931::Channel;
 
 /// Whose a circuit is.
@@ -30,6 +31,10 @@ pub(super) struct OnTrunk {
 pub(super) struct OnLink {
     pub trunks: Vec<TrunkId>,
     pub accesses: Vec<AccessId>,
+    /// The trunks of those accesses.
+    pub served: Vec<TrunkId>,
+    by_remote: FxHashMap<PointCode, Vec<TrunkId>>,
+    by_local: FxHashMap<PointCode, Vec<TrunkId>>,
     relations: FxHashMap<Relation, TrunkId>,
     integers: FxHashMap<u32, AccessId>,
     texts: FxHashMap<Box<[u8]>, AccessId>,
@@ -56,11 +61,20 @@ impl Layout {
                 let link = links.get_or_insert_with(*link, OnLink::default);
                 link.trunks.push(id);
                 link.relations.insert(trunk.relation, id);
+                link.by_remote
+                    .entry(trunk.relation.remote)
+                    .or_default()
+                    .push(id);
+                link.by_local
+                    .entry(trunk.relation.local)
+                    .or_default()
+                    .push(id);
             }
         }
         for (id, access) in config.accesses.iter() {
             let link = links.get_or_insert_with(access.link, OnLink::default);
             link.accesses.push(id);
+            add_once(&mut link.served, access.trunk);
             match &access.interface {
                 Interface::Integer(integer) => link.integers.insert(*integer, id),
                 Interface::Text(text) => link.texts.insert(text.as_bytes().into(), id),
@@ -95,6 +109,38 @@ impl Layout {
     /// Only a trunk that lists the link, so that one partner cannot speak as another.
     pub fn trunk_for(&self, link: LinkId, relation: Relation) -> Option<TrunkId> {
         self.links.get(link)?.relations.get(&relation).copied()
+    }
+
+    /// The link's trunks whose far end this is.
+    pub(super) fn trunks_towards(&self, link: LinkId, remote: PointCode) -> &[TrunkId] {
+        let trunks = self
+            .links
+            .get(link)
+            .and_then(|link| link.by_remote.get(&remote));
+        trunks.map_or(&[], Vec::as_slice)
+    }
+
+    /// The link's trunks on which this point code is ours.
+    pub(super) fn trunks_at(&self, link: LinkId, local: PointCode) -> &[TrunkId] {
+        let trunks = self
+            .links
+            .get(link)
+            .and_then(|link| link.by_local.get(&local));
+        trunks.map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn trunk(&self, id: TrunkId) -> Option<(&config::Trunk, &OnTrunk)> {
+        self.config.trunks.get(id).zip(self.trunks.get(id))
+    }
+
+    /// The trunks that relays join to this one.
+    pub(super) fn joined_to(&self, id: TrunkId) -> impl Iterator<Item = (TrunkId, &config::Trunk)> {
+        let joined = self
+            .trunks
+            .get(id)
+            .into_iter()
+            .flat_map(|trunk| &trunk.joined);
+        joined.filter_map(|id| Some((*id, self.config.trunks.get(*id)?)))
     }
 
     pub fn access_for(&self, link: LinkId, interface: iua::Interface<'_>) -> Option<AccessId> {

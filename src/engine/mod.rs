@@ -14,9 +14,13 @@ mod reload;
 mod report;
 mod routes;
 mod schedule;
+mod sharing;
 mod snapshot;
+mod stale;
+mod stance;
 mod step;
 mod trunk;
+mod user_part;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
@@ -106,10 +110,10 @@ impl Engine {
                 None
             });
             if let (Some(inbound), Event::Message(_, octets)) = (inbound.flatten(), event)
-                && let Err(code) = users.deliver(link, inbound, step)
+                && let Err(objection) = users.deliver(link, inbound, step)
             {
                 step.with_link(link, |state, context| {
-                    state.refuse(association, code, octets, context)
+                    state.refuse(association, objection, octets, context)
                 });
             }
         });

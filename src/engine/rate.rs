@@ -12,6 +12,8 @@ const URGENT_BURST: Duration = Duration::from_secs(2);
 
 const SUPERVISION_INTERVAL: Duration = Duration::from_millis(10);
 const SUPERVISION_BURST: u32 = 16;
+/// One for each circuit. More can only be turns that a flapping line has booked and given up.
+const MAX_BOOKED: u32 = 4096;
 
 #[derive(Clone, Copy, Default)]
 pub struct CallBudget {
@@ -38,7 +40,10 @@ pub struct Pacer {
 
 impl Pacer {
     pub fn book(&mut self, now: Time) -> Time {
-        self.spent_until = self.spent_until.max(now) + SUPERVISION_INTERVAL;
+        self.spent_until = self
+            .spent_until
+            .clamp(now, now + SUPERVISION_INTERVAL * MAX_BOOKED)
+            + SUPERVISION_INTERVAL;
         now + self
             .spent_until
             .since(now + SUPERVISION_INTERVAL * SUPERVISION_BURST)

@@ -5,7 +5,7 @@ use super::report::{Discard, Place, Report};
 use super::step::Step;
 use crate::boundary::{Direction, Stop};
 use crate::config::{RelayId, TrunkId};
-use crate::relay::{self, Circuit, Notice, Passage};
+use crate::relay::{self, Circuit, Loss, Notice, Passage};
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Category, Message, MessageType, Number, SetupIndicators};
 use crate::wire::m3ua::{Label, NetworkIndicator};
@@ -44,6 +44,9 @@ impl Ports<'_, '_> {
             .get(self.to.trunk)
             .ok_or(CauseValue::NETWORK_OUT_OF_ORDER)?
             .check_route(urgent)?;
+        if let Some(arriving) = trunks.get(self.from.trunk) {
+            arriving.check_arrival(urgent)?;
+        }
         let both = [self.from.trunk, self.to.trunk];
         let [one, other] = both.map(|id| {
             trunks.get(id)?.calls.after_call(
@@ -89,8 +92,12 @@ impl relay::Ports for Ports<'_, '_> {
     }
 
     fn send(&mut self, to: Circuit, kind: MessageType, octets: &[u8]) {
-        let received = (to.cic == self.from.cic).then_some(self.label);
-        self.step.transfer(to, kind, octets, received);
+        let sls = match to.cic == self.from.cic {
+            true => self.label.sls,
+            false => to.cic.sls(),
+        };
+        self.step
+            .transfer(to, kind, octets, Some(Label { sls, ..self.label }));
     }
 
     fn is_international(&self, trunk: TrunkId) -> bool {
@@ -102,8 +109,11 @@ impl relay::Ports for Ports<'_, '_> {
         self.step.report(Report::Relay(self.id, notice));
     }
 
-    fn discard_oversize(&mut self) {
-        self.step
-            .discard(Place::Trunk(self.from.trunk), Discard::Oversize);
+    fn discard(&mut self, loss: Loss) {
+        let reason = match loss {
+            Loss::Oversize => Discard::Oversize,
+            Loss::RefusedCall => Discard::RefusedCall,
+        };
+        self.step.discard(Place::Trunk(self.from.trunk), reason);
     }
 }

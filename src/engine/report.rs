@@ -61,8 +61,12 @@ pub enum Discard {
     UnknownRelation(Relation),
     OtherUserPart(UserPart),
     UnknownInterface,
-    /// Unit data, or for a service access point other than call control.
+    /// For a service access point other than call control.
     OtherService,
+    /// Q.931 from a user, outside any data link.
+    UnitData,
+    /// The rest of the set-up of a call that a relay has refused.
+    RefusedCall,
     UnequippedCircuit(isup::Cic),
     /// For relayed circuits, of a request that did not pass here.
     StrayAcknowledgement,
@@ -80,6 +84,8 @@ impl Discard {
             Self::OtherUserPart(_) => "other_user_part",
             Self::UnknownInterface => "unknown_interface",
             Self::OtherService => "other_service",
+            Self::UnitData => "unit_data",
+            Self::RefusedCall => "refused_call",
             Self::UnequippedCircuit(_) => "unequipped_circuit",
             Self::StrayAcknowledgement => "stray_acknowledgement",
             Self::UnknownSupervision => "unknown_supervision",

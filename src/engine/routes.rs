@@ -1,38 +1,31 @@
-//! What follows from a change in a link: which trunks have a route, what accesses and peers are
-//! told, and which links should stand aside for a replica.
-
-use std::collections::BTreeMap;
+//! What follows from a change in a link: which trunks have a route, and what accesses and peers
+//! are told.
 
 use super::Users;
 use super::report::Report;
-use super::step::{Link, Path, Phase, Step};
-use crate::config::{self, AccessId, LinkId, Role, TrunkId};
-use crate::sigtran::{AspState, Reach, Stance, Standing};
+use super::stale::Task;
+use super::step::{Path, Step};
+use crate::config::{AccessId, LinkId, TrunkId};
+use crate::sigtran::{Reach, Stance, Standing};
 use crate::wire::m3ua::PointCode;
-use crate::wire::ua::TrafficMode;
 
 impl Users {
     pub(super) fn follow_routes(&mut self, step: &mut Step<'_>) {
-        if !step.network.has_changed {
-            return;
+        if std::mem::take(&mut step.network.has_changed) {
+            step.doubt_everything();
         }
-        let config = &step.layout.config;
-        // One link at a time, so that of two which depend on each other only one withdraws.
-        for (id, link) in config.links.iter() {
-            let stance = step.stance_for(id, link);
-            step.with_link(id, |link, context| link.set_stance(stance, context));
-        }
-        for (id, trunk) in config.trunks.iter() {
-            step.update_trunk(id, trunk);
-        }
-        for (id, link) in config.links.iter() {
-            step.update_gateway(id);
-            if link.role == Role::Sg {
-                let offers = step.offers_on(id);
-                step.with_link(id, |link, context| link.offer(offers, context));
+        while let Some(task) = step.network.stale.take() {
+            match task {
+                Task::Dependents(id) => step.network.stale.add_dependents(id, step.layout),
+                Task::Stance(id) => step.update_stance(id),
+                Task::Route(id) => {
+                    step.update_route(id);
+                    step.claim_for(id);
+                }
+                Task::Gateway(id) => step.update_gateway(id),
+                Task::Offer(id, point_code) => step.update_offer(id, point_code),
             }
         }
-        step.network.has_changed = false;
         for id in std::mem::take(&mut step.network.stale_accesses) {
             self.update_access(id, step);
         }
@@ -78,67 +71,25 @@ impl Users {
 }
 
 impl Step<'_> {
-    fn link(&self, id: LinkId) -> Option<&Link> {
-        self.network.links.get(id)
-    }
-
-    fn stance_for(&self, id: LinkId, config: &config::Link) -> Stance {
-        if self.network.phase == Phase::Leaving || self.link(id).is_some_and(|link| link.is_blocked)
-        {
-            Stance::Locked
-        } else if config.withdraw && !self.serves_anything(id) {
-            Stance::Withdrawn
-        } else {
-            Stance::Serving
+    fn doubt_everything(&mut self) {
+        let stale = &mut self.network.stale;
+        for (id, link) in self.network.links.iter() {
+            stale.add(Task::Stance(id));
+            stale.add(Task::Gateway(id));
+            for point_code in link.adaptation.offered() {
+                stale.add(Task::Offer(id, point_code));
+            }
+        }
+        for (id, _) in self.layout.config.trunks.iter() {
+            stale.add(Task::Route(id));
+            stale.add_offers(id, self.layout);
         }
     }
 
-    /// A link that has only stood aside counts as being there, or two would wait for each other.
-    fn serves_anything(&self, id: LinkId) -> bool {
-        let is_up = |link: &Link| link.adaptation.state() != AspState::Down && !link.is_blocked;
-        let reaches = |trunk: &config::Trunk| {
-            trunk.links.contains(&id)
-                || trunk
-                    .links
-                    .iter()
-                    .filter_map(|other| self.link(*other))
-                    .any(|link| {
-                        match link.adaptation.stance() == Stance::Withdrawn
-                            || link.adaptation.stands_by()
-                        {
-                            true => is_up(link),
-                            false => {
-                                link.adaptation.standing(trunk.relation.remote).reach
-                                    > Reach::Unavailable
-                            }
-                        }
-                    })
-        };
-        let trunks = self
-            .layout
-            .links
-            .get(id)
-            .into_iter()
-            .flat_map(|link| &link.trunks);
-        trunks
-            .filter_map(|trunk| self.layout.trunks.get(*trunk))
-            .any(|trunk| {
-                trunk
-                    .gateways
-                    .iter()
-                    .filter_map(|gateway| self.link(*gateway))
-                    .any(is_up)
-                    || trunk
-                        .joined
-                        .iter()
-                        .filter_map(|other| self.layout.config.trunks.get(*other))
-                        .any(reaches)
-            })
-    }
-
-    fn update_trunk(&mut self, id: TrunkId, config: &config::Trunk) {
+    fn update_route(&mut self, id: TrunkId) {
         let (layout, network) = (self.layout, &mut *self.network);
-        let (Some(trunk), Some(users)) = (network.trunks.get_mut(id), layout.trunks.get(id)) else {
+        let (Some(trunk), Some((config, users))) = (network.trunks.get_mut(id), layout.trunk(id))
+        else {
             return;
         };
         let links = config
@@ -148,26 +99,9 @@ impl Step<'_> {
         let standings = links
             .clone()
             .map(|(id, link)| (id, link.standing(config.relation.remote)));
-        let best = standings
-            .clone()
-            .map(|(_, standing)| standing)
-            .fold(Standing::default(), Standing::better);
-        let reaching = |least: Reach| {
-            let good_enough = standings
-                .clone()
-                .filter(move |(_, standing)| standing.reach >= least);
-            good_enough.map(|(id, _)| id).collect()
-        };
-        trunk.carriers = reaching(best.reach.max(Reach::Lapsing));
-        trunk.usable = reaching(Reach::Restricted);
-        // Load is shared without regard to congestion, so that of one link is the trunk's.
-        let congested = standings
-            .clone()
-            .any(|(_, standing)| standing.reach == best.reach && standing.congested);
-        let standing = Standing { congested, ..best };
-        if std::mem::replace(&mut trunk.standing, standing) != standing {
-            self.actions.reports.push(Report::Route(id, standing));
-        }
+        let standing = trunk.sharing.update(standings);
+        trunk.is_backlogged = links.clone().any(|(_, link)| link.is_backlogged());
+        let before = std::mem::replace(&mut trunk.standing, standing);
 
         let stands_aside = links
             .clone()
@@ -178,20 +112,22 @@ impl Step<'_> {
             (false, _) => Path::Lost,
         };
         if std::mem::replace(&mut trunk.exchange, exchange) != exchange {
+            // The accesses drop their procedures, and with them the turns that they had booked.
+            trunk.supervision = Default::default();
             network.stale_accesses.extend(&users.accesses);
         }
-
-        // The instance that the exchange has chosen takes the lines too, or each would hold half of every call.
-        let is_exclusive =
-            |link: &config::Link| link.standby || link.traffic_mode == Some(TrafficMode::OVERRIDE);
-        if trunk
-            .carriers
-            .iter()
-            .filter_map(|id| layout.config.links.get(*id))
-            .any(is_exclusive)
-        {
-            for gateway in &users.gateways {
-                self.with_link(*gateway, |link, context| link.claim(context));
+        if standing == before {
+            return;
+        }
+        let doubts_user_part = !trunk.has_user_part();
+        self.report(Report::Route(id, standing));
+        for &other in &users.joined {
+            self.network.stale.add_offers(other, layout);
+        }
+        if standing.reach > before.reach && before.reach < Reach::Restricted {
+            self.redirect_held(id);
+            if doubts_user_part {
+                self.test_user_part(id);
             }
         }
     }
@@ -201,8 +137,8 @@ impl Step<'_> {
         else {
             return;
         };
-        let gateway = match (link.is_active(), link.adaptation.stands_by()) {
-            (true, _) if link.adaptation.stance() == Stance::Serving => Path::Open,
+        let gateway = match (link.is_serving(), link.adaptation.stands_by()) {
+            (true, _) => Path::Open,
             (_, true) => Path::Displaced,
             _ => Path::Lost,
         };
@@ -212,32 +148,27 @@ impl Step<'_> {
     }
 
     /// Our point code on a trunk stands for whatever lies behind that trunk's relays and accesses.
-    fn offers_on(&self, id: LinkId) -> BTreeMap<PointCode, Standing> {
-        let mut offers = BTreeMap::<_, Standing>::new();
-        for id in self
+    fn update_offer(&mut self, id: LinkId, point_code: PointCode) {
+        let behind = |trunk: &TrunkId| {
+            let users = self.layout.trunks.get(*trunk);
+            let joined = users
+                .filter(|users| users.accesses.is_empty())
+                .into_iter()
+                .flat_map(|users| &users.joined);
+            let standings =
+                joined.filter_map(|other| Some(self.network.trunks.get(*other)?.standing));
+            standings
+                .reduce(Standing::better)
+                .unwrap_or(Standing::CLEAR)
+        };
+        let standing = self
             .layout
-            .links
-            .get(id)
-            .into_iter()
-            .flat_map(|link| &link.trunks)
-        {
-            let (Some(config), Some(users)) = (
-                self.layout.config.trunks.get(*id),
-                self.layout.trunks.get(*id),
-            ) else {
-                continue;
-            };
-            let behind = users
-                .joined
-                .iter()
-                .filter_map(|other| Some(self.network.trunks.get(*other)?.standing));
-            let standing = match users.accesses.is_empty() {
-                true => behind.reduce(Standing::better).unwrap_or(Standing::CLEAR),
-                false => Standing::CLEAR,
-            };
-            let offer = offers.entry(config.relation.local).or_default();
-            *offer = offer.better(standing);
-        }
-        offers
+            .trunks_at(id, point_code)
+            .iter()
+            .map(behind)
+            .reduce(Standing::better);
+        self.with_link(id, |link, context| {
+            link.offer(point_code, standing, context)
+        });
     }
 }

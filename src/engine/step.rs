@@ -3,11 +3,12 @@
 use super::Layout;
 use super::report::{Actions, Decided, Discard, Place, Report};
 use super::schedule::{Schedule, Sleeper};
+use super::stale::Stale;
 use super::trunk::Trunk;
 use crate::clock::{Clock, Time};
 use crate::config::{AccessId, LinkId, Table, TrunkId};
 use crate::identity::{Decision, Party};
-use crate::sigtran::{self, AspState};
+use crate::sigtran::{self, AspState, Stance};
 
 #[derive(Default)]
 pub struct Link {
@@ -19,8 +20,8 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn is_active(&self) -> bool {
-        self.adaptation.state() == AspState::Active
+    pub fn is_serving(&self) -> bool {
+        self.adaptation.state() == AspState::Active && self.adaptation.stance() == Stance::Serving
     }
 }
 
@@ -50,9 +51,11 @@ pub struct Network {
     pub trunks: Table<TrunkId, Trunk>,
     pub schedule: Schedule,
     pub phase: Phase,
-    /// Something that routing depends on has changed.
+    /// Something that every route may depend on has changed.
     pub has_changed: bool,
-    /// Those that have not been told of such a change yet.
+    /// What a lesser change has touched.
+    pub stale: Stale,
+    /// Those that have not been told of a change yet.
     pub stale_accesses: Vec<AccessId>,
     /// For a message on its way out.
     pub buffer: Vec<u8>,
@@ -85,7 +88,9 @@ impl<'a> Step<'a> {
             outbox: &mut self.actions.outbox,
         };
         let result = work(link, &mut context);
-        self.network.has_changed |= link.take_change();
+        while let Some(change) = link.take_change() {
+            self.network.stale.note(id, change, self.layout);
+        }
         self.network
             .schedule
             .wake_by(Sleeper::Link(id), context.clock.next_wake());

@@ -1,38 +1,31 @@
-//! A trunk at work: its agreement, its choice of link, and its test of the far user part.
-
-use std::time::Duration;
+//! A trunk at work: its agreement, whether it takes a call, and the way out of a message.
 
 use super::rate::{CallBudget, Pacer};
 use super::report::{Crossed, Decided, Discard, Place, Report, Way};
-use super::schedule::Sleeper;
+use super::sharing::{Sent, Sharing};
 use super::step::{Path, Step};
 use crate::boundary::{Crossing, Direction, Segments, Stop};
 use crate::clock::{Countdown, Time};
-use crate::config::{self, LinkId, Timer, TrunkId};
+use crate::config::{Relation, TrunkId};
 use crate::relay::Circuit;
 use crate::sigtran::{Reach, Standing};
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{Cic, Message, MessageType};
-use crate::wire::m3ua::{Label, ProtocolData, Sls, UserPart};
-
-/// A circuit goes back to its usual link only after this long without a message, so that none
-/// overtakes another (Q.704 6.4).
-const CHANGEBACK: Duration = Duration::from_secs(1);
+use crate::wire::isup::{Message, MessageType};
+use crate::wire::m3ua::{Label, ProtocolData, UserPart};
 
 #[derive(Default)]
 pub struct Trunk {
     /// The best of its links'.
     pub standing: Standing,
+    /// Our own queue on one of its links is long.
+    pub is_backlogged: bool,
     /// What its accesses were last told.
     pub exchange: Path,
-    /// The links that reach the far end best, and share the load.
-    pub carriers: Vec<LinkId>,
-    /// Those that reach it at all.
-    pub usable: Vec<LinkId>,
-    /// By CIC, where there are several links: the one last used, and when.
-    recent: Vec<Option<(LinkId, Time)>>,
+    pub sharing: Sharing,
     /// T4 runs while the far user part is unavailable.
-    user_part_test: Countdown,
+    pub user_part_test: Countdown,
+    /// Until then, a DUPU about its far end is not passed on.
+    pub user_part_told_until: Time,
     imports: Segments,
     exports: Segments,
     pub calls: CallBudget,
@@ -59,37 +52,12 @@ impl Trunk {
         }
     }
 
-    /// The link for this message, and a key that shares it among that link's peers.
-    fn choose(
-        &mut self,
-        config: &config::Trunk,
-        cic: Cic,
-        Sls(sls): Sls,
-        now: Time,
-    ) -> Option<(LinkId, u32)> {
-        if let [only] = config.links[..] {
-            return Some((only, sls.into()));
+    /// Whether a new call may come in by it. Every answer to one would lengthen the queue.
+    pub fn check_arrival(&self, urgent: bool) -> Result<(), CauseValue> {
+        match self.is_backlogged && !urgent {
+            true => Err(CauseValue::CONGESTION),
+            false => Ok(()),
         }
-        // The loss of one link leaves the traffic of the others where it is.
-        let count = u8::try_from(config.links.len()).ok()?;
-        let (own, share) = (config.links[usize::from(sls % count)], sls / count);
-        let stand_in = self
-            .carriers
-            .get(usize::from(share).checked_rem(self.carriers.len())?);
-        let usual = if self.carriers.contains(&own) {
-            own
-        } else {
-            *stand_in?
-        };
-        if self.recent.len() <= cic.index() {
-            self.recent.resize(cic.index() + 1, None);
-        }
-        let recent = &mut self.recent[cic.index()];
-        let in_use =
-            recent.filter(|(link, at)| now < *at + CHANGEBACK && self.usable.contains(link));
-        let link = in_use.map_or(usual, |(link, _)| link);
-        *recent = Some((link, now));
-        Some((link, share.into()))
     }
 }
 
@@ -163,7 +131,7 @@ impl Step<'_> {
         self.network.buffer = octets;
     }
 
-    /// `received` is the label of a message that is passed on with its CIC unchanged.
+    /// `received` is the label that a message which is passed on came with.
     pub fn transfer(
         &mut self,
         to: Circuit,
@@ -171,10 +139,7 @@ impl Step<'_> {
         payload: &[u8],
         received: Option<Label>,
     ) {
-        let (Some(config), Some(trunk)) = (
-            self.layout.config.trunks.get(to.trunk),
-            self.network.trunks.get_mut(to.trunk),
-        ) else {
+        let Some(config) = self.layout.config.trunks.get(to.trunk) else {
             return;
         };
         let label = Label {
@@ -187,84 +152,56 @@ impl Step<'_> {
                 .map_or(0, |label| label.priority),
             sls: received.map_or(to.cic.sls(), |label| label.sls),
         };
-        let is_reachable = trunk.standing.reach > Reach::Unavailable;
-        let choice = trunk
-            .choose(config, to.cic, label.sls, self.now)
-            .filter(|_| is_reachable);
-        let is_sent = choice.and_then(|(link, share)| {
-            self.with_link(link, |link, context| {
-                link.transfer(ProtocolData { label, payload }, share, context)
-            })
-        });
-        match is_sent {
-            Some(true) => self.report(Report::Isup(to.trunk, Way::Sent, kind)),
-            _ => self.discard(Place::Trunk(to.trunk), Discard::NoRoute),
+        match self.dispatch(to, ProtocolData { label, payload }) {
+            Some(()) => self.report(Report::Isup(to.trunk, Way::Sent, kind)),
+            None => self.discard(Place::Trunk(to.trunk), Discard::NoRoute),
         }
     }
 
-    /// Q.764 2.13. A relay leaves the test to the exchanges, whose messages it goes on passing.
-    pub fn lose_user_part(&mut self, id: TrunkId) {
-        let has_accesses = self
+    fn dispatch(&mut self, to: Circuit, data: ProtocolData<'_>) -> Option<()> {
+        let (links, at) = (&self.layout.config.trunks.get(to.trunk)?.links, self.now);
+        let sharing = &self.network.trunks.get(to.trunk)?.sharing;
+        let (link, choice) = sharing.choose(links, to.cic, data.label.sls, at)?;
+        let delivery =
+            self.with_link(link, |link, context| link.transfer(data, choice, context))??;
+        let sharing = &mut self.network.trunks.get_mut(to.trunk)?.sharing;
+        sharing.note(to.cic, Sent { link, delivery, at });
+        Some(())
+    }
+
+    /// What one link holds for an ASP goes ahead of the messages that another can now carry.
+    pub fn redirect_held(&mut self, trunk: TrunkId) {
+        let Some(config) = self
             .layout
+            .config
             .trunks
-            .get(id)
-            .is_some_and(|trunk| !trunk.accesses.is_empty());
-        if has_accesses
-            && self
-                .network
-                .trunks
-                .get(id)
-                .is_some_and(Trunk::has_user_part)
-        {
-            self.report(Report::UserPart(id, false));
-            self.network.has_changed = true;
-            self.test_user_part(id);
-        }
-    }
-
-    /// Any message from the far end shows that its user part is there.
-    pub fn regain_user_part(&mut self, id: TrunkId) {
-        if let Some(trunk) = self
-            .network
-            .trunks
-            .get_mut(id)
-            .filter(|trunk| !trunk.has_user_part())
-        {
-            trunk.user_part_test.stop();
-            self.report(Report::UserPart(id, true));
-            self.network.has_changed = true;
-        }
-    }
-
-    pub fn wake_trunk(&mut self, id: TrunkId) {
-        let clock = self.clock();
-        let trunk = self.network.trunks.get_mut(id);
-        if let Some(timer) = trunk.and_then(|trunk| trunk.user_part_test.expired(&clock)) {
-            self.report(Report::Expired(id, timer));
-            self.test_user_part(id);
-        }
-        self.network
-            .schedule
-            .wake_by(Sleeper::Trunk(id), clock.next_wake());
-    }
-
-    fn test_user_part(&mut self, id: TrunkId) {
-        let (layout, clock) = (self.layout, self.clock());
-        let first = layout
-            .trunks
-            .get(id)
-            .and_then(|trunk| layout.config.accesses.get(*trunk.accesses.first()?));
-        let (Some(access), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
-            self.network.has_changed = true;
+            .get(trunk)
+            .filter(|trunk| trunk.links.len() > 1)
+        else {
             return;
         };
-        trunk.user_part_test = clock.start(Timer::T4);
-        self.network
-            .schedule
-            .wake_by(Sleeper::Trunk(id), clock.next_wake());
-        self.send(
-            id,
-            &Message::new(access.wiring.first_cic(), MessageType::UPT),
-        );
+        let Relation {
+            local,
+            remote,
+            network,
+        } = config.relation;
+        let is_ours = |label: Label| {
+            (label.origin, label.destination, label.network) == (local, remote, network)
+        };
+        let mut all = Vec::new();
+        for &link in &config.links {
+            self.with_link(link, |link, _| all.append(&mut link.take_held(is_ours)));
+        }
+        for held in all {
+            let cic = Message::parse(held.data().payload)
+                .ok()
+                .map(|message| message.cic);
+            if cic
+                .and_then(|cic| self.dispatch(Circuit { trunk, cic }, held.data()))
+                .is_none()
+            {
+                self.discard(Place::Trunk(trunk), Discard::NoRoute);
+            }
+        }
     }
 }

@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use super::Circuit;
 use crate::clock::Time;
+use crate::config::{Table, TrunkId};
 use crate::wire::isup::{
     Cic, CircuitState, GroupReply, Message, MessageType as M, RangeAndStatus, Supervision,
 };
 
-const MAX_SPLITS: usize = 1024;
+/// For each trunk: all its circuits in groups of 32, twice over.
+const MAX_SPLITS: usize = 256;
 /// The longest that the sender waits before it asks again (Q.764 annex A).
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -184,8 +186,9 @@ impl Split {
     }
 }
 
+/// By the trunk that asked, so that one exchange cannot push out the requests of another.
 #[derive(Default)]
-pub struct Splits(VecDeque<Split>);
+pub struct Splits(Table<TrunkId, VecDeque<Split>>);
 
 impl Splits {
     /// A repeated request takes the place of the first.
@@ -198,11 +201,12 @@ impl Splits {
                 split.reply.status.range,
             )
         };
-        self.0.retain(|other| name(other) != name(&split));
-        if self.0.len() == MAX_SPLITS {
-            self.0.pop_front();
+        let waiting = self.0.get_or_insert_with(split.first.trunk, VecDeque::new);
+        waiting.retain(|other| name(other) != name(&split));
+        if waiting.len() == MAX_SPLITS {
+            waiting.pop_front();
         }
-        self.0.push_back(split);
+        waiting.push_back(split);
     }
 
     /// `None` if the message answers no part. Otherwise the request too, if that was its last part.
@@ -210,20 +214,35 @@ impl Splits {
         &mut self,
         from: Circuit,
         answer: &Message<'_>,
+        joints: &impl Joints,
         now: Time,
     ) -> Option<Option<Split>> {
-        while self.0.front().is_some_and(|oldest| oldest.good_until < now) {
-            self.0.pop_front();
+        if !matches!(answer.kind, M::RLC | M::BLO) && !answer.kind.is_group_acknowledgement() {
+            return None;
         }
-        let index = self
-            .0
-            .iter_mut()
-            .position(|split| split.absorb(from, answer))?;
-        Some(
-            self.0[index]
-                .is_complete()
-                .then(|| self.0.remove(index))
-                .flatten(),
-        )
+        // The last CIC of all is the one that a part takes a neighbour in front of.
+        let last = from.offset(1).filter(|next| next.offset(1).is_none());
+        let mut near = [Some(from), last]
+            .into_iter()
+            .flatten()
+            .filter_map(|far| joints.joined(far));
+        near.find_map(|near| {
+            let waiting = self.0.get_mut(near.trunk)?;
+            while waiting
+                .front()
+                .is_some_and(|oldest| oldest.good_until < now)
+            {
+                waiting.pop_front();
+            }
+            let index = waiting
+                .iter_mut()
+                .position(|split| split.absorb(from, answer))?;
+            Some(
+                waiting[index]
+                    .is_complete()
+                    .then(|| waiting.remove(index))
+                    .flatten(),
+            )
+        })
     }
 }

@@ -27,6 +27,14 @@ pub enum Notice {
     Refused(CauseValue),
 }
 
+/// Why a message goes no further.
+#[derive(Clone, Copy)]
+pub enum Loss {
+    /// It is too long for MTP, even without any identity.
+    Oversize,
+    RefusedCall,
+}
+
 /// All that a relay has of the world.
 pub trait Ports {
     fn admit(&mut self, initial_address: &Message<'_>) -> Result<(), CauseValue>;
@@ -41,8 +49,7 @@ pub trait Ports {
     fn send(&mut self, to: Circuit, kind: M, octets: &[u8]);
     fn is_international(&self, trunk: TrunkId) -> bool;
     fn notice(&mut self, notice: Notice);
-    /// The message is too long for MTP, even without any identity.
-    fn discard_oversize(&mut self);
+    fn discard(&mut self, loss: Loss);
 }
 
 /// One message, and the two circuits that it is between.
@@ -68,6 +75,9 @@ impl Relays {
             from, to, message, ..
         } = passage;
         if self.is_for_us(passage) {
+            if message.kind != M::RLC {
+                ports.discard(Loss::RefusedCall);
+            }
             return;
         }
         let admitted = match message.kind {
@@ -91,7 +101,7 @@ impl Relays {
             (Err(Stop::Oversize), M::IAM) => {
                 self.refuse(&[from], CauseValue::INVALID_MESSAGE, ports)
             }
-            (Err(Stop::Oversize), _) => ports.discard_oversize(),
+            (Err(Stop::Oversize), _) => ports.discard(Loss::Oversize),
         }
     }
 

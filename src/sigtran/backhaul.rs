@@ -2,7 +2,7 @@
 //! RFC 5133).
 
 use super::management::Refusal;
-use super::{Context, Inbound, Link, Peer};
+use super::{Context, Inbound, Link};
 use crate::wire::iua::{Address, ReleaseReason, TeiStatus};
 use crate::wire::sctp::Stream;
 use crate::wire::ua::{Class, ErrorCode, Kind, Message, Tag};
@@ -30,7 +30,7 @@ pub enum Request<'a> {
     TeiQuery,
 }
 
-pub(super) fn accept<'a>(peer: &Peer, message: &Message<'a>) -> Result<Inbound<'a>, Refusal> {
+pub(super) fn read<'a>(message: &Message<'a>) -> Result<Inbound<'a>, Refusal> {
     let payload = || message.require(Tag::IUA_PROTOCOL_DATA);
     let indication = match message.kind {
         Kind::DATA_INDICATION => Indication::Data(payload()?),
@@ -44,9 +44,7 @@ pub(super) fn accept<'a>(peer: &Peer, message: &Message<'a>) -> Result<Inbound<'
         kind if kind.name().is_some() => return Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
         _ => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
     };
-    if !peer.may_send_traffic() {
-        return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
-    }
+
     Ok(Inbound::Backhaul(Address::of(message)?, indication))
 }
 

@@ -1,10 +1,13 @@
 //! What the peer says of the destinations behind it (RFC 4666 3.4, 4.5.2, 4.5.3).
 
+use std::collections::BTreeMap;
+
 use super::management::{Refusal, check_context, write_context};
+use super::spans::affected_spans;
 use super::{AspState, Context, Inbound, Link, Notice, Peer, ServerState, Stance};
 use crate::clock::Countdown;
 use crate::config::{Role, Timer};
-use crate::wire::m3ua::{Affected, PointCode, UserPartUnavailable};
+use crate::wire::m3ua::{PointCode, UserPartUnavailable};
 use crate::wire::ua::{ErrorCode, Kind, Message, Tag};
 
 /// How well a link reaches a destination, from worst to best.
@@ -54,22 +57,19 @@ impl Standing {
     }
 }
 
-struct Destination {
-    point_code: PointCode,
+/// A destination that is not simply available.
+struct Trouble {
     reach: Reach,
     audit: Countdown,
     congestion: Countdown,
 }
 
-impl Destination {
-    fn new(point_code: PointCode) -> Self {
-        Self {
-            point_code,
-            reach: Reach::Available,
-            audit: Countdown::STOPPED,
-            congestion: Countdown::STOPPED,
-        }
-    }
+impl Trouble {
+    const NONE: Self = Self {
+        reach: Reach::Available,
+        audit: Countdown::STOPPED,
+        congestion: Countdown::STOPPED,
+    };
 
     fn standing(&self) -> Standing {
         Standing {
@@ -80,7 +80,10 @@ impl Destination {
 
     fn hear(&mut self, kind: Kind, congested: bool, context: &Context<'_>) {
         match kind {
-            Kind::DUNA => self.reach = Reach::Unavailable,
+            Kind::DUNA => {
+                self.reach = Reach::Unavailable;
+                self.congestion.stop();
+            }
             Kind::DRST => self.reach = Reach::Restricted,
             Kind::DAVA => self.reach = Reach::Available,
             // Nothing need announce the end of congestion, so it lapses (Q.764 2.10.2).
@@ -95,22 +98,58 @@ impl Destination {
     }
 }
 
-/// The far ends of the trunks that list the link. News of any other is of no use to us.
 #[derive(Default)]
-pub(super) struct Destinations(Vec<Destination>);
+pub(super) struct Destinations {
+    /// In order, the far ends of the trunks that list the link. News of any other is of no use.
+    watched: Vec<PointCode>,
+    troubles: BTreeMap<PointCode, Trouble>,
+    pub changed: Vec<PointCode>,
+}
 
 impl Destinations {
     /// A destination is available until the peer says otherwise.
     pub fn forget(&mut self) {
-        for destination in &mut self.0 {
-            *destination = Destination::new(destination.point_code);
-        }
+        self.troubles.clear();
     }
 
     fn standing(&self, point_code: PointCode) -> Standing {
-        self.0
-            .binary_search_by_key(&point_code, |destination| destination.point_code)
-            .map_or(Standing::CLEAR, |index| self.0[index].standing())
+        let trouble = self.troubles.get(&point_code);
+        trouble.map_or(Standing::CLEAR, Trouble::standing)
+    }
+
+    fn update(
+        &mut self,
+        point_code: PointCode,
+        context: &mut Context<'_>,
+        change: impl FnOnce(&mut Trouble, &mut Context<'_>),
+    ) {
+        let trouble = self.troubles.entry(point_code).or_insert(Trouble::NONE);
+        let before = trouble.standing();
+        change(trouble, context);
+        let now = trouble.standing();
+        if now == Standing::CLEAR {
+            self.troubles.remove(&point_code);
+        }
+        if now != before {
+            context.notice(Notice::Destination(point_code, now));
+            self.changed.push(point_code);
+        }
+    }
+
+    fn hear(&mut self, message: &Message<'_>, context: &mut Context<'_>) -> Result<(), Refusal> {
+        // The international network has no levels, and sends none.
+        let level = message.word(Tag::CONGESTION_LEVEL)?;
+        let congested = level.is_none_or(|level| level & 0xff != 0);
+        for span in affected_spans(message)? {
+            let first = self.watched.partition_point(|code| code < span.start());
+            let end = self.watched.partition_point(|code| code <= span.end());
+            for index in first..end {
+                self.update(self.watched[index], context, |trouble, context| {
+                    trouble.hear(message.kind, congested, context);
+                });
+            }
+        }
+        Ok(())
     }
 }
 
@@ -119,11 +158,9 @@ impl Link {
     pub fn watch(&mut self, mut point_codes: Vec<PointCode>) {
         point_codes.sort_unstable();
         point_codes.dedup();
-        let known = &mut self.destinations.0;
-        known.retain(|known| point_codes.binary_search(&known.point_code).is_ok());
-        known.extend(point_codes.into_iter().map(Destination::new));
-        known.sort_by_key(|destination| destination.point_code);
-        known.dedup_by_key(|destination| destination.point_code);
+        let troubles = &mut self.destinations.troubles;
+        troubles.retain(|known, _| point_codes.binary_search(known).is_ok());
+        self.destinations.watched = point_codes;
     }
 
     pub fn standing(&self, point_code: PointCode) -> Standing {
@@ -169,33 +206,16 @@ impl Link {
                 let unavailable = UserPartUnavailable::of(message)?;
                 return Ok(Some(Inbound::UserPartUnavailable(unavailable)));
             }
-            Kind::DAUD => self
-                .offers
-                .answer(Affected::all_in(message)?, peer, context),
-            _ => self.hear(message, context)?,
+            Kind::DAUD => self.offers.answer(affected_spans(message)?, peer, context),
+            _ => self.destinations.hear(message, context)?,
         }
         Ok(None)
     }
 
-    fn hear(&mut self, message: &Message<'_>, context: &mut Context<'_>) -> Result<(), Refusal> {
-        // The international network has no levels, and sends none.
-        let level = message.word(Tag::CONGESTION_LEVEL)?;
-        let congested = level.is_none_or(|level| level & 0xff != 0);
-        for affected in Affected::all_in(message)? {
-            let destinations = self.destinations.0.iter_mut();
-            for destination in destinations.filter(|known| affected.covers(known.point_code)) {
-                let before = destination.standing();
-                destination.hear(message.kind, congested, context);
-                self.changed |= note_change(destination, before, context);
-            }
-        }
-        Ok(())
-    }
-
     /// RFC 4666 4.5.3: an ASP that has just become active has missed the news.
     pub(super) fn audit_all(&self, index: usize, context: &mut Context<'_>) {
-        for destination in &self.destinations.0 {
-            audit(destination.point_code, &self.peers[index], context);
+        for &point_code in &self.destinations.watched {
+            audit(point_code, &self.peers[index], context);
         }
     }
 
@@ -204,27 +224,21 @@ impl Link {
             .peers
             .iter()
             .find(|peer| peer.state() == AspState::Active);
-        for destination in &mut self.destinations.0 {
-            let before = destination.standing();
-            let congestion_lapsed = context.expired(&mut destination.congestion);
-            let audit_due = context.expired(&mut destination.audit);
-            if audit_due {
-                destination.audit = context.clock.start(Timer::Audit);
-            }
-            if let Some(peer) = peer.filter(|_| audit_due || congestion_lapsed) {
-                audit(destination.point_code, peer, context);
-            }
-            self.changed |= note_change(destination, before, context);
+        let troubled: Vec<_> = self.destinations.troubles.keys().copied().collect();
+        for point_code in troubled {
+            self.destinations
+                .update(point_code, context, |trouble, context| {
+                    let congestion_lapsed = context.expired(&mut trouble.congestion);
+                    let audit_due = context.expired(&mut trouble.audit);
+                    if audit_due {
+                        trouble.audit = context.clock.start(Timer::Audit);
+                    }
+                    if let Some(peer) = peer.filter(|_| audit_due || congestion_lapsed) {
+                        audit(point_code, peer, context);
+                    }
+                });
         }
     }
-}
-
-fn note_change(destination: &Destination, before: Standing, context: &mut Context<'_>) -> bool {
-    let now = destination.standing();
-    if now != before {
-        context.notice(Notice::Destination(destination.point_code, now));
-    }
-    now != before
 }
 
 fn audit(point_code: PointCode, peer: &Peer, context: &mut Context<'_>) {

@@ -1,8 +1,9 @@
 //! The end that asks: ASP Up, Active, Inactive and Down under T(ack) (RFC 4666 4.3.4).
 
-use super::management::{Refusal, check_context, write_routing_context};
+use super::management::{Refusal, acknowledge, check_context, refuse, write_routing_context};
+use super::peer::Turn;
 use super::{AspState, Context, Link, Notice, Peer, Stance};
-use crate::config::{Protocol, Timer};
+use crate::config::{Protocol, Role, Timer};
 use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
 
 /// Sends the request that leads towards the state which our stance calls for, if one is due.
@@ -13,7 +14,8 @@ pub(super) fn advance(peer: &mut Peer, stance: Stance, context: &mut Context<'_>
     }
     let (kind, requested) = match (peer.state(), stance) {
         (Down, Stance::Serving | Stance::Withdrawn) => (Kind::ASP_UP, Inactive),
-        (Inactive, Stance::Serving) if !peer.yields => (Kind::ASP_ACTIVE, Active),
+        (Inactive, Stance::Serving) if peer.turn == Turn::Ours => (Kind::ASP_ACTIVE, Active),
+        (Active, Stance::Serving) if peer.requested == Some(Active) => (Kind::ASP_ACTIVE, Active),
         (Active, Stance::Withdrawn | Stance::Locked) => (Kind::ASP_INACTIVE, Inactive),
         (Inactive, Stance::Locked) => (Kind::ASP_DOWN, Down),
         _ => {
@@ -49,43 +51,100 @@ impl Link {
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
         use AspState::{Active, Down, Inactive};
-        let peer = &mut self.peers[index];
+        check_context(message, context.config)?;
+        let peer = &self.peers[index];
+        let is_symmetric = context.config.role != Role::Asp;
         let state = match (message.kind, peer.state()) {
             (Kind::NOTIFY, _) => return self.heed_notify(index, message, context),
             // A repeated request is acknowledged twice.
-            (Kind::ASP_UP_ACK, Inactive) | (Kind::ASP_ACTIVE_ACK, Active) => return Ok(()),
-            (Kind::ASP_UP_ACK, _) => Inactive,
-            (Kind::ASP_DOWN_ACK, _) => Down,
-            (Kind::ASP_ACTIVE_ACK | Kind::ASP_INACTIVE_ACK, Down) => {
-                return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
+            (Kind::ASP_UP_ACK, Inactive) => return Ok(()),
+            (Kind::ASP_ACTIVE_ACK, Active) if peer.requested != Some(Active) => return Ok(()),
+            // 4.3.4.1.
+            (Kind::ASP_UP_ACK, Active) => {
+                refuse(peer, ErrorCode::UNEXPECTED_MESSAGE.into(), &[], context);
+                Inactive
             }
-            (Kind::ASP_ACTIVE_ACK, Inactive) => Active,
-            (Kind::ASP_INACTIVE_ACK, _) => Inactive,
+            (Kind::ASP_UP_ACK, Down) | (Kind::ASP_INACTIVE_ACK, Inactive | Active) => Inactive,
+            (Kind::ASP_ACTIVE_ACK, Inactive | Active) => Active,
+            (Kind::ASP_DOWN_ACK, _) => Down,
             // A peer that is going away may say so, whatever its role.
             (Kind::ASP_DOWN, _) => {
-                context.manage(peer.association, Kind::ASP_DOWN_ACK, |_| {});
+                acknowledge(peer, message, context);
                 Down
             }
-            (Kind::ASP_UP | Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, _) => {
-                return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
+            // 4.3.4.1.2, 4.3.4.3.1: either IPSP may ask. Our own requests still settle our state.
+            (Kind::ASP_UP | Kind::ASP_ACTIVE, _) if is_symmetric => {
+                if self.stance == Stance::Locked {
+                    return Err(ErrorCode::MANAGEMENT_BLOCKING.into());
+                }
+                acknowledge(peer, message, context);
+                return Ok(());
             }
+            (Kind::ASP_INACTIVE, Inactive | Active) if is_symmetric => {
+                acknowledge(peer, message, context);
+                Inactive
+            }
+            (kind, _) if kind.name().is_some() => return Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
             _ => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
         };
-        check_context(message, context.config)?;
+        let peer = &mut self.peers[index];
         if peer.requested.take() == Some(state) {
             peer.acknowledgement.stop();
         } else if !peer.acknowledgement.is_running() {
             // The peer has put us here. We ask again, but not at once, or a refusal would spin.
             peer.acknowledgement = context.clock.start(Timer::Ack);
         }
-        if state == Down {
-            peer.yields = context.config.standby;
-        }
-        self.changed |= peer.enter(state, context);
-        if state == Active {
-            self.audit_all(index, context);
-        }
+        self.arrive(index, state, context);
         Ok(())
+    }
+
+    fn arrive(&mut self, index: usize, state: AspState, context: &mut Context<'_>) {
+        let peer = &mut self.peers[index];
+        if !peer.enter(state, context) {
+            return;
+        }
+        self.changed = true;
+        match state {
+            AspState::Down => peer.turn = Turn::at_first(context.config.standby),
+            AspState::Inactive if peer.turn == Turn::Unknown => {
+                peer.acknowledgement = context.clock.start(Timer::Ack);
+            }
+            AspState::Inactive => {}
+            AspState::Active => {
+                peer.turn = Turn::Ours;
+                self.audit_all(index, context);
+            }
+        }
+    }
+
+    /// Traffic has streams of its own, so it can overtake the ASP Active Ack (RFC 4666 4.3.4.3).
+    /// It then stands for it, or whatever answers it would have no route.
+    pub(super) fn admit_traffic(
+        &mut self,
+        index: usize,
+        context: &mut Context<'_>,
+    ) -> Result<(), Refusal> {
+        if self.peers[index].requested == Some(AspState::Active) {
+            self.arrive(index, AspState::Active, context);
+        }
+        match self.peers[index].state() {
+            AspState::Active => Ok(()),
+            _ => Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
+        }
+    }
+
+    pub(super) fn expire_acknowledgements(&mut self, context: &mut Context<'_>) {
+        for peer in &mut self.peers {
+            if peer.turn == Turn::Unknown && peer.state() == AspState::Inactive {
+                // A gateway need not tell a newcomer that the server is active (4.3.4.5).
+                if peer.acknowledgement.expired(&context.clock).is_some() {
+                    peer.turn = Turn::Theirs;
+                    self.changed = true;
+                }
+            } else if context.expired(&mut peer.acknowledgement) {
+                self.changed |= !std::mem::replace(&mut peer.is_overdue, true);
+            }
+        }
     }
 
     /// RFC 4666 4.3.4.5. Nothing waits for a Notify but a standby.
@@ -96,27 +155,33 @@ impl Link {
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
         let status = Status(message.required_word(Tag::STATUS)?);
-        check_context(message, context.config)?;
         context.notice(Notice::Notified(status));
         let peer = &mut self.peers[index];
+        let before = peer.turn;
         match status {
             Status::ALTERNATE_ASP_ACTIVE if peer.state() != AspState::Down => {
-                peer.yields = true;
+                peer.turn = Turn::Theirs;
                 peer.requested = None;
                 // Two instances that each claim the traffic take turns slowly.
                 peer.acknowledgement = context.clock.start(Timer::Ack);
-                peer.enter(AspState::Inactive, context);
+                self.changed |= peer.enter(AspState::Inactive, context);
             }
             Status::AS_PENDING | Status::AS_INACTIVE | Status::INSUFFICIENT_ASP_RESOURCES => {
-                if peer.yields && peer.requested.is_none() {
+                if peer.turn != Turn::Ours && peer.requested.is_none() {
+                    peer.acknowledgement.stop();
+                    peer.is_overdue = false;
+                }
+                peer.turn = Turn::Ours;
+            }
+            Status::AS_ACTIVE if context.config.standby && !peer.is_or_will_be_active() => {
+                if peer.turn == Turn::Unknown && peer.requested.is_none() {
                     peer.acknowledgement.stop();
                 }
-                peer.yields = false;
+                peer.turn = Turn::Theirs;
             }
-            Status::AS_ACTIVE if !peer.may_send_traffic() => peer.yields |= context.config.standby,
             _ => {}
         }
-        self.changed = true;
+        self.changed |= peer.turn != before;
         Ok(())
     }
 }

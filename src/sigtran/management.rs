@@ -1,10 +1,15 @@
-//! The Error message, and the checks of context that can lead to one (RFC 4666 3.8.1).
+//! Acknowledgements, the Error message, and the checks of context that lead to one (RFC 4666 3.8.1).
 
 use super::{Context, Notice, Peer};
 use crate::config::{self, Protocol, Role};
 use crate::wire;
 use crate::wire::m3ua::{NetworkAppearance, RoutingContext};
-use crate::wire::ua::{ErrorCode, HEADER_LEN, Kind, Message, Tag, Writer};
+use crate::wire::ua::{ErrorCode, HEADER_LEN, Kind, Message, PARAMETER_HEADER_LEN, Tag, Writer};
+
+/// How much of a message of an unknown class or type goes back with the Error.
+const DIAGNOSTIC_LEN: usize = 40;
+/// The headers of an IUA message with the longest text identifier (RFC 4233 3.2).
+const IUA_HEADERS_LEN: usize = 276;
 
 /// Why a message is answered with an Error.
 #[derive(Clone, Copy)]
@@ -33,6 +38,17 @@ pub(super) fn refuse(peer: &Peer, refusal: Refusal, offending: &[u8], context: &
             context.notice(Notice::Malformed(error));
             (error.into(), None)
         }
+        Refusal::Code(code @ (ErrorCode::UNEXPECTED_MESSAGE | ErrorCode::MANAGEMENT_BLOCKING)) => {
+            let named =
+                Message::parse(offending).and_then(|message| message.word(Tag::ROUTING_CONTEXT));
+            (
+                code,
+                named
+                    .ok()
+                    .flatten()
+                    .map(|value| (Tag::ROUTING_CONTEXT, value)),
+            )
+        }
         Refusal::Code(code) => (code, None),
         Refusal::RoutingContext(RoutingContext(value)) => (
             ErrorCode::INVALID_ROUTING_CONTEXT,
@@ -57,9 +73,44 @@ pub(super) fn refuse(peer: &Peer, refusal: Refusal, offending: &[u8], context: &
         if let Some((tag, value)) = culprit {
             writer.word(tag, value);
         }
-        // Only the header goes back: peers log diagnostics, and the rest may hold a number.
-        if let Some(header) = offending.get(..HEADER_LEN) {
-            writer.parameter(Tag::DIAGNOSTIC, header);
+        if let Some(diagnostic) = diagnostic(code, offending) {
+            writer.parameter(Tag::DIAGNOSTIC, diagnostic);
+        }
+    });
+}
+
+/// As much of the message as the RFCs demand, but never its payload: peers log diagnostics, and a
+/// payload may hold a number.
+fn diagnostic(code: ErrorCode, offending: &[u8]) -> Option<&[u8]> {
+    let wanted = match code {
+        ErrorCode::UNSUPPORTED_CLASS | ErrorCode::UNSUPPORTED_TYPE => DIAGNOSTIC_LEN,
+        ErrorCode::INVALID_INTERFACE => IUA_HEADERS_LEN,
+        _ => return offending.get(..HEADER_LEN),
+    };
+    let parameters = Message::parse(offending).ok()?.parameters();
+    let before_payload: usize = parameters
+        .take_while(|(tag, _)| !matches!(*tag, Tag::M3UA_PROTOCOL_DATA | Tag::IUA_PROTOCOL_DATA))
+        .map(|(_, value)| PARAMETER_HEADER_LEN + value.len().next_multiple_of(4))
+        .sum();
+    offending.get(..wanted.min(HEADER_LEN + before_payload).min(offending.len()))
+}
+
+/// Answers ASP Up, Down, Active or Inactive, and repeats the mode and the context that it names.
+pub(super) fn acknowledge(peer: &Peer, request: &Message<'_>, context: &mut Context<'_>) {
+    let (kind, repeated): (_, &[Tag]) = match request.kind {
+        Kind::ASP_UP => (Kind::ASP_UP_ACK, &[]),
+        Kind::ASP_ACTIVE => (
+            Kind::ASP_ACTIVE_ACK,
+            &[Tag::TRAFFIC_MODE, Tag::ROUTING_CONTEXT],
+        ),
+        Kind::ASP_INACTIVE => (Kind::ASP_INACTIVE_ACK, &[Tag::ROUTING_CONTEXT]),
+        _ => (Kind::ASP_DOWN_ACK, &[]),
+    };
+    context.manage(peer.association, kind, |writer| {
+        for &tag in repeated {
+            if let Some(value) = request.find(tag) {
+                writer.parameter(tag, value);
+            }
         }
     });
 }

@@ -12,6 +12,7 @@ mod offers;
 mod outbox;
 mod peer;
 mod responder;
+mod spans;
 mod transfer;
 
 pub use backhaul::{Indication, Request};
@@ -19,15 +20,17 @@ pub use destinations::{Reach, Standing};
 pub use outbox::{Context, Notice, Outbox, Output};
 pub use peer::{AspState, Peer};
 pub use responder::ServerState;
+pub use transfer::{Choice, Delivery};
 
 use crate::config::Protocol;
 use crate::wire::iua::Address;
-use crate::wire::m3ua::{ProtocolData, UserPartUnavailable};
+use crate::wire::m3ua::{PointCode, ProtocolData, UserPartUnavailable};
 use crate::wire::sctp::{AssociationId, Stream, StreamCount};
 use crate::wire::ua::{Class, ErrorCode, Kind, Message};
 use destinations::Destinations;
 use management::Refusal;
 use offers::Offers;
+use peer::Turn;
 use responder::Server;
 
 /// What a message brings for the layers above.
@@ -35,6 +38,18 @@ pub enum Inbound<'a> {
     Data(ProtocolData<'a>),
     UserPartUnavailable(UserPartUnavailable),
     Backhaul(Address<'a>, Indication<'a>),
+}
+
+/// What the layers above have against a message that was well formed.
+pub enum Objection {
+    Error(ErrorCode),
+    UserPart(UserPartUnavailable),
+}
+
+/// What routing has not taken account of yet.
+pub enum Change {
+    Link,
+    Destination(PointCode),
 }
 
 /// How far this end is willing to take traffic.
@@ -55,7 +70,7 @@ pub struct Link {
     server: Server,
     destinations: Destinations,
     offers: Offers,
-    /// Something that routing depends on has changed.
+    /// Something that all its routes depend on has changed.
     changed: bool,
 }
 
@@ -79,18 +94,22 @@ impl Link {
         }
     }
 
-    /// Ends every association.
+    /// Ends every association, and waits for none: the link may be about to change its role.
     pub fn close(&mut self, context: &mut Context<'_>) {
         while let Some(association) = self.peers.last().map(|peer| peer.association) {
             context.close(association);
             self.dissociate(association, context);
         }
+        self.give_up_recovery(context);
     }
 
     /// Stops leaving the traffic to another ASP.
     pub fn claim(&mut self, context: &mut Context<'_>) {
-        if self.stands_by() {
-            self.peers.iter_mut().for_each(|peer| peer.yields = false);
+        if self.state() == AspState::Inactive
+            && self.peers.iter().any(|peer| peer.turn != Turn::Ours)
+        {
+            self.peers.iter_mut().for_each(Peer::take_turn);
+            self.changed = true;
             self.settle(context);
         }
     }
@@ -109,6 +128,12 @@ impl Link {
             self.changed = true;
             // An inactive ASP is told nothing of destinations, so what it knows would go stale.
             self.destinations.forget();
+            for peer in &mut self.peers {
+                peer.is_overdue = false;
+                if stance == Stance::Locked && peer.requested.is_none() {
+                    peer.acknowledgement.stop();
+                }
+            }
             self.settle(context);
         }
     }
@@ -131,16 +156,19 @@ impl Link {
         })
     }
 
-    /// Answers a message that was well formed, but that the layer above has no place for.
     pub fn refuse(
         &self,
         association: AssociationId,
-        code: ErrorCode,
+        objection: Objection,
         offending: &[u8],
         context: &mut Context<'_>,
     ) {
-        if let Some(index) = self.position(association) {
-            management::refuse(&self.peers[index], code.into(), offending, context);
+        let Some(peer) = self.position(association).map(|index| &self.peers[index]) else {
+            return;
+        };
+        match objection {
+            Objection::Error(code) => management::refuse(peer, code.into(), offending, context),
+            Objection::UserPart(unavailable) => offers::tell_user_part(unavailable, peer, context),
         }
     }
 
@@ -172,7 +200,9 @@ impl Link {
                 self.settle(context);
             }
             (Iua, Class::BOUNDARY_PRIMITIVES | Class::MANAGEMENT, _) => {
-                return backhaul::accept(peer, message).map(Some);
+                let inbound = backhaul::read(message)?;
+                self.admit_traffic(index, context)?;
+                return Ok(Some(inbound));
             }
             (M3ua, Class::MANAGEMENT, _) => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
             // RFC 4666 4.4.1 has dynamic registration refused like any unknown class.
@@ -192,9 +222,7 @@ impl Link {
             context.close(association);
             self.dissociate(association, context);
         }
-        for peer in &mut self.peers {
-            context.expired(&mut peer.acknowledgement);
-        }
+        self.expire_acknowledgements(context);
         self.expire_recovery(context);
         self.audit_troubled(context);
         self.settle(context);
@@ -209,13 +237,16 @@ impl Link {
         } else {
             self.update_server(context);
         }
-        if !self.peers.iter().any(Peer::may_send_traffic) {
+        if !self.peers.iter().any(Peer::is_or_will_be_active) {
             self.destinations.forget();
         }
     }
 
-    pub fn take_change(&mut self) -> bool {
-        std::mem::take(&mut self.changed)
+    pub fn take_change(&mut self) -> Option<Change> {
+        match std::mem::take(&mut self.changed) {
+            true => Some(Change::Link),
+            false => self.destinations.changed.pop().map(Change::Destination),
+        }
     }
 
     pub fn peers(&self) -> &[Peer] {
@@ -234,7 +265,21 @@ impl Link {
 
     /// Up, and inactive only because another ASP has the traffic.
     pub fn stands_by(&self) -> bool {
-        self.state() == AspState::Inactive && self.peers.iter().any(|peer| peer.yields)
+        self.state() == AspState::Inactive
+            && self.peers.iter().any(|peer| peer.turn == Turn::Theirs)
+    }
+
+    /// Up, and inactive only by its own choice, or because its ASP Active is still on the way.
+    pub fn is_at_hand(&self) -> bool {
+        match (self.stance, self.state()) {
+            (Stance::Locked, _) | (_, AspState::Down) => false,
+            (Stance::Withdrawn, _) => true,
+            (Stance::Serving, AspState::Active) => false,
+            (Stance::Serving, AspState::Inactive) => self.peers.iter().any(|peer| {
+                let is_asking = peer.requested == Some(AspState::Active) && !peer.is_overdue;
+                is_asking || peer.turn != Turn::Ours
+            }),
+        }
     }
 
     fn position(&self, association: AssociationId) -> Option<usize> {
@@ -245,11 +290,5 @@ impl Link {
     fn active_peers(&self) -> impl Iterator<Item = &Peer> + Clone {
         let peers = self.peers.iter();
         peers.filter(|peer| peer.state() == AspState::Active)
-    }
-
-    /// The same peer for the same key, for as long as the same peers are active.
-    fn share(&self, key: u32) -> Option<&Peer> {
-        let place = (key as usize).checked_rem(self.active_peers().count())?;
-        self.active_peers().nth(place)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Context, Notice};
 use crate::clock::{Countdown, Time};
 use crate::wire::sctp::{AssociationId, StreamCount};
-use crate::wire::ua::{Kind, Message, Tag};
+use crate::wire::ua::{Kind, Message};
 
 /// RFC 4666 4.3.4.6 gives a peer twice the interval.
 const MAX_UNANSWERED_HEARTBEATS: u8 = 2;
@@ -27,6 +27,21 @@ impl AspState {
     }
 }
 
+/// Who is to have the traffic, where only one ASP can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Turn {
+    Ours,
+    /// A standby that has just come up, and has not been told.
+    Unknown,
+    Theirs,
+}
+
+impl Turn {
+    pub fn at_first(standby: bool) -> Self {
+        if standby { Self::Unknown } else { Self::Ours }
+    }
+}
+
 pub struct Peer {
     pub association: AssociationId,
     pub(super) streams: StreamCount,
@@ -35,23 +50,28 @@ pub struct Peer {
     pub(super) requested: Option<AspState>,
     /// While it runs, no request is sent.
     pub(super) acknowledgement: Countdown,
-    /// We leave the traffic to another ASP until the peer says that there is none.
-    pub(super) yields: bool,
+    /// A request has gone unanswered for T(ack).
+    pub(super) is_overdue: bool,
+    pub(super) turn: Turn,
     pub(super) backlogged: bool,
+    /// Until then it is not reminded of a destination in trouble.
+    pub(super) reminded_until: Time,
     next_heartbeat: Option<Time>,
     unanswered_heartbeats: u8,
 }
 
 impl Peer {
-    pub(super) fn new(association: AssociationId, streams: StreamCount, yields: bool) -> Self {
+    pub(super) fn new(association: AssociationId, streams: StreamCount, standby: bool) -> Self {
         Self {
             association,
             streams,
             state: AspState::Down,
             requested: None,
             acknowledgement: Countdown::STOPPED,
-            yields,
+            is_overdue: false,
+            turn: Turn::at_first(standby),
             backlogged: false,
+            reminded_until: Time::ZERO,
             next_heartbeat: None,
             unanswered_heartbeats: 0,
         }
@@ -61,8 +81,7 @@ impl Peer {
         self.state
     }
 
-    /// Traffic has streams of its own, so it can overtake the ASP Active Ack (RFC 4666 4.3.4.3).
-    pub(super) fn may_send_traffic(&self) -> bool {
+    pub(super) fn is_or_will_be_active(&self) -> bool {
         self.state == AspState::Active || self.requested == Some(AspState::Active)
     }
 
@@ -72,9 +91,18 @@ impl Peer {
             return false;
         }
         self.state = state;
+        self.is_overdue = false;
         context.notice(Notice::Asp(self.association, state));
         self.schedule_heartbeat(context);
         true
+    }
+
+    /// After being displaced, T(ack) still has to run out.
+    pub(super) fn take_turn(&mut self) {
+        if self.turn == Turn::Unknown && self.requested.is_none() {
+            self.acknowledgement.stop();
+        }
+        self.turn = Turn::Ours;
     }
 
     pub(super) fn heard(&mut self) {
@@ -98,8 +126,8 @@ impl Peer {
 
     pub(super) fn answer_heartbeat(&self, heartbeat: &Message<'_>, context: &mut Context<'_>) {
         context.manage(self.association, Kind::HEARTBEAT_ACK, |writer| {
-            if let Some(data) = heartbeat.find(Tag::HEARTBEAT_DATA) {
-                writer.parameter(Tag::HEARTBEAT_DATA, data);
+            for (tag, value) in heartbeat.parameters() {
+                writer.parameter(tag, value);
             }
         });
     }

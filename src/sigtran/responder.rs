@@ -1,7 +1,7 @@
 //! The end that is asked: the state of each ASP, and of the application server that they make up
 //! (RFC 4666 4.3.2, 4.3.4).
 
-use super::management::{Refusal, check_context, refuse, write_routing_context};
+use super::management::{Refusal, acknowledge, check_context, refuse, write_routing_context};
 use super::transfer::Held;
 use super::{AspState, Context, Link, Notice, Peer, Stance};
 use crate::clock::Countdown;
@@ -59,9 +59,9 @@ impl Link {
             (Kind::ASP_UP, _) if self.stance == Stance::Locked => {
                 return Err(ErrorCode::MANAGEMENT_BLOCKING.into());
             }
-            (Kind::ASP_UP, _) => self.bring_up(index, context),
+            (Kind::ASP_UP, _) => self.bring_up(index, message, context),
             (Kind::ASP_DOWN, _) => {
-                context.manage(peer.association, Kind::ASP_DOWN_ACK, |_| {});
+                acknowledge(peer, message, context);
                 self.changed |= peer.enter(AspState::Down, context);
             }
             (Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, AspState::Down) => {
@@ -70,7 +70,7 @@ impl Link {
             (Kind::ASP_ACTIVE, _) => self.activate(index, message, context)?,
             (Kind::ASP_INACTIVE, _) => {
                 check_context(message, context.config)?;
-                acknowledge(peer, Kind::ASP_INACTIVE_ACK, message, context);
+                acknowledge(peer, message, context);
                 self.changed |= peer.enter(AspState::Inactive, context);
             }
             // An IPSP may send one to its peer, which has nothing to do about it.
@@ -85,10 +85,10 @@ impl Link {
     }
 
     /// RFC 4666 4.3.4.1.
-    fn bring_up(&mut self, index: usize, context: &mut Context<'_>) {
+    fn bring_up(&mut self, index: usize, request: &Message<'_>, context: &mut Context<'_>) {
         let peer = &mut self.peers[index];
         let was = peer.state();
-        context.manage(peer.association, Kind::ASP_UP_ACK, |_| {});
+        acknowledge(peer, request, context);
         self.changed |= peer.enter(AspState::Inactive, context);
         match was {
             AspState::Active => refuse(peer, ErrorCode::UNEXPECTED_MESSAGE.into(), &[], context),
@@ -113,10 +113,10 @@ impl Link {
             return Err(ErrorCode::UNSUPPORTED_TRAFFIC_MODE.into());
         }
         self.server.mode = Some(mode);
-        acknowledge(&self.peers[index], Kind::ASP_ACTIVE_ACK, message, context);
+        acknowledge(&self.peers[index], message, context);
         for (other, peer) in self.peers.iter_mut().enumerate() {
             if other != index && mode == TrafficMode::OVERRIDE && peer.state() == AspState::Active {
-                peer.enter(AspState::Inactive, context);
+                self.changed |= peer.enter(AspState::Inactive, context);
                 notify(peer, Some(Status::ALTERNATE_ASP_ACTIVE), context);
             }
         }
@@ -166,20 +166,16 @@ impl Link {
         context.expired(&mut self.server.recovery);
     }
 
+    pub(super) fn give_up_recovery(&mut self, context: &mut Context<'_>) {
+        if self.server.recovery.is_running() {
+            self.server.recovery.stop();
+            self.update_server(context);
+        }
+    }
+
     pub fn server_state(&self) -> ServerState {
         self.server.state
     }
-}
-
-/// The acknowledgement repeats the mode and the context of the request.
-fn acknowledge(peer: &Peer, kind: Kind, request: &Message<'_>, context: &mut Context<'_>) {
-    context.manage(peer.association, kind, |writer| {
-        for tag in [Tag::TRAFFIC_MODE, Tag::ROUTING_CONTEXT] {
-            if let Some(value) = request.find(tag) {
-                writer.parameter(tag, value);
-            }
-        }
-    });
 }
 
 fn notify(peer: &Peer, status: Option<Status>, context: &mut Context<'_>) {

@@ -1,79 +1,116 @@
 //! M3UA's DATA, in and out (RFC 4666 3.3.1, 4.1.1).
 
 use super::management::{Refusal, check_context, write_context};
-use super::{Context, Inbound, Link, Notice, ServerState};
+use super::{Context, Inbound, Link, Notice, Peer, ServerState};
 use crate::wire::m3ua::{Label, ProtocolData};
-use crate::wire::sctp::{Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, StreamCount};
 use crate::wire::ua::{ErrorCode, Kind, Message};
 
 /// T(r) at some thousands of messages a second, in about two megabytes.
 const MAX_HELD: usize = 8192;
 
+/// Which of a link's active peers is to have a message.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    /// The same key gives the same peer, for as long as the same peers are active.
+    pub key: u32,
+    /// One that has had a message which this one must not overtake.
+    pub keep_to: Option<AssociationId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    Sent(AssociationId),
+    Held,
+}
+
 /// A message that waits for an ASP to become active.
-pub(super) struct Held {
+pub struct Held {
     label: Label,
-    share: u32,
     payload: Box<[u8]>,
+}
+
+impl Held {
+    pub fn data(&self) -> ProtocolData<'_> {
+        ProtocolData {
+            label: self.label,
+            payload: &self.payload,
+        }
+    }
 }
 
 impl Link {
     pub(super) fn accept_data<'a>(
-        &self,
+        &mut self,
         index: usize,
         stream: Option<Stream>,
         message: &Message<'a>,
         context: &mut Context<'_>,
     ) -> Result<Option<Inbound<'a>>, Refusal> {
-        let peer = &self.peers[index];
-        if !peer.may_send_traffic() {
-            return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
-        }
-        // RFC 4666 1.4.7, unless the peer has no other stream to offer.
-        if stream == Some(Stream::MANAGEMENT) && peer.streams != StreamCount(1) {
-            return Err(ErrorCode::INVALID_STREAM.into());
-        }
         check_context(message, context.config)?;
         let data = ProtocolData::of(message)?;
-        self.offers.remind(data.label.destination, peer, context);
+        // RFC 4666 1.4.7, unless the peer has no other stream to offer.
+        if stream == Some(Stream::MANAGEMENT) && self.peers[index].streams != StreamCount(1) {
+            return Err(ErrorCode::INVALID_STREAM.into());
+        }
+        self.admit_traffic(index, context)?;
+        self.offers
+            .remind(data.label.destination, &mut self.peers[index], context);
         Ok(Some(Inbound::Data(data)))
     }
 
-    /// `share` picks among the active peers. False if the message can be neither sent nor held.
+    /// `None` if the message can be neither sent nor held.
     #[must_use]
     pub fn transfer(
         &mut self,
         data: ProtocolData<'_>,
-        share: u32,
+        choice: Choice,
         context: &mut Context<'_>,
-    ) -> bool {
-        if let Some(peer) = self.share(share) {
+    ) -> Option<Delivery> {
+        if let Some(peer) = self.choose(choice) {
             let link = context.config;
             let stream = peer.streams.traffic_stream(data.label.sls.0.into());
             context.send(peer.association, stream, Kind::DATA, |writer| {
                 write_context(writer, link);
                 data.write(writer);
             });
-            return true;
+            return Some(Delivery::Sent(peer.association));
         }
         let holds = self.server.state == ServerState::Pending && self.server.held.len() < MAX_HELD;
-        if holds {
+        holds.then(|| {
             self.server.held.push(Held {
                 label: data.label,
-                share,
                 payload: data.payload.into(),
             });
-        }
-        holds
+            Delivery::Held
+        })
+    }
+
+    fn choose(&self, Choice { key, keep_to }: Choice) -> Option<&Peer> {
+        let kept = self
+            .active_peers()
+            .find(|peer| Some(peer.association) == keep_to);
+        kept.or_else(|| {
+            let place = (key as usize).checked_rem(self.active_peers().count())?;
+            self.active_peers().nth(place)
+        })
+    }
+
+    /// For messages that have found another way.
+    pub fn take_held(&mut self, is_wanted: impl Fn(Label) -> bool) -> Vec<Held> {
+        let held = &mut self.server.held;
+        held.extract_if(.., |held| is_wanted(held.label)).collect()
     }
 
     /// Sends what was held, or gives it up, now that the server is no longer pending.
     pub(super) fn release_held(&mut self, context: &mut Context<'_>) {
         for held in std::mem::take(&mut self.server.held) {
-            let data = ProtocolData {
-                label: held.label,
-                payload: &held.payload,
+            // Only one ASP is active yet.
+            let choice = Choice {
+                key: 0,
+                keep_to: None,
             };
-            if !self.transfer(data, held.share, context) {
+            if self.transfer(held.data(), choice, context).is_none() {
                 context.notice(Notice::HeldMessageLost);
             }
         }

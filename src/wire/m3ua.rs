@@ -1,6 +1,7 @@
 //! What M3UA (RFC 4666) adds to the common format: MTP3 addressing, DATA and destination state.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use nom::Parser;
 use nom::number::complete::{be_u32, u8};
@@ -140,11 +141,9 @@ impl Affected {
         }))
     }
 
-    pub fn covers(self, point_code: PointCode) -> bool {
-        (self.point_code.0 ^ point_code.0)
-            .checked_shr(self.mask.into())
-            .unwrap_or(0)
-            == 0
+    pub fn span(self) -> RangeInclusive<PointCode> {
+        let wild = (1 << self.mask.min(24)) - 1;
+        PointCode(self.point_code.0 & !wild)..=PointCode(self.point_code.0 | wild)
     }
 }
 
@@ -222,14 +221,11 @@ mod tests {
             point_code: PointCode(0x68),
             mask: 3,
         };
-        assert!(cluster.covers(PointCode(0x6f)));
-        assert!(!cluster.covers(PointCode(0x70)));
-        assert!(
-            Affected {
-                mask: 255,
-                ..cluster
-            }
-            .covers(PointCode(1))
-        );
+        assert_eq!(cluster.span(), PointCode(0x68)..=PointCode(0x6f));
+        let all = Affected {
+            mask: 255,
+            ..cluster
+        };
+        assert_eq!(all.span(), PointCode(0)..=PointCode(0x00ff_ffff));
     }
 }

@@ -10,7 +10,7 @@ use super::{Error, Problem};
 
 const VERSION: u8 = 1;
 pub const HEADER_LEN: usize = 8;
-const PARAMETER_HEADER_LEN: usize = 4;
+pub const PARAMETER_HEADER_LEN: usize = 4;
 
 code_points! {
     /// The message class in the high octet and the type in the low one.

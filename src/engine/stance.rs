@@ -1,0 +1,88 @@
+//! Which links should stand aside for a replica, and which should take over from one.
+
+use super::step::{Link, Phase, Step};
+use crate::config::{self, LinkId, TrunkId};
+use crate::sigtran::{AspState, Reach, Stance};
+use crate::wire::ua::TrafficMode;
+
+impl Step<'_> {
+    pub(super) fn update_stance(&mut self, id: LinkId) {
+        let (Some(config), Some(link)) = (self.layout.config.links.get(id), self.link(id)) else {
+            return;
+        };
+        let on_link = self.layout.links.get(id);
+        let trunks = || {
+            on_link
+                .into_iter()
+                .flat_map(|link| link.trunks.iter().copied())
+        };
+        let stance = if self.network.phase == Phase::Leaving || link.is_blocked {
+            Stance::Locked
+        } else if config.withdraw && !trunks().any(|trunk| self.serves(id, trunk))
+            || config.standby && trunks().any(|trunk| self.is_led_away(id, trunk))
+        {
+            Stance::Withdrawn
+        } else {
+            Stance::Serving
+        };
+        self.with_link(id, |link, context| link.set_stance(stance, context));
+    }
+
+    /// The instance that has a trunk's first link takes its other links and its lines too, or each
+    /// would hold half of every call.
+    pub(super) fn claim_for(&mut self, id: TrunkId) {
+        let layout = self.layout;
+        let Some((trunk, users)) = layout
+            .trunk(id)
+            .filter(|(_, users)| !users.accesses.is_empty())
+        else {
+            return;
+        };
+        let is_exclusive =
+            |link: &config::Link| link.standby || link.traffic_mode == Some(TrafficMode::OVERRIDE);
+        let is_ours = |id: &LinkId| {
+            layout.config.links.get(*id).is_some_and(is_exclusive)
+                && self.link(*id).is_some_and(Link::is_serving)
+        };
+        if let Some(first) = trunk.links.iter().position(is_ours) {
+            for link in trunk.links[first..].iter().chain(&users.gateways) {
+                self.with_link(*link, |link, context| link.claim(context));
+            }
+        }
+    }
+
+    fn link(&self, id: LinkId) -> Option<&Link> {
+        self.network.links.get(id)
+    }
+
+    /// Whether a link that the trunk lists before this one has gone to another instance.
+    fn is_led_away(&self, id: LinkId, trunk: TrunkId) -> bool {
+        self.layout.trunk(trunk).is_some_and(|(trunk, users)| {
+            let earlier = trunk.links.iter().take_while(|other| **other != id);
+            let mut earlier = earlier.filter_map(|other| self.link(*other));
+            !users.accesses.is_empty() && earlier.any(|link| link.adaptation.stands_by())
+        })
+    }
+
+    /// Whether what comes in by this link and trunk has anywhere to go. A link that has only stood
+    /// aside, or is on its way back, counts as being there, or two would wait for each other.
+    fn serves(&self, id: LinkId, trunk: TrunkId) -> bool {
+        let is_up = |link: &Link| link.adaptation.state() != AspState::Down && !link.is_blocked;
+        let reaches = |(_, far): (TrunkId, &config::Trunk)| {
+            let mut links = far.links.iter().filter_map(|link| self.link(*link));
+            far.links.contains(&id)
+                || links.any(|Link { adaptation, .. }| {
+                    adaptation.is_at_hand()
+                        || adaptation.standing(far.relation.remote).reach > Reach::Unavailable
+                })
+        };
+        let gateways = self
+            .layout
+            .trunks
+            .get(trunk)
+            .into_iter()
+            .flat_map(|users| &users.gateways);
+        gateways.filter_map(|link| self.link(*link)).any(is_up)
+            || self.layout.joined_to(trunk).any(reaches)
+    }
+}

@@ -1,0 +1,101 @@
+//! When ISUP at the far end is unavailable (RFC 4666 3.4.5, Q.764 2.13). Accesses test for its
+//! return. A relay passes the news on, and leaves the test to the exchanges.
+
+use std::time::Duration;
+
+use super::report::Report;
+use super::schedule::Sleeper;
+use super::stale::Task;
+use super::step::Step;
+use crate::config::{LinkId, Timer, TrunkId};
+use crate::wire::isup::{Message, MessageType};
+use crate::wire::m3ua::{UserPart, UserPartUnavailable};
+
+/// Each message for the far end brings a DUPU, and one trunk may be joined to many.
+const BETWEEN_ANNOUNCEMENTS: Duration = Duration::from_secs(1);
+
+impl Step<'_> {
+    pub fn lose_user_part(&mut self, link: LinkId, news: UserPartUnavailable) {
+        if news.user_part != UserPart::ISUP {
+            return;
+        }
+        for &id in self.layout.trunks_towards(link, news.point_code) {
+            let (Some(trunk), Some(users)) =
+                (self.network.trunks.get_mut(id), self.layout.trunks.get(id))
+            else {
+                continue;
+            };
+            let needs_test = !users.accesses.is_empty() && trunk.has_user_part();
+            if self.now >= trunk.user_part_told_until {
+                trunk.user_part_told_until = self.now + BETWEEN_ANNOUNCEMENTS;
+                self.pass_on(id, news);
+            }
+            if needs_test {
+                self.report(Report::UserPart(id, false));
+                self.network.stale.add(Task::Route(id));
+                self.test_user_part(id);
+            }
+        }
+    }
+
+    /// Only for a point code of ours that stands for nothing but this far end.
+    fn pass_on(&mut self, id: TrunkId, news: UserPartUnavailable) {
+        let layout = self.layout;
+        let leads_only_here = |trunk: &TrunkId| {
+            let users = layout.trunks.get(*trunk);
+            users.is_some_and(|users| users.accesses.is_empty() && users.joined == [id])
+        };
+        for (other, trunk) in layout.joined_to(id) {
+            let point_code = trunk.relation.local;
+            for &link in &trunk.links {
+                let sharers = layout.trunks_at(link, point_code);
+                if sharers.first() == Some(&other) && sharers.iter().all(leads_only_here) {
+                    let news = UserPartUnavailable { point_code, ..news };
+                    self.with_link(link, |link, context| link.announce_user_part(news, context));
+                }
+            }
+        }
+    }
+
+    /// Any message from the far end shows that its user part is there.
+    pub fn regain_user_part(&mut self, id: TrunkId) {
+        let trunk = self.network.trunks.get_mut(id);
+        if let Some(trunk) = trunk.filter(|trunk| !trunk.has_user_part()) {
+            trunk.user_part_test.stop();
+            self.report(Report::UserPart(id, true));
+            self.network.stale.add(Task::Route(id));
+        }
+    }
+
+    pub fn wake_trunk(&mut self, id: TrunkId) {
+        let clock = self.clock();
+        let trunk = self.network.trunks.get_mut(id);
+        if let Some(timer) = trunk.and_then(|trunk| trunk.user_part_test.expired(&clock)) {
+            self.report(Report::Expired(id, timer));
+            self.test_user_part(id);
+        }
+        self.network
+            .schedule
+            .wake_by(Sleeper::Trunk(id), clock.next_wake());
+    }
+
+    pub fn test_user_part(&mut self, id: TrunkId) {
+        let (layout, clock) = (self.layout, self.clock());
+        let first = layout
+            .trunks
+            .get(id)
+            .and_then(|trunk| layout.config.accesses.get(*trunk.accesses.first()?));
+        // A reload may have taken the last access away.
+        let (Some(access), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
+            return self.network.stale.add(Task::Route(id));
+        };
+        trunk.user_part_test = clock.start(Timer::T4);
+        self.network
+            .schedule
+            .wake_by(Sleeper::Trunk(id), clock.next_wake());
+        self.send(
+            id,
+            &Message::new(access.wiring.first_cic(), MessageType::UPT),
+        );
+    }
+}
