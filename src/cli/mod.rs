@@ -5,6 +5,7 @@ mod client;
 mod ctl;
 mod demo;
 mod explain;
+mod generate;
 mod load;
 mod replay;
 mod run;
@@ -34,6 +35,7 @@ enum Command {
     Status(status::Args),
     Ctl(ctl::Args),
     Load(load::Args),
+    Generate(generate::Args),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -65,6 +67,7 @@ pub fn main() -> ExitCode {
         Command::Replay(args) => replay::run(&args, &mut out),
         Command::Status(args) => status::run(&args, &mut out),
         Command::Ctl(args) => ctl::run(args, &mut out),
+        Command::Generate(args) => generate::run(&args, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);
     match outcome.and(flushed) {
