@@ -25,7 +25,7 @@ impl Circuits {
         match message.kind {
             M::BLO => {
                 cx.signal(channel, M::BLA);
-                self.on_block(one, Maintenance, cx);
+                self.on_block(one, Maintenance);
             }
             M::UBL => {
                 self.supervisor[Maintenance].remote -= one;
@@ -61,7 +61,7 @@ impl Circuits {
                 }
                 (M::GRS, _) => self.on_group_reset(channel),
                 (M::CGB, Some(kind)) => {
-                    self.on_block(one, kind, cx);
+                    self.on_block(one, kind);
                     true
                 }
                 (M::CGU, Some(kind)) => {
@@ -106,16 +106,15 @@ impl Circuits {
         }
     }
 
-    fn on_block(&mut self, channels: ChannelSet, kind: Supervision, cx: &mut Context<'_>) {
+    fn on_block(&mut self, channels: ChannelSet, kind: Supervision) {
         self.supervisor[kind].remote |= channels;
         for channel in channels.iter() {
             match (kind, self.state(channel)) {
                 // 2.8.2.2: the calls end with no release messages.
                 (Hardware, _) => self.vacate(channel),
                 // 2.8.2.1: the far end may have discarded our IAM.
-                (Maintenance, State::Seized) => {
-                    self.tell(channel, Event::Repeat);
-                    self.release(channel, Cause::local(CauseValue::NORMAL_UNSPECIFIED), cx);
+                (Maintenance, State::Seized) if !self.awaits_supplement(channel) => {
+                    self.tell(channel, Event::Blocked);
                 }
                 (Maintenance, _) => {}
             }

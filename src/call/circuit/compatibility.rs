@@ -44,7 +44,10 @@ impl Circuits {
 
     fn release_over(&mut self, channel: Channel, kind: M, cause: Cause, cx: &mut Context<'_>) {
         match self.state(channel) {
-            State::Idle if kind == M::IAM => self.send_release(channel, cause, cx),
+            State::Idle | State::Seized | State::UnderTest if kind == M::IAM => {
+                self.vacate(channel);
+                self.send_release(channel, cause.seen_from_afar(), cx);
+            }
             state if state.direction().is_some() => {
                 self.tell(channel, Event::Released(cause));
                 self.release(channel, cause, cx);

@@ -39,16 +39,24 @@ impl Arrival {
 }
 
 impl Circuits {
+    /// An IAM that has lost a dual seizure (2.9.1.4), or crossed our reset (2.9.3.1).
+    pub(super) fn disregards(
+        &self,
+        channel: Channel,
+        message: &Message<'_>,
+        cx: &Context<'_>,
+    ) -> bool {
+        let is_ours =
+            self.state(channel) == State::Seized && cx.trunk.relation.controls(message.cic);
+        message.kind == M::IAM && (is_ours || self.being_reset().contains(channel))
+    }
+
     pub(super) fn on_initial_address(
         &mut self,
         channel: Channel,
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) {
-        // 2.9.1.4: the end that controls the circuit disregards the other's IAM.
-        if self.state(channel) == State::Seized && cx.trunk.relation.controls(message.cic) {
-            return;
-        }
         self.vacate(channel);
         let indicators = SetupIndicators::parse(message.fixed);
         let category = indicators.map(|all| all.category);

@@ -68,6 +68,8 @@ pub enum Event {
     Resumed,
     /// The call is off this circuit, and may be tried on another (2.8.1).
     Repeat,
+    /// The same, but this attempt is to be released, now that the blocking is acknowledged (2.8.2.1).
+    Blocked,
     Released(Cause),
 }
 
@@ -133,7 +135,10 @@ impl Circuits {
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) -> bool {
-        if !self.is_compatible(channel, message, cx) || self.supervise(channel, message, cx) {
+        if self.disregards(channel, message, cx)
+            || !self.is_compatible(channel, message, cx)
+            || self.supervise(channel, message, cx)
+        {
             return false;
         }
         match (message.kind, self.state(channel)) {

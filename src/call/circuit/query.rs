@@ -58,13 +58,11 @@ impl Circuits {
         }
         match self.state(channel) {
             State::Idle => Some(Processing::Idle),
-            State::AwaitingAnswer | State::Answered(Direction::Outgoing) => {
-                Some(Processing::OutgoingBusy)
-            }
-            State::AddressComplete | State::Answered(Direction::Incoming) => {
-                Some(Processing::IncomingBusy)
-            }
-            _ => None,
+            State::Seized => None,
+            state => state.direction().map(|direction| match direction {
+                Direction::Outgoing => Processing::OutgoingBusy,
+                Direction::Incoming => Processing::IncomingBusy,
+            }),
         }
     }
 

@@ -100,6 +100,10 @@ impl Circuits {
         }
     }
 
+    pub fn has_route(&self) -> bool {
+        self.supervisor.is_reachable
+    }
+
     /// Answered calls need no signalling, and stay up. Any other could not be completed.
     pub fn lose_route(&mut self, cx: &mut Context<'_>) {
         self.supervisor.set_reachable(false);

@@ -43,7 +43,7 @@ pub(super) struct Supervisor {
     /// The far end has answered UCIC, and is left in peace.
     pub unequipped: ChannelSet,
     pub procedures: Vec<Procedure>,
-    is_reachable: bool,
+    pub is_reachable: bool,
 }
 
 impl Index<Supervision> for Supervisor {

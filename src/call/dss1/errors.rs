@@ -63,12 +63,13 @@ pub(super) fn is_for_the_call(
             status::answer_enquiry(key, state, cx);
             return false;
         }
-        (kind, _) if kind.name().is_none() => {
+        (kind, _) if kind.name().is_none() || kind == M::SEGMENT => {
             Some(Cause::local(CauseValue::MESSAGE_NOT_IMPLEMENTED).about(kind.0))
         }
-        // 5.8.3.2 e) for SETUP. In clearing, anything may have crossed our message.
+        // 5.8.3.2 e) for SETUP. The others serve what we lack, and need no answer.
         (M::SETUP | M::FACILITY | M::USER_INFORMATION | M::CONGESTION_CONTROL, _) => return false,
-        _ if !state.is_live() => return false,
+        // It has crossed our clearing message, and a STATUS might meet the user's next call.
+        (M::CONNECT_ACKNOWLEDGE, _) if !state.is_live() => return false,
         (M::HOLD, _) => return lacking(M::HOLD_REJECT, cx),
         (M::RETRIEVE, _) => return lacking(M::RETRIEVE_REJECT, cx),
         (M::SUSPEND, _) => return lacking(M::SUSPEND_REJECT, cx),

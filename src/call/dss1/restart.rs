@@ -8,8 +8,8 @@ use crate::config::{Line, Timer};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
 use crate::wire::q931::{
-    CallReference, CallState, ChannelId, ElementList, Id, Message, MessageType as M, RestartClass,
-    Selection,
+    CallReference, CallState, Channel, ChannelId, ElementList, Id, Message, MessageType as M,
+    RestartClass, Selection,
 };
 
 /// 5.5.1 gives up after these. We raise the alarm and go on, so that no channel is lost for good.
@@ -23,6 +23,8 @@ pub(super) struct Restart {
     asked: ChannelSet,
     timer: Countdown,
     tries: u8,
+    /// Those that the maintenance staff have been told of.
+    alarmed: ChannelSet,
 }
 
 impl Restart {
@@ -42,11 +44,15 @@ impl Restart {
 
     /// Stops waiting, so that the next RESTART can go.
     pub fn abandon(&mut self) {
-        *self = Self::new(self.needed);
+        *self = Self {
+            alarmed: self.alarmed,
+            ..Self::new(self.needed)
+        };
     }
 
     fn finish(&mut self, channels: ChannelSet) {
         self.needed -= channels;
+        self.alarmed -= channels;
         if channels.meets(self.asked) {
             self.abandon();
         }
@@ -54,20 +60,36 @@ impl Restart {
 
     /// Sends a RESTART if one is needed and none is outstanding.
     pub fn advance(&mut self, cx: &mut Context<'_>) {
-        if let Some(first) = self.needed.first().filter(|_| self.asked.is_empty()) {
+        self.ask_after(None, cx);
+    }
+
+    /// Channels take turns, so that one which the user will not restart holds up no other.
+    fn ask_after(&mut self, last: Option<Channel>, cx: &mut Context<'_>) {
+        let later = self.needed.iter().find(|channel| Some(*channel) > last);
+        if let Some(next) = later
+            .or(self.needed.first())
+            .filter(|_| self.asked.is_empty())
+        {
             let is_whole = self.needed == ChannelSet::all(cx.line());
-            self.asked = if is_whole { self.needed } else { first.into() };
+            self.asked = if is_whole { self.needed } else { next.into() };
             self.send(cx);
         }
     }
 
     pub fn wake(&mut self, cx: &mut Context<'_>) {
-        if cx.expired(&mut self.timer).is_some() {
-            if self.tries == TRIES_BEFORE_ALARM {
-                cx.alarm(Alarm::RestartUnanswered, self.asked.only());
-            }
-            self.send(cx);
+        if cx.expired(&mut self.timer).is_none() {
+            return;
         }
+        if self.tries < TRIES_BEFORE_ALARM {
+            return self.send(cx);
+        }
+        let unanswered = self.asked;
+        if !(unanswered - self.alarmed).is_empty() {
+            cx.alarm(Alarm::RestartUnanswered, unanswered.only());
+        }
+        self.alarmed |= unanswered;
+        self.abandon();
+        self.ask_after(unanswered.only(), cx);
     }
 
     fn send(&mut self, cx: &mut Context<'_>) {
@@ -90,7 +112,7 @@ impl Restart {
         }
         .send(M::RESTART, elements.view(), cx);
         self.timer = cx.clock.start(Timer::T316);
-        self.tries = self.tries.saturating_add(1);
+        self.tries += 1;
     }
 
     fn state(&self) -> CallState {
@@ -173,8 +195,8 @@ impl Calls {
         });
         let mut elements = ElementList::default();
         for id in [Id::CHANNEL, Id::RESTART_INDICATOR] {
-            if let Some(contents) = message.elements.find(id) {
-                elements.insert(id, contents);
+            for element in message.elements.all(id) {
+                elements.insert(id, element.contents);
             }
         }
         key.send(M::RESTART_ACKNOWLEDGE, elements.view(), cx);

@@ -174,7 +174,10 @@ impl Access {
         } else if let Some((mut number, mut message)) =
             called::for_the_network(leg.called, is_complete, cx).zip(slot.initial_address.message())
         {
-            // The user has been dialling on a circuit that the far end has blocked or reset since.
+            // While the user was dialling, the exchange may have gone, or blocked the circuit.
+            if !self.circuits.has_route() {
+                return self.abort(channel, CauseValue::NETWORK_OUT_OF_ORDER, cx);
+            }
             if !is_free {
                 return self.abort(channel, CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE, cx);
             }

@@ -109,6 +109,11 @@ impl Access {
             CircuitEvent::Suspended => self.calls.notify(channel, Notification::USER_SUSPENDED, cx),
             CircuitEvent::Resumed => self.calls.notify(channel, Notification::USER_RESUMED, cx),
             CircuitEvent::Repeat => self.repeat(channel, cx),
+            CircuitEvent::Blocked => {
+                let cause = Cause::local(CauseValue::NORMAL_UNSPECIFIED);
+                self.circuits.release(channel, cause, cx);
+                self.repeat(channel, cx);
+            }
             CircuitEvent::Released(cause) => self.clear_user(channel, cause, cx),
         }
     }

@@ -6,7 +6,9 @@ use super::{Leg, bearer, identities, transport};
 use crate::call::{Access, Attempt, Context, Direction, Outcome, circuit, dss1};
 use crate::identity::Party;
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::isup::{Category, Code, Message, Number, OptionalForward, SetupIndicators};
+use crate::wire::isup::{
+    Category, Code, Message, Number, OptionalForward, Parameters, SetupIndicators,
+};
 use crate::wire::q931::{Channel, ElementList, Id};
 
 impl Access {
@@ -70,10 +72,7 @@ impl Access {
                 .octet(Code::OPTIONAL_FORWARD_INDICATORS)
                 .unwrap_or_default(),
         );
-        // Q.735 1: no access here belongs to a closed user group.
-        if optional.is_confined_to_group() {
-            return Err(CauseValue::NOT_MEMBER_OF_GROUP);
-        }
+        refuse_essential_services(optional, parameters)?;
         let (number, is_complete) = match called::judge(arrival, cx) {
             Verdict::Offer {
                 number,
@@ -152,5 +151,25 @@ impl Access {
             called::write(more, arrival.is_complete, &mut information, cx);
             self.calls.send_digits(channel, information.view(), cx);
         }
+    }
+}
+
+/// A service that lineid lacks is ignored, unless the caller wants no call without it.
+fn refuse_essential_services(
+    optional: OptionalForward,
+    parameters: Parameters<'_>,
+) -> Result<(), CauseValue> {
+    // Q.735 1: no access here belongs to a closed user group.
+    if optional.is_confined_to_group() {
+        return Err(CauseValue::NOT_MEMBER_OF_GROUP);
+    }
+    // Q.737 1; Q.763 3.60 has two bits for each of the three user-to-user services.
+    const ESSENTIAL: [u8; 3] = [0x06, 0x18, 0x60];
+    let request = parameters
+        .octet(Code::USER_TO_USER_INDICATORS)
+        .unwrap_or_default();
+    match ESSENTIAL.into_iter().any(|bits| request & bits == bits) {
+        true => Err(CauseValue::FACILITY_NOT_IMPLEMENTED),
+        false => Ok(()),
     }
 }
