@@ -2,6 +2,10 @@
 
 mod basic_call;
 mod identity;
+mod ladder;
+mod messages;
+mod q784;
+mod stretches;
 
 /// An E1 whose channel n is CIC n of the trunk `core`. Ours is the higher point code, so we control
 /// the even circuits. The access comes last, so that a test can add keys to it.
