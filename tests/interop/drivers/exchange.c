@@ -53,12 +53,20 @@ static void discard(struct ss7 *ss7, struct isup_call *call)
     isup_free_call(ss7, call);
 }
 
-static struct isup_call *call_on(struct ss7 *ss7, int cic)
+static void discard_group(struct ss7 *ss7, const ss7_event_cicrange *group)
+{
+    discard(ss7, group->call);
+    for (int cic = group->startcic; cic <= group->endcic; cic++)
+        if (calls[cic])
+            discard(ss7, calls[cic]);
+}
+
+static struct isup_call *call_on(struct ss7 *ss7, int cic, bool seizing)
 {
     if (cic < 0 || cic >= CIRCUITS)
         fail("no such circuit");
     if (!calls[cic])
-        calls[cic] = isup_new_call(ss7, cic, far_point_code, 1);
+        calls[cic] = isup_new_call(ss7, cic, far_point_code, seizing);
     return calls[cic];
 }
 
@@ -98,14 +106,12 @@ static struct isup_call *supervise(struct ss7 *ss7, ss7_event *event)
     case ISUP_EVENT_GRS:
         printf("GRS cic=%d last=%d\n", event->grs.startcic, event->grs.endcic);
         isup_gra(ss7, event->grs.call, event->grs.endcic, none_blocked);
-        for (int cic = event->grs.startcic; cic <= event->grs.endcic; cic++)
-            if (calls[cic] && calls[cic] != event->grs.call)
-                discard(ss7, calls[cic]);
-        discard(ss7, event->grs.call);
+        discard_group(ss7, &event->grs);
         return NULL;
     case ISUP_EVENT_GRA:
         report_group("GRA", &event->gra);
-        return event->gra.call;
+        discard_group(ss7, &event->gra);
+        return NULL;
     case ISUP_EVENT_CGB:
         report_group("CGB", &event->cgb);
         isup_cgba(ss7, event->cgb.call, event->cgb.endcic, event->cgb.status);
@@ -190,12 +196,13 @@ static int obey(struct ss7 *ss7, const struct command *command)
 {
     if (command->count < 2)
         fail("a command lacks its circuit");
-    struct isup_call *call = call_on(ss7, integer(command->words[1]));
+    bool seizing = is_command(command, "call", 7);
+    struct isup_call *call = call_on(ss7, integer(command->words[1]), seizing);
     char *const *rest = command->words + 2;
     unsigned char all[255];
     memset(all, 1, sizeof all);
 
-    if (is_command(command, "call", 7)) {
+    if (seizing) {
         isup_set_called(call, rest[0], integer(rest[1]), ss7);
         isup_set_calling(call, rest[2], integer(rest[3]), integer(rest[4]), integer(rest[5]));
         isup_set_col_req(call);

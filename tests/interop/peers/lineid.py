@@ -18,6 +18,14 @@ def binary() -> str:
     return os.environ["LINEID_BINARY"]
 
 
+def demo(*arguments: str | Path) -> str:
+    """It must exit 0, which says that every call ended as it expected. Returns what it printed."""
+    command = [binary(), "demo", *map(str, arguments)]
+    return subprocess.run(
+        command, check=True, stdout=subprocess.PIPE, text=True, timeout=PATIENCE_SECONDS
+    ).stdout
+
+
 class Lineid(Process):
     """A daemon in the country with code 44. `sections` is the rest of its configuration."""
 
@@ -36,6 +44,7 @@ class Lineid(Process):
             network.country_code = "44"
             http.listen = "{host}:{self._http[1]}"
             control.socket = "{name}.sock"
+            stop.drain = "1s"
             log.level = "{log_level}"
             {sections}
         """)

@@ -9,6 +9,7 @@ from .waiting import in_background, wait_until
 
 STREAMS = 17
 AS_INACTIVE, AS_ACTIVE, AS_PENDING = 0x0001_0002, 0x0001_0003, 0x0001_0004
+ALTERNATE_ASP_ACTIVE = 0x0002_0002
 
 
 class Link:
@@ -134,9 +135,11 @@ class Gateway(Link):
                 self.up.add(association)
             case Kind.ASP_ACTIVE:
                 assert association in self.up, "ASP Active came before ASP Up"
-                assert self.active in (None, association), "a standby displaced the active ASP"
                 self.send(association, Message(Kind.ASP_ACTIVE_ACK, message.parameters))
-                self._notify(self.up, AS_ACTIVE)
+                if not self.active:
+                    self._notify(self.up, AS_ACTIVE)
+                elif self.active is not association:
+                    self._notify({self.active}, ALTERNATE_ASP_ACTIVE)
                 self.active = association
             case Kind.ASP_INACTIVE:
                 self.send(association, Message(Kind.ASP_INACTIVE_ACK, message.parameters))

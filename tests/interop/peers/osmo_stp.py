@@ -1,5 +1,6 @@
 """osmo-stp on loopback. It knows each ASP by its source port."""
 
+import re
 import socket
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from .waiting import PATIENCE_SECONDS, wait_until
 
 ADDRESS = loopback(2905)
 CONSOLE = "127.0.0.1", 4239
-PROMPT = b"OsmoSTP> "
+PROMPT = re.compile(rb"OsmoSTP\S*[>#] ")
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,11 @@ class Server:
     source_ports: tuple[int, ...]
     traffic_mode: str = "override"
 
+    def name(self) -> str:
+        return f"as-{self.point_code}"
+
     def describe(self) -> list[str]:
-        name = f"as-{self.point_code}"
+        name = self.name()
         lines = []
         for port in self.source_ports:
             lines += [f" asp asp-{port} {port} {ADDRESS.port} m3ua", "  remote-ip 127.0.0.1"]
@@ -59,23 +63,42 @@ class Stp(Process):
 
     def await_active(self, *source_ports: int) -> None:
         """Until the STP itself lists these ASPs as active, and no others."""
-        wanted = {f"asp-{port}" for port in source_ports}
 
         def as_wanted() -> bool:
             self.check_alive()
             try:
-                rows = self._ask("show cs7 instance 0 asp").splitlines()
+                return self._active_ports() == set(source_ports)
             except ConnectionRefusedError:
                 return False
-            return {row.split()[0] for row in rows if " ASP_ACTIVE " in row} == wanted
 
-        wait_until(as_wanted, f"the STP's active ASPs to be {sorted(wanted)}")
+        wait_until(as_wanted, f"the STP's active ASPs to be {source_ports}")
 
-    def _ask(self, command: str) -> str:
+    def await_loss(self, server: Server, port: int) -> bool:
+        """Until the STP sends nothing more to an ASP that has died. Says whether it needed help.
+
+        If an ABORT finds osmo-stp 1.6 with messages to write, it logs the loss but keeps the ASP
+        active, and its share of the traffic is lost until an operator takes the ASP out.
+        """
+        logged = f"asp-{port}: xUA SRV SCTP_ASSOC_CHANGE: COMM_LOST"
+        wait_until(
+            lambda: logged in self.log() or port not in self._active_ports(),
+            "the STP to notice the loss",
+        )
+        if port not in self._active_ports():
+            return False
+        enter = "enable", "configure terminal", "cs7 instance 0", f"as {server.name()} m3ua"
+        self._ask(*enter, f"no asp asp-{port}")
+        return True
+
+    def _active_ports(self) -> set[int]:
+        table = self._ask("show cs7 instance 0 asp")
+        return set(map(int, re.findall(r"^asp-(\d+) .* ASP_ACTIVE ", table, re.MULTILINE)))
+
+    def _ask(self, *commands: str) -> str:
         with socket.create_connection(CONSOLE, PATIENCE_SECONDS) as console:
-            console.sendall(f"{command}\r\n".encode())
+            console.sendall("".join(f"{command}\r\n" for command in commands).encode())
             text = b""
-            while text.count(PROMPT) < 2:
+            while len(PROMPT.findall(text)) <= len(commands):
                 more = console.recv(4096)
                 assert more, "the STP closed its console"
                 text += more

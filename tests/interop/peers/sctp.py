@@ -4,6 +4,7 @@ import contextlib
 import json
 import socket
 import struct
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -106,14 +107,21 @@ class Listener:
     def __init__(self, local: Endpoint, streams: int) -> None:
         self._socket = _bound_socket(local, streams)
         self._socket.listen()
+        # Nothing wakes a thread in SCTP's accept, and it would hold the port.
+        self._socket.settimeout(0.05)
+        self._closing = False
+        self._accepting = threading.Lock()
 
     def accept(self) -> Association | None:
         """None once the listener is closed."""
-        try:
-            connection, address = self._socket.accept()
-        except OSError:
-            return None
-        return Association(connection, address[1])
+        with self._accepting:
+            while not self._closing:
+                with contextlib.suppress(TimeoutError):
+                    connection, address = self._socket.accept()
+                    return Association(connection, address[1])
+        return None
 
     def close(self) -> None:
-        hang_up(self._socket)
+        self._closing = True
+        with self._accepting:
+            self._socket.close()

@@ -1,0 +1,14 @@
+"""tshark's reading of a capture."""
+
+import subprocess
+from pathlib import Path
+
+SETTINGS = "iua.use_gsm_sapi_values:FALSE", "sctp.checksum:CRC-32C", "ip.check_checksum:TRUE"
+
+
+def read(capture: Path, display_filter: str, *fields: str) -> list[list[str]]:
+    """A row for each frame that matches. Commas join the values of a field that is repeated."""
+    command = ["tshark", "-n", "-r", str(capture), "-Y", display_filter, "-T", "fields"]
+    command += [f"-o{setting}" for setting in SETTINGS] + [f"-e{field}" for field in fields]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return [line.split("\t") for line in output.splitlines()]
