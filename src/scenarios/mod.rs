@@ -3,6 +3,7 @@
 mod basic_call;
 mod identity;
 mod ladder;
+mod links;
 mod messages;
 mod q784;
 mod stretches;
