@@ -4,6 +4,7 @@
 //! sorting of packets by peer, and the answers to packets that belong to no association.
 
 mod carrier;
+mod invitations;
 mod machine;
 mod packet;
 mod peer;

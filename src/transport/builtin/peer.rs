@@ -12,8 +12,9 @@ use tokio::time::Instant;
 
 use super::Plan;
 use super::carrier::{Carrier, Route};
+use super::invitations::Invitations;
 use super::machine::{self, Machine};
-use super::packet::{ChunkType, Packet};
+use super::packet::{ChunkType, Packet, VerificationTag};
 use crate::transport::association::{LINGER, Outbox};
 use crate::transport::event::{Backlog, Event};
 use crate::transport::{Association, Batch, Reason};
@@ -28,6 +29,7 @@ pub struct Shared {
     pub plan: Plan,
     pub backlog: Backlog,
     pub writer: Rc<Notify>,
+    pub invitations: Invitations,
 }
 
 impl Shared {
@@ -72,6 +74,10 @@ impl Peer {
 
     pub fn is_at(&self, address: SocketAddr) -> bool {
         (self.address.ip(), self.address.port()) == (address.ip(), address.port())
+    }
+
+    pub fn has_tag(&self, tag: VerificationTag) -> bool {
+        self.machine.tag() == tag
     }
 
     pub fn up_since(&self) -> Option<Instant> {
@@ -175,7 +181,10 @@ impl Peer {
     fn settle(&mut self, to: Route) -> Result<(), Reason> {
         while let Some(event) = self.machine.run(DcSctpSocket::poll_event)? {
             match (event, &mut self.up) {
-                (SocketEvent::SendPacket(packet), _) => self.shared.carrier.send(&packet, to),
+                (SocketEvent::SendPacket(packet), _) => {
+                    self.shared.invitations.note(self.address, &packet);
+                    self.shared.carrier.send(&packet, to);
+                }
                 (SocketEvent::OnConnected(), None) => self.report_up(),
                 (SocketEvent::OnConnected(), Some(_)) => return Err(Reason::Restarted),
                 (SocketEvent::OnTotalBufferedAmountLow(), Some(up)) => {

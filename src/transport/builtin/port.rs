@@ -1,6 +1,5 @@
 //! One SCTP port of the built-in stack: hands each packet to its peer, or turns it away.
 
-use std::collections::VecDeque;
 use std::future::pending;
 use std::io;
 use std::mem;
@@ -14,8 +13,9 @@ use tokio::time::{Instant, sleep_until};
 
 use super::Plan;
 use super::carrier::{Carrier, Route};
+use super::invitations::Invitations;
 use super::machine;
-use super::packet::{ChunkType, Packet, VerificationTag};
+use super::packet::{ChunkType, Packet};
 use super::peer::{Peer, Shared};
 use crate::transport::Reason;
 use crate::transport::admission::Admission;
@@ -24,16 +24,12 @@ use crate::transport::event::{Backlog, Event};
 const LARGEST_DATAGRAM: usize = 64 * 1024;
 /// Reading stops here to give the engine and the other links their turn.
 const PACKETS_PER_TURN: usize = 64;
-const MAX_INVITATIONS: usize = 256;
 
 pub struct Port {
     shared: Rc<Shared>,
     /// A connecting port admits nobody.
     admission: Option<Admission>,
     peers: Vec<Peer>,
-    /// The tags of our latest INIT ACKs. dcsctp does not sign its cookie, so this is what shows
-    /// that a COOKIE ECHO comes from an address that can receive (RFC 9260 5.1.5).
-    invitations: VecDeque<(SocketAddr, VerificationTag)>,
     buffer: Box<[u8]>,
     more_waiting: bool,
     uptime: Duration,
@@ -65,10 +61,11 @@ impl Port {
                 plan,
                 backlog,
                 writer: Rc::default(),
+                invitations: Invitations::default(),
             }),
             admission,
             peers: Vec::new(),
-            invitations: VecDeque::new(),
+
             buffer: vec![0; LARGEST_DATAGRAM].into(),
             more_waiting: false,
             uptime: Duration::ZERO,
@@ -146,12 +143,21 @@ impl Port {
         let mut address = from.0;
         address.set_port(packet.source_port);
         match self.peers.iter().position(|peer| peer.is_at(address)) {
-            Some(index) => self.deliver(index, &packet, from),
+            Some(index) => self.deliver(index, address, &packet, from),
+            // From another home of a peer. dcsctp has one path, and an ABORT would end that too.
+            None if self.peers.iter().any(|peer| peer.has_tag(packet.tag)) => {}
             None => self.meet(address, &packet, from),
         }
     }
 
-    fn deliver(&mut self, index: usize, packet: &Packet, from: Route) {
+    fn deliver(&mut self, index: usize, address: SocketAddr, packet: &Packet, from: Route) {
+        // RFC 9260 8.5.1 D. dcsctp would go on to the chunks behind a cookie that it has refused.
+        if packet.first_chunk == ChunkType::COOKIE_ECHO
+            && !self.peers[index].has_tag(packet.tag)
+            && !self.shared.invitations.take(address, packet.tag)
+        {
+            return;
+        }
         if let Err(reason) = self.peers[index].input(packet, from) {
             self.end(index, reason);
         }
@@ -166,7 +172,7 @@ impl Port {
         let allowed = admission.allows(address.ip());
         let outcome = match packet.first_chunk {
             ChunkType::INIT => admitted.and_then(|()| self.invite(address, packet, from)),
-            ChunkType::COOKIE_ECHO if self.take_invitation(address, packet.tag) => {
+            ChunkType::COOKIE_ECHO if self.shared.invitations.take(address, packet.tag) => {
                 admitted.and_then(|()| self.accept(address, packet, from))
             }
             _ if allowed => return self.reject(packet, from),
@@ -188,26 +194,12 @@ impl Port {
         machine.run(|socket| socket.handle_input(init.octets))?;
         while let Some(event) = machine.run(DcSctpSocket::poll_event)? {
             if let SocketEvent::SendPacket(octets) = event
-                && let Some(answer) = Packet::parse(&octets)
-                && answer.first_chunk == ChunkType::INIT_ACK
-                && let Some(tag) = answer.initiate_tag()
+                && self.shared.invitations.note(address, &octets)
             {
-                self.invitations.truncate(MAX_INVITATIONS - 1);
-                self.invitations.push_front((address, tag));
                 self.shared.carrier.send(&octets, from);
             }
         }
         Ok(())
-    }
-
-    fn take_invitation(&mut self, address: SocketAddr, tag: VerificationTag) -> bool {
-        let index = self
-            .invitations
-            .iter()
-            .position(|&sent| sent == (address, tag));
-        index
-            .and_then(|index| self.invitations.remove(index))
-            .is_some()
     }
 
     fn accept(&mut self, address: SocketAddr, echo: &Packet, from: Route) -> Result<(), Reason> {

@@ -17,6 +17,7 @@ super::common_scenarios!(Transport::SctpUdp);
 const FIRST_CHUNK: usize = 12;
 const DATA: u8 = 0;
 const ABORT: u8 = 6;
+const SHUTDOWN: u8 = 7;
 const COOKIE_ECHO: u8 = 10;
 
 /// May alter the packet; returns whether to pass it on.
@@ -232,6 +233,56 @@ fn a_cookie_from_another_listener_opens_nothing() {
         let mut client = Node::open(&middlebox.client);
         assert!(matches!(client.next().await, Event::ConnectFailed(_)));
         assert!(echoed.get());
+    });
+}
+
+#[test]
+fn a_chunk_behind_a_bad_cookie_and_a_wrong_tag_is_not_obeyed() {
+    run(async {
+        let (middlebox, mut pair) = Middlebox::in_a_pair().await;
+        let mut is_first = true;
+        middlebox.pass(move |packet| {
+            if packet[FIRST_CHUNK] == DATA && std::mem::take(&mut is_first) {
+                packet[4] ^= 1;
+                packet[FIRST_CHUNK..][..4].copy_from_slice(&[COOKIE_ECHO, 0, 0, 24]);
+                packet[FIRST_CHUNK + 24..][..4].copy_from_slice(&[SHUTDOWN, 0, 0, 8]);
+                reseal(packet);
+            }
+            true
+        });
+        pair.to_server.send(Stream(1), &message(0, 16)).unwrap();
+        pair.server.receive(1).await;
+        pair.client.hears(&pair.to_client).await;
+    });
+}
+
+#[test]
+fn a_packet_from_another_home_of_a_peer_is_not_answered_with_an_abort() {
+    run(async {
+        let (middlebox, mut pair) = Middlebox::in_a_pair().await;
+        let seen = Rc::new(RefCell::new(Vec::new()));
+        let record = seen.clone();
+        middlebox.pass(move |packet| {
+            if packet[FIRST_CHUNK] == DATA {
+                record.replace(packet.to_vec());
+            }
+            true
+        });
+        pair.server.hears(&pair.to_server).await;
+        let own = seen.take();
+        let mut stray = own.clone();
+        stray[4] ^= 1;
+        reseal(&mut stray);
+        let other_home = UdpSocket::bind(loopback(2, 0)).await.unwrap();
+        for packet in [&own, &stray] {
+            other_home
+                .send_to(packet, pair.server.address())
+                .await
+                .unwrap();
+        }
+        let mut first_answer = [0; 64];
+        other_home.recv(&mut first_answer).await.unwrap();
+        assert_eq!(first_answer[4..8], stray[4..8]);
     });
 }
 
