@@ -78,7 +78,7 @@ fn crossing_an_agreement_allocates_nothing() {
 }
 
 #[test]
-fn news_of_one_link_costs_the_same_however_many_others_there_are() {
+fn news_of_one_link_allocates_the_same_however_many_others_there_are() {
     let news = [
         (DUNA, affected(200)),
         (DAVA, affected(200)),
