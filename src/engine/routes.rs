@@ -157,16 +157,9 @@ impl Step<'_> {
                 .flat_map(|users| &users.joined);
             let standings =
                 joined.filter_map(|other| Some(self.network.trunks.get(*other)?.standing));
-            standings
-                .reduce(Standing::better)
-                .unwrap_or(Standing::CLEAR)
+            Standing::best(standings).unwrap_or(Standing::CLEAR)
         };
-        let standing = self
-            .layout
-            .trunks_at(id, point_code)
-            .iter()
-            .map(behind)
-            .reduce(Standing::better);
+        let standing = Standing::best(self.layout.trunks_at(id, point_code).iter().map(behind));
         self.with_link(id, |link, context| {
             link.offer(point_code, standing, context)
         });

@@ -50,10 +50,17 @@ impl Standing {
         congested: false,
     };
 
-    pub fn better(self, other: Self) -> Self {
-        std::cmp::max_by_key(self, other, |standing| {
-            (standing.reach, !standing.congested)
-        })
+    /// It looks no further than the first that is clear.
+    pub fn best(all: impl Iterator<Item = Self>) -> Option<Self> {
+        let rank = |standing: &Self| (standing.reach, !standing.congested);
+        let mut best = None;
+        for standing in all {
+            if standing == Self::CLEAR {
+                return Some(standing);
+            }
+            best = best.into_iter().chain([standing]).max_by_key(rank);
+        }
+        best
     }
 }
 
