@@ -1,7 +1,9 @@
 //! Whole procedures on the virtual clock. Expected octets are written from the standards.
 
 mod basic_call;
+mod dss1;
 mod identity;
+mod interworking;
 mod ladder;
 mod links;
 mod messages;

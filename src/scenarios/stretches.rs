@@ -2,6 +2,7 @@
 
 use super::ladder::{Ladder, Reference};
 use super::messages::{At, isup::*, q931::*};
+use crate::config::Line;
 use crate::wire::ua::Kind;
 
 impl Ladder {
@@ -66,8 +67,17 @@ impl Ladder {
 
     #[track_caller]
     pub fn user_is_offered_the_call(self) -> Self {
-        let setup = setup_in(&self.channel(), USER_CALLED);
+        let setup = self.setup_on_this_line(USER_CALLED);
         self.user_is_offered(setup)
+    }
+
+    /// The IAM has no user service information, so the line decides the companding law.
+    fn setup_on_this_line(&self, called: &str) -> String {
+        let setup = setup_in(&self.channel(), called);
+        match self.line() {
+            Line::T1 => setup.replace(SPEECH_BEARER, "04 03 80 90 a2"),
+            _ => setup,
+        }
     }
 
     /// N6.
@@ -79,7 +89,7 @@ impl Ladder {
     /// N25, after the digits 0113. The access must have `check_called = false`.
     #[track_caller]
     pub fn call_in_overlapping(self) -> Self {
-        let setup = setup_in(&self.channel(), r#"70 04 a1 "113""#);
+        let setup = self.setup_on_this_line(r#"70 04 a1 "113""#);
         self.exchange_sends(iam(SPEECH, "83 10 11 03", FAR_CALLER))
             .user_is_offered(setup)
             .user_sends(SETUP_ACKNOWLEDGE)
