@@ -9,9 +9,8 @@ use super::control::protocol::{Done, Refusal};
 use super::orders::Uid;
 use super::records::Records;
 use super::{Daemon, Error, Gateway, Settings, off_thread};
-use crate::call::Blocks;
-use crate::config::{self, AccessId, Config, Control, Id, LinkId, LogFormat, Table};
-use crate::engine::{Busy, Layout, Order};
+use crate::config::{self, Config, Control, Id, LinkId, LogFormat, Table};
+use crate::engine::{Busy, Layout, Spares};
 
 const MAX_NAMED_ACCESSES: usize = 10;
 
@@ -46,9 +45,9 @@ impl Fixed {
 /// All that can be worked out before the engine is asked.
 struct Plan {
     next: Arc<Layout>,
-    /// What the operator has blocked of the things that are new to the engine.
+    /// Of those that are new to the engine.
     blocked_links: Vec<LinkId>,
-    blocked_accesses: Vec<(AccessId, Blocks)>,
+    accesses: Spares,
     done: Done,
 }
 
@@ -87,13 +86,16 @@ impl Daemon {
     async fn try_to_reload(&self, settings: &mut Settings) -> Result<Done, Refusal> {
         let (path, layout) = (self.config_path.clone(), Arc::clone(&settings.layout));
         let blocking = Arc::clone(&settings.blocking);
-        let plan = off_thread(move || Plan::new(&path, &layout.config, &blocking)).await??;
+        let mut plan = off_thread(move || Plan::new(&path, &layout.config, &blocking)).await??;
         let next = Arc::clone(&plan.next);
         let records = match next.config.records == settings.layout.config.records {
             true => None,
             false => Some(Records::open(&next.config).await?),
         };
-        let done = self.handle.ask(|gateway| gateway.reload(plan)).await??;
+        // The plan comes back, so that the engine's thread is not the one to free it.
+        let job = |gateway: &mut Gateway| (gateway.reload(&mut plan), plan);
+        let (outcome, plan) = self.handle.ask(job).await?;
+        outcome?;
 
         if let Some(sink) = records {
             let recorder = self.records.switch_to(sink).await;
@@ -104,10 +106,10 @@ impl Daemon {
         let awaiting_restart = self.fixed.changed_in(&next.config);
         self.condition
             .send_modify(|condition| condition.awaiting_restart = awaiting_restart);
-        // Ours has outlived the engine's, so that the engine's thread is not the one to free it.
+        // For the same reason, ours has outlived the engine's.
         let previous = std::mem::replace(&mut settings.layout, next);
-        tokio::task::spawn_blocking(|| drop(previous));
-        Ok(done)
+        tokio::task::spawn_blocking(|| drop((previous, plan.accesses)));
+        Ok(plan.done)
     }
 }
 
@@ -118,16 +120,9 @@ impl Plan {
         let blocked_links = next.links.iter().filter(|(id, link)| {
             running.links.get(*id).is_none() && blocking.links.contains(&*link.name)
         });
-        let line_of = |id| Some(running.accesses.get(id)?.wiring.line());
-        let blocked_accesses = next
-            .accesses
-            .iter()
-            .filter(|(id, access)| line_of(*id) != Some(access.wiring.line()))
-            .map(|(id, access)| (id, blocking.of(access)))
-            .filter(|(_, blocks)| !blocks.all().is_empty());
         Ok(Self {
             blocked_links: blocked_links.map(|(id, _)| id).collect(),
-            blocked_accesses: blocked_accesses.collect(),
+            accesses: Spares::new(running, next, |access| blocking.of(access)),
             done: Done {
                 message: summary(running, next),
                 warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
@@ -138,7 +133,7 @@ impl Plan {
 }
 
 impl Gateway {
-    fn reload(&mut self, plan: Plan) -> Result<Done, Refusal> {
+    fn reload(&mut self, plan: &mut Plan) -> Result<(), Refusal> {
         if self.stop.is_some() {
             return Err(Refusal::Failed("the daemon is stopping".into()));
         }
@@ -146,17 +141,16 @@ impl Gateway {
         let running = &self.engine.layout().config;
         self.sockets.change(running, &plan.next.config)?;
 
-        self.engine.reload(plan.next, self.now(), &mut self.actions);
-        for id in plan.blocked_links {
-            self.block_link(id, true);
-        }
-        for (id, blocks) in plan.blocked_accesses {
-            self.order(id, Order::Block(blocks));
+        let (next, now) = (Arc::clone(&plan.next), self.now());
+        self.engine
+            .reload_with(next, &mut plan.accesses, now, &mut self.actions);
+        for id in &plan.blocked_links {
+            self.block_link(*id, true);
         }
         self.carry_out();
         self.tally.follow(self.engine.layout());
         self.traces.follow(self.engine.layout());
-        Ok(plan.done)
+        Ok(())
     }
 }
 

@@ -87,3 +87,47 @@ fn open(path: &[u8]) -> std::io::Result<(UnixDatagram, SocketAddr)> {
     socket.set_nonblocking(true)?;
     Ok((socket, address))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{Arc, mpsc};
+
+    use super::*;
+    use crate::config;
+    use crate::daemon::Running;
+    use crate::engine::Layout;
+
+    #[tokio::test]
+    async fn the_watchdog_starves_while_the_engine_hangs() {
+        let address = format!("@lineid-test-{}", std::process::id());
+        let (socket, address) = open(address.as_bytes()).unwrap();
+        let listener = UnixDatagram::bind_addr(&address).unwrap();
+        listener.set_nonblocking(true).unwrap();
+        let listener = tokio::net::UnixDatagram::from_std(listener).unwrap();
+        let manager = Manager {
+            socket: Some((socket, address)),
+            watchdog: Some(Duration::from_millis(3)),
+            is_stopping: AtomicBool::new(false),
+        };
+        let loaded = config::from_text("network.country_code = 44", None).unwrap();
+        let running = Running::start(Arc::new(Layout::new(loaded.config))).unwrap();
+        let handle = running.handle();
+
+        let (release, released) = mpsc::channel::<()>();
+        let (hang, mut message) = (handle.ask(move |_| released.recv()), [0; 16]);
+        tokio::select! {
+            biased;
+            _ = hang => panic!("the engine did not hang"),
+            () = manager.feed_watchdog(&handle) => panic!("the feeding ended"),
+            _ = listener.recv(&mut message) => panic!("the watchdog was fed"),
+            () = tokio::time::sleep(Duration::from_millis(50)) => drop(release),
+        }
+        tokio::select! {
+            () = manager.feed_watchdog(&handle) => {}
+            _ = listener.recv(&mut message) => {}
+        }
+        assert!(message.starts_with(b"WATCHDOG=1"));
+        handle.stop().await;
+        running.join().unwrap();
+    }
+}

@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 pub use layout::{Layout, Owner};
 pub use operator::Order;
-pub use reload::Busy;
+pub use reload::{Busy, Spares};
 pub use report::{Actions, Crossed, Decided, Discard, Place, Report, Way};
 pub use snapshot::{AccessStatus, LinkStatus, Snapshot, TrunkStatus};
 
@@ -64,8 +64,6 @@ struct Users {
     splits: Splits,
     /// For a message on its way to an access.
     imported: Vec<u8>,
-    /// The blocking of accesses that a reload is moving to other circuits.
-    rewired: Table<AccessId, Blocks>,
 }
 
 impl Engine {
@@ -81,7 +79,8 @@ impl Engine {
             network: Network::default(),
             users: Users::default(),
         };
-        engine.run(now, actions, |step, users| users.populate(blocks, step));
+        let make = |id, access: &_| access::Slot::new(access, blocks(id));
+        engine.run(now, actions, |step, users| users.populate(make, step));
         engine
     }
 

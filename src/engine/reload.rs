@@ -7,14 +7,36 @@ use super::step::Step;
 use super::{Actions, Engine, Layout, Users};
 use crate::call::Blocks;
 use crate::clock::Time;
-use crate::config::{AccessId, Config, Name};
+use crate::config::{Access, AccessId, Config, Name, Table};
 
 /// Accesses that have calls in progress, and that the new configuration would remove or rewire.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Busy(pub Vec<Name>);
 
+/// The state of accesses that a reload brings or ends, so that another thread can make and free it.
+#[derive(Default)]
+pub struct Spares {
+    fresh: Table<AccessId, Slot>,
+    retired: Table<AccessId, Slot>,
+}
+
+impl Spares {
+    pub fn new(running: &Config, next: &Config, blocks: impl Fn(&Access) -> Blocks) -> Self {
+        let new = next
+            .accesses
+            .iter()
+            .filter(|(id, _)| !is_wired_alike(*id, running, next));
+        Self {
+            fresh: new
+                .map(|(id, access)| (id, Slot::new(access, blocks(access))))
+                .collect(),
+            retired: Table::default(),
+        }
+    }
+}
+
 impl Engine {
-    /// Says whether [`Engine::reload`] would leave every call alone.
+    /// Says whether [`Engine::reload_with`] would leave every call alone.
     pub fn check_reload(&self, next: &Layout) -> Result<(), Busy> {
         let config = &self.layout.config;
         let busy = self
@@ -33,35 +55,54 @@ impl Engine {
         }
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub fn reload(&mut self, next: Arc<Layout>, now: Time, actions: &mut Actions) -> Arc<Layout> {
+        self.reload_with(next, &mut Spares::default(), now, actions)
+    }
+
     /// `next` was loaded with the running configuration as its predecessor. A link that differs in
     /// any way has its associations closed. Gives back the old layout, to be dropped at leisure.
-    pub fn reload(&mut self, next: Arc<Layout>, now: Time, actions: &mut Actions) -> Arc<Layout> {
-        self.run(now, actions, |step, users| users.retire(&next.config, step));
-        let previous = std::mem::replace(&mut self.layout, next);
-        let blocks = std::mem::take(&mut self.users.rewired);
+    ///
+    /// Takes the state of each new access from `spares` if it is there, and leaves the old there.
+    pub fn reload_with(
+        &mut self,
+        next: Arc<Layout>,
+        Spares { fresh, retired }: &mut Spares,
+        now: Time,
+        actions: &mut Actions,
+    ) -> Arc<Layout> {
         self.run(now, actions, |step, users| {
-            users.populate(|id| blocks.get(id).copied().unwrap_or_default(), step);
+            users.retire(&next.config, retired, step)
         });
+        let previous = std::mem::replace(&mut self.layout, next);
+        let make = |id, access: &Access| {
+            let line = |config: &Access| config.wiring.line();
+            let old = previous
+                .config
+                .accesses
+                .get(id)
+                .filter(|old| line(old) == line(access));
+            let blocks = old.and(retired.get(id)).map(|slot| slot.machine.blocks());
+            let spare = fresh.remove(id);
+            spare.unwrap_or_else(|| Slot::new(access, blocks.unwrap_or_default()))
+        };
+        self.run(now, actions, |step, users| users.populate(make, step));
         previous
     }
 }
 
 impl Users {
     /// Ends whatever the next configuration does not go on with.
-    fn retire(&mut self, next: &Config, step: &mut Step<'_>) {
+    fn retire(&mut self, next: &Config, retired: &mut Table<AccessId, Slot>, step: &mut Step<'_>) {
         let config = &step.layout.config;
-        for (id, access) in config
+        for (id, _) in config
             .accesses
             .iter()
             .filter(|(id, _)| !is_wired_alike(*id, config, next))
         {
             self.stimulate(id, step, |access, cx| access.close(cx));
-            let keeps_channels = next
-                .accesses
-                .get(id)
-                .is_some_and(|next| next.wiring.line() == access.wiring.line());
-            if let Some(slot) = self.accesses.remove(id).filter(|_| keeps_channels) {
-                self.rewired.insert(id, slot.machine.blocks());
+            if let Some(slot) = self.accesses.remove(id) {
+                retired.insert(id, slot);
             }
         }
         for (id, _) in config
@@ -95,7 +136,11 @@ impl Users {
     }
 
     /// Gives a state to everything in the configuration that has none.
-    pub(super) fn populate(&mut self, blocks: impl Fn(AccessId) -> Blocks, step: &mut Step<'_>) {
+    pub(super) fn populate(
+        &mut self,
+        mut make: impl FnMut(AccessId, &Access) -> Slot,
+        step: &mut Step<'_>,
+    ) {
         let config = &step.layout.config;
         for (id, users) in step.layout.links.iter() {
             let trunks = users
@@ -112,7 +157,7 @@ impl Users {
         for (id, access) in config.accesses.iter() {
             self.accesses.get_or_insert_with(id, || {
                 step.network.stale_accesses.push(id);
-                Slot::new(access, blocks(id))
+                make(id, access)
             });
         }
         step.network.has_changed = true;

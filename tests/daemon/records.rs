@@ -31,6 +31,11 @@ fn digits(decision: &Value) -> [&Value; 2] {
     ["in", "out"].map(|side| &decision[side]["number"]["digits"])
 }
 
+fn steps(call: &Value) -> Vec<Value> {
+    let decisions = call["decisions"].as_array().unwrap();
+    decisions.iter().map(|it| it["step"].clone()).collect()
+}
+
 fn with_national_agreement(keys: &str) -> String {
     CONFIG.replace("code = 100 }", "code = 100, agreement = 'peer' }")
         + &format!("agreement.peer = {{ boundary = 'national', {keys} }}\n")
@@ -113,10 +118,6 @@ fn an_incoming_call_has_the_decision_on_its_own_iam_and_no_other() {
     reject();
 
     let calls = records(&daemon, 3);
-    let steps = |call: &Value| -> Vec<_> {
-        let decisions = call["decisions"].as_array().unwrap();
-        decisions.iter().map(|it| it["step"].clone()).collect()
-    };
     assert_eq!(steps(&calls[0]), ["import", "deliver"]);
     assert_eq!(digits(&calls[0]["decisions"][0]), [MASKED; 2]);
     assert_eq!(
@@ -129,6 +130,34 @@ fn an_incoming_call_has_the_decision_on_its_own_iam_and_no_other() {
         (&json!("refused"), &json!(1))
     );
     assert_eq!(steps(&calls[2]), ["deliver"]);
+}
+
+#[test]
+fn in_a_dual_seizure_each_call_keeps_its_own_decisions() {
+    let config = with_national_agreement("calling.send = 'all'") + "timers.t_seizure = '1m'";
+    let daemon = Daemon::start(&config);
+    let Network { home, user, .. } = &Network::join(&daemon);
+    // The exchange controls the odd circuits, and the user only prefers channel 1.
+    user.send("08 02 0007 05 04 03 8090a3 18 03 a18381 70 0c 81 '01632960001' a1");
+    home.expect("0100 01");
+    home.send(&format!(
+        "0100 01 00 2001 0a 00 02 09 07 0310 0297649099 0a 07 03 {RESTRICTED} {CALLER_CODED} 00"
+    ));
+    let mut messages = std::iter::repeat_with(|| home.expect(""));
+    let repeated = messages.find(|message| message[2] == 0x01).unwrap();
+    for cic in [1, repeated[0]] {
+        home.send(&format!("{cic:02x}00 0c 02 00 02 8090"));
+    }
+    let [incoming, outgoing] = &records(&daemon, 2)[..] else {
+        unreachable!();
+    };
+    assert_eq!(
+        (&incoming["cic"], &outgoing["cic"]),
+        (&json!(1), &json!(repeated[0]))
+    );
+    assert_eq!(steps(incoming), ["import", "deliver"]);
+    assert_eq!(steps(outgoing), ["screen", "export", "export"]);
+    assert_eq!(digits(&outgoing["decisions"][0])[1], "2079460000");
 }
 
 #[test]

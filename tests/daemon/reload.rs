@@ -154,7 +154,12 @@ fn an_access_with_a_call_is_neither_removed_nor_rewired() {
         r#"lineid_circuits{access="office",state="busy",trunk="home"}"#,
         0,
     );
+    daemon.ctl("block access office --channels 4");
     daemon.reload(&moved);
+    assert_eq!(
+        daemon.item("accesses", "office")["blocked"]["maintenance"][0],
+        4
+    );
     network.home.expect("2100 17");
 }
 

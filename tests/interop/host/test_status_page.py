@@ -13,11 +13,16 @@ MARKUP = '<img src=x onerror=alert(1)> & "q" \\'
 SECTIONS = f"""
     records.file = "records.jsonl"
     link.exchange = {{ protocol = "m3ua", transport = "tcp", connect = "127.0.0.1:2905" }}
-    link.partner = {{ protocol = "m3ua", transport = "tcp", role = "sg", listen = "127.0.0.1:2906" }}
     link.gateway = {{ protocol = "iua", transport = "tcp", connect = "127.0.0.1:9900" }}
     trunk.home = {{ links = "exchange", local_point_code = 200, remote_point_code = 100 }}
     agreement.'{MARKUP}'.boundary = "international"
     relay.overseas = {{ between = ["home", "abroad"], cics = "3001-3060" }}
+
+    [link.partner]
+    protocol = "m3ua"
+    transport = "tcp"
+    role = "sg"
+    listen = "127.0.0.1:2906"
 
     [trunk.abroad]
     links = "partner"
@@ -69,11 +74,12 @@ def page():
         problems, origins = [], set()
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("dialog", lambda dialog: problems.append(dialog.message))
-        page.on("console", lambda it: "net::" in it.text or problems.append(it.text))
+        page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: origins.add(request.url.split("/")[2]))
         yield page
         browser.close()
-        assert (problems, len(origins)) == ([], 1)
+        assert [it for it in problems if "net::ERR_CONNECTION" not in it] == []
+        assert len(origins) == 1
 
 
 def visit(page, lineid):
