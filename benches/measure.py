@@ -16,7 +16,18 @@ from pathlib import Path
 from statistics import median
 
 import configs
-from processes import FORWARDER, LINEID, ROOT, Gateway, await_http, build, fetch, finish, running, total
+from processes import (
+    FORWARDER,
+    LINEID,
+    ROOT,
+    Gateway,
+    await_http,
+    build,
+    fetch,
+    finish,
+    running,
+    total,
+)
 
 PORT = 24900
 ROUNDS = 5
@@ -118,7 +129,7 @@ def dcsctp_share(config: str) -> float:
     def instructions(*options: str) -> float:
         with tempfile.NamedTemporaryFile("r") as counts:
             tool = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={counts.name}", *options]
-            lineid = [LINEID, "run", "--config", "CONFIG"]
+            lineid = [str(LINEID), "run", "--config", "CONFIG"]
             with running(config, *tool, *lineid) as gateway:
                 completed: int = gateway.load("--in-flight 240 --duration 5s")["completed"]
                 gateway.stop()

@@ -51,7 +51,8 @@ def spell(gateway: Gateway, chance: random.Random) -> tuple[float, int]:
 
 def main(minutes: float) -> None:
     build()
-    chance, samples = random.Random(0), []
+    chance = random.Random(0)
+    samples: list[tuple[float, int]] = []
     with running(config()) as gateway:
         await_http(PORT + 2)
         end = time.monotonic() + minutes * 60
