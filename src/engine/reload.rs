@@ -114,14 +114,9 @@ impl Users {
         }
         // The accesses hear of the lost links while those are still known.
         self.follow_routes(step);
-        for (id, old) in config.links.iter() {
-            match (next.links.get(id), step.network.links.get_mut(id)) {
-                (None, _) => _ = step.network.links.remove(id),
-                // What it holds for a returning ASP is of no use to another kind of peer.
-                (Some(new), Some(link)) if (new.protocol, new.role) != (old.protocol, old.role) => {
-                    link.adaptation = Default::default();
-                }
-                _ => {}
+        for (id, _) in config.links.iter() {
+            if next.links.get(id).is_none() {
+                step.network.links.remove(id);
             }
         }
         for (id, trunk) in config.trunks.iter() {
