@@ -1,0 +1,134 @@
+# Two replicas of a relay, which share the load behind an STP. docs/deployment.md says what the
+# nodes and the STP need. Put in your own image, addresses and point codes before you apply it.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: lineid
+data:
+  lineid.toml: |
+    [network]
+    country_code = "44"
+
+    [log]
+    format = "json"
+
+    [link.stp]
+    protocol = "m3ua"
+    connect = "192.0.2.10:2905"
+    routing_context = 300
+    traffic_mode = "loadshare"
+
+    [trunk.home]
+    links = ["stp"]
+    local_point_code = 300
+    remote_point_code = 100
+
+    [trunk.partner]
+    links = ["stp"]
+    local_point_code = 300
+    remote_point_code = 400
+    agreement = "partner"
+
+    [agreement.partner]
+    boundary = "international"
+
+    [relay.abroad]
+    between = ["home", "partner"]
+    cics = "1-15, 17-31"
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: lineid
+spec:
+  replicas: 2
+  minReadySeconds: 10
+  strategy:
+    # A new pod needs the ports of the old one on its node.
+    rollingUpdate: {maxSurge: 0, maxUnavailable: 1}
+  selector:
+    matchLabels: &labels
+      app.kubernetes.io/name: lineid
+  template:
+    metadata:
+      labels: *labels
+    spec:
+      # No NAT, and an address that the STP knows. The host port keeps replicas on different nodes.
+      hostNetwork: true
+      nodeSelector:
+        lineid/signalling: "true"
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      # At least stop.drain and 15 s.
+      terminationGracePeriodSeconds: 40
+      securityContext:
+        runAsNonRoot: true
+        fsGroup: 65532
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: lineid
+          image: registry.example/lineid:0.1.0
+          env:
+            # With IPv6, write [$(NODE_IP)] below.
+            - name: NODE_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.hostIP}
+            - name: LINEID_LINK__STP__BIND
+              value: $(NODE_IP):2905
+            - name: LINEID_HTTP__LISTEN
+              value: $(NODE_IP):9729
+          ports:
+            - {name: http, containerPort: 9729, hostPort: 9729}
+          # Never /readyz: a restart does not bring back an STP.
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 5
+          # No limit on CPU, since throttling delays signalling.
+          resources:
+            requests: {cpu: 250m, memory: 128Mi}
+            limits: {memory: 512Mi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: config, mountPath: /etc/lineid, readOnly: true}
+            - {name: run, mountPath: /run/lineid}
+            - {name: state, mountPath: /var/lib/lineid}
+      volumes:
+        - {name: config, configMap: {name: lineid}}
+        - {name: run, emptyDir: {}}
+        - {name: state, emptyDir: {}}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: lineid
+spec:
+  maxUnavailable: 1
+  # A replica without its links carries nothing, and must not hold up the draining of a node.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: lineid
+---
+# For Prometheus to find the replicas. No signalling passes through it.
+apiVersion: v1
+kind: Service
+metadata:
+  name: lineid
+  labels:
+    app.kubernetes.io/name: lineid
+spec:
+  clusterIP: None
+  # A replica that has lost its links is the one that most needs to be scraped.
+  publishNotReadyAddresses: true
+  selector:
+    app.kubernetes.io/name: lineid
+  ports:
+    - {name: http, port: 9729, targetPort: http}

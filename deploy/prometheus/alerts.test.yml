@@ -1,0 +1,132 @@
+# promtool test rules deploy/prometheus/alerts.test.yml
+# Each test lists all that fires, so its healthy series also show that nothing else does.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: an instance stops answering, and then there is none
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid-north", instance="a"}', values: 1 0 0 stale}
+      - {series: 'up{job="other", instance="b"}', values: 0x10}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: LineidDown, exp_alerts: []}
+      - eval_time: 2m
+        alertname: LineidDown
+        exp_alerts:
+          - exp_labels: {severity: critical, job: lineid-north, instance: a}
+            exp_annotations: {summary: a does not answer}
+      - {eval_time: 7m, alertname: LineidAbsent, exp_alerts: []}
+    promql_expr_test:
+      - eval_time: 8m
+        expr: &firing count by (alertname, instance, link, trunk, access) (ALERTS{alertstate="firing"})
+        exp_samples:
+          - {labels: '{alertname="LineidAbsent"}', value: 1}
+
+  - name: what one replica has is not lost
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x10}
+      - {series: 'lineid_trunk_available{instance="a", trunk="served"}', values: 1x10}
+      - {series: 'lineid_trunk_available{instance="b", trunk="served"}', values: 0x10}
+      - {series: 'lineid_trunk_available{instance="a", trunk="lost"}', values: 0x10}
+      - {series: 'lineid_trunk_available{instance="b", trunk="lost"}', values: 0x10}
+      - {series: 'lineid_data_links{instance="a", access="served", state="down"}', values: 0x10}
+      - {series: 'lineid_data_links{instance="a", access="served", state="up"}', values: 1x10}
+      - {series: 'lineid_data_links{instance="b", access="served", state="down"}', values: 1x10}
+      - {series: 'lineid_data_links{instance="a", access="lost", state="down"}', values: 1x10}
+      - {series: 'lineid_data_links{instance="b", access="lost", state="down"}', values: 1x10}
+    promql_expr_test:
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidTrunkUnavailable", trunk="lost"}', value: 1}
+          - {labels: '{alertname="LineidAccessDown", access="lost"}', value: 1}
+
+  - name: a link that is blocked, stands by or fails once is no fault
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x15}
+      - {series: 'lineid_link_state{link="failed", state="down"}', values: 1x15}
+      - {series: 'lineid_link_blocked{link="failed"}', values: 0x15}
+      - {series: 'lineid_link_state{link="blocked", state="down"}', values: 1x15}
+      - {series: 'lineid_link_blocked{link="blocked"}', values: 1x15}
+      - {series: 'lineid_link_state{link="standby", state="down"}', values: 0x15}
+      - {series: 'lineid_link_state{link="standby", state="inactive"}', values: 1x15}
+      - {series: 'lineid_link_events_total{link="flapping", event="down"}', values: 1+1x15}
+      - {series: 'lineid_link_events_total{link="once", event="down"}', values: 1x7 2x7}
+    promql_expr_test:
+      - eval_time: 15m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidLinkDown", link="failed"}', value: 1}
+          - {labels: '{alertname="LineidLinkFlapping", link="flapping"}', value: 1}
+
+  - name: the first alarm of its kind counts, and an old one does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x30}
+      - {series: 'lineid_alarms_total{access="first", alarm="reset_unanswered"}', values: _x25 1x5}
+      - {series: 'lineid_alarms_total{access="again", alarm="reset_unanswered"}', values: 1x25 2x4}
+      - {series: 'lineid_alarms_total{access="old", alarm="reset_unanswered"}', values: 1x30}
+      - {series: 'lineid_alarms_total{access="first", alarm="internal_fault"}', values: _x25 1x5}
+      - {series: 'lineid_alarms_total{access="again", alarm="internal_fault"}', values: 1x25 2x4}
+      - {series: 'lineid_alarms_total{access="old", alarm="internal_fault"}', values: 1x30}
+    promql_expr_test:
+      - eval_time: 30m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidCircuitAlarm", access="first"}', value: 1}
+          - {labels: '{alertname="LineidCircuitAlarm", access="again"}', value: 1}
+          - {labels: '{alertname="LineidInternalFault", access="first"}', value: 1}
+          - {labels: '{alertname="LineidInternalFault", access="again"}', value: 1}
+
+  - name: overload
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x20}
+      - {series: 'lineid_trunk_congested{trunk="lasting"}', values: 0x15 1x4}
+      - {series: 'lineid_trunk_congested{trunk="brief"}', values: 0x19 1}
+      - {series: 'lineid_discarded_messages_total{instance="ill", reason="no_route"}', values: 0+60x20}
+      - {series: 'lineid_discarded_messages_total{instance="well", reason="no_route"}', values: 0+1x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="ill", le="0.016384"}', values: 0+90x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="ill", le="0.065536"}', values: 0+100x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="ill", le="+Inf"}', values: 0+100x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="well", le="0.016384"}', values: 0+999x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="well", le="0.065536"}', values: 0+1000x20}
+      - {series: 'lineid_processing_seconds_bucket{instance="well", le="+Inf"}', values: 0+1000x20}
+    promql_expr_test:
+      - eval_time: 20m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidTrunkCongested", trunk="lasting"}', value: 1}
+          - {labels: '{alertname="LineidDiscardingMessages", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidSlow", instance="ill"}', value: 1}
+
+  - name: the state of the process
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x60}
+      - {series: 'lineid_ready{instance="ill"}', values: 0x60}
+      - {series: 'lineid_ready{instance="well"}', values: 1x59 0}
+      - {series: 'lineid_start_time_seconds{instance="ill"}', values: 0x57 1 2 3}
+      - {series: 'lineid_start_time_seconds{instance="well"}', values: 0x59 1}
+      - {series: 'lineid_last_reload_successful{instance="ill"}', values: 0x60}
+      - {series: 'lineid_last_reload_successful{instance="well"}', values: 1x60}
+      - {series: 'lineid_restart_needed{instance="ill"}', values: 1x60}
+      - {series: 'lineid_restart_needed{instance="well"}', values: 0x60}
+      - {series: 'lineid_blocking_saved{instance="ill"}', values: 0x60}
+      - {series: 'lineid_blocking_saved{instance="well"}', values: 1x60}
+      - {series: 'lineid_records_total{instance="ill", outcome="lost"}', values: 0x59 1}
+      - {series: 'lineid_records_total{instance="well", outcome="lost"}', values: 0x60}
+      - {series: 'lineid_records_total{instance="well", outcome="written"}', values: 0+9x60}
+    promql_expr_test:
+      - eval_time: 60m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidNotReady", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidRestarting", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidReloadRefused", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidRestartNeeded", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidBlockingNotSaved", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidRecordsLost", instance="ill"}', value: 1}

@@ -1,0 +1,124 @@
+# Give the replicas of one gateway one job, whose name starts with lineid: a trunk or an access
+# counts as lost only when no instance of its job has it, so that a standby raises nothing.
+#
+# A counter appears with its first event, which increase() does not see. Hence `x unless x offset`.
+groups:
+  - name: lineid
+    rules:
+      - alert: LineidDown
+        expr: up{job=~"lineid.*"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer"
+
+      - alert: LineidAbsent
+        expr: absent(up{job=~"lineid.*"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Prometheus knows of no instance
+
+      - alert: LineidTrunkUnavailable
+        expr: max by (job, trunk) (lineid_trunk_available) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "No call can go to trunk {{ $labels.trunk }}"
+
+      - alert: LineidInternalFault
+        expr: |
+          increase(lineid_alarms_total{alarm="internal_fault"}[15m]) > 0
+          or (lineid_alarms_total{alarm="internal_fault"} unless lineid_alarms_total offset 15m)
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has caught a defect of its own; keep its log"
+
+      - alert: LineidNotReady
+        expr: lineid_ready == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "No relay or access of {{ $labels.instance }} has its links"
+
+      - alert: LineidRestarting
+        expr: changes(lineid_start_time_seconds[15m]) > 2
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps restarting"
+
+      - alert: LineidLinkDown
+        expr: lineid_link_state{state="down"} == 1 unless ignoring (state) lineid_link_blocked == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Link {{ $labels.link }} is down, and nobody has blocked it"
+
+      - alert: LineidLinkFlapping
+        expr: increase(lineid_link_events_total{event="down"}[15m]) > 4
+        labels: {severity: warning}
+        annotations:
+          summary: "Link {{ $labels.link }} keeps losing its association"
+
+      - alert: LineidTrunkCongested
+        expr: avg_over_time(lineid_trunk_congested[5m]) > 0.5
+        labels: {severity: warning}
+        annotations:
+          summary: "Congestion has calls to trunk {{ $labels.trunk }} refused"
+
+      # An idle basic access may release its data link: leave those out with access!~"...".
+      - alert: LineidAccessDown
+        expr: min by (job, trunk, access) (lineid_data_links{state="down"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "An access on trunk {{ $labels.trunk }} has no data link"
+
+      - alert: LineidCircuitAlarm
+        expr: |
+          increase(lineid_alarms_total{alarm!="internal_fault"}[15m]) > 0
+          or (lineid_alarms_total{alarm!="internal_fault"} unless lineid_alarms_total offset 15m)
+        labels: {severity: warning}
+        annotations:
+          summary: "A circuit on trunk {{ $labels.trunk }} needs attention: {{ $labels.alarm }}"
+
+      - alert: LineidDiscardingMessages
+        expr: sum by (job, instance, reason) (rate(lineid_discarded_messages_total[5m])) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} discards messages: {{ $labels.reason }}"
+
+      - alert: LineidSlow
+        expr: histogram_quantile(0.99, rate(lineid_processing_seconds_bucket[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} delays messages; it may lack CPU"
+
+      - alert: LineidReloadRefused
+        expr: lineid_last_reload_successful == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has refused its configuration, and may not start with it"
+
+      - alert: LineidRestartNeeded
+        expr: lineid_restart_needed == 1
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: "A change to {{ $labels.instance }} waits for a restart"
+
+      - alert: LineidBlockingNotSaved
+        expr: lineid_blocking_saved == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A restart of {{ $labels.instance }} would forget what is blocked"
+
+      - alert: LineidRecordsLost
+        expr: increase(lineid_records_total{outcome="lost"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} loses records; its disk is full or slow"
