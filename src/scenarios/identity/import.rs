@@ -2,6 +2,7 @@
 
 use super::bench::Function::{Deliver, Import};
 use super::bench::{IAM_HOME, access, fired, relay};
+use crate::engine::Report;
 use crate::identity::Party;
 use crate::wire::octets;
 
@@ -57,6 +58,23 @@ fn an_unmarked_number_is_taken_as_the_agreement_says() {
         "boundary = 'national'; unmarked = 'restricted' | NUMBER 04 03 13 21 43 c0 05 ADDITIONAL 03 10 65 87
            | NUMBER 04 03 17 21 43 c0 05 ADDITIONAL 03 14 65 87 | unmarked_restricted",
     );
+}
+
+#[test]
+fn an_unmarked_number_that_may_not_be_shown_is_kept_from_the_records_too() {
+    for (unmarked, is_secret) in [
+        ("allowed", false),
+        ("restricted", true),
+        ("not-available", true),
+    ] {
+        let mut rig = relay(&format!("unmarked = '{unmarked}'"));
+        Import.apply(&mut rig, Party::Calling, "0a 08 84 13 21 20 55 05 01 00");
+        let secrecy = rig.reports.iter().filter_map(|report| match report {
+            Report::Decided(decided) => Some(decided.decision.may_be_restricted()),
+            _ => None,
+        });
+        assert_eq!(secrecy.collect::<Vec<_>>(), [is_secret], "{unmarked}");
+    }
 }
 
 #[test]
