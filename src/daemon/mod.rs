@@ -22,6 +22,8 @@ mod stop;
 mod survey;
 mod systemd;
 mod trace;
+#[cfg(test)]
+pub mod witness;
 
 use std::io;
 use std::net::SocketAddr;

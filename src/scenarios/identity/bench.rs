@@ -17,33 +17,33 @@ pub fn setup(elements: &str) -> String {
     format!(r#"08 02 00 01 05 04 03 80 90 a3 18 03 a9 83 81 a1 70 0b a1 "2079460999" {elements}"#)
 }
 
-/// Keys are parted by `;`. Those that are not the access's own start with their section.
+/// Keys are parted by `;`. Those that are not the access's own start with `network.`, `trunk.`, or
+/// `agreement.` for an agreement on the trunk `core`.
 pub fn access(keys: &str) -> Rig {
-    let base = match keys.contains("agreement.") {
-        true => ACCESS
-            .replace("[trunk.core]", "[agreement.terms]\n[trunk.core]")
-            .replace("[trunk.core]", "[trunk.core]\nagreement = 'terms'"),
-        false => ACCESS.to_owned(),
-    };
-    Rig::in_service(&with_keys(base, keys))
+    Rig::in_service(&with_keys(ACCESS, keys))
 }
 
-/// As [`access`], with the keys of the agreement standing bare. Its boundary is international
-/// unless they say otherwise.
+/// As [`access`], with the keys of the partner's agreement standing bare. Its boundary is
+/// international unless they say otherwise.
 pub fn relay(keys: &str) -> Rig {
-    let base = match keys.contains("boundary") {
-        true => RELAY.replace("boundary = \"international\"", ""),
-        false => RELAY.to_owned(),
-    };
-    let base = base.replace("network_indicator = \"international\"", "");
-    Rig::in_service(&with_keys(base, keys))
+    let base = RELAY.replace("network_indicator = \"international\"", "");
+    Rig::in_service(&with_keys(&base, keys))
 }
 
-fn with_keys(mut config: String, keys: &str) -> String {
-    if keys.contains("country_code") {
-        config = config.replace("country_code = \"44\"", "");
+fn with_keys(base: &str, keys: &str) -> String {
+    let keys: Vec<_> = keys.split(';').map(str::trim).collect();
+    let name = |line: &str| Some(line.split_once(" =")?.0.replace("network.", ""));
+    let is_replaced =
+        |line: &str| name(line).is_some() && keys.iter().any(|key| name(key) == name(line));
+    let kept = base.lines().filter(|line| !is_replaced(line));
+    let mut config: String = kept.flat_map(|line| [line, "\n"]).collect();
+    if keys.iter().any(|key| key.starts_with("agreement.")) {
+        config = config.replace(
+            "[trunk.core]",
+            "[agreement.terms]\n[trunk.core]\nagreement = 'terms'",
+        );
     }
-    for key in keys.split(';').map(str::trim) {
+    for key in keys {
         let (header, key) = match key.split_once('.') {
             Some(("network", key)) => ("[network]", key),
             Some(("trunk", key)) => ("[trunk.core]", key),

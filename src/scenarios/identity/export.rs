@@ -57,6 +57,13 @@ fn other_numbering_plans_leave_unconverted() {
 }
 
 #[test]
+fn a_national_number_with_the_spare_plan_is_converted_as_e164() {
+    Export.check_both(
+        "- | NUMBER 07 03 03 02 97 64 10 32 | NUMBER 08 04 03 44 02 97 64 10 32 | country_code_added",
+    );
+}
+
+#[test]
 fn a_national_boundary_leaves_the_form_of_a_number_alone() {
     let table = "
         boundary = 'national' | NUMBER 07 03 13 02 97 64 10 32    | NUMBER 07 03 13 02 97 64 10 32    | -

@@ -84,9 +84,13 @@ fn acknowledgement(sent: &Sent) -> Option<Vec<u8>> {
             Some(data(back, &acknowledge_supervision(payload)?))
         }
         Kind::DATA_REQUEST => {
+            let address = Address {
+                tei: sent.tei?,
+                ..address()?
+            };
             let reply = acknowledge_restart(&sent.octets)?;
             let parameter = (Tag::IUA_PROTOCOL_DATA, &reply[..]);
-            Some(backhaul(address()?, Kind::DATA_INDICATION, Some(parameter)))
+            Some(backhaul(address, Kind::DATA_INDICATION, Some(parameter)))
         }
         _ => None,
     }
