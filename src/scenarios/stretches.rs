@@ -178,19 +178,27 @@ impl Ladder {
     }
 
     #[track_caller]
+    pub fn exchange_acknowledges_blo(self) -> Self {
+        self.exchange_gets(BLO).exchange_sends(BLA)
+    }
+
+    #[track_caller]
+    pub fn exchange_acknowledges_ubl(self) -> Self {
+        self.exchange_gets(UBL).exchange_sends(UBA)
+    }
+
+    #[track_caller]
     pub fn we_block(self) -> Self {
         let circuit = self.circuit;
         self.operator_blocks(circuit..=circuit)
-            .exchange_gets(BLO)
-            .exchange_sends(BLA)
+            .exchange_acknowledges_blo()
     }
 
     #[track_caller]
     pub fn we_unblock(self) -> Self {
         let circuit = self.circuit;
         self.operator_unblocks(circuit..=circuit)
-            .exchange_gets(UBL)
-            .exchange_sends(UBA)
+            .exchange_acknowledges_ubl()
     }
 
     /// The RESTART of the circuit's channel.

@@ -8,12 +8,10 @@ impl Ladder {
     fn data_link_returns_to_a_lost_call(self) -> Self {
         self.gateway_sends(Kind::ESTABLISH_CONFIRM)
             .circuit(2)
-            .exchange_gets(UBL)
-            .exchange_sends(UBA)
+            .exchange_acknowledges_ubl()
             .circuit(1)
             .channel_is_restarted()
-            .exchange_gets(UBL)
-            .exchange_sends(UBA)
+            .exchange_acknowledges_ubl()
     }
 }
 

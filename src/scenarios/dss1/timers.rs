@@ -84,11 +84,9 @@ fn t308_repeats_release_once_and_then_frees_the_reference_and_restarts_the_chann
         .user_hangs_up_and_ignores_release()
         .user_gets_restart()
         .state_is(0)
-        .exchange_gets(BLO)
-        .exchange_sends(BLA)
+        .exchange_acknowledges_blo()
         .user_acknowledges_restart()
-        .exchange_gets(UBL)
-        .exchange_sends(UBA)
+        .exchange_acknowledges_ubl()
         .finish();
 }
 

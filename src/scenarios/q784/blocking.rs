@@ -186,8 +186,7 @@ fn an_iam_on_a_circuit_that_we_have_blocked_is_dropped_and_blo_repeated() {
     Ladder::e1()
         .we_block()
         .exchange_sends(iam_in(""))
-        .exchange_gets(BLO)
-        .exchange_sends(BLA)
+        .exchange_acknowledges_blo()
         .exchange_releases(At::Transit, 31)
         .we_unblock()
         .finish();

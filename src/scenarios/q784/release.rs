@@ -133,11 +133,9 @@ fn case_5_1_a_circuit_whose_channel_does_not_become_idle_is_blocked() {
         .after(4)
         .user_gets(release(At::User, 16))
         .after(4)
-        .exchange_gets(BLO)
-        .exchange_sends(BLA)
+        .exchange_acknowledges_blo()
         .channel_is_restarted()
-        .exchange_gets(UBL)
-        .exchange_sends(UBA)
+        .exchange_acknowledges_ubl()
         .finish();
 }
 

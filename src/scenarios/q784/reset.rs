@@ -161,8 +161,7 @@ fn our_blocking_is_said_again_after_our_own_reset() {
         .channel_is_restarted()
         .exchange_gets(RSC)
         .exchange_sends(RLC)
-        .exchange_gets(BLO)
-        .exchange_sends(BLA)
+        .exchange_acknowledges_blo()
         .we_unblock()
         .finish();
 }

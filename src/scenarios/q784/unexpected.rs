@@ -31,16 +31,14 @@ fn an_acknowledgement_that_we_did_not_ask_for_is_put_right() {
         .exchange_sends(UBA)
         .exchange_sends(GRA)
         .exchange_sends(BLA)
-        .exchange_gets(UBL)
-        .exchange_sends(UBA)
+        .exchange_acknowledges_ubl()
         .exchange_sends(CGBA)
         .exchange_gets(CGU)
         .exchange_sends(CGUA)
         .we_block()
         .exchange_sends(BLA)
         .exchange_sends(UBA)
-        .exchange_gets(BLO)
-        .exchange_sends(BLA)
+        .exchange_acknowledges_blo()
         .we_unblock()
         .finish();
 }
