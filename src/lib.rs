@@ -26,4 +26,6 @@ pub mod benchmarks;
 #[cfg(test)]
 mod scenarios;
 #[cfg(test)]
+mod simulation;
+#[cfg(test)]
 mod testing;
