@@ -2,6 +2,7 @@
 
 mod basic_call;
 mod dss1;
+mod findings;
 mod identity;
 mod interworking;
 mod ladder;
@@ -12,7 +13,7 @@ mod stretches;
 
 /// An E1 whose channel n is CIC n of the trunk `core`. Ours is the higher point code, so we control
 /// the even circuits. The access comes last, so that a test can add keys to it.
-const ACCESS: &str = r#"
+pub const ACCESS: &str = r#"
 [network]
 country_code = "44"
 

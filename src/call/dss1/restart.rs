@@ -127,13 +127,18 @@ impl Calls {
     /// Ends the calls on these channels with no clearing messages, where the line allows that.
     pub fn restart(&mut self, channels: ChannelSet, cx: &mut Context<'_>) {
         for channel in (channels & self.engaged).iter() {
-            match cx.line() {
-                Line::BriMultipoint => self.give_up(channel, CauseValue::TEMPORARY_FAILURE, cx),
-                _ => self.lose(channel, CauseValue::TEMPORARY_FAILURE, cx),
+            match cx.line() == Line::BriMultipoint || self.is_unplaced(channel) {
+                true => self.give_up(channel, CauseValue::TEMPORARY_FAILURE, cx),
+                false => self.lose(channel, CauseValue::TEMPORARY_FAILURE, cx),
             }
         }
         self.restart.require(channels, cx);
         self.restart.abandon();
+    }
+
+    /// The user has not been told this call's channel, so a RESTART of that does not end it there.
+    fn is_unplaced(&self, channel: Channel) -> bool {
+        self.state(channel) == State::Initiated
     }
 
     /// Takes the operator's word that these channels are idle.
@@ -182,7 +187,12 @@ impl Calls {
         cx: &mut Context<'_>,
     ) {
         for channel in (named & self.engaged).iter() {
-            if self.keys[channel].tei == key.tei {
+            if self.keys[channel].tei != key.tei {
+                continue;
+            }
+            if self.is_unplaced(channel) && named != ChannelSet::all(cx.line()) {
+                self.give_up(channel, CauseValue::TEMPORARY_FAILURE, cx);
+            } else {
                 self.tell_cleared(channel, Cause::local(CauseValue::TEMPORARY_FAILURE));
                 self.enter(channel, State::Null, Countdown::STOPPED);
             }

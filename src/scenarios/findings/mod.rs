@@ -1,0 +1,3 @@
+//! Crossings of two procedures that the simulation has shown to need care.
+
+mod restart;
