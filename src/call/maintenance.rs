@@ -103,6 +103,7 @@ impl Access {
     pub fn unblock(&mut self, channels: ChannelSet) {
         self.blocks.maintenance -= channels;
         self.blocks.hardware -= channels;
+        self.circuits.repair(channels);
         if self.has_data_link() {
             self.calls.waive_restart(channels);
         }

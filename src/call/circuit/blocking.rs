@@ -137,6 +137,9 @@ impl Circuits {
             }
         }
         self.supervisor[kind].settle(channels, blocked);
+        if goal == Goal::Block(Hardware) {
+            self.supervisor.silenced -= channels;
+        }
     }
 
     /// 2.8.2.3: an IAM lifts the far end's own blocking, and is answered with ours.
@@ -201,9 +204,17 @@ impl Circuits {
 
     /// 2.8.2.2: our own hardware blocking ends calls with no release messages, too.
     pub fn fail(&mut self, channels: ChannelSet) {
+        self.supervisor.silenced |= channels & self.engaged;
+        self.supervisor[Hardware].in_doubt |= channels & self.engaged;
         for channel in channels.iter() {
             self.vacate(channel);
         }
+    }
+
+    /// If the CGB is given up before it is acknowledged, a reset must end those calls instead.
+    pub fn repair(&mut self, channels: ChannelSet) {
+        self.reset(channels & self.supervisor.silenced);
+        self.supervisor.silenced -= channels;
     }
 
     pub fn blocked_remotely(&self) -> ChannelSet {

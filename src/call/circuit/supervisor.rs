@@ -37,6 +37,8 @@ pub(super) struct Supervisor {
     pub to_reset: ChannelSet,
     /// Those among them that the maintenance staff have been told of.
     pub alarmed: ChannelSet,
+    /// Hardware blocking has ended their calls, and the far end may not know yet.
+    pub silenced: ChannelSet,
     pub to_query: ChannelSet,
     /// Those whose CQM has just been sent.
     pub just_queried: ChannelSet,

@@ -1,3 +1,4 @@
 //! Crossings of two procedures that the simulation has shown to need care.
 
+mod hardware_blocking;
 mod restart;
