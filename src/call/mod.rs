@@ -164,8 +164,18 @@ impl Access {
     }
 
     pub fn wake(&mut self, cx: &mut Context<'_>) {
+        for channel in self.circuits.engaged().iter() {
+            self.focus = Some(channel);
+            self.circuits.wake_channel(channel, cx);
+        }
+        self.focus = None;
         self.circuits.wake(cx);
         self.pass_events(cx);
+        for channel in self.calls.engaged().iter() {
+            self.focus = Some(channel);
+            self.calls.wake_channel(channel, cx);
+        }
+        self.focus = None;
         self.calls.wake(cx);
     }
 

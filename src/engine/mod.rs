@@ -9,6 +9,8 @@ mod inbound;
 mod layout;
 mod operator;
 mod rate;
+#[cfg(test)]
+mod recovery_tests;
 mod relaying;
 mod reload;
 mod report;

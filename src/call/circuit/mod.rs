@@ -190,19 +190,21 @@ impl Circuits {
         }
     }
 
-    pub fn wake(&mut self, cx: &mut Context<'_>) {
-        for channel in self.engaged.iter() {
-            // The long timer first: when T1 and T5 fall due together, T5 ends both.
-            if let Some(timer) = cx.expired(&mut self.each[channel].guard) {
-                self.on_expiry(channel, timer, cx);
-            }
-            if let Some(timer) = cx.expired(&mut self.each[channel].timer) {
-                self.on_expiry(channel, timer, cx);
-            }
-            if let Some(timer) = cx.expired(&mut self.each[channel].supplement) {
-                self.on_expiry(channel, timer, cx);
-            }
+    pub fn wake_channel(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        // The long timer first: when T1 and T5 fall due together, T5 ends both.
+        if let Some(timer) = cx.expired(&mut self.each[channel].guard) {
+            self.on_expiry(channel, timer, cx);
         }
+        if let Some(timer) = cx.expired(&mut self.each[channel].timer) {
+            self.on_expiry(channel, timer, cx);
+        }
+        if let Some(timer) = cx.expired(&mut self.each[channel].supplement) {
+            self.on_expiry(channel, timer, cx);
+        }
+    }
+
+    /// The timers that belong to no one call.
+    pub fn wake(&mut self, cx: &mut Context<'_>) {
         self.supervisor.wake(cx);
         self.note_queried();
     }

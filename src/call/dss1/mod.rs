@@ -231,26 +231,28 @@ impl Calls {
         Heard::Nothing
     }
 
-    pub fn wake(&mut self, cx: &mut Context<'_>) {
-        for channel in self.engaged.iter() {
-            if cx.expired(&mut self.each[channel].outage).is_some() {
-                self.lose(channel, CauseValue::DESTINATION_OUT_OF_ORDER, cx);
-            }
-            if cx.expired(&mut self.each[channel].enquiry.timer).is_some() {
-                self.on_enquiry_unanswered(channel, cx);
-            }
-            match cx.expired(&mut self.each[channel].wait.timer) {
-                None => {}
-                Some(Timer::Seizure) => self.proceed(channel, cx),
-                Some(Timer::T302) => self.tell(channel, Event::DiallingEnded),
-                Some(Timer::T303) => self.on_setup_unanswered(channel, cx),
-                Some(Timer::T304) => self.time_out(channel, CauseValue::INVALID_NUMBER_FORMAT, cx),
-                Some(Timer::T310) => self.time_out(channel, CauseValue::NO_USER_RESPONDING, cx),
-                Some(Timer::T301) => self.time_out(channel, CauseValue::NO_ANSWER, cx),
-                Some(Timer::T305) => self.hasten(channel, cx),
-                Some(_) => self.on_release_unanswered(channel, cx),
-            }
+    pub fn wake_channel(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        if cx.expired(&mut self.each[channel].outage).is_some() {
+            self.lose(channel, CauseValue::DESTINATION_OUT_OF_ORDER, cx);
         }
+        if cx.expired(&mut self.each[channel].enquiry.timer).is_some() {
+            self.on_enquiry_unanswered(channel, cx);
+        }
+        match cx.expired(&mut self.each[channel].wait.timer) {
+            None => {}
+            Some(Timer::Seizure) => self.proceed(channel, cx),
+            Some(Timer::T302) => self.tell(channel, Event::DiallingEnded),
+            Some(Timer::T303) => self.on_setup_unanswered(channel, cx),
+            Some(Timer::T304) => self.time_out(channel, CauseValue::INVALID_NUMBER_FORMAT, cx),
+            Some(Timer::T310) => self.time_out(channel, CauseValue::NO_USER_RESPONDING, cx),
+            Some(Timer::T301) => self.time_out(channel, CauseValue::NO_ANSWER, cx),
+            Some(Timer::T305) => self.hasten(channel, cx),
+            Some(_) => self.on_release_unanswered(channel, cx),
+        }
+    }
+
+    /// The timers that belong to no one call.
+    pub fn wake(&mut self, cx: &mut Context<'_>) {
         self.wake_broadcasts(cx);
         self.data_link.wake(cx);
         self.restart.wake(cx);
