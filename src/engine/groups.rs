@@ -105,7 +105,7 @@ impl Users {
             acknowledge(&split, step);
         } else {
             split.send_parts(|to, part| step.send(to.trunk, part));
-            self.splits.keep(split);
+            step.network.splits.keep(split);
         }
         for &id in accesses {
             self.stimulate(id, step, |_, _| {});
@@ -118,7 +118,10 @@ impl Users {
         message: &Message<'_>,
         step: &mut Step<'_>,
     ) -> bool {
-        let absorbed = self.splits.absorb(from, message, step.layout, step.now);
+        let absorbed = step
+            .network
+            .splits
+            .absorb(from, message, step.layout, step.now);
         if let Some(Some(complete)) = &absorbed {
             acknowledge(complete, step);
         }

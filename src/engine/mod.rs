@@ -36,7 +36,7 @@ pub use snapshot::{AccessStatus, LinkStatus, Snapshot, TrunkStatus};
 use crate::call::Blocks;
 use crate::clock::Time;
 use crate::config::{AccessId, LinkId, Table};
-use crate::relay::{Relays, Splits};
+use crate::relay::Relays;
 use crate::wire::sctp::{AssociationId, Stream, StreamCount};
 use schedule::Sleeper;
 use step::{Network, Step};
@@ -63,7 +63,6 @@ pub struct Engine {
 struct Users {
     accesses: Table<AccessId, access::Slot>,
     relays: Relays,
-    splits: Splits,
     /// For a message on its way to an access.
     imported: Vec<u8>,
 }

@@ -8,6 +8,7 @@ use super::trunk::Trunk;
 use crate::clock::{Clock, Time};
 use crate::config::{AccessId, LinkId, Table, TrunkId};
 use crate::identity::{Decision, Party};
+use crate::relay::Splits;
 use crate::sigtran::{self, AspState, Stance};
 
 #[derive(Default)]
@@ -49,6 +50,7 @@ pub enum Phase {
 pub struct Network {
     pub links: Table<LinkId, Link>,
     pub trunks: Table<TrunkId, Trunk>,
+    pub splits: Splits,
     pub schedule: Schedule,
     pub phase: Phase,
     /// Something that every route may depend on has changed.

@@ -152,6 +152,7 @@ impl Step<'_> {
                 .map_or(0, |label| label.priority),
             sls: received.map_or(to.cic.sls(), |label| label.sls),
         };
+        self.network.splits.follow(to.trunk, payload, self.now);
         match self.dispatch(to, ProtocolData { label, payload }) {
             Some(()) => self.report(Report::Isup(to.trunk, Way::Sent, kind)),
             None => self.discard(Place::Trunk(to.trunk), Discard::NoRoute),

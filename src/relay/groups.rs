@@ -149,11 +149,37 @@ impl Split {
         }
     }
 
+    /// The reply may not contradict a message that reaches the exchange before it. This is also how
+    /// a part that went as RSC learns of blocking (Q.764 2.9.3.1).
+    fn follow(&mut self, sent: &Message<'_>) {
+        let is_maintenance = Supervision::parse(sent.fixed) == Some(Supervision::Maintenance);
+        let range = RangeAndStatus::of(sent).ok();
+        let range = range.filter(|_| sent.kind.addresses_a_range());
+        let range = range.unwrap_or(RangeAndStatus::new(0));
+        for (own, cic) in range.circuits(sent.cic) {
+            let position = cic.value().checked_sub(self.first.cic.value());
+            let position = position.and_then(|position| u8::try_from(position).ok());
+            let Some(position) = position.filter(|position| *position <= self.reply.status.range)
+            else {
+                continue;
+            };
+            let is_named = is_maintenance && range.is_marked(own);
+            match (self.request, sent.kind, is_named) {
+                (M::GRS, M::BLO, _) | (M::GRS, M::CGB, true) => self.reply.status.mark(position),
+                (M::GRS, M::UBL | M::RSC | M::GRS, _) | (M::GRS, M::CGU, true) => {
+                    self.reply.status.unmark(position)
+                }
+                (M::CQM, ..) => self.reply.set_state(position, CircuitState::TRANSIENT),
+                _ => {}
+            }
+        }
+    }
+
     /// False if this answers none of the parts.
     fn absorb(&mut self, from: Circuit, answer: &Message<'_>) -> bool {
         let request = self.request;
         let status = match answer.kind {
-            M::RLC | M::BLO if request == M::GRS => Some(RangeAndStatus::new(0)),
+            M::RLC if request == M::GRS => Some(RangeAndStatus::new(0)),
             kind if request.group_acknowledgement() == Some(kind) => {
                 RangeAndStatus::of(answer).ok()
             }
@@ -169,11 +195,6 @@ impl Split {
         let Some(index) = self.parts.iter().position(is_answered) else {
             return false;
         };
-        // Q.764 2.9.3.1: this is how an RSC learns of blocking. It passes on too, to be acknowledged.
-        if answer.kind == M::BLO {
-            self.reply.status.mark(self.parts[index].position);
-            return false;
-        }
         let mut states = CircuitState::all_in(answer);
         for (position, own) in self.parts.swap_remove(index).positions(request) {
             if status.is_marked(own) {
@@ -209,6 +230,26 @@ impl Splits {
         waiting.push_back(split);
     }
 
+    /// For every message that goes out by a trunk.
+    pub fn follow(&mut self, trunk: TrunkId, sent: &[u8], now: Time) {
+        if let Some(waiting) = self.waiting(trunk, now).filter(|all| !all.is_empty())
+            && let Ok(sent) = Message::parse(sent)
+        {
+            waiting.iter_mut().for_each(|split| split.follow(&sent));
+        }
+    }
+
+    fn waiting(&mut self, trunk: TrunkId, now: Time) -> Option<&mut VecDeque<Split>> {
+        let waiting = self.0.get_mut(trunk)?;
+        while waiting
+            .front()
+            .is_some_and(|oldest| oldest.good_until < now)
+        {
+            waiting.pop_front();
+        }
+        Some(waiting)
+    }
+
     /// `None` if the message answers no part. Otherwise the request too, if that was its last part.
     pub fn absorb(
         &mut self,
@@ -217,7 +258,7 @@ impl Splits {
         joints: &impl Joints,
         now: Time,
     ) -> Option<Option<Split>> {
-        if !matches!(answer.kind, M::RLC | M::BLO) && !answer.kind.is_group_acknowledgement() {
+        if answer.kind != M::RLC && !answer.kind.is_group_acknowledgement() {
             return None;
         }
         // The last CIC of all is the one that a part takes a neighbour in front of.
@@ -227,13 +268,7 @@ impl Splits {
             .flatten()
             .filter_map(|far| joints.joined(far));
         near.find_map(|near| {
-            let waiting = self.0.get_mut(near.trunk)?;
-            while waiting
-                .front()
-                .is_some_and(|oldest| oldest.good_until < now)
-            {
-                waiting.pop_front();
-            }
+            let waiting = self.waiting(near.trunk, now)?;
             let index = waiting
                 .iter_mut()
                 .position(|split| split.absorb(from, answer))?;

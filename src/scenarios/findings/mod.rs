@@ -2,3 +2,4 @@
 
 mod hardware_blocking;
 mod restart;
+mod split_ranges;

@@ -88,6 +88,12 @@ impl RangeAndStatus {
         }
     }
 
+    pub fn unmark(&mut self, position: u8) {
+        if let Some(octet) = self.status.get_mut(usize::from(position / 8)) {
+            *octet &= !(1 << (position % 8));
+        }
+    }
+
     /// The positions whose status bit is set.
     pub fn marked(self) -> impl Iterator<Item = u8> {
         (0..=self.range).filter(move |&position| self.is_marked(position))
