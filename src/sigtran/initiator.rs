@@ -14,8 +14,10 @@ pub(super) fn advance(peer: &mut Peer, stance: Stance, context: &mut Context<'_>
     }
     let (kind, requested) = match (peer.state(), stance) {
         (Down, Stance::Serving | Stance::Withdrawn) => (Kind::ASP_UP, Inactive),
+        (Inactive, _) if peer.requested == Some(Down) => (Kind::ASP_DOWN, Down),
         (Inactive, Stance::Serving) if peer.turn == Turn::Ours => (Kind::ASP_ACTIVE, Active),
-        (Active, Stance::Serving) if peer.requested == Some(Active) => (Kind::ASP_ACTIVE, Active),
+        // The peer may have acted on a request that it has not acknowledged.
+        (Active, Stance::Serving) if peer.requested.is_some() => (Kind::ASP_ACTIVE, Active),
         (Active, Stance::Withdrawn | Stance::Locked) => (Kind::ASP_INACTIVE, Inactive),
         (Inactive, Stance::Locked) => (Kind::ASP_DOWN, Down),
         _ => {

@@ -3,3 +3,4 @@
 mod hardware_blocking;
 mod restart;
 mod split_ranges;
+mod unacknowledged_withdrawal;
