@@ -67,6 +67,9 @@ impl World {
             }
         }
         self.faults.misinformed.clear();
+        for Circuit(trunk, cic) in std::mem::take(&mut self.faults.parted) {
+            self.exchanges[trunk as usize].reset(cic, 0, &mut self.scene);
+        }
         self.wait(MOMENT)
     }
 

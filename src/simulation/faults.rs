@@ -31,6 +31,8 @@ pub struct Faults {
     /// A blocking message about these was forged or came out of turn. ISUP has no sequence numbers,
     /// so nobody can tell, and only the staff can put it right.
     pub misinformed: BTreeSet<Circuit>,
+    /// A reload took their relay away for a time, so the two exchanges may have drifted apart.
+    pub parted: BTreeSet<Circuit>,
     pub count: u64,
 }
 
@@ -42,6 +44,7 @@ impl Faults {
             rarity,
             latest: Vec::new(),
             misinformed: BTreeSet::new(),
+            parted: BTreeSet::new(),
             count: 0,
         }
     }

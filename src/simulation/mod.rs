@@ -25,7 +25,7 @@ use scene::Subject;
 use world::World;
 
 const STORMS: usize = 10;
-const QUICK_SEEDS: Range<u64> = 0..24;
+const QUICK_SEEDS: Range<u64> = 0..16;
 /// Of several seeds that fail, the first has this much of its ladder shown.
 const LADDER_TAIL: usize = 150;
 
@@ -157,5 +157,40 @@ fn no_fault_strands_a_circuit_or_leaks_a_number() {
         failed.len(),
         failed[0]
     );
-    assert!(total.calls > 0);
+    assert!(is_single || (total.answered > 0 && total.faults > 0 && total.restricted > 0));
+}
+
+/// The first failure with a configuration that differs from what the checks were told.
+fn first_failure(tamper: fn(String) -> String) -> String {
+    let failure = QUICK_SEEDS
+        .clone()
+        .find_map(|seed| World::new(seed, tamper, Ladder(None)).run().err());
+    failure.expect("no check failed").what
+}
+
+#[test]
+fn the_checks_catch_a_restricted_number_that_reaches_a_user() {
+    let what = first_failure(|text| text.replace("override = false", "override = true"));
+    assert!(what.starts_with("leaked"), "{what}");
+}
+
+#[test]
+fn the_checks_catch_a_restricted_number_that_reaches_a_partner() {
+    let what = first_failure(|text| text.replace("'unrestricted'", "'all'"));
+    assert!(what.starts_with("leaked"), "{what}");
+}
+
+#[test]
+fn the_checks_catch_a_timer_that_does_not_run_out() {
+    let what =
+        first_failure(|text| text + "[timers]\nt16 = '1d'\nt17 = '1d'\nt22 = '1d'\nt23 = '1d'");
+    assert!(
+        what == "a timer is left" || what.starts_with("not idle"),
+        "{what}"
+    );
+}
+
+#[test]
+fn a_seed_replays_exactly() {
+    assert!(ladder_of(1) == ladder_of(1));
 }

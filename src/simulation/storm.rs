@@ -203,6 +203,12 @@ impl World {
                     altered_link: dice.one_in(3).then_some(link),
                     limits_calls: dice.toss(),
                 };
+                if edition.without_relay.is_some() {
+                    let circuits = |first: Circuit| (0..relay.count).map(move |at| first.plus(at));
+                    self.faults
+                        .parted
+                        .extend(relay.first.into_iter().flat_map(circuits));
+                }
                 self.reload(edition);
             }
             _ => self.restore(),
