@@ -14,9 +14,7 @@ use channels::Channels;
 
 /// Give a running gateway an order
 #[derive(clap::Args)]
-#[command(after_help = "\
-Example:
-  lineid ctl --config lineid.toml block access head-office --channels 1-15")]
+#[command(after_help = example("block access head-office --channels 1-15"))]
 pub struct Args {
     #[command(flatten)]
     address: Address,
@@ -29,33 +27,25 @@ enum Order {
     /// Take an access, some of its channels, or a link out of service, also across restarts
     #[command(
         subcommand,
-        after_help = "\
-Example:
-  lineid ctl --config lineid.toml block access head-office"
+        after_help = example("block access head-office")
     )]
     Block(Blocked),
     /// Put them back in service
     #[command(
         subcommand,
-        after_help = "\
-Example:
-  lineid ctl --config lineid.toml unblock link stp"
+        after_help = example("unblock link stp")
     )]
     Unblock(Unblocked),
     /// Reset circuits and restart their channels, which ends their calls
     #[command(
         subcommand,
-        after_help = "\
-Example:
-  lineid ctl --config lineid.toml reset access head-office --channels 7"
+        after_help = example("reset access head-office --channels 7")
     )]
     Reset(Circuits),
     /// Ask the exchange how it sees circuits, and mend any difference
     #[command(
         subcommand,
-        after_help = "\
-Example:
-  lineid ctl --config lineid.toml query access head-office"
+        after_help = example("query access head-office")
     )]
     Query(Circuits),
     /// Read the configuration again, and apply all of it or none
@@ -71,6 +61,7 @@ Example:
 #[derive(Subcommand)]
 enum Blocked {
     /// Its calls go on, and it gets no new ones
+    #[command(after_help = example("block access head-office --channels 1-15"))]
     Access {
         #[command(flatten)]
         access: Selection,
@@ -79,25 +70,36 @@ enum Blocked {
         hardware: bool,
     },
     /// Its ASPs go down, and its associations stay
-    Link { name: String },
+    #[command(after_help = example("block link stp"))]
+    Link {
+        /// As in the configuration
+        name: String,
+    },
 }
 
 #[derive(Subcommand)]
 enum Unblocked {
     /// Lifts both kinds of blocking
+    #[command(after_help = example("unblock access head-office"))]
     Access(Selection),
     /// Its ASPs come up again
-    Link { name: String },
+    #[command(after_help = example("unblock link stp"))]
+    Link {
+        /// As in the configuration
+        name: String,
+    },
 }
 
 #[derive(Subcommand)]
 enum Circuits {
     /// The circuits of an access
+    #[command(after_help = example("reset access head-office --channels 7"))]
     Access(Selection),
 }
 
 #[derive(clap::Args)]
 struct Selection {
+    /// As in the configuration
     name: String,
     /// Only these B-channels, as in 1-15,17
     #[arg(long, value_name = "LIST")]
@@ -112,6 +114,10 @@ impl Selection {
             channels: self.channels.map(|channels| channels.0),
         }
     }
+}
+
+fn example(order: &str) -> String {
+    format!("Example:\n  lineid ctl --config lineid.toml {order}")
 }
 
 pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {

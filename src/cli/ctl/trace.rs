@@ -17,6 +17,7 @@ use crate::wire::sctp::{PayloadProtocol, Stream};
 #[group(skip)]
 #[command(after_help = "\
 Runs until it is interrupted, or a limit is reached. The daemon logs the start and the end.
+To show DSS1, Wireshark needs -o iua.use_gsm_sapi_values:FALSE.
 
 Examples:
   lineid ctl --config lineid.toml trace access head-office --output office.pcap --duration 5m
@@ -24,6 +25,7 @@ Examples:
 pub struct Args {
     #[arg(value_name = "KIND")]
     noun: Noun,
+    /// As in the configuration
     name: String,
     /// A new file, which only its owner can read [default: stdout]
     #[arg(short, long, value_name = "FILE")]
