@@ -102,7 +102,7 @@ pub fn m3ua(input: &[u8]) {
         assert_eq!(again, Ok(unavailable));
     }
     if let Some(mut all) = accepted(Affected::all_in(&message), input) {
-        assert!(all.all(|affected| affected.covers(affected.point_code)));
+        assert!(all.all(|affected| affected.span().contains(&affected.point_code)));
     }
 }
 
