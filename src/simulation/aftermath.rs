@@ -143,11 +143,11 @@ impl World {
                 "a call reference or a procedure is left",
             ));
         }
-        match self.open_records {
-            0 => Ok(()),
-            count => Err(Failure::new(
-                Subject::Everything,
-                format!("{count} more calls began than ended"),
+        match self.open_records.first() {
+            None => Ok(()),
+            Some(&circuit) => Err(Failure::new(
+                Subject::Circuit(circuit),
+                "a call's end was not reported",
             )),
         }
     }

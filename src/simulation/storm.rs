@@ -257,7 +257,7 @@ impl World {
                 .unwrap_or_default()
         };
         self.engine = Engine::new(before.layout.clone(), blocks, now, &mut self.actions);
-        self.open_records = 0;
+        self.open_records.clear();
         for peer in &mut self.peers {
             peer.lose_association(&mut self.scene);
         }

@@ -14,12 +14,13 @@ use super::plan::{Circuit, LINES, Link, Plan, Trunk, Weather};
 use super::scene::{Content, Happening, Heading, Lane, Parcel, Scene, Subject};
 use super::user::User;
 use super::{Failure, Tally, envelope};
-use crate::call::{Alarm, Blocks, Notice};
+use crate::call::{Alarm, Blocks, Ending, Notice};
 use crate::clock::Time;
-use crate::config::{self, Config, LinkId};
+use crate::config::{self, AccessId, Config, Line, LinkId, Table};
 use crate::engine::{Actions, Engine, Event, Layout, Report};
 use crate::sigtran::Output;
 use crate::wire::isup;
+use crate::wire::q931::Channel;
 use crate::wire::sctp::{AssociationId, StreamCount};
 use crate::wire::ua::{Kind, Message};
 
@@ -39,12 +40,14 @@ pub struct World {
     pub ladder: Ladder,
     pub tally: Tally,
     /// Calls of accesses that lineid has reported the beginning of, but not the end.
-    pub open_records: i64,
+    pub open_records: Vec<Circuit>,
     /// When lineid last sent or reported anything but a heartbeat.
     pub last_activity: Time,
     /// Turns the configuration into what lineid is given.
     tamper: fn(String) -> String,
     link_ids: [LinkId; 6],
+    /// It outlasts a reload, which reports the calls of an access that is gone.
+    lines: Table<AccessId, Line>,
     associations: u64,
 }
 
@@ -66,8 +69,9 @@ impl World {
             users: LINES.map(|line| User::new(line, &plan)),
             edition: Edition::default(),
             tally: Tally::default(),
-            open_records: 0,
+            open_records: Vec::new(),
             last_activity: Time::ZERO,
+            lines: Table::default(),
             associations: 0,
             plan,
             scene,
@@ -251,15 +255,47 @@ impl World {
                     "the engine caught a panic",
                 ));
             }
-            Report::Access(_, Notice::Began(..)) => self.open_records += 1,
-            Report::Access(_, Notice::Ended(ending)) if ending.channel.is_some() => {
-                self.open_records -= 1
+            Report::Access(id, Notice::Began(channel, _)) => {
+                self.keep_record(*id, *channel, true)?
             }
+            Report::Access(id, Notice::Moved { from, to }) => {
+                self.keep_record(*id, *from, false)?;
+                self.keep_record(*id, *to, true)?;
+            }
+            Report::Access(
+                id,
+                Notice::Ended(Ending {
+                    channel: Some(channel),
+                    ..
+                }),
+            ) => self.keep_record(*id, *channel, false)?,
             Report::Access(_, Notice::Alarm(..)) => self.note(|| format!("{report:?}")),
             Report::Access(_, Notice::Answered(_))
             | Report::Relay(_, crate::relay::Notice::Answered) => self.tally.answered += 1,
             _ => {}
         }
+        Ok(())
+    }
+
+    /// On each channel, the reports of a call's beginning and of its end take turns.
+    fn keep_record(&mut self, id: AccessId, channel: Channel, begins: bool) -> Result<(), Failure> {
+        let config = &self.engine.layout().config;
+        if let Some(access) = config.accesses.get(id) {
+            self.lines.insert(id, access.wiring.line());
+        }
+        let circuit = self
+            .plan
+            .access(*self.lines.get(id).unwrap())
+            .first
+            .plus(channel.0 - 1);
+        if self.open_records.contains(&circuit) == begins {
+            return Err(Failure::new(
+                Subject::Circuit(circuit),
+                "a call's beginning or end was not reported",
+            ));
+        }
+        self.open_records.retain(|other| *other != circuit);
+        self.open_records.extend(begins.then_some(circuit));
         Ok(())
     }
 
