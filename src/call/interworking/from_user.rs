@@ -202,7 +202,10 @@ impl Access {
     pub(super) fn repeat(&mut self, from: Channel, cx: &mut Context<'_>) {
         let may_move = self.calls.state(from) == State::Initiated
             && self.leg(from).is_some_and(|leg| !leg.is_exclusive);
-        let Some(to) = choose(self.free(cx), cx).filter(|_| may_move) else {
+        // One group message can free several circuits, before all their calls have heard of it.
+        let is_vacant = |channel: &Channel| self.slots[*channel].leg.is_none();
+        let vacant = self.free(cx).iter().filter(is_vacant).collect();
+        let Some(to) = choose(vacant, cx).filter(|_| may_move) else {
             let cause = match may_move {
                 true => CauseValue::NO_CIRCUIT_AVAILABLE,
                 false => CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE,
