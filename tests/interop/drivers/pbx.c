@@ -155,6 +155,7 @@ static int obey(struct pri *pri, const struct command *command)
         return pri_hangup(pri, call, integer(arguments[0]));
     if (is_command(command, "forget", 0)) {
         pri_destroycall(pri, call);
+        puts("forgotten");
         return 0;
     }
     if (is_command(command, "restart", 1))

@@ -150,7 +150,7 @@ def test_a_restart_by_the_pbx_clears_the_call(office):
     office.pbx.command("restart", 3)
     office.pbx.expect("RESTART-ACKNOWLEDGE", channel=3)
     office.exchange.expect("REL", cic=3)
-    office.pbx.command("forget")
+    office.pbx.forget_call()
     office.call_in(cic=3)
     office.clear_at_exchange(cic=3)
 

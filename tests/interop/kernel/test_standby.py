@@ -23,7 +23,7 @@ def test_the_standby_takes_over_and_resets_what_the_dead_instance_held(start, tm
     office.pbx.line_works = False
     first.kill()
     office.enter_service(standby)
-    office.pbx.command("forget")
+    office.pbx.forget_call()
 
     office.call_in(cic=3)
     office.clear_at_exchange(cic=3)

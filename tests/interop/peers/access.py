@@ -14,6 +14,7 @@ EXCHANGE = Relation(point_code=100, far_point_code=300)
 EXCHANGE_END, LINE_END = loopback(2905), loopback(9900)
 DEFAULT_NUMBER = "2079460100"
 GROUPS = (1, 15), (17, 31)
+UNUSED_CIC = 30
 OWN = Number("2079460123", Type.NATIONAL, ALLOWED, NOT_SCREENED)
 FAR = Number("1134960456", Nature.NATIONAL, ALLOWED, VERIFIED)
 
@@ -64,6 +65,7 @@ class Office:
         self.pbx.report_line_up()
         self.pbx.expect("RESTART", channel=-1)
         self.expect_for_every_circuit("CGU")
+        self._await_delivery_of_answers()
 
     def expect_for_every_circuit(self, *names: str) -> None:
         self.exchange.expect_in_any_order(
@@ -101,6 +103,7 @@ class Office:
         self.pbx.command("hang-up", NORMAL_CLEARING)
         self.exchange.expect("REL", cic=cic, cause=NORMAL_CLEARING)
         self.pbx.expect("cleared")
+        self._await_delivery_of_answers()
 
     def clear_at_exchange(self, cic: int = 1) -> None:
         self.exchange.command("release", cic, NORMAL_CLEARING)
@@ -110,6 +113,11 @@ class Office:
     def expect_disconnect(self, **fields: int) -> None:
         self.pbx.expect("DISCONNECT", **fields)
         self.pbx.expect("cleared")
+
+    def _await_delivery_of_answers(self) -> None:
+        """Or the PBX's next SETUP could overtake the exchange's RLC or CGUA, on the other link."""
+        self.exchange.command("unblock", UNUSED_CIC)
+        self.exchange.expect("UBA", cic=UNUSED_CIC)
 
     def close(self) -> None:
         for peer in *self.links, self.pbx, self.exchange:

@@ -30,6 +30,11 @@ class Pbx(Driver):
         self._serve_frames(self._receive_frame)
         self.expect("up")
 
+    def forget_call(self) -> None:
+        """libpri leaves it to its user to drop a call after a restart."""
+        self.command("forget")
+        self.expect("forgotten")
+
     def report_line_down(self) -> None:
         self.line_works = False
         self._indicate(Kind.RELEASE_INDICATION, {Tag.RELEASE_REASON: word(PHYSICAL_ALARM)})
