@@ -21,7 +21,7 @@ use super::trace::{Passing, Traces};
 use crate::clock::Time;
 use crate::config::{AccessId, LinkId};
 use crate::engine::{self, Actions, Decided, Engine, Layout, Order, Report, Snapshot, Way};
-use crate::sigtran::Output;
+use crate::sigtran::{Notice, Output};
 use crate::transport::Event;
 use crate::wire::sctp::AssociationId;
 
@@ -281,13 +281,19 @@ impl Gateway {
     fn report(&mut self) {
         let (layout, epoch) = (self.engine.layout(), self.epoch);
         let now = || Time::ZERO + epoch.elapsed();
+        // At the usual levels the log says nothing of single messages, so it need not see each.
+        let is_verbose = tracing::enabled!(tracing::Level::DEBUG);
         for (link, notice) in self.actions.outbox.notices() {
             self.tally.link(*link, notice);
-            self.narrator.link(*link, notice, layout, now);
+            if is_verbose || !matches!(notice, Notice::Received(_) | Notice::Sent(_)) {
+                self.narrator.link(*link, notice, layout, now);
+            }
         }
         for report in &self.actions.reports {
             self.tally.report(report);
-            self.narrator.report(report, layout, now);
+            if is_verbose || !matches!(report, Report::Isup(..) | Report::Dss1(..)) {
+                self.narrator.report(report, layout, now);
+            }
             if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
                 let _ = watcher.try_send(Decided::clone(decided));
             }

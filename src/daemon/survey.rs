@@ -39,7 +39,7 @@ impl Gateway {
                 .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
                 .collect(),
             queues: self.links.queues().collect(),
-            totals: self.tally.totals.clone(),
+            totals: self.tally.totals().clone(),
             waiting_batches: self.events.len(),
             traces: self.traces.count(),
         }

@@ -74,6 +74,7 @@ pub(super) fn fail<'a, T>(at: &'a [u8], field: &'static str, problem: Problem) -
 }
 
 /// Runs `parser` and turns the place of a failure into an offset from the start of `input`.
+#[inline(always)]
 pub(super) fn run<'a, T>(
     input: &'a [u8],
     parser: impl FnOnce(&'a [u8]) -> Parsed<'a, T>,

@@ -77,7 +77,7 @@ impl<'a> Address<'a> {
             None => {
                 let mut text = message
                     .find(Tag::INTERFACE_TEXT)
-                    .ok_or(message.missing(Tag::INTERFACE_INTEGER))?;
+                    .ok_or_else(|| message.missing(Tag::INTERFACE_INTEGER))?;
                 // Gateways written in C send the terminator, or count the padding.
                 while let [rest @ .., 0] = text {
                     text = rest;

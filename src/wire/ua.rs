@@ -189,10 +189,13 @@ impl<'a> Message<'a> {
 
     pub fn parameters(&self) -> impl Iterator<Item = (Tag, &'a [u8])> + use<'a> {
         let mut rest = self.octets.get(HEADER_LEN..).unwrap_or_default();
+        // The lengths were checked in parsing, so there is nothing here to report.
         std::iter::from_fn(move || {
-            let next;
-            (rest, next) = parameter(rest).ok()?;
-            Some(next)
+            let &[a, b, c, d] = rest.first_chunk()?;
+            let length = usize::from(u16::from_be_bytes([c, d]));
+            let value = rest.get(PARAMETER_HEADER_LEN..length)?;
+            rest = rest.get(length.next_multiple_of(4)..).unwrap_or_default();
+            Some((Tag(u16::from_be_bytes([a, b])), value))
         })
     }
 
@@ -202,7 +205,7 @@ impl<'a> Message<'a> {
     }
 
     pub fn require(&self, tag: Tag) -> Result<&'a [u8], Error> {
-        self.find(tag).ok_or(self.missing(tag))
+        self.find(tag).ok_or_else(|| self.missing(tag))
     }
 
     /// A parameter that is a list of 32-bit values; none if it is absent.
@@ -225,9 +228,10 @@ impl<'a> Message<'a> {
     }
 
     pub fn required_word(&self, tag: Tag) -> Result<u32, Error> {
-        self.word(tag)?.ok_or(self.missing(tag))
+        self.word(tag)?.ok_or_else(|| self.missing(tag))
     }
 
+    #[cold]
     pub(super) fn missing(&self, tag: Tag) -> Error {
         Error {
             offset: self.octets.len(),
@@ -235,6 +239,7 @@ impl<'a> Message<'a> {
         }
     }
 
+    #[cold]
     pub(super) fn fault(&self, tag: Tag, value: &[u8], problem: Problem) -> Error {
         let field = tag.name().unwrap_or("parameter");
         Error {
@@ -274,6 +279,7 @@ impl<'b> Writer<'b> {
         Self { out, start }
     }
 
+    #[inline]
     pub fn parameter(&mut self, tag: Tag, value: &[u8]) -> &mut Self {
         self.joined(tag, &[], value)
     }
@@ -287,13 +293,17 @@ impl<'b> Writer<'b> {
     }
 
     /// One parameter from two pieces, which saves copying a payload behind its header first.
+    #[inline(always)]
     pub(super) fn joined(&mut self, tag: Tag, head: &[u8], tail: &[u8]) -> &mut Self {
         let length = PARAMETER_HEADER_LEN + head.len() + tail.len();
-        self.out.put_u16(tag.0);
-        self.out.put_u16(u16::try_from(length).unwrap_or(u16::MAX));
+        let end = self.out.len() + length + padding(length);
+        self.out
+            .put_u32(u32::from(tag.0) << 16 | u32::from(u16::try_from(length).unwrap_or(u16::MAX)));
         self.out.put_slice(head);
         self.out.put_slice(tail);
-        self.out.put_bytes(0, padding(length));
+        // Writing the most padding and cutting it back is quicker than a copy of varying length.
+        self.out.put_u32(0);
+        self.out.truncate(end);
         let total = u32::try_from(self.out.len() - self.start).unwrap_or(u32::MAX);
         if let Some(length_field) = self.out.get_mut(self.start + 4..self.start + HEADER_LEN) {
             length_field.copy_from_slice(&total.to_be_bytes());

@@ -103,7 +103,11 @@ impl Supervisor {
     /// Drops the procedures that no longer serve a purpose, and begins those that are missing.
     pub fn reconcile(&mut self, cx: &mut Context<'_>) {
         use Supervision::{Hardware, Maintenance};
-        if !self.is_reachable {
+        let is_agreed = |kind: &Blocking| kind.wanted == kind.told && kind.in_doubt.is_empty();
+        let is_settled = self.procedures.is_empty()
+            && (self.to_reset | self.to_query).is_empty()
+            && self.blocking.iter().all(is_agreed);
+        if is_settled || !self.is_reachable {
             return;
         }
         for goal in [

@@ -2,6 +2,7 @@
 //! survey, so the two share no lock, and a name that is gone leaves no series behind.
 
 mod counters;
+mod frequent;
 mod gauges;
 mod table;
 mod tally;

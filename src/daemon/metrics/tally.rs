@@ -6,6 +6,7 @@ use std::time::Duration;
 use prometheus::Histogram;
 use rustc_hash::FxHashMap;
 
+use super::frequent::Frequent;
 use super::{labels_accesses, table};
 use crate::call::{self, Alarm, Direction, Ending, Outcome};
 use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
@@ -15,7 +16,7 @@ use crate::relay;
 use crate::sigtran::Notice;
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
-use crate::wire::ua::{ErrorCode, Kind};
+use crate::wire::ua::{Class, ErrorCode, Kind};
 use crate::wire::{isup, q931};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,7 +56,14 @@ pub struct Totals {
 }
 
 pub struct Tally {
-    pub totals: Totals,
+    totals: Totals,
+    /// The messages that carry calls, by the type within their class.
+    data: Frequent<LinkId>,
+    backhaul: Frequent<LinkId>,
+    isup: Frequent<TrunkId>,
+    /// Only one of these is in use: see [`Scope::Accesses`].
+    dss1: Frequent<AccessId>,
+    dss1_by_trunk: Frequent<TrunkId>,
     layout: Arc<Layout>,
     scopes: Table<AccessId, Scope>,
 }
@@ -69,13 +77,56 @@ impl Tally {
                 processing: table::PROCESSING.histogram()?,
                 pauses: table::PAUSES.histogram()?,
             },
+            data: Frequent::default(),
+            backhaul: Frequent::default(),
+            isup: Frequent::default(),
+            dss1: Frequent::default(),
+            dss1_by_trunk: Frequent::default(),
             layout: Arc::clone(layout),
             scopes: scopes(&layout.config),
         })
     }
 
+    pub fn totals(&mut self) -> &Totals {
+        let mut add =
+            |scope, count, more| *self.totals.counts.entry((scope, count)).or_default() += more;
+        for (class, counts) in [
+            (Class::TRANSFER, &mut self.data),
+            (Class::BOUNDARY_PRIMITIVES, &mut self.backhaul),
+        ] {
+            counts.take(|id, code, way, more| {
+                add(
+                    Scope::Link(id),
+                    link_message(way, Kind(u16::from_be_bytes([class.0, code]))),
+                    more,
+                );
+            });
+        }
+        self.isup.take(|id, code, way, more| {
+            let kind = isup::MessageType(code);
+            add(
+                Scope::Trunk(id),
+                Count::Isup(way, kind.name().and(Some(kind))),
+                more,
+            );
+        });
+        let dss1 = |way, kind: q931::MessageType| Count::Dss1(way, kind.name().and(Some(kind)));
+        self.dss1.take(|id, code, way, more| {
+            add(Scope::Access(id), dss1(way, q931::MessageType(code)), more)
+        });
+        self.dss1_by_trunk.take(|id, code, way, more| {
+            add(
+                Scope::Accesses(id),
+                dss1(way, q931::MessageType(code)),
+                more,
+            )
+        });
+        &self.totals
+    }
+
     /// Forgets each count whose labels a reload has removed or changed.
     pub fn follow(&mut self, layout: &Arc<Layout>) {
+        self.totals();
         let previous = std::mem::replace(&mut self.layout, Arc::clone(layout));
         let both = [&previous.config, &layout.config];
         let is_labelled = labels_accesses(&layout.config);
@@ -124,10 +175,8 @@ impl Tally {
 
     pub fn link(&mut self, link: LinkId, notice: &Notice) {
         let count = match *notice {
-            Notice::Received(kind) => {
-                Count::LinkMessage(Way::Received, kind.name().and(Some(kind)))
-            }
-            Notice::Sent(kind) => Count::LinkMessage(Way::Sent, Some(kind)),
+            Notice::Received(kind) => return self.message(link, Way::Received, kind),
+            Notice::Sent(kind) => return self.message(link, Way::Sent, kind),
             Notice::ErrorReceived(code) => {
                 Count::LinkError(Way::Received, code.name().and(Some(code)))
             }
@@ -143,16 +192,23 @@ impl Tally {
         self.add(Scope::Link(link), count);
     }
 
+    fn message(&mut self, link: LinkId, way: Way, kind: Kind) {
+        let [_, code] = kind.0.to_be_bytes();
+        match kind.class() {
+            Class::TRANSFER => self.data.add(link, code, way),
+            Class::BOUNDARY_PRIMITIVES => self.backhaul.add(link, code, way),
+            _ => self.add(Scope::Link(link), link_message(way, kind)),
+        }
+    }
+
     pub fn report(&mut self, report: &Report) {
         match *report {
-            Report::Isup(id, way, kind) => self.add(
-                Scope::Trunk(id),
-                Count::Isup(way, kind.name().and(Some(kind))),
-            ),
-            Report::Dss1(id, way, kind) => self.add_at(
-                Place::Access(id),
-                Count::Dss1(way, kind.name().and(Some(kind))),
-            ),
+            Report::Isup(id, way, kind) => self.isup.add(id, kind.0, way),
+            Report::Dss1(id, way, kind) => match self.scopes.get(id) {
+                Some(&Scope::Accesses(trunk)) => self.dss1_by_trunk.add(trunk, kind.0, way),
+                Some(_) => self.dss1.add(id, kind.0, way),
+                None => {}
+            },
             Report::Discarded(place, reason) => self.add_at(place, Count::Discarded(reason.name())),
             Report::Fired(place, party, rules) => {
                 rules
@@ -205,6 +261,10 @@ impl Tally {
     fn add(&mut self, scope: Scope, count: Count) {
         *self.totals.counts.entry((scope, count)).or_default() += 1;
     }
+}
+
+fn link_message(way: Way, kind: Kind) -> Count {
+    Count::LinkMessage(way, kind.name().and(Some(kind)))
 }
 
 fn scopes(config: &Config) -> Table<AccessId, Scope> {

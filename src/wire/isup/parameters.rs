@@ -27,9 +27,10 @@ impl<'a> Parameters<'a> {
     pub fn iter(self) -> impl Iterator<Item = (Code, &'a [u8])> + Clone {
         let mut rest = self.0;
         std::iter::from_fn(move || {
-            let next;
-            (rest, next) = parameter(rest).ok()?;
-            Some(next)
+            let (&[code, length], after) = rest.split_first_chunk()?;
+            let value;
+            (value, rest) = after.split_at_checked(length.into())?;
+            Some((Code(code), value))
         })
     }
 

@@ -106,11 +106,27 @@ impl ElementList {
         if size > self.0.remaining_capacity() {
             return;
         }
-        let before = self.view().iter().take_while(|element| element.id <= id);
-        let place = before.map(|element| element.octets.len()).sum();
-        self.0.extend(header.iter().chain(contents).copied());
-        let (_, behind) = self.0.split_at_mut(place);
-        behind.rotate_right(size);
+        let (place, end) = (self.place_of(id), self.0.len());
+        // The capacity was checked above.
+        let _ = self.0.try_extend_from_slice(header);
+        let _ = self.0.try_extend_from_slice(contents);
+        if place < end {
+            let (_, behind) = self.0.split_at_mut(place);
+            behind.rotate_right(size);
+        }
+    }
+
+    /// The list holds only whole elements and no shift, so it need not be parsed.
+    fn place_of(&self, id: Id) -> usize {
+        let mut place = 0;
+        while let Some(&next) = self.0.get(place).filter(|next| Id(**next) <= id) {
+            let length = self
+                .0
+                .get(place + 1)
+                .filter(|_| !Id(next).is_single_octet());
+            place += length.map_or(1, |length| 2 + usize::from(*length));
+        }
+        place
     }
 
     pub fn with(mut self, id: Id, contents: &[u8]) -> Self {
