@@ -41,7 +41,7 @@ pub fn of(harness: &Harness) -> Told {
         uptime: Duration::ZERO,
         listening: Default::default(),
         queues: Default::default(),
-        totals: tally.totals,
+        totals: tally.totals().clone(),
         waiting_batches: 0,
         traces: 0,
     };

@@ -14,6 +14,10 @@ use crate::wire::m3ua::{ProtocolData, UnavailabilityCause, UserPart, UserPartUna
 use crate::wire::q931::{self, Channel};
 use crate::wire::ua::ErrorCode;
 
+/// Nearly four times what MTP or a D-channel can carry. It bounds the parameters of one message, and
+/// so the work that it can cause.
+const MAX_RECEIVED: usize = 1024;
+
 impl Users {
     pub(super) fn deliver(
         &mut self,
@@ -67,6 +71,9 @@ impl Users {
 
     fn receive_isup(&mut self, trunk: TrunkId, data: ProtocolData<'_>, step: &mut Step<'_>) {
         let ProtocolData { label, payload } = data;
+        if payload.len() > MAX_RECEIVED {
+            return step.discard(Place::Trunk(trunk), Discard::Oversize);
+        }
         // Q.764 2.9.5: a message with a format error is discarded.
         let message = match isup::Message::parse(payload) {
             Ok(message) => message,
@@ -178,6 +185,9 @@ impl Users {
     }
 
     fn receive_dss1(&mut self, id: AccessId, tei: Tei, octets: &[u8], step: &mut Step<'_>) {
+        if octets.len() > MAX_RECEIVED {
+            return step.discard(Place::Access(id), Discard::Oversize);
+        }
         match q931::Message::parse(octets) {
             Ok(message) => {
                 step.report(Report::Dss1(id, Way::Received, message.kind));

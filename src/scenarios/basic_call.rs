@@ -9,7 +9,7 @@ fn a_call_from_the_user_is_screened_answered_and_cleared() {
     rig.dss1("acme", r#"08 02 00 07 05 04 03 80 90 a3 18 03 a9 83 82 6c 05 01 80 "123" 70 0c 81 "01632960001" a1"#);
     rig.expect_isup(
         "core",
-        "02 00 01 00 20 01 0a 00 02 0a 08 83 10 61 23 69 00 10 0f
+        "02 00 01 00 20 01 0a 00 02 0a 08 83 90 61 23 69 00 10 0f
          08 01 80 0a 07 03 11 02 97 64 10 32 1d 03 80 90 a3 00",
     );
     rig.expect_dss1("acme", "08 02 80 07 02 18 03 a9 83 82");

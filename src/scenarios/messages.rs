@@ -47,7 +47,7 @@ pub mod isup {
     pub const SPEECH: &str = "00 20 01 0a 00";
     /// Called party numbers.
     pub const TO_USER: &str = "03 10 02 97 64 90 99";
-    pub const TO_FAR_PARTY: &str = "83 10 61 23 69 00 10 0f";
+    pub const TO_FAR_PARTY: &str = "83 90 61 23 69 00 10 0f";
     pub const FAR_CALLER: &str = "0a 07 03 13 61 23 69 00 10";
     /// The request for the connected identity, and the access's default number.
     pub const OUR_CALLER: &str = "08 01 80 0a 07 03 13 02 97 64 00 00";

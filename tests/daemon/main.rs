@@ -5,6 +5,8 @@ mod blocking;
 mod calls;
 mod control;
 mod http;
+mod limits;
+mod load;
 mod overload;
 mod peer;
 mod process;

@@ -49,6 +49,11 @@ pub(super) fn for_the_network(
         }
         _ => numbering.resolve_prefix(dialled),
     };
+    // Q.763 3.9: in a called number this bit keeps the caller from the network's internal numbers.
+    let number = Number {
+        incomplete: true,
+        ..number
+    };
     (!may_be_prefix && !number.digits.is_empty()).then_some(number)
 }
 

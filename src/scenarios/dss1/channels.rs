@@ -31,7 +31,7 @@ fn any_channel_is_answered_with_one_that_we_control_named_exclusively() {
             .circuit(2)
             .user_sends(format!(r#"05 {SPEECH_BEARER} {any} 70 03 81 "20""#))
             .user_gets(format!("{SETUP_ACKNOWLEDGE} {named}"))
-            .exchange_gets(iam_out("02 10 02"))
+            .exchange_gets(iam_out("02 90 02"))
             .user_clears()
             .finish();
     }

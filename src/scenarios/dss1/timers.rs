@@ -27,7 +27,7 @@ fn t302_restarts_with_each_digit_as_t7_does_and_then_ends_the_number() {
         .user_lifts_handset()
         .after(14)
         .user_sends(r#"7b 70 05 a1 "1632""#)
-        .exchange_gets(iam_out("03 10 61 23"))
+        .exchange_gets(iam_out("03 90 61 23"))
         .after(14)
         .user_sends(r#"7b 70 07 a1 "960001""#)
         .exchange_gets(sam("00 69 00 10"))

@@ -7,11 +7,11 @@ use crate::testing::Rig;
 #[test]
 fn a_dialled_number_gets_the_nature_of_its_type_or_prefix() {
     for (dialled, called) in [
-        (r#"0c 91 "12025550100""#, "04 10 21 20 55 05 01 f0"),
-        (r#"0e 81 "0012025550100""#, "04 10 21 20 55 05 01 f0"),
+        (r#"0c 91 "12025550100""#, "04 90 21 20 55 05 01 f0"),
+        (r#"0e 81 "0012025550100""#, "04 90 21 20 55 05 01 f0"),
         (r#"0c 81 "01632960001""#, TO_FAR_PARTY),
-        (r#"09 c1 "79460999""#, "83 10 02 97 64 90 99 0f"),
-        (r#"04 81 "112""#, "02 10 11 f2"),
+        (r#"09 c1 "79460999""#, "83 90 02 97 64 90 99 0f"),
+        (r#"04 81 "112""#, "02 90 11 f2"),
     ] {
         Ladder::with("area_code = '20'")
             .user_sends(format!("05 {SPEECH_BEARER} {CHANNEL} 70 {dialled} a1"))
@@ -30,7 +30,7 @@ fn the_iam_waits_until_the_digits_show_which_prefix_they_have() {
         .user_sends(r#"7b 2c 01 "0""#)
         .nothing_happens()
         .user_sends(r#"7b 2c 01 "1""#)
-        .exchange_gets(iam_out("84 10 01"))
+        .exchange_gets(iam_out("84 90 01"))
         .user_sends(r#"7b 70 0b 81 "2025550100" a1"#)
         .exchange_gets(sam("80 02 52 55 10 00 0f"))
         .user_gets(CALL_PROCEEDING)
@@ -50,7 +50,7 @@ fn a_number_that_is_empty_or_not_digits_is_refused() {
     Ladder::e1()
         .user_lifts_handset()
         .user_sends(r#"7b 70 03 a1 "16""#)
-        .exchange_gets(iam_out("03 10 61"))
+        .exchange_gets(iam_out("03 90 61"))
         .user_sends(r#"7b 2c 01 "x""#)
         .user_is_cleared(At::Local, 28)
         .exchange_is_released(At::Local, 28)

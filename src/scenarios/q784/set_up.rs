@@ -38,7 +38,7 @@ fn case_2_2_2_overlap_with_sam() {
     Ladder::e1()
         .user_lifts_handset()
         .user_sends(r#"7b 70 05 a1 "1632""#)
-        .exchange_gets(iam_out("03 10 61 23"))
+        .exchange_gets(iam_out("03 90 61 23"))
         .user_sends(r#"7b 70 07 a1 "960001""#)
         .exchange_gets(sam("00 69 00 10"))
         .exchange_sends(ACM)

@@ -1,0 +1,123 @@
+//! `lineid load`, and a crash of the daemon under it.
+
+use std::process::{Child, Stdio};
+
+use serde_json::Value;
+
+use crate::process::Daemon;
+use crate::{CONFIG, eventually};
+
+const RELAY_ANSWERED: &str =
+    r#"lineid_isup_messages_total{direction="sent",trunk="home",type="ANM"}"#;
+
+/// Writes the ports that the system chose into the file, for the load and for the next start.
+fn start(config: &str) -> Daemon {
+    let daemon = Daemon::start(config);
+    let pinned = config.lines().map(|line| match line.strip_prefix("link.") {
+        Some(rest) => {
+            let address = daemon.address_of(rest.split(' ').next().unwrap());
+            line.replace("127.0.0.1:0", &address.to_string()) + "\n"
+        }
+        None => format!("{line}\n"),
+    });
+    daemon.configure(&pinned.collect::<String>());
+    daemon
+}
+
+fn begin(daemon: &Daemon, arguments: &str) -> Child {
+    let mut command = daemon.command(&format!("load --json {arguments}"));
+    command.stdout(Stdio::piped()).spawn().unwrap()
+}
+
+fn finish(load: Child) -> (Option<i32>, Value) {
+    let output = load.wait_with_output().unwrap();
+    (
+        output.status.code(),
+        serde_json::from_slice(&output.stdout).unwrap(),
+    )
+}
+
+/// Ctrl-C, which has it clear its calls and report.
+fn interrupt(load: &Child) {
+    use rustix::process::{Pid, Signal, kill_process};
+    kill_process(Pid::from_child(load), Signal::INT).unwrap();
+}
+
+fn channels(daemon: &Daemon, state: &str) -> usize {
+    daemon.item("accesses", "office")["channels"][state]
+        .as_array()
+        .unwrap()
+        .len()
+}
+
+#[test]
+fn each_kind_of_call_completes_and_a_load_can_follow_another() {
+    let daemon = start(CONFIG);
+    for calls in ["to-user", "from-user", "relay", "all"] {
+        let (status, report) = finish(begin(
+            &daemon,
+            &format!("--calls {calls} --in-flight 8 --duration 300ms"),
+        ));
+        assert_eq!(status, Some(0), "{report}");
+        assert!(report["completed"].as_u64().unwrap() >= 8, "{report}");
+        assert_eq!(report["completed"], report["placed"]);
+        assert_eq!(report["completed"], report["caller_shown"]);
+    }
+}
+
+#[test]
+fn refused_calls_are_counted_by_their_cause_and_fail_the_load() {
+    let daemon = start(&CONFIG.replace(
+        "remote_point_code = 100",
+        "remote_point_code = 100, max_call_rate = 1",
+    ));
+    let (status, report) = finish(begin(&daemon, "--in-flight 8 --duration 300ms"));
+    assert_eq!(status, Some(1));
+    assert!(report["failed"].as_u64().unwrap() > 0);
+    assert_eq!(
+        report["failures"]["cleared with cause 42"], report["failed"],
+        "{report}"
+    );
+}
+
+#[test]
+fn the_calls_of_a_relay_outlast_a_crash() {
+    let mut daemon = start(CONFIG);
+    let load = begin(&daemon, "--calls relay --hold 2m --duration 2m");
+    daemon.await_metric(RELAY_ANSWERED, 31);
+    daemon.kill();
+    daemon.run();
+    let both_ends_are_back =
+        r#"lineid_isup_messages_total{direction="sent",trunk="home",type="CQR"}"#;
+    eventually("the relay", || daemon.metric(both_ends_are_back));
+    interrupt(&load);
+    let (status, report) = finish(load);
+    assert_eq!(
+        (status, &report["completed"]),
+        (Some(0), &31.into()),
+        "{report}"
+    );
+}
+
+#[test]
+fn the_circuits_of_an_access_come_back_in_step_after_a_crash() {
+    let mut daemon = start(CONFIG);
+    let load = begin(&daemon, "--calls from-user --hold 2m --duration 2m");
+    let all_are_busy = |daemon: &Daemon| {
+        eventually("30 calls", || {
+            (channels(daemon, "busy") == 30).then_some(())
+        })
+    };
+    all_are_busy(&daemon);
+    daemon.kill();
+    daemon.run();
+    all_are_busy(&daemon);
+    interrupt(&load);
+    let (_, report) = finish(load);
+    assert_eq!(report["failures"]["reset by the gateway"], 30, "{report}");
+    assert_eq!(
+        (&report["completed"], &report["failed"]),
+        (&30.into(), &30.into())
+    );
+    eventually("no call", || (channels(&daemon, "busy") == 0).then_some(()));
+}
