@@ -18,6 +18,7 @@ macro_rules! timers {
                 match self { $(Self::$timer => $key,)* }
             }
 
+            #[cfg(test)]
             pub fn purpose(self) -> &'static str {
                 match self { $(Self::$timer => $purpose,)* }
             }

@@ -30,8 +30,8 @@ use std::sync::Arc;
 pub use layout::{Layout, Owner};
 pub use operator::Order;
 pub use reload::{Busy, Spares};
-pub use report::{Actions, Crossed, Decided, Discard, Place, Report, Way};
-pub use snapshot::{AccessStatus, LinkStatus, Snapshot, TrunkStatus};
+pub use report::{Actions, Decided, Discard, Place, Report, Way};
+pub use snapshot::{Snapshot, TrunkStatus};
 
 use crate::call::Blocks;
 use crate::clock::Time;

@@ -222,6 +222,7 @@ impl Circuits {
         blocked | self.supervisor.unequipped
     }
 
+    #[cfg(any(test, fuzzing))]
     pub fn is_supervising(&self) -> bool {
         !self.supervisor.procedures.is_empty()
     }
