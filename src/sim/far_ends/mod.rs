@@ -30,6 +30,10 @@ pub const TICK: Duration = Duration::from_millis(100);
 /// How long a call may take to be answered, and to be cleared.
 const PATIENCE: Duration = Duration::from_secs(5);
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would cost each call an allocation"
+)]
 pub enum Happening {
     /// The called end has the call.
     Offered(LaneId),
