@@ -83,7 +83,9 @@ fn secrets_in(octets: &[u8]) -> Vec<Secret> {
                 .zip(*digits)
                 .all(|(one, other)| one - b'0' == *other)
         };
-        matches!(digits[0], 2 | 7) && (is_in(SECRET_USERS) || is_in(SECRET_OTHERS))
+        matches!(digits[0], 2 | 7)
+            && (is_in(SECRET_USERS) || is_in(SECRET_OTHERS))
+            && digits.iter().all(|digit| *digit < 10)
     };
     let windows = characters.windows(10).chain(signals.windows(10));
     windows
