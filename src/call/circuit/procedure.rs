@@ -73,6 +73,12 @@ impl Procedure {
         self.due.is_none()
     }
 
+    /// Gives up its turn on the trunk, to be sent at the next wake-up. False if it has been sent.
+    pub fn hasten(&mut self, now: Time) -> bool {
+        self.due = self.due.and(Some(now));
+        !self.is_sent()
+    }
+
     pub fn kind(&self) -> M {
         match (self.goal, self.range) {
             (Goal::Reset, 0) => M::RSC,

@@ -34,6 +34,7 @@ impl Circuits {
     pub(super) fn on_reset(&mut self, channel: Channel, cx: &mut Context<'_>) {
         self.forget_at_far_end(channel);
         self.supervisor.reconcile(cx);
+        self.supervisor.hasten_blocking(channel, cx);
         cx.signal(channel, M::RLC);
     }
 

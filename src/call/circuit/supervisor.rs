@@ -137,6 +137,18 @@ impl Supervisor {
         }
     }
 
+    /// Sends any blocking of this circuit that still waits for its turn on the trunk.
+    pub fn hasten_blocking(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        for index in 0..self.procedures.len() {
+            let procedure = &mut self.procedures[index];
+            let blocks =
+                matches!(procedure.goal, Goal::Block(_)) && procedure.channels.contains(channel);
+            if blocks && procedure.hasten(cx.clock.now()) {
+                self.step(index, cx);
+            }
+        }
+    }
+
     pub fn wake(&mut self, cx: &mut Context<'_>) {
         for index in 0..self.procedures.len() {
             self.step(index, cx);

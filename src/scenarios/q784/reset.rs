@@ -73,6 +73,19 @@ fn case_1_2_3_rsc_received_on_a_locally_blocked_circuit() {
 }
 
 #[test]
+fn blocking_goes_before_the_rlc_even_when_the_trunk_has_had_its_burst_of_supervision() {
+    let mut ladder = Ladder::e1().we_block();
+    for _ in 0..40 {
+        ladder = ladder
+            .exchange_sends(RSC)
+            .exchange_gets(BLO)
+            .exchange_gets(RLC)
+            .exchange_sends(BLA);
+    }
+    ladder.after(1).we_unblock().finish();
+}
+
+#[test]
 fn case_1_2_4_rsc_received_on_a_remotely_blocked_circuit() {
     Ladder::e1()
         .exchange_blocks()
