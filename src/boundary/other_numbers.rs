@@ -108,7 +108,8 @@ impl Other {
 }
 
 /// While a call is being diverted the mark may come in a later message than the number, and a
-/// relay cannot wait for it. In a release the number is for routing, and has none.
+/// relay cannot wait for it. That of a segment stays in the first part. In a release the number is
+/// for routing, and has none.
 fn is_redirection_restricted(message: &Message<'_>) -> bool {
     let parameters = message.parameters().iter();
     let mut marks = parameters
@@ -116,28 +117,34 @@ fn is_redirection_restricted(message: &Message<'_>) -> bool {
         .map(|(_, value)| value.first().map(|octet| Presentation::from_bits(*octet)))
         .peekable();
     match marks.peek() {
-        None => matches!(message.kind, MessageType::ACM | MessageType::CPG),
+        None => matches!(
+            message.kind,
+            MessageType::ACM | MessageType::CPG | MessageType::SGM
+        ),
         Some(_) => marks.any(|mark| mark != Some(Presentation::Allowed)),
     }
 }
 
 impl Setting<'_> {
     /// Some exchanges copy the calling number into the location number and forget its mark. The
-    /// copy must not outlive the number, for then nothing would show that it is restricted.
+    /// copy must not outlive the number, for then nothing would show that it is restricted. In a
+    /// segment whose first part was not seen, any number may be such a copy.
     fn would_betray(&self, number: &Number) -> bool {
         let full = |number: &Number| {
             let international = self.crossing.numbering.international(*number);
             international.map_or(number.digits, |number| number.digits)
         };
-        let is_in = |identity: &Identity| {
-            let mut numbers = identity.numbers();
-            numbers.any(|other| other.digits == number.digits || full(other) == full(number))
+        let is_copy = |other: &Number| other.digits == number.digits || full(other) == full(number);
+        let is_in = |identity: &Identity| identity.numbers().any(is_copy);
+        let betrays = |party| {
+            let Decision { arrived, left, .. } = &self.decisions[party];
+            let of_first_part = match self.first_part {
+                Some(first) => first.kept_back[party].iter().flatten().any(is_copy),
+                None => self.message.kind == MessageType::SGM,
+            };
+            of_first_part || (arrived.is_restricted() && is_in(arrived) && !is_in(left))
         };
-        let mut decisions = Party::BOTH.into_iter().map(|party| &self.decisions[party]);
-        !number.digits.is_empty()
-            && decisions.any(|Decision { arrived, left, .. }| {
-                arrived.is_restricted() && is_in(arrived) && !is_in(left)
-            })
+        !number.digits.is_empty() && Party::BOTH.into_iter().any(betrays)
     }
 
     fn carries_caller(&self) -> bool {

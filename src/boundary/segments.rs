@@ -12,6 +12,8 @@ use crate::wire::isup::{Cic, Message, MessageType, Number};
 pub(super) struct FirstPart {
     /// Each party's network number as it arrived, if its digits went on.
     pub passed: Parties<Option<Number>>,
+    /// No copy of these may follow in the segment.
+    pub kept_back: Parties<[Option<Number>; 2]>,
     pub called: Option<Number>,
     good_until: Time,
 }
@@ -27,10 +29,23 @@ impl FirstPart {
         });
         Self {
             passed,
+            kept_back: Parties::from_fn(|party| kept_back(&decisions[party])),
             called,
             good_until: clock.now() + clock.duration(Timer::T34),
         }
     }
+}
+
+/// Those numbers of a restricted identity whose digits did not go on, as they arrived.
+fn kept_back(Decision { arrived, left, .. }: &Decision) -> [Option<Number>; 2] {
+    let pairs = [
+        (arrived.network, left.network),
+        (arrived.additional, left.additional),
+    ];
+    pairs.map(|(came, went)| {
+        let has_gone = went.is_some_and(|number| !number.digits.is_empty());
+        came.filter(|_| arrived.is_restricted() && !has_gone)
+    })
 }
 
 /// For one direction of one trunk: at most one entry a circuit.

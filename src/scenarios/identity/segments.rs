@@ -45,6 +45,23 @@ fn a_segment_without_its_first_part_is_withheld() {
 }
 
 #[test]
+fn a_segment_carries_no_unmarked_copy_of_what_the_first_part_restricted() {
+    let iam = format!("{IAM_ABROAD} 08 01 04");
+    let restricted = format!("{iam} 0a 07 03 17 02 97 64 10 32 00");
+    let copy = "38 01 c0 09 01 04 10 44 02 97 64 10 32 00";
+    let other = "38 01 c0 09 01 04 10 44 61 23 69 00 10 00";
+    let diverting = "06 16 14 01 29 01 04 40 01 01 00";
+    Export.check_messages(&format!(
+        "
+        - | {restricted}, {copy}  | {iam} 00, 38 00   | withheld_restricted other_withheld
+        - | {restricted}, {other} | {iam} 00, {other} | withheld_restricted
+        - | {copy} | 38 00 | other_withheld
+        - | {diverting}, 38 01 c0 08 09 03 10 02 97 64 10 32 00 | {diverting}, 38 00 | other_withheld
+        "
+    ));
+}
+
+#[test]
 fn a_first_part_vouches_for_one_segment_and_not_for_long() {
     let iam = format!("{IAM_ABROAD} 08 01 04 0a 08 04 13 44 02 97 64 10 32 00");
     for (between, seconds) in [
