@@ -12,7 +12,7 @@ pub use segments::Segments;
 
 use crate::clock::Clock;
 use crate::identity::{
-    self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule,
+    self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule, Unmarked,
 };
 use crate::wire::isup::{Message, MessageType, Number, Oversize};
 use crate::wire::number::Presentation;
@@ -96,6 +96,18 @@ impl Crossing<'_> {
             }
         }
         outcome
+    }
+
+    /// Whether a number here may be restricted though it is marked allowed: the mark is in the
+    /// other segment, or the partner cannot signal it.
+    pub fn doubts_marks(&self, message: &Message<'_>) -> bool {
+        let message = message.passed_along().unwrap_or(*message);
+        let distrusts_partner = self.direction == Direction::Import
+            && matches!(
+                self.agreement.unmarked,
+                Unmarked::Restricted | Unmarked::NotAvailable
+            );
+        distrusts_partner || message.kind == MessageType::SGM || message.is_segmented()
     }
 
     fn judge(

@@ -124,10 +124,21 @@ pub struct Decided {
     pub decision: Decision,
 }
 
+impl Decided {
+    /// On either side, or for all that anyone can tell from this message.
+    pub fn may_be_restricted(&self) -> bool {
+        let Decision { arrived, left, .. } = &self.decision;
+        let is_doubtful = self.crossed.is_some_and(|it| it.has_doubtful_marks);
+        is_doubtful || arrived.is_restricted() || left.is_restricted()
+    }
+}
+
 /// The message that an agreement was applied to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Crossed {
     pub circuit: Circuit,
     pub direction: Direction,
     pub kind: isup::MessageType,
+    /// A number in it may be restricted, whatever it says.
+    pub has_doubtful_marks: bool,
 }

@@ -92,17 +92,17 @@ impl Step<'_> {
             trunk: id,
             cic: message.cic,
         };
-        let crossed = Some(Crossed {
-            circuit,
-            direction,
-            kind: message.kind,
-        });
         crossing.apply(message, segments, &clock, out, |party, decision| {
             self.actions
                 .decided(Place::Trunk(id), party, decision, |decision| {
                     Some(Decided {
                         owner: layout.owner(circuit)?,
-                        crossed,
+                        crossed: Some(Crossed {
+                            circuit,
+                            direction,
+                            kind: message.kind,
+                            has_doubtful_marks: crossing.doubts_marks(message),
+                        }),
                         party,
                         decision,
                     })

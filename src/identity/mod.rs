@@ -166,14 +166,6 @@ impl Decision {
     pub fn is_empty(&self) -> bool {
         self.fired.is_empty() && self.arrived.is_empty()
     }
-
-    /// On either side, or for all that anyone knows: the partner could not have said so.
-    pub fn may_be_restricted(&self) -> bool {
-        let mut fired = self.fired.iter();
-        self.arrived.is_restricted()
-            || self.left.is_restricted()
-            || fired.any(|rule| rule == Rule::UnmarkedNotAvailable)
-    }
 }
 
 /// Whole, available, and made of decimal digits.

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::boundary::{Crossing, Direction};
+use crate::boundary::Crossing;
 use crate::capture::FrameNumber;
-use crate::identity::{Party, Rule, Unmarked};
+use crate::identity::{Party, Rule};
 use crate::wire::isup::{Code, Message, MessageType, Number, OptionalForward, Qualifier};
 use crate::wire::number::{Presentation, Screening};
 
@@ -73,7 +73,8 @@ impl Passage<'_> {
         let after = after.map(unwrapped);
         // A restricted number is often repeated without its mark, so one mark masks them all.
         let versions = [Some(unwrapped(*self.captured)), Some(before), after];
-        let is_private = self.distrusts_marks() || versions.iter().flatten().any(may_be_private);
+        let is_private = self.crossing.doubts_marks(self.before)
+            || versions.iter().flatten().any(may_be_private);
         let reveal = showing.restricted_digits || !is_private;
         Example {
             frame: self.frame,
@@ -83,19 +84,13 @@ impl Passage<'_> {
             after: after.map(|after| describe(&after, topic, reveal)),
         }
     }
-
-    fn distrusts_marks(&self) -> bool {
-        let unmarked = self.crossing.agreement.unmarked;
-        self.crossing.direction == Direction::Import
-            && matches!(unmarked, Unmarked::Restricted | Unmarked::NotAvailable)
-    }
 }
 
 fn unwrapped(message: Message<'_>) -> Message<'_> {
     message.passed_along().unwrap_or(message)
 }
 
-/// The mark of a redirection number, or of anything in a segmented message, may be in another.
+/// The mark of a redirection number may be in another.
 fn may_be_private(message: &Message<'_>) -> bool {
     let is_marked = |(code, value)| match qualified(code, value) {
         _ if !NUMBERS.contains(&code) => false,
@@ -103,9 +98,7 @@ fn may_be_private(message: &Message<'_>) -> bool {
         (Some(Qualifier::ADDITIONAL_REDIRECTION), _) => true,
         (_, number) => Number::presentation_in(number) != Some(Presentation::Allowed),
     };
-    message.kind == MessageType::SGM
-        || message.is_segmented()
-        || message.parameters().iter().any(is_marked)
+    message.parameters().iter().any(is_marked)
 }
 
 fn qualified(code: Code, value: &[u8]) -> (Option<Qualifier>, &[u8]) {

@@ -186,6 +186,31 @@ fn a_relay_masks_restricted_digits_unless_told_not_to() {
 }
 
 #[test]
+fn both_parts_of_a_segmented_message_are_masked_since_either_may_restrict_the_other() {
+    let daemon = Daemon::start(CONFIG);
+    let Network { home, abroad, .. } = &Network::join(&daemon);
+    let iam = "01 00 2001 0a 00 02 0a 08 8410 212055050100 08 01 04 0a 07 03";
+    let passed_along = "28";
+    for (first, second, wrapper) in [
+        (RESTRICTED, ALLOWED, ""),
+        (ALLOWED, RESTRICTED, ""),
+        (RESTRICTED, ALLOWED, passed_along),
+    ] {
+        home.send(&format!("6500 {iam} {first} {CALLER_CODED} 00"));
+        abroad.expect("6500 01");
+        home.send(&format!(
+            "6500 {wrapper} 38 01 c0 08 06 03 {second} {CALLER_CODED} 00"
+        ));
+        abroad.expect(&format!("6500 {wrapper} 38"));
+    }
+    for parts in records(&daemon, 6).chunks(2) {
+        assert_eq!(parts[0]["in"]["number"]["digits"], MASKED);
+        assert_eq!(parts[1]["in"]["additional_number"]["digits"], MASKED);
+    }
+    assert!(!daemon.read("records.jsonl").contains(CALLER));
+}
+
+#[test]
 fn sighup_reopens_the_file_even_if_the_reload_is_refused() {
     let daemon = Daemon::start(CONFIG);
     let network = Network::join(&daemon);

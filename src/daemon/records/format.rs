@@ -9,7 +9,7 @@ use crate::boundary;
 use crate::call::Direction;
 use crate::engine::Decided;
 use crate::identity::{self, Party, Rule};
-use crate::wire::isup::{self, MessageType, Nature};
+use crate::wire::isup::{self, Nature};
 use crate::wire::number::{Plan, Presentation, Screening};
 
 const VERSION: u32 = 1;
@@ -136,10 +136,7 @@ fn time(at: SystemTime) -> String {
 fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) -> Decision<'a> {
     let (config, crossed) = (&record.layout.config, decided.crossed);
     let agreement = crossed.and_then(|it| config.trunks.get(it.circuit.trunk)?.agreement);
-    // What restricts a segment's number may have come in the message before it.
-    let is_segment = crossed.is_some_and(|crossed| crossed.kind == MessageType::SGM);
-    let is_secret = is_segment || record.decisions.is_restricted[decided.party];
-    let is_masked = is_secret && !restricted_digits;
+    let is_masked = record.decisions.is_restricted[decided.party] && !restricted_digits;
     let user = match record.subject {
         Subject::Call(_, _, ending) if ending.direction == Direction::Incoming => Party::Connected,
         _ => Party::Calling,

@@ -64,8 +64,7 @@ impl Times {
 
 impl Decisions {
     fn add(&mut self, decided: &Decided) {
-        let decision = &decided.decision;
-        self.is_restricted[decided.party] |= decision.may_be_restricted();
+        self.is_restricted[decided.party] |= decided.may_be_restricted();
         match self.kept.len() < MAX_DECISIONS {
             true => self.kept.push(decided.clone()),
             false => self.omitted += 1,

@@ -62,15 +62,21 @@ fn an_unmarked_number_is_taken_as_the_agreement_says() {
 
 #[test]
 fn an_unmarked_number_that_may_not_be_shown_is_kept_from_the_records_too() {
-    for (unmarked, is_secret) in [
-        ("allowed", false),
-        ("restricted", true),
-        ("not-available", true),
+    let (foreign, home) = ("84 13 21 20 55 05 01 00", "04 13 44 02 97 64 10 32");
+    for (unmarked, number, is_secret) in [
+        ("allowed", foreign, false),
+        ("allowed", home, false),
+        ("restricted", foreign, true),
+        ("restricted", home, true),
+        ("not-available", foreign, true),
+        ("not-available", home, true),
     ] {
-        let mut rig = relay(&format!("unmarked = '{unmarked}'"));
-        Import.apply(&mut rig, Party::Calling, "0a 08 84 13 21 20 55 05 01 00");
+        let mut rig = relay(&format!(
+            "unmarked = '{unmarked}'; home_callers.action = 'withhold'"
+        ));
+        Import.apply(&mut rig, Party::Calling, &format!("0a 08 {number}"));
         let secrecy = rig.reports.iter().filter_map(|report| match report {
-            Report::Decided(decided) => Some(decided.decision.may_be_restricted()),
+            Report::Decided(decided) => Some(decided.may_be_restricted()),
             _ => None,
         });
         assert_eq!(secrecy.collect::<Vec<_>>(), [is_secret], "{unmarked}");
