@@ -7,6 +7,7 @@ pub mod cli;
 mod clock;
 mod config;
 mod daemon;
+mod describe;
 mod engine;
 mod explain;
 #[cfg(fuzzing)]

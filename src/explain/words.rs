@@ -1,8 +1,8 @@
 //! What a message says of identity, in words.
 
 use super::{End, Passage};
+use crate::describe::{self, Masking};
 use crate::identity::Party;
-use crate::replay;
 use crate::wire::cause::Cause;
 use crate::wire::digits::Digits;
 use crate::wire::isup::{self, Code, Nature, Number};
@@ -35,7 +35,7 @@ fn isup_message(outer: &isup::Message<'_>) -> Shown {
         Some(inner) => (inner, format!("{} in a PAM", inner.kind)),
         None => (*outer, outer.kind.to_string()),
     };
-    let mut lines = replay::numbers_in_words(&message);
+    let mut lines = describe::all_numbers(&message);
     let transports = message
         .parameters()
         .iter()
@@ -86,7 +86,7 @@ fn number(contents: &[u8]) -> String {
         (number.presentation, number.screening) = marks;
         coded_as = Code::CALLING_NUMBER;
     }
-    replay::number_in_words(coded_as, &number.encode(), true)
+    describe::number(coded_as, &number.encode(), Masking::Revealed)
 }
 
 fn cause(contents: &[u8]) -> Option<String> {

@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::time::SystemTime;
 
-pub use example::{Example, Showing, number_in_words, numbers_in_words};
+pub use example::{Example, Showing};
 pub use findings::{Findings, Firing, Outcomes, Stranger};
 pub use route::{Mismatch, Route, Scope, Side, Step};
 pub use tally::Tally;

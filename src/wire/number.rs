@@ -1,5 +1,7 @@
 //! The marks on a number, which ISUP and Q.931 code alike.
 
+use std::fmt;
+
 code_points! {
     /// Q.763 3.10 d), Q.931 4.5.10.
     Plan(u8) {
@@ -52,5 +54,16 @@ impl Screening {
             2 => Self::Failed,
             _ => Self::NetworkProvided,
         }
+    }
+}
+
+impl fmt::Display for Screening {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NotScreened => "not screened",
+            Self::Passed => "verified",
+            Self::Failed => "failed screening",
+            Self::NetworkProvided => "network provided",
+        })
     }
 }

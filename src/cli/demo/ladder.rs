@@ -10,7 +10,7 @@ use crate::sim::far_ends::{Finished, Shown};
 use crate::testbed::Tapped;
 use crate::wire::isup::{self, Nature, Number};
 use crate::wire::m3ua::ProtocolData;
-use crate::wire::number::{Presentation, Screening};
+use crate::wire::number::Presentation;
 use crate::wire::q931;
 use crate::wire::ua::{self, Kind, Tag};
 
@@ -145,12 +145,7 @@ fn words(Shown(numbers): &Shown) -> String {
 }
 
 fn number_in_words(number: &Number) -> String {
-    let screening = match number.screening {
-        Screening::NotScreened => "not screened",
-        Screening::Passed => "verified",
-        Screening::Failed => "failed screening",
-        Screening::NetworkProvided => "network provided",
-    };
+    let screening = number.screening;
     let plus = if number.nature == Nature::INTERNATIONAL {
         "+"
     } else {
