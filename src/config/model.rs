@@ -12,7 +12,9 @@ use crate::identity::{self, Network, Subscription};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Cic, Nature, Number};
 use crate::wire::iua;
-use crate::wire::m3ua::{NetworkAppearance, NetworkIndicator, PointCode, RoutingContext};
+use crate::wire::m3ua::{
+    Label, NetworkAppearance, NetworkIndicator, PointCode, RoutingContext, Sls, UserPart,
+};
 use crate::wire::sctp::PayloadProtocol;
 use crate::wire::ua::TrafficMode;
 
@@ -162,6 +164,27 @@ pub struct Relation {
 }
 
 impl Relation {
+    /// Of a message that we send.
+    pub fn of_sent(label: Label) -> Self {
+        Self {
+            local: label.origin,
+            remote: label.destination,
+            network: label.network,
+        }
+    }
+
+    /// What the far end puts on the ISUP that it sends to us.
+    pub fn far_ends_label(self, sls: Sls) -> Label {
+        Label {
+            origin: self.remote,
+            destination: self.local,
+            user_part: UserPart::ISUP,
+            network: self.network,
+            priority: 0,
+            sls,
+        }
+    }
+
     /// Q.764 2.9.1.4: in a dual seizure the higher point code keeps the even circuits.
     pub fn controls(self, cic: Cic) -> bool {
         (self.local > self.remote) == cic.value().is_multiple_of(2)

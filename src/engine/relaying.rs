@@ -8,7 +8,7 @@ use crate::config::{RelayId, TrunkId};
 use crate::relay::{self, Circuit, Loss, Notice, Passage};
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Category, Message, MessageType, Number, SetupIndicators};
-use crate::wire::m3ua::{Label, NetworkIndicator};
+use crate::wire::m3ua::Label;
 
 impl Users {
     pub(super) fn relay(
@@ -102,7 +102,7 @@ impl relay::Ports for Ports<'_, '_> {
 
     fn is_international(&self, trunk: TrunkId) -> bool {
         let trunk = self.step.layout.config.trunks.get(trunk);
-        trunk.is_some_and(|trunk| trunk.relation.network < NetworkIndicator::NATIONAL)
+        trunk.is_some_and(|trunk| trunk.relation.network.is_international())
     }
 
     fn notice(&mut self, notice: Notice) {

@@ -181,14 +181,7 @@ impl Step<'_> {
         else {
             return;
         };
-        let Relation {
-            local,
-            remote,
-            network,
-        } = config.relation;
-        let is_ours = |label: Label| {
-            (label.origin, label.destination, label.network) == (local, remote, network)
-        };
+        let is_ours = |label| Relation::of_sent(label) == config.relation;
         let mut all = Vec::new();
         for &link in &config.links {
             self.with_link(link, |link, _| all.append(&mut link.take_held(is_ours)));

@@ -9,12 +9,12 @@ use crate::wire::isup::{
     ParameterList, SetupIndicators,
 };
 use crate::wire::number::{Plan, Presentation, Screening};
-use crate::wire::q931::{self, CallReference, ElementList, Id, PartyNumber, Width};
+use crate::wire::q931::{
+    self, Bearer, CallReference, ElementList, Id, Layer1, PartyNumber, Transfer, Width,
+};
 
 /// Digits with no sign or prefix are a national number from this length on, and else an extension.
 const SHORTEST_NATIONAL: usize = 7;
-/// Q.931 4.5.5: speech at 64 kbit/s, in A-law.
-const SPEECH: [u8; 3] = [0x80, 0x90, 0xa3];
 /// Q.931 4.5.11: an NSAP address in IA5 characters.
 const NSAP_IA5: [u8; 2] = [0x80, 0x50];
 /// Fictional, for a call whose destination was not given.
@@ -101,8 +101,9 @@ impl Description {
         if let End::Access(id) = caller {
             let address =
                 PartyNumber::encode(number.nature.into(), Plan::E164, None, &number.digits);
+            let speech = Bearer::circuit(Transfer::SPEECH, Some(Layer1::A_LAW));
             let elements = (self.calling.elements(Party::Calling, &identity))
-                .with(Id::BEARER_CAPABILITY, &SPEECH)
+                .with(Id::BEARER_CAPABILITY, speech.contents())
                 .with(Id::CALLED_NUMBER, &address)
                 .with(Id::SENDING_COMPLETE, &[]);
             let line = config.accesses.get(id).map(|access| access.wiring.line());

@@ -12,7 +12,7 @@ use crate::config::{self, LinkId};
 use crate::engine::{Actions, Engine, Event, Layout, Order};
 use crate::sigtran::Output;
 use crate::wire::iua::{Address, Interface, Sapi, Tei};
-use crate::wire::m3ua::{Label, ProtocolData, Sls, UserPart};
+use crate::wire::m3ua::{Label, ProtocolData, Sls};
 use crate::wire::q931::Channel;
 use crate::wire::sctp::{self, AssociationId, Stream, StreamCount};
 use crate::wire::ua::{Kind, Message, Tag, Writer};
@@ -161,14 +161,7 @@ impl Driver {
         let Some(trunk) = LAYOUTS[0].config.trunks.values().nth(trunk.into()) else {
             return;
         };
-        let label = Label {
-            origin: trunk.relation.remote,
-            destination: trunk.relation.local,
-            user_part: UserPart::ISUP,
-            network: trunk.relation.network,
-            priority: 0,
-            sls: Sls(0),
-        };
+        let label = trunk.relation.far_ends_label(Sls(0));
         self.receive(trunk.links[0], Stream(1), Kind::DATA, |writer| {
             ProtocolData { label, payload }.write(writer);
         });

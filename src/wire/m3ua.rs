@@ -16,6 +16,12 @@ pub struct PointCode(pub u32);
 
 impl PointCode {
     pub const ITU_MAX: Self = Self(0x3fff);
+
+    /// As a number and as the 3-8-3 fields of Q.708, such as `2067 (1-2-3)`.
+    pub fn in_both_forms(self) -> String {
+        let Self(code) = self;
+        format!("{code} ({}-{}-{})", code >> 11, code >> 3 & 0xff, code & 7)
+    }
 }
 
 impl fmt::Display for PointCode {
@@ -31,6 +37,12 @@ code_points! {
         INTERNATIONAL_SPARE = 1,
         NATIONAL = 2,
         NATIONAL_SPARE = 3,
+    }
+}
+
+impl NetworkIndicator {
+    pub fn is_international(self) -> bool {
+        matches!(self, Self::INTERNATIONAL | Self::INTERNATIONAL_SPARE)
     }
 }
 

@@ -6,7 +6,6 @@ use crate::call::channels::ChannelSet;
 use crate::call::{Alarm, Context, Direction};
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{CircuitState, Message, Processing, Supervision};
-use crate::wire::m3ua::NetworkIndicator;
 use crate::wire::q931::Channel;
 
 impl Circuits {
@@ -18,7 +17,7 @@ impl Circuits {
     pub(super) fn query_answered(&mut self, cx: &Context<'_>) {
         let is_answered = |channel: &Channel| matches!(self.state(*channel), State::Answered(_));
         let answered: ChannelSet = self.engaged.iter().filter(is_answered).collect();
-        if cx.trunk.relation.network >= NetworkIndicator::NATIONAL {
+        if !cx.trunk.relation.network.is_international() {
             for run in ChannelSet::all(cx.line())
                 .runs()
                 .filter(|run| run.meets(answered))

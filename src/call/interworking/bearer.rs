@@ -3,11 +3,7 @@
 use crate::config::Line;
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::Medium;
-use crate::wire::q931::{Bearer, Transfer};
-
-/// Octet 5 of the bearer capability (Q.931 4.5.5).
-const MU_LAW: u8 = 0xa2;
-const A_LAW: u8 = 0xa3;
+use crate::wire::q931::{Bearer, Layer1, Transfer};
 
 const CARRIED: [(Transfer, Medium); 3] = [
     (Transfer::SPEECH, Medium::SPEECH),
@@ -40,7 +36,10 @@ pub(super) fn bearer_for(
             Ok(Bearer::circuit(Transfer::UNRESTRICTED_DIGITAL, None))
         }
         (Some(audio), _) => {
-            let law = if line == Line::T1 { MU_LAW } else { A_LAW };
+            let law = match line {
+                Line::T1 => Layer1::MU_LAW,
+                _ => Layer1::A_LAW,
+            };
             Ok(Bearer::circuit(audio, Some(law)))
         }
         (None, _) => Err(CauseValue::BEARER_NOT_IMPLEMENTED),

@@ -6,7 +6,7 @@ use super::{Item, listed};
 use crate::config::endpoint::{Mode, Transport};
 use crate::config::{Config, Link, Protocol, Relay, Role, Trunk};
 use crate::wire::isup::Cic;
-use crate::wire::m3ua::{PointCode, RoutingContext};
+use crate::wire::m3ua::RoutingContext;
 
 pub fn link(link: &Link) -> Item<'_> {
     let protocol = match link.protocol {
@@ -41,7 +41,10 @@ pub fn link(link: &Link) -> Item<'_> {
 pub fn trunk<'a>(trunk: &'a Trunk, config: &Config) -> Item<'a> {
     let relation = trunk.relation;
     let network = relation.network.to_string().to_lowercase();
-    let (local, remote) = (point_code(relation.local), point_code(relation.remote));
+    let (local, remote) = (
+        relation.local.in_both_forms(),
+        relation.remote.in_both_forms(),
+    );
     let links = listed(trunk.links.iter().map(|link| config.links.name(*link)));
     let agreement = match trunk.agreement {
         Some(agreement) => format!("agreement {}", config.agreements.name(agreement)),
@@ -66,10 +69,6 @@ fn line<'a>(kind: &'static str, name: &'a str, headline: String) -> Item<'a> {
         headline,
         details: Vec::new(),
     }
-}
-
-fn point_code(PointCode(code): PointCode) -> String {
-    format!("{code} ({}-{}-{})", code >> 11, code >> 3 & 0xff, code & 7)
 }
 
 fn moved(run: &RangeInclusive<Cic>, offset: i32) -> String {

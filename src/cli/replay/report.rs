@@ -232,9 +232,9 @@ fn network(network: NetworkIndicator) -> String {
     network.to_string().to_lowercase().replace(' ', "-")
 }
 
-fn point_code(PointCode(code): PointCode, network: NetworkIndicator) -> String {
-    match network < NetworkIndicator::NATIONAL {
-        true => format!("{code} ({}-{}-{})", code >> 11, code >> 3 & 0xff, code & 7),
+fn point_code(code: PointCode, network: NetworkIndicator) -> String {
+    match network.is_international() {
+        true => code.in_both_forms(),
         false => code.to_string(),
     }
 }

@@ -101,11 +101,7 @@ fn agreement(
     network: Checked<NetworkIndicator>,
 ) -> Checked<Option<AgreementId>> {
     let agreement = section.optional("agreement", |name| agreements.resolve(name))?;
-    let is_international = matches!(
-        network,
-        Ok(NetworkIndicator::INTERNATIONAL | NetworkIndicator::INTERNATIONAL_SPARE)
-    );
-    if is_international && agreement.is_none() {
+    if network.is_ok_and(NetworkIndicator::is_international) && agreement.is_none() {
         let objection = Objection::new(
             "an international trunk needs one, or restricted numbers would leave the country",
             r#"define [agreement.NAME] with boundary = "international", and name it here"#,

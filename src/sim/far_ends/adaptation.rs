@@ -9,7 +9,7 @@ use crate::config::{AccessId, Line, LinkId, Relation, Table, TrunkId};
 use crate::engine::Layout;
 use crate::sigtran::AspState;
 use crate::wire::iua::{Address, Sapi, Tei};
-use crate::wire::m3ua::{Label, ProtocolData, UserPart};
+use crate::wire::m3ua::ProtocolData;
 use crate::wire::sctp::{Stream, StreamCount};
 use crate::wire::ua::{Kind, Message, Tag, Writer};
 use crate::wire::{isup, q931};
@@ -147,11 +147,7 @@ impl Adaptation {
         let (reply, state) = match message.kind {
             Kind::DATA => {
                 let ProtocolData { label, payload } = ProtocolData::of(&message).ok()?;
-                let relation = Relation {
-                    local: label.origin,
-                    remote: label.destination,
-                    network: label.network,
-                };
+                let relation = Relation::of_sent(label);
                 return Some(Payload::Isup(
                     self.layout.trunk_for(link, relation)?,
                     isup::Message::parse(payload).ok()?,
@@ -211,19 +207,7 @@ impl Adaptation {
             .take(trunk.links.len())
             .find_map(|link| Some((*link, self.active(*link)?)))?;
         let stream = peer.streams.traffic_stream(sls.0.into());
-        let Relation {
-            local,
-            remote,
-            network,
-        } = trunk.relation;
-        let label = Label {
-            origin: remote,
-            destination: local,
-            user_part: UserPart::ISUP,
-            network,
-            priority: 0,
-            sls,
-        };
+        let label = trunk.relation.far_ends_label(sls);
         let context = config.links.get(link)?.routing_context;
         self.payload.clear();
         message.encode(&mut self.payload).ok()?;

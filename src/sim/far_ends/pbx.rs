@@ -7,11 +7,9 @@ use crate::relay::Circuit;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::isup::Number;
 use crate::wire::q931::{
-    Bearer, CallReference, CallState, Channel, ChannelId, ElementList, Elements, Id, Message,
-    MessageType as M, Origin, PartyNumber, Selection, Transfer,
+    Bearer, CallReference, CallState, Channel, ChannelId, ElementList, Elements, Id, Layer1,
+    Message, MessageType as M, Origin, PartyNumber, Selection, Transfer,
 };
-
-const A_LAW: u8 = 0xa3;
 
 impl FarEnds {
     pub(super) fn pbx_calls(
@@ -34,7 +32,7 @@ impl FarEnds {
         let setup = with_number(Party::Calling, &script.numbers.calling)
             .with(
                 Id::BEARER_CAPABILITY,
-                Bearer::circuit(Transfer::SPEECH, Some(A_LAW)).contents(),
+                Bearer::circuit(Transfer::SPEECH, Some(Layer1::A_LAW)).contents(),
             )
             .with(Id::CHANNEL, &ChannelId::exclusive(line.rate(), channel))
             .with(

@@ -11,7 +11,7 @@ use crate::config::{AccessId, Config, LinkId, Relation, TrunkId};
 use crate::engine::{Actions, Engine, Event, Layout, Report};
 use crate::sigtran::{Notice, Output};
 use crate::wire::iua::{Address, Sapi, Tei};
-use crate::wire::m3ua::{Label, ProtocolData, Sls, UserPart};
+use crate::wire::m3ua::{Label, ProtocolData, Sls};
 use crate::wire::sctp::{AssociationId, Stream, StreamCount};
 use crate::wire::ua::{Kind, Message, Tag, Writer};
 
@@ -135,11 +135,7 @@ impl Harness {
         match message.kind {
             Kind::DATA => {
                 let ProtocolData { label, payload } = ProtocolData::of(message).ok()?;
-                let relation = Relation {
-                    local: label.origin,
-                    remote: label.destination,
-                    network: label.network,
-                };
+                let relation = Relation::of_sent(label);
                 let name = config.trunks.name(layout.trunk_for(link, relation)?);
                 Some((Queue::Trunk(name.into()), payload, None))
             }
@@ -181,15 +177,8 @@ impl Harness {
     pub fn hand_to_trunk(&mut self, trunk: TrunkId, payload: &[u8]) -> bool {
         let layout = Arc::clone(self.engine.layout());
         layout.config.trunks.get(trunk).is_some_and(|trunk| {
-            let label = Label {
-                origin: trunk.relation.remote,
-                destination: trunk.relation.local,
-                user_part: UserPart::ISUP,
-                network: trunk.relation.network,
-                priority: 0,
-                sls: Sls(payload.first().map_or(0, |low| low & 0x0f)),
-            };
-            let message = data(label, payload);
+            let sls = Sls(payload.first().map_or(0, |low| low & 0x0f));
+            let message = data(trunk.relation.far_ends_label(sls), payload);
             let mut links = trunk.links.iter();
             links.any(|link| self.hand_to_link(*link, TRAFFIC, &message))
         })

@@ -13,6 +13,14 @@ code_points! {
     }
 }
 
+code_points! {
+    /// The user information layer 1 protocol.
+    Layer1(u8) {
+        MU_LAW = 0x02,
+        A_LAW = 0x03,
+    }
+}
+
 /// The contents of the element, which hold no number.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bearer(ArrayVec<u8, 12>);
@@ -20,13 +28,14 @@ pub struct Bearer(ArrayVec<u8, 12>);
 impl Bearer {
     const ITU_CODING: u8 = 0x80;
     const CIRCUIT_64K: u8 = 0x90;
+    const LAYER_1: u8 = 0xa0;
 
     /// A 64 kbit/s circuit, with octet 5 if there is a layer 1 protocol to name.
-    pub fn circuit(transfer: Transfer, layer_1: Option<u8>) -> Self {
+    pub fn circuit(transfer: Transfer, layer_1: Option<Layer1>) -> Self {
         Self(
             [Self::ITU_CODING | transfer.0, Self::CIRCUIT_64K]
                 .into_iter()
-                .chain(layer_1)
+                .chain(layer_1.map(|protocol| Self::LAYER_1 | protocol.0))
                 .collect(),
         )
     }
