@@ -27,6 +27,20 @@ impl Add<Duration> for Time {
     }
 }
 
+/// A limit on how often something happens, kept as the time until which it has been spent.
+#[derive(Clone, Copy, Default)]
+pub struct Budget {
+    spent_until: Time,
+}
+
+impl Budget {
+    /// What is left after spending `cost`. `None` if that would reach more than `burst` ahead.
+    pub fn after(self, cost: Duration, burst: Duration, now: Time) -> Option<Self> {
+        let spent_until = self.spent_until.max(now) + cost;
+        (spent_until <= now + burst).then_some(Self { spent_until })
+    }
+}
+
 /// The time for one step of one machine.
 ///
 /// It notes the earliest deadline that it has started or been asked about. The machine is woken
@@ -110,5 +124,27 @@ impl Countdown {
     pub fn expired(&mut self, clock: &Clock<'_>) -> Option<Timer> {
         let deadline = self.deadline;
         self.timer.take_if(|_| clock.has_reached(deadline))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SECOND: Duration = Duration::from_secs(1);
+
+    #[test]
+    fn a_budget_allows_a_burst_and_then_its_rate_and_saves_up_no_more_than_a_burst() {
+        let mut budget = Budget::default();
+        let allowed = [0, 0, 1, 3, 100].map(|seconds| {
+            let now = Time::ZERO + SECOND * seconds;
+            let spend = || {
+                budget
+                    .after(SECOND, SECOND * 3, now)
+                    .map(|left| budget = left)
+            };
+            std::iter::from_fn(spend).take(10).count()
+        });
+        assert_eq!(allowed, [3, 0, 1, 2, 3]);
     }
 }

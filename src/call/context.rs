@@ -108,8 +108,23 @@ pub struct Ending {
 #[derive(Clone, Copy)]
 pub struct Attempt {
     pub direction: Direction,
+    pub urgency: Urgency,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Urgency {
+    Ordinary,
     /// A priority or emergency call.
-    pub urgent: bool,
+    Urgent,
+}
+
+impl Urgency {
+    pub(super) fn urgent_if(is_urgent: bool) -> Self {
+        match is_urgent {
+            true => Self::Urgent,
+            false => Self::Ordinary,
+        }
+    }
 }
 
 pub trait Ports {

@@ -13,7 +13,7 @@ mod maintenance;
 mod stored;
 
 pub use channels::ChannelSet;
-pub use context::{Alarm, Attempt, Context, Direction, Ending, Notice, Outcome, Ports};
+pub use context::{Alarm, Attempt, Context, Direction, Ending, Notice, Outcome, Ports, Urgency};
 pub use maintenance::{Blocks, CircuitUse};
 
 use crate::config;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use tracing::{Level, debug, trace};
 
 use crate::call;
-use crate::clock::Time;
+use crate::clock::{Budget, Time};
 use crate::config::{AccessId, LinkId};
 use crate::engine::{Discard, Layout, Place, Report};
 use crate::identity::Rule;
@@ -18,14 +18,14 @@ const BURST: u32 = 100;
 const INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
-struct Budget {
-    spent_until: Time,
+struct Limit {
+    budget: Budget,
     suppressed: u64,
 }
 
 #[derive(Default)]
 pub struct Narrator {
-    budgets: FxHashMap<&'static str, Budget>,
+    limits: FxHashMap<&'static str, Limit>,
 }
 
 /// A line that a peer can cause at will. The next one that passes says how many did not.
@@ -40,14 +40,13 @@ macro_rules! limited {
 
 impl Narrator {
     fn admit(&mut self, kind: &'static str, now: Time) -> Option<u64> {
-        let budget = self.budgets.entry(kind).or_default();
-        let spent_until = budget.spent_until.max(now) + INTERVAL;
-        if spent_until > now + INTERVAL * BURST {
-            budget.suppressed += 1;
+        let limit = self.limits.entry(kind).or_default();
+        let Some(left) = limit.budget.after(INTERVAL, INTERVAL * BURST, now) else {
+            limit.suppressed += 1;
             return None;
-        }
-        budget.spent_until = spent_until;
-        Some(std::mem::take(&mut budget.suppressed))
+        };
+        limit.budget = left;
+        Some(std::mem::take(&mut limit.suppressed))
     }
 
     pub fn transport(&mut self, id: LinkId, event: &Event, layout: &Layout, now: Time) {

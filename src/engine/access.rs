@@ -7,7 +7,7 @@ use super::report::{Decided, Discard, Place, Report, Way};
 use super::schedule::Sleeper;
 use super::step::{Path, Phase, Step};
 use super::{Owner, Users};
-use crate::call::{self, Attempt, Blocks, Context, Direction, Notice};
+use crate::call::{self, Attempt, Blocks, Context, Direction, Notice, Urgency};
 use crate::clock::Time;
 use crate::config::{self, AccessId};
 use crate::identity::{Decision, Party};
@@ -156,7 +156,7 @@ impl call::Ports for Ports<'_, '_> {
         self.try_request(tei, request);
     }
 
-    fn admit(&mut self, Attempt { direction, urgent }: Attempt) -> Result<(), CauseValue> {
+    fn admit(&mut self, Attempt { direction, urgency }: Attempt) -> Result<(), CauseValue> {
         let (now, network) = (self.step.now, &mut *self.step.network);
         let trunk = network
             .trunks
@@ -164,19 +164,21 @@ impl call::Ports for Ports<'_, '_> {
             .filter(|_| network.phase == Phase::Running);
         let trunk = trunk.ok_or(CauseValue::TEMPORARY_FAILURE)?;
         match direction {
-            Direction::Outgoing => trunk.check_route(urgent)?,
-            Direction::Incoming => trunk.check_arrival(urgent)?,
+            Direction::Outgoing => trunk.check_route(urgency)?,
+            Direction::Incoming => trunk.check_arrival(urgency)?,
         }
         let gateway = network.links.get(self.access.link);
-        if !urgent && gateway.is_some_and(|link| link.adaptation.is_backlogged()) {
+        if urgency == Urgency::Ordinary
+            && gateway.is_some_and(|link| link.adaptation.is_backlogged())
+        {
             return Err(CauseValue::CONGESTION);
         }
         let own = self
             .calls
-            .after_call(self.access.max_call_rate, urgent, now);
+            .after_call(self.access.max_call_rate, urgency, now);
         let shared = trunk
             .calls
-            .after_call(self.trunk.max_call_rate, urgent, now);
+            .after_call(self.trunk.max_call_rate, urgency, now);
         (*self.calls, trunk.calls) = own.zip(shared).ok_or(CauseValue::CONGESTION)?;
         Ok(())
     }

@@ -1,8 +1,9 @@
-//! Limits on how fast things happen, each kept as the time until which it has been spent.
+//! Limits on how fast calls are let in, and how fast supervision messages go out.
 
 use std::time::Duration;
 
-use crate::clock::Time;
+use crate::call::Urgency;
+use crate::clock::{Budget, Time};
 use crate::config::CallRate;
 
 /// A second's calls may come at once. Urgent calls may draw on a second more, so they are refused
@@ -16,19 +17,20 @@ const SUPERVISION_BURST: u32 = 16;
 const MAX_BOOKED: u32 = 4096;
 
 #[derive(Clone, Copy, Default)]
-pub struct CallBudget {
-    spent_until: Time,
-}
+pub struct CallBudget(Budget);
 
 impl CallBudget {
     /// The budget after one more call; `None` if it does not allow one.
-    pub fn after_call(self, rate: Option<CallRate>, urgent: bool, now: Time) -> Option<Self> {
+    pub fn after_call(self, rate: Option<CallRate>, urgency: Urgency, now: Time) -> Option<Self> {
         let Some(CallRate(rate)) = rate else {
             return Some(self);
         };
-        let spent_until = self.spent_until.max(now) + Duration::from_secs(1) / rate.get();
-        let burst = if urgent { URGENT_BURST } else { BURST };
-        (spent_until <= now + burst).then_some(Self { spent_until })
+        let burst = match urgency {
+            Urgency::Ordinary => BURST,
+            Urgency::Urgent => URGENT_BURST,
+        };
+        let cost = Duration::from_secs(1) / rate.get();
+        self.0.after(cost, burst, now).map(Self)
     }
 }
 

@@ -4,6 +4,7 @@ use super::Users;
 use super::report::{Discard, Place, Report};
 use super::step::Step;
 use crate::boundary::{Direction, Stop};
+use crate::call::Urgency;
 use crate::config::{RelayId, TrunkId};
 use crate::relay::{self, Circuit, Loss, Notice, Passage};
 use crate::wire::cause::CauseValue;
@@ -38,20 +39,20 @@ struct Ports<'a, 'step> {
 }
 
 impl Ports<'_, '_> {
-    fn try_to_admit(&mut self, urgent: bool) -> Result<(), CauseValue> {
+    fn try_to_admit(&mut self, urgency: Urgency) -> Result<(), CauseValue> {
         let (config, trunks) = (&self.step.layout.config, &mut self.step.network.trunks);
         trunks
             .get(self.to.trunk)
             .ok_or(CauseValue::NETWORK_OUT_OF_ORDER)?
-            .check_route(urgent)?;
+            .check_route(urgency)?;
         if let Some(arriving) = trunks.get(self.from.trunk) {
-            arriving.check_arrival(urgent)?;
+            arriving.check_arrival(urgency)?;
         }
         let both = [self.from.trunk, self.to.trunk];
         let [one, other] = both.map(|id| {
             trunks.get(id)?.calls.after_call(
                 config.trunks.get(id)?.max_call_rate,
-                urgent,
+                urgency,
                 self.step.now,
             )
         });
@@ -74,11 +75,12 @@ impl Ports<'_, '_> {
 
 impl relay::Ports for Ports<'_, '_> {
     fn admit(&mut self, initial_address: &Message<'_>) -> Result<(), CauseValue> {
-        self.try_to_admit(false)
-            .or_else(|cause| match self.is_urgent(initial_address) {
-                true => self.try_to_admit(true),
+        self.try_to_admit(Urgency::Ordinary).or_else(|cause| {
+            match self.is_urgent(initial_address) {
+                true => self.try_to_admit(Urgency::Urgent),
                 false => Err(cause),
-            })
+            }
+        })
     }
 
     fn cross(

@@ -5,6 +5,7 @@ use super::report::{Crossed, Decided, Discard, Place, Report, Way};
 use super::sharing::{Sent, Sharing};
 use super::step::{Path, Step};
 use crate::boundary::{Crossing, Direction, Segments, Stop};
+use crate::call::Urgency;
 use crate::clock::{Countdown, Time};
 use crate::config::{Relation, TrunkId};
 use crate::relay::Circuit;
@@ -42,10 +43,10 @@ impl Trunk {
     }
 
     /// Whether a new call may go out by it.
-    pub fn check_route(&self, urgent: bool) -> Result<(), CauseValue> {
+    pub fn check_route(&self, urgency: Urgency) -> Result<(), CauseValue> {
         if !self.standing.reach.takes_calls() || !self.has_user_part() {
             Err(CauseValue::NETWORK_OUT_OF_ORDER)
-        } else if self.standing.congested && !urgent {
+        } else if self.standing.congested && urgency == Urgency::Ordinary {
             Err(CauseValue::CONGESTION)
         } else {
             Ok(())
@@ -53,8 +54,8 @@ impl Trunk {
     }
 
     /// Whether a new call may come in by it. Every answer to one would lengthen the queue.
-    pub fn check_arrival(&self, urgent: bool) -> Result<(), CauseValue> {
-        match self.is_backlogged && !urgent {
+    pub fn check_arrival(&self, urgency: Urgency) -> Result<(), CauseValue> {
+        match self.is_backlogged && urgency == Urgency::Ordinary {
             true => Err(CauseValue::CONGESTION),
             false => Ok(()),
         }

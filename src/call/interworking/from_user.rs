@@ -3,7 +3,7 @@
 use super::{Leg, bearer, called, identities, transport};
 use crate::call::channels::ChannelSet;
 use crate::call::dss1::{Key, State};
-use crate::call::{Access, Attempt, Context, Direction, Ending, Notice, Outcome};
+use crate::call::{Access, Attempt, Context, Direction, Ending, Notice, Outcome, Urgency};
 use crate::identity::{Identity, Party, Rules};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
@@ -61,10 +61,10 @@ impl Access {
         let bearer = bearer.map_err(|_| CauseValue::INVALID_CONTENTS)?;
         let medium = bearer::medium_for(&bearer)?;
         // A call with no digits yet may turn out to be an emergency call.
-        let urgent = cx.access.priority || cx.config.may_become_emergency(&leg.called);
+        let is_urgent = cx.access.priority || cx.config.may_become_emergency(&leg.called);
         cx.ports.admit(Attempt {
             direction: Direction::Outgoing,
-            urgent,
+            urgency: Urgency::urgent_if(is_urgent),
         })?;
         let wish = setup
             .find(Id::CHANNEL)

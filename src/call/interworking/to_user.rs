@@ -3,7 +3,7 @@
 use super::called::{self, Verdict};
 use super::progress::Indicators;
 use super::{Leg, bearer, identities, transport};
-use crate::call::{Access, Attempt, Context, Direction, Outcome, circuit, dss1};
+use crate::call::{Access, Attempt, Context, Direction, Outcome, Urgency, circuit, dss1};
 use crate::identity::Party;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
@@ -23,11 +23,11 @@ impl Access {
         let mut leg = Leg::new(Direction::Incoming);
         leg.called = called.unwrap_or(leg.called);
         let is_priority = self.circuits.arrival(channel).category == Some(Category::PRIORITY);
-        let urgent = is_priority || cx.access.priority || cx.config.is_emergency(&leg.called);
+        let is_urgent = is_priority || cx.access.priority || cx.config.is_emergency(&leg.called);
         self.begin(channel, leg, cx);
         match cx.ports.admit(Attempt {
             direction: Direction::Incoming,
-            urgent,
+            urgency: Urgency::urgent_if(is_urgent),
         }) {
             Ok(()) => self.advance_arrival(channel, cx),
             Err(cause) => self.abort(channel, cause, cx),
