@@ -9,7 +9,7 @@ use tokio::task::LocalSet;
 
 use super::Error;
 use super::blocking::Blocking;
-use super::gateway::Gateway;
+use super::driver::Driver;
 use super::records::Recorder;
 use crate::engine::Layout;
 
@@ -18,7 +18,7 @@ const MAX_WAITING_JOBS: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Runs between two batches of messages, so it must be quick.
-pub(super) type Job = Box<dyn FnOnce(&mut Gateway) + Send>;
+pub(super) type Job = Box<dyn FnOnce(&mut Driver) + Send>;
 
 #[derive(Clone)]
 pub struct Handle {
@@ -28,11 +28,11 @@ pub struct Handle {
 impl Handle {
     pub async fn ask<R: Send + 'static>(
         &self,
-        job: impl FnOnce(&mut Gateway) -> R + Send + 'static,
+        job: impl FnOnce(&mut Driver) -> R + Send + 'static,
     ) -> Result<R, Error> {
         let (reply, answer) = oneshot::channel();
         // Whoever asked may have stopped waiting.
-        let job: Job = Box::new(|gateway| drop(reply.send(job(gateway))));
+        let job: Job = Box::new(|driver| drop(reply.send(job(driver))));
         self.jobs.send(job).await.map_err(|_| Error::Stopped)?;
         answer.await.map_err(|_| Error::Stopped)
     }
@@ -40,7 +40,7 @@ impl Handle {
     /// Only for a job that changes nothing, since it may still run after the error.
     pub(super) async fn ask_in_time<R: Send + 'static>(
         &self,
-        job: fn(&mut Gateway) -> R,
+        job: fn(&mut Driver) -> R,
     ) -> Result<R, Error> {
         let answer = tokio::time::timeout(PATIENCE, self.ask(job)).await;
         answer.unwrap_or(Err(Error::Stalled))
@@ -49,7 +49,7 @@ impl Handle {
     /// Begins an orderly stop, or hurries one that has begun.
     pub async fn stop(&self) {
         // An engine that has stopped already needs no telling.
-        let _ = self.ask(Gateway::ask_to_stop).await;
+        let _ = self.ask(Driver::ask_to_stop).await;
     }
 
     pub async fn stopped(&self) {
@@ -83,10 +83,10 @@ impl Running {
             .name("engine".into())
             .spawn(move || {
                 LocalSet::new().block_on(&runtime, async {
-                    match Gateway::open(layout, &blocking, recorder, job_queue) {
-                        Ok(gateway) => {
+                    match Driver::open(layout, &blocking, recorder, job_queue) {
+                        Ok(driver) => {
                             let _ = report.send(Ok(()));
-                            gateway.run().await;
+                            driver.run().await;
                         }
                         Err(error) => drop(report.send(Err(error))),
                     }

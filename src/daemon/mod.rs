@@ -5,7 +5,7 @@ mod blocking;
 mod condition;
 mod connections;
 mod control;
-mod gateway;
+mod driver;
 mod handle;
 mod http;
 mod links;
@@ -33,7 +33,7 @@ use std::sync::Arc;
 use tokio::sync::{Mutex, watch};
 
 pub use control::protocol;
-pub use gateway::Gateway;
+pub use driver::Driver;
 pub use handle::{Handle, Running};
 pub use process::run;
 

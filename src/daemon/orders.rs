@@ -51,7 +51,7 @@ impl Daemon {
             Action::Query => (Order::Query(channels), "being queried"),
         };
         self.handle
-            .ask(move |gateway| gateway.order(id, order))
+            .ask(move |driver| driver.order(id, order))
             .await?;
         let message = format!("access {name:?}: {} {outcome}", in_words(channels));
         tracing::info!(uid, "by order, {message}");
@@ -76,7 +76,7 @@ impl Daemon {
             found => found?,
         };
         self.handle
-            .ask(move |gateway| gateway.block_link(id, is_blocked))
+            .ask(move |driver| driver.block_link(id, is_blocked))
             .await?;
         let outcome = if is_blocked { "blocked" } else { "unblocked" };
         let message = format!("link {name:?}: {outcome}");

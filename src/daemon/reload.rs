@@ -8,7 +8,7 @@ use super::blocking::Blocking;
 use super::control::protocol::{Done, Refusal};
 use super::orders::Uid;
 use super::records::Records;
-use super::{Daemon, Error, Gateway, Settings, off_thread};
+use super::{Daemon, Driver, Error, Settings, off_thread};
 use crate::config::{self, Config, Control, Id, LinkId, LogFormat, Table};
 use crate::engine::{Busy, Layout, Spares};
 
@@ -93,13 +93,13 @@ impl Daemon {
             false => Some(Records::open(&next.config).await?),
         };
         // The plan comes back, so that the engine's thread is not the one to free it.
-        let job = |gateway: &mut Gateway| (gateway.reload(&mut plan), plan);
+        let job = |driver: &mut Driver| (driver.reload(&mut plan), plan);
         let (outcome, plan) = self.handle.ask(job).await?;
         outcome?;
 
         if let Some(sink) = records {
             let recorder = self.records.switch_to(sink).await;
-            let ended = self.handle.ask(|gateway| gateway.set_recorder(recorder));
+            let ended = self.handle.ask(|driver| driver.set_recorder(recorder));
             drop(ended.await);
         }
         self.log.set_level(next.config.log.level);
@@ -132,7 +132,7 @@ impl Plan {
     }
 }
 
-impl Gateway {
+impl Driver {
     fn reload(&mut self, plan: &mut Plan) -> Result<(), Refusal> {
         if self.stop.is_some() {
             return Err(Refusal::Failed("the daemon is stopping".into()));

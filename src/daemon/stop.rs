@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::gateway::Gateway;
+use super::driver::Driver;
 use crate::clock::Time;
 
 /// How long the peers get for each step after the first.
@@ -22,7 +22,7 @@ pub struct Stop {
     until: Time,
 }
 
-impl Gateway {
+impl Driver {
     pub(super) fn ask_to_stop(&mut self) {
         let now = self.now();
         match &mut self.stop {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::gateway::Gateway;
+use super::driver::Driver;
 use super::links::Queue;
 use super::metrics::Totals;
 use crate::clock::Time;
@@ -29,7 +29,7 @@ impl Survey {
     }
 }
 
-impl Gateway {
+impl Driver {
     pub(super) fn survey(&mut self) -> Survey {
         let links = self.engine.layout().config.links.iter();
         Survey {

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use tokio::sync::mpsc::{self, error::TrySendError};
 
 use super::control::protocol::{Noun, Refusal, Traced};
-use super::{Gateway, orders};
+use super::{Driver, orders};
 use crate::config::endpoint::Mode;
 use crate::config::{Config, LinkId, Protocol, Relation, TrunkId};
 use crate::engine::{Layout, Place, Way};
@@ -168,7 +168,7 @@ pub fn place(noun: Noun, name: &str, config: &Config) -> Result<Place, Refusal> 
     })
 }
 
-impl Gateway {
+impl Driver {
     pub(super) fn trace(&mut self, place: Place) -> Result<Tap, Refusal> {
         self.traces.follow(self.engine.layout());
         if self.traces.count() >= MAX_TRACES {

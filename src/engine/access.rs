@@ -6,7 +6,7 @@ use super::rate::CallBudget;
 use super::report::{Decided, Discard, Place, Report, Way};
 use super::schedule::Sleeper;
 use super::step::{Path, Phase, Step};
-use super::{Owner, Users};
+use super::{Owner, Owners};
 use crate::call::{self, Attempt, Blocks, Context, Direction, Notice, Urgency};
 use crate::clock::Time;
 use crate::config::{self, AccessId};
@@ -34,7 +34,7 @@ impl Slot {
     }
 }
 
-impl Users {
+impl Owners {
     /// Gives the access one stimulus, and lets it settle.
     pub(super) fn stimulate(
         &mut self,

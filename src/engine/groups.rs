@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::inbound::refuse_unequipped;
 use super::report::{Discard, Place};
 use super::step::Step;
-use super::{Owner, Users};
+use super::{Owner, Owners};
 use crate::config::AccessId;
 use crate::relay::{Circuit, Joints, Passage, Split, whole_range};
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
@@ -14,7 +14,7 @@ use crate::wire::m3ua::ProtocolData;
 /// The widest range, of 256 circuits, meets at most this many basic rate accesses.
 const MAX_ACCESSES: usize = 129;
 
-impl Users {
+impl Owners {
     pub(super) fn receive_group(
         &mut self,
         from: Circuit,

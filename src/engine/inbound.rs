@@ -2,7 +2,7 @@
 
 use super::report::{Discard, Place, Report, Way};
 use super::step::{Path, Step};
-use super::{Owner, Users};
+use super::{Owner, Owners};
 use crate::boundary::{Direction, Stop};
 use crate::config::{AccessId, LinkId, Relation, TrunkId};
 use crate::relay::{Circuit, Passage};
@@ -18,7 +18,7 @@ use crate::wire::ua::ErrorCode;
 /// so the work that it can cause.
 const MAX_RECEIVED: usize = 1024;
 
-impl Users {
+impl Owners {
     pub(super) fn deliver(
         &mut self,
         link: LinkId,

@@ -55,12 +55,12 @@ pub enum Event<'a> {
 pub struct Engine {
     layout: Arc<Layout>,
     network: Network,
-    users: Users,
+    owners: Owners,
 }
 
-/// What the trunks carry messages for.
+/// The accesses and relays, which own the circuits of the trunks.
 #[derive(Default)]
-struct Users {
+struct Owners {
     accesses: Table<AccessId, access::Slot>,
     relays: Relays,
     /// For a message on its way to an access.
@@ -78,10 +78,10 @@ impl Engine {
         let mut engine = Self {
             layout,
             network: Network::default(),
-            users: Users::default(),
+            owners: Owners::default(),
         };
         let make = |id, access: &_| access::Slot::new(access, blocks(id));
-        engine.run(now, actions, |step, users| users.populate(make, step));
+        engine.run(now, actions, |step, owners| owners.populate(make, step));
         engine
     }
 
@@ -97,7 +97,7 @@ impl Engine {
         now: Time,
         actions: &mut Actions,
     ) {
-        self.run(now, actions, |step, users| {
+        self.run(now, actions, |step, owners| {
             let inbound = step.with_link(link, |state, context| {
                 match event {
                     Event::Message(stream, octets) => {
@@ -110,7 +110,7 @@ impl Engine {
                 None
             });
             if let (Some(inbound), Event::Message(_, octets)) = (inbound.flatten(), event)
-                && let Err(objection) = users.deliver(link, inbound, step)
+                && let Err(objection) = owners.deliver(link, inbound, step)
             {
                 step.with_link(link, |state, context| {
                     state.refuse(association, objection, octets, context)
@@ -126,12 +126,12 @@ impl Engine {
 
     pub fn wake(&mut self, now: Time, actions: &mut Actions) {
         while let Some(sleeper) = self.network.schedule.take_due(now) {
-            self.run(now, actions, |step, users| match sleeper {
+            self.run(now, actions, |step, owners| match sleeper {
                 Sleeper::Link(id) => {
                     step.with_link(id, |link, context| link.wake(context));
                 }
                 Sleeper::Trunk(id) => step.wake_trunk(id),
-                Sleeper::Access(id) => users.stimulate(id, step, |access, cx| access.wake(cx)),
+                Sleeper::Access(id) => owners.stimulate(id, step, |access, cx| access.wake(cx)),
             });
         }
     }
@@ -142,7 +142,7 @@ impl Engine {
         &mut self,
         now: Time,
         actions: &mut Actions,
-        work: impl FnOnce(&mut Step<'_>, &mut Users),
+        work: impl FnOnce(&mut Step<'_>, &mut Owners),
     ) {
         let mut step = Step {
             layout: &self.layout,
@@ -151,8 +151,8 @@ impl Engine {
             actions,
         };
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            work(&mut step, &mut self.users);
-            self.users.follow_routes(&mut step);
+            work(&mut step, &mut self.owners);
+            self.owners.follow_routes(&mut step);
         }));
         if outcome.is_err() {
             step.report(Report::InternalFault);

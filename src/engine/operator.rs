@@ -18,8 +18,8 @@ pub enum Order {
 
 impl Engine {
     pub fn order(&mut self, id: AccessId, order: Order, now: Time, actions: &mut Actions) {
-        self.run(now, actions, |step, users| {
-            users.stimulate(id, step, |access, cx| {
+        self.run(now, actions, |step, owners| {
+            owners.stimulate(id, step, |access, cx| {
                 let line = ChannelSet::all(cx.access.wiring.line());
                 match order {
                     Order::Block(Blocks {
@@ -55,7 +55,7 @@ impl Engine {
     }
 
     pub fn has_calls(&self) -> bool {
-        self.users
+        self.owners
             .accesses
             .values()
             .any(|slot| !slot.machine.busy().is_empty())
@@ -63,9 +63,9 @@ impl Engine {
 
     /// The second step, for the calls that have not ended in time.
     pub fn clear_calls(&mut self, now: Time, actions: &mut Actions) {
-        self.run(now, actions, |step, users| {
+        self.run(now, actions, |step, owners| {
             for (id, _) in step.layout.config.accesses.iter() {
-                users.stimulate(id, step, |access, cx| access.clear_all(cx));
+                owners.stimulate(id, step, |access, cx| access.clear_all(cx));
             }
         });
     }

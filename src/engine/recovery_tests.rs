@@ -124,7 +124,9 @@ fn stimulate(rig: &mut Rig, stimulus: Stimulus, deeds_left: &mut u32) {
         access.settle(cx);
     };
     rig.act(|engine, now, actions| {
-        engine.run(now, actions, |step, users| users.stimulate(id, step, work))
+        engine.run(now, actions, |step, owners| {
+            owners.stimulate(id, step, work)
+        })
     });
 }
 

@@ -1,6 +1,6 @@
 //! Joins a relay to its two trunks.
 
-use super::Users;
+use super::Owners;
 use super::report::{Discard, Place, Report};
 use super::step::Step;
 use crate::boundary::{Direction, Stop};
@@ -11,7 +11,7 @@ use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Category, Message, MessageType, Number, SetupIndicators};
 use crate::wire::m3ua::Label;
 
-impl Users {
+impl Owners {
     pub(super) fn relay(
         &mut self,
         id: RelayId,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::access::Slot;
 use super::step::Step;
-use super::{Actions, Engine, Layout, Users};
+use super::{Actions, Engine, Layout, Owners};
 use crate::call::Blocks;
 use crate::clock::Time;
 use crate::config::{Access, AccessId, Config, Name, Table};
@@ -40,7 +40,7 @@ impl Engine {
     pub fn check_reload(&self, next: &Layout) -> Result<(), Busy> {
         let config = &self.layout.config;
         let busy = self
-            .users
+            .owners
             .accesses
             .iter()
             .filter(|(_, slot)| !slot.machine.busy().is_empty());
@@ -71,8 +71,8 @@ impl Engine {
         now: Time,
         actions: &mut Actions,
     ) -> Arc<Layout> {
-        self.run(now, actions, |step, users| {
-            users.retire(&next.config, retired, step)
+        self.run(now, actions, |step, owners| {
+            owners.retire(&next.config, retired, step)
         });
         let previous = std::mem::replace(&mut self.layout, next);
         let make = |id, access: &Access| {
@@ -86,12 +86,12 @@ impl Engine {
             let spare = fresh.remove(id);
             spare.unwrap_or_else(|| Slot::new(access, blocks.unwrap_or_default()))
         };
-        self.run(now, actions, |step, users| users.populate(make, step));
+        self.run(now, actions, |step, owners| owners.populate(make, step));
         previous
     }
 }
 
-impl Users {
+impl Owners {
     /// Ends whatever the next configuration does not go on with.
     fn retire(&mut self, next: &Config, retired: &mut Table<AccessId, Slot>, step: &mut Step<'_>) {
         let config = &step.layout.config;
@@ -137,8 +137,8 @@ impl Users {
         step: &mut Step<'_>,
     ) {
         let config = &step.layout.config;
-        for (id, users) in step.layout.links.iter() {
-            let trunks = users
+        for (id, on_link) in step.layout.links.iter() {
+            let trunks = on_link
                 .trunks
                 .iter()
                 .filter_map(|trunk| config.trunks.get(*trunk));

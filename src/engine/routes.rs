@@ -1,7 +1,7 @@
 //! What follows from a change in a link: which trunks have a route, and what accesses and peers
 //! are told.
 
-use super::Users;
+use super::Owners;
 use super::report::Report;
 use super::stale::Task;
 use super::step::{Path, Step};
@@ -9,7 +9,7 @@ use crate::config::{AccessId, LinkId, TrunkId};
 use crate::sigtran::{Reach, Stance, Standing};
 use crate::wire::m3ua::PointCode;
 
-impl Users {
+impl Owners {
     pub(super) fn follow_routes(&mut self, step: &mut Step<'_>) {
         if std::mem::take(&mut step.network.has_changed) {
             step.doubt_everything();
@@ -88,7 +88,8 @@ impl Step<'_> {
 
     fn update_route(&mut self, id: TrunkId) {
         let (layout, network) = (self.layout, &mut *self.network);
-        let (Some(trunk), Some((config, users))) = (network.trunks.get_mut(id), layout.trunk(id))
+        let (Some(trunk), Some((config, on_trunk))) =
+            (network.trunks.get_mut(id), layout.trunk(id))
         else {
             return;
         };
@@ -114,14 +115,14 @@ impl Step<'_> {
         if std::mem::replace(&mut trunk.exchange, exchange) != exchange {
             // The accesses drop their procedures, and with them the turns that they had booked.
             trunk.supervision = Default::default();
-            network.stale_accesses.extend(&users.accesses);
+            network.stale_accesses.extend(&on_trunk.accesses);
         }
         if standing == before {
             return;
         }
         let doubts_user_part = !trunk.has_user_part();
         self.report(Report::Route(id, standing));
-        for &other in &users.joined {
+        for &other in &on_trunk.joined {
             self.network.stale.add_offers(other, layout);
         }
         if standing.reach > before.reach && before.reach < Reach::Restricted {
@@ -133,7 +134,8 @@ impl Step<'_> {
     }
 
     fn update_gateway(&mut self, id: LinkId) {
-        let (Some(link), Some(users)) = (self.network.links.get_mut(id), self.layout.links.get(id))
+        let (Some(link), Some(on_link)) =
+            (self.network.links.get_mut(id), self.layout.links.get(id))
         else {
             return;
         };
@@ -143,18 +145,18 @@ impl Step<'_> {
             _ => Path::Lost,
         };
         if std::mem::replace(&mut link.gateway, gateway) != gateway {
-            self.network.stale_accesses.extend(&users.accesses);
+            self.network.stale_accesses.extend(&on_link.accesses);
         }
     }
 
     /// Our point code on a trunk stands for whatever lies behind that trunk's relays and accesses.
     fn update_offer(&mut self, id: LinkId, point_code: PointCode) {
         let behind = |trunk: &TrunkId| {
-            let users = self.layout.trunks.get(*trunk);
-            let joined = users
-                .filter(|users| users.accesses.is_empty())
+            let on_trunk = self.layout.trunks.get(*trunk);
+            let joined = on_trunk
+                .filter(|on_trunk| on_trunk.accesses.is_empty())
                 .into_iter()
-                .flat_map(|users| &users.joined);
+                .flat_map(|on_trunk| &on_trunk.joined);
             let standings =
                 joined.filter_map(|other| Some(self.network.trunks.get(*other)?.standing));
             Standing::best(standings).unwrap_or(Standing::CLEAR)

@@ -110,7 +110,7 @@ impl Engine {
                 },
             )
         });
-        let accesses = self.users.accesses.iter().filter_map(|(id, slot)| {
+        let accesses = self.owners.accesses.iter().filter_map(|(id, slot)| {
             let status = AccessStatus {
                 has_data_link: slot.machine.has_data_link(),
                 uses: slot.machine.uses(config.accesses.get(id)?.wiring.line()),

@@ -32,9 +32,9 @@ impl Step<'_> {
     /// would hold half of every call.
     pub(super) fn claim_for(&mut self, id: TrunkId) {
         let layout = self.layout;
-        let Some((trunk, users)) = layout
+        let Some((trunk, on_trunk)) = layout
             .trunk(id)
-            .filter(|(_, users)| !users.accesses.is_empty())
+            .filter(|(_, on_trunk)| !on_trunk.accesses.is_empty())
         else {
             return;
         };
@@ -45,7 +45,7 @@ impl Step<'_> {
                 && self.link(*id).is_some_and(Link::is_serving)
         };
         if let Some(first) = trunk.links.iter().position(is_ours) {
-            for link in trunk.links[first..].iter().chain(&users.gateways) {
+            for link in trunk.links[first..].iter().chain(&on_trunk.gateways) {
                 self.with_link(*link, |link, context| link.claim(context));
             }
         }
@@ -57,10 +57,10 @@ impl Step<'_> {
 
     /// Whether a link that the trunk lists before this one has gone to another instance.
     fn is_led_away(&self, id: LinkId, trunk: TrunkId) -> bool {
-        self.layout.trunk(trunk).is_some_and(|(trunk, users)| {
+        self.layout.trunk(trunk).is_some_and(|(trunk, on_trunk)| {
             let earlier = trunk.links.iter().take_while(|other| **other != id);
             let mut earlier = earlier.filter_map(|other| self.link(*other));
-            !users.accesses.is_empty() && earlier.any(|link| link.adaptation.stands_by())
+            !on_trunk.accesses.is_empty() && earlier.any(|link| link.adaptation.stands_by())
         })
     }
 
@@ -81,7 +81,7 @@ impl Step<'_> {
             .trunks
             .get(trunk)
             .into_iter()
-            .flat_map(|users| &users.gateways);
+            .flat_map(|on_trunk| &on_trunk.gateways);
         gateways.filter_map(|link| self.link(*link)).any(is_up)
             || self.layout.joined_to(trunk).any(reaches)
     }

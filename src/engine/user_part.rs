@@ -20,12 +20,12 @@ impl Step<'_> {
             return;
         }
         for &id in self.layout.trunks_towards(link, news.point_code) {
-            let (Some(trunk), Some(users)) =
+            let (Some(trunk), Some(on_trunk)) =
                 (self.network.trunks.get_mut(id), self.layout.trunks.get(id))
             else {
                 continue;
             };
-            let needs_test = !users.accesses.is_empty() && trunk.has_user_part();
+            let needs_test = !on_trunk.accesses.is_empty() && trunk.has_user_part();
             if self.now >= trunk.user_part_told_until {
                 trunk.user_part_told_until = self.now + BETWEEN_ANNOUNCEMENTS;
                 self.pass_on(id, news);
@@ -42,8 +42,8 @@ impl Step<'_> {
     fn pass_on(&mut self, id: TrunkId, news: UserPartUnavailable) {
         let layout = self.layout;
         let leads_only_here = |trunk: &TrunkId| {
-            let users = layout.trunks.get(*trunk);
-            users.is_some_and(|users| users.accesses.is_empty() && users.joined == [id])
+            let on_trunk = layout.trunks.get(*trunk);
+            on_trunk.is_some_and(|on_trunk| on_trunk.accesses.is_empty() && on_trunk.joined == [id])
         };
         for (other, trunk) in layout.joined_to(id) {
             let point_code = trunk.relation.local;

@@ -86,11 +86,11 @@ impl Demo {
     async fn run(&mut self, transport: &str, out: &mut impl Write) -> Result<usize, Failure> {
         let (watcher, mut decisions) = mpsc::channel(MAX_DECISIONS);
         let links: Vec<_> = self.layout.config.links.iter().map(|(id, _)| id).collect();
-        let addresses = self.daemon.ask(move |gateway| {
-            gateway.watch_decisions(watcher);
+        let addresses = self.daemon.ask(move |driver| {
+            driver.watch_decisions(watcher);
             links
                 .into_iter()
-                .filter_map(|id| Some((id, gateway.address_of(id)?)))
+                .filter_map(|id| Some((id, driver.address_of(id)?)))
                 .collect()
         });
         self.addresses = addresses.await.map_err(Failure::at_run_time)?;

@@ -17,7 +17,7 @@ pub use socket::bind;
 
 use super::connections::Connections;
 use super::status::Status;
-use super::{Daemon, Gateway, off_thread};
+use super::{Daemon, Driver, off_thread};
 use protocol::{Refusal, Reply, Request};
 
 /// Those that have not sent their request yet.
@@ -91,7 +91,7 @@ async fn carry_out(
     let uid = stream.peer_cred().ok().map(|peer| peer.uid());
     let done = match request {
         Request::Status => {
-            let survey = daemon.handle.ask_in_time(Gateway::survey).await?;
+            let survey = daemon.handle.ask_in_time(Driver::survey).await?;
             let condition = daemon.condition();
             let status = off_thread(move || Status::new(&survey, &condition)).await?;
             return Ok(Reply::Status(Box::new(status)));

@@ -19,7 +19,7 @@ use super::condition::Condition;
 use super::connections::Connections;
 use super::status::Status;
 use super::survey::Survey;
-use super::{Daemon, Error, Gateway, metrics, off_thread};
+use super::{Daemon, Driver, Error, metrics, off_thread};
 
 const MAX_CONNECTIONS: usize = 64;
 const MAX_HEADER: usize = 16 * 1024;
@@ -101,7 +101,7 @@ impl Server {
                 self.put_into_words(metrics::render).await??.into(),
             ),
             "/healthz" => (TEXT, handle.ask_in_time(|_| "ok\n").await?.into()),
-            "/readyz" => match handle.ask_in_time(Gateway::snapshot).await? {
+            "/readyz" => match handle.ask_in_time(Driver::snapshot).await? {
                 state if state.is_stopping => return Ok(unavailable("stopping")),
                 state if state.can_serve() => (TEXT, "ready\n".into()),
                 _ => return Ok(unavailable("no relay or access has its links")),
@@ -116,7 +116,7 @@ impl Server {
         words: fn(&Survey, &Condition) -> R,
     ) -> Result<R, Error> {
         let turn = Arc::clone(&self.turn).lock_owned().await;
-        let survey = self.daemon.handle.ask_in_time(Gateway::survey).await?;
+        let survey = self.daemon.handle.ask_in_time(Driver::survey).await?;
         let condition = self.daemon.condition();
         // The turn goes with the work, which outlasts a connection that is closed.
         off_thread(move || (words(&survey, &condition), turn).0).await

@@ -30,7 +30,7 @@ const MAX_WAITING_EVENTS: usize = 64;
 /// How often to look whether a long queue has drained, or a stop can go on.
 const REVIEW: Duration = Duration::from_millis(20);
 
-pub struct Gateway {
+pub struct Driver {
     pub(super) engine: Engine,
     pub(super) actions: Actions,
     pub(super) links: Links,
@@ -46,7 +46,7 @@ pub struct Gateway {
     watcher: Option<mpsc::Sender<Decided>>,
 }
 
-impl Gateway {
+impl Driver {
     pub(super) fn open(
         layout: Arc<Layout>,
         blocking: &Blocking,
