@@ -17,6 +17,7 @@ mod process;
 mod records;
 mod reload;
 mod sockets;
+mod state_file;
 pub mod status;
 mod stop;
 mod survey;
@@ -40,8 +41,9 @@ pub use process::run;
 use crate::config::{Faults, Name};
 use crate::engine::Layout;
 use crate::transport::OpenError;
-use blocking::{Blocking, StateFile};
+use blocking::Blocking;
 use condition::Condition;
+use state_file::StateFile;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -9,11 +9,12 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::{Mutex, watch};
 use tokio::time::{sleep, timeout};
 
-use super::blocking::{Blocking, StateFile};
+use super::blocking::Blocking;
 use super::condition::Condition;
 use super::log::{self, Log};
 use super::records::Records;
 use super::reload::Fixed;
+use super::state_file::StateFile;
 use super::systemd::Manager;
 use super::{Daemon, Error, Handle, Running, Settings, control, http};
 use crate::config::{self, Config};

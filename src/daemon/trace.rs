@@ -144,12 +144,8 @@ impl Passing<'_> {
 
 /// Also for a message that is damaged behind its CIC, which is just what a trace is wanted for.
 fn addresses(data: ProtocolData<'_>, is_wanted: impl Fn(Cic) -> bool) -> bool {
-    let first = data
-        .payload
-        .first_chunk()
-        .filter(|_| data.label.user_part == UserPart::ISUP);
-    let Some(first) = first.and_then(|octets| Cic::new(u16::from_le_bytes(*octets) & 0x0fff))
-    else {
+    let is_isup = data.label.user_part == UserPart::ISUP;
+    let Some(first) = Cic::read_from(data.payload).filter(|_| is_isup) else {
         return false;
     };
     let group = isup::Message::parse(data.payload).ok();

@@ -1,5 +1,6 @@
 //! ITU-T ISUP (Q.763), from the circuit identification code on.
 
+mod cic;
 mod codes;
 mod compatibility;
 mod group;
@@ -8,6 +9,7 @@ mod message;
 mod number;
 mod parameters;
 
+pub use cic::Cic;
 pub use codes::{Code, MessageType};
 pub use compatibility::{CompatibilityEntry, Handling, Instruction};
 pub use group::{CircuitState, GroupReply, Processing, RangeAndStatus, Supervision};
@@ -15,6 +17,6 @@ pub use indicators::{
     BackwardIndicators, CalledStatus, Category, EventKind, ForwardIndicators, Information,
     InformationRequest, Initiator, Medium, OptionalBackward, OptionalForward, SetupIndicators,
 };
-pub use message::{Cic, MAX_MESSAGE, Message, Oversize};
+pub use message::{MAX_MESSAGE, Message, Oversize};
 pub use number::{Nature, Number, Qualifier, subsequent_number};
 pub use parameters::{ParameterList, Parameters};

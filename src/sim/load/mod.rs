@@ -1,23 +1,21 @@
 //! Keeps the far ends placing calls, checks each, and measures how the gateway keeps up.
 
+mod numbers;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZeroU32;
 use std::time::Duration;
 
 use hdrhistogram::Histogram;
 
-use super::far_ends::{Caller, Failure, Far, FarEnds, Finished, Happening, LaneId, Script, Shown};
+use super::far_ends::{Caller, Failure, Far, FarEnds, Happening, LaneId};
 use crate::clock::Time;
-use crate::config::{Config, TrunkId};
-use crate::identity::{Boundary, Parties, Party};
-use crate::wire::digits::Digits;
-use crate::wire::isup::{Nature, Number};
-use crate::wire::number::Screening;
+use numbers::{check, script};
 
 /// A call that is placed later than this after its time has waited for the gateway, not for our timer.
 const TIMER_SLACK: Duration = Duration::from_millis(2);
-/// The form of a number may change on its way, but not this many digits at its end.
-const COMPARED_DIGITS: usize = 6;
+/// In an open loop: enough for any rate, and few enough for the gateway's queues.
+const MAX_IN_FLIGHT: u32 = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Traffic {
@@ -64,14 +62,30 @@ impl Results {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Call {
+    /// Its set-up time counts from here.
+    began: Time,
+    is_held: bool,
+}
+
+impl Call {
+    fn new(began: Time) -> Self {
+        Self {
+            began,
+            is_held: false,
+        }
+    }
+}
+
 pub struct Load {
     plan: Plan,
     began: Time,
     /// In the order of their use. One that is out of service goes to the back.
     idle: VecDeque<LaneId>,
     held: VecDeque<(Time, LaneId)>,
-    /// By lane: when its call was due, and whether it is held.
-    calls: Vec<(Time, bool)>,
+    /// By lane.
+    calls: Vec<Call>,
     /// Calls that are being set up or cleared.
     in_flight: u32,
     pub results: Results,
@@ -104,7 +118,7 @@ impl Load {
             began: now,
             idle: idle.into(),
             held: VecDeque::new(),
-            calls: vec![(now, false); far_ends.lanes().count()],
+            calls: vec![Call::new(now); far_ends.lanes().count()],
             in_flight: 0,
             results: Results {
                 placed: 0,
@@ -143,7 +157,7 @@ impl Load {
                 break;
             }
             self.held.pop_front();
-            if std::mem::take(&mut self.calls[id.index()].1) {
+            if std::mem::take(&mut self.calls[id.index()].is_held) {
                 self.in_flight += 1;
                 far_ends.hang_up(id, now);
             }
@@ -170,8 +184,7 @@ impl Load {
     fn has_room(&self) -> bool {
         match self.plan.pace {
             Pace::InFlight(most) => self.in_flight < most.get(),
-            // Enough for any rate, and few enough for the gateway's queues.
-            Pace::Rate(_) => self.in_flight < 4096,
+            Pace::Rate(_) => self.in_flight < MAX_IN_FLIGHT,
         }
     }
 
@@ -223,14 +236,8 @@ impl Load {
                 &far_ends.layout().config,
             );
             far_ends.place(id, script, now);
-            self.calls[id.index()] = (
-                if now.since(due) > TIMER_SLACK {
-                    due
-                } else {
-                    now
-                },
-                false,
-            );
+            let is_late = now.since(due) > TIMER_SLACK;
+            self.calls[id.index()] = Call::new(if is_late { due } else { now });
             self.results.placed += 1;
             self.in_flight += 1;
         }
@@ -239,21 +246,21 @@ impl Load {
     fn note(&mut self, happening: Happening, now: Time) {
         match happening {
             Happening::Offered(id) => {
-                let latency = now.since(self.calls[id.index()].0).as_nanos();
+                let latency = now.since(self.calls[id.index()].began).as_nanos();
                 // The histogram grows to fit any value.
                 let _ = self
                     .results
                     .set_up
                     .record(u64::try_from(latency).unwrap_or(u64::MAX));
             }
-            Happening::Answered(id) if !self.calls[id.index()].1 => {
-                self.calls[id.index()].1 = true;
+            Happening::Answered(id) if !self.calls[id.index()].is_held => {
+                self.calls[id.index()].is_held = true;
                 self.in_flight -= 1;
                 self.held.push_back((now + self.plan.hold, id));
             }
             Happening::Answered(_) => {}
             Happening::Finished(id, finished) => {
-                match std::mem::take(&mut self.calls[id.index()].1) {
+                match std::mem::take(&mut self.calls[id.index()].is_held) {
                     true => self.held.retain(|(_, held)| *held != id),
                     false => self.in_flight -= 1,
                 }
@@ -267,74 +274,5 @@ impl Load {
                 }
             }
         }
-    }
-}
-
-/// The configuration may withhold a number, but one that is shown must be that of its party.
-fn check(Finished { script, outcome }: Finished) -> Result<bool, Failure> {
-    let shown = outcome?;
-    let with_digits =
-        |Shown(numbers): &Shown| numbers.iter().any(|number| !number.digits.is_empty());
-    for party in Party::BOTH {
-        let ending = script.numbers[party].digits.tail(COMPARED_DIGITS);
-        if !shown[party]
-            .0
-            .iter()
-            .all(|number| number.digits.is_empty() || number.digits.ends_with(&ending))
-        {
-            return Err(Failure::WrongNumber);
-        }
-    }
-    Ok(with_digits(&shown.calling))
-}
-
-fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Config) -> Script {
-    let near = subscriber(near, serial, config);
-    let (far, caller) = match far {
-        Far::Exchange(circuit) => (
-            subscriber(circuit.trunk, serial + 1, config),
-            Caller::Exchange,
-        ),
-        Far::Pbx(id, _) => {
-            let own = config
-                .accesses
-                .get(id)
-                .map(|access| access.subscription.default_number);
-            (
-                Number::e164(Nature::NATIONAL, own.unwrap_or_default()),
-                caller,
-            )
-        }
-    };
-    let (calling, connected) = match caller {
-        Caller::Exchange => (near, far),
-        Caller::User => (far, near),
-    };
-    let called = Number::e164(connected.nature, connected.digits);
-    Script {
-        caller,
-        called,
-        numbers: Parties { calling, connected },
-        additional: None,
-    }
-}
-
-/// A fictional number behind this trunk, which differs from that of the calls around it.
-fn subscriber(trunk: TrunkId, serial: u64, config: &Config) -> Number {
-    let agreement = config
-        .trunks
-        .get(trunk)
-        .and_then(|trunk| config.agreement_of(trunk));
-    let (nature, stem) = match agreement.map(|agreement| agreement.boundary) {
-        Some(Boundary::International) => (Nature::INTERNATIONAL, &b"120255501"[..]),
-        _ => (Nature::NATIONAL, &b"16329600"[..]),
-    };
-    let ending = [serial / 10 % 10, serial % 10].map(|digit| b'0' + digit.to_le_bytes()[0]);
-    let digits = Digits::decimal(stem)
-        .zip(Digits::decimal(&ending))
-        .and_then(|(stem, ending)| stem.followed_by(&ending));
-    Number {
-        screening: Screening::NetworkProvided,
-        ..Number::e164(nature, digits.unwrap_or_default())
     }
 }
