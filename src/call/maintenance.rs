@@ -14,6 +14,20 @@ pub struct Blocks {
 }
 
 impl Blocks {
+    pub fn for_maintenance(maintenance: ChannelSet) -> Self {
+        Self {
+            maintenance,
+            hardware: ChannelSet::NONE,
+        }
+    }
+
+    pub fn for_hardware(hardware: ChannelSet) -> Self {
+        Self {
+            maintenance: ChannelSet::NONE,
+            hardware,
+        }
+    }
+
     pub fn all(self) -> ChannelSet {
         self.maintenance | self.hardware
     }

@@ -164,6 +164,15 @@ pub struct Relation {
 }
 
 impl Relation {
+    /// Of a message that comes to us.
+    pub fn of_received(label: Label) -> Self {
+        Self {
+            local: label.destination,
+            remote: label.origin,
+            network: label.network,
+        }
+    }
+
     /// Of a message that we send.
     pub fn of_sent(label: Label) -> Self {
         Self {

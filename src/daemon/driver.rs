@@ -11,7 +11,7 @@ use tokio::time::{Instant, sleep_until};
 use super::Error;
 use super::blocking::Blocking;
 use super::handle::Job;
-use super::links::Links;
+use super::links::{Links, Unsent};
 use super::metrics::Tally;
 use super::narrate::Narrator;
 use super::records::Recorder;
@@ -266,9 +266,9 @@ impl Driver {
             match self.links.send(association, stream, octets) {
                 Ok(None) => {}
                 Ok(Some(event)) => news.push((link, association, event)),
-                Err(lost) => {
+                Err(unsent) => {
                     self.tally.unsent(link);
-                    if lost.has_just_closed {
+                    if let Unsent::Overflow = unsent {
                         self.narrator.overflow(link, self.engine.layout());
                         news.push((link, association, engine::Event::Down));
                     }

@@ -15,9 +15,10 @@ const LONG_QUEUE: usize = 512 * 1024;
 const SHORT_QUEUE: usize = 128 * 1024;
 
 /// A message for an association that is closed.
-pub struct Unsent {
-    /// It was this message that overflowed the queue.
-    pub has_just_closed: bool,
+pub enum Unsent {
+    /// It was this message that overflowed the queue, and so closed it.
+    Overflow,
+    AlreadyClosed,
 }
 
 pub struct Queue {
@@ -84,15 +85,11 @@ impl Links {
         octets: &[u8],
     ) -> Result<Option<engine::Event<'static>>, Unsent> {
         let Some((_, Some(association))) = self.associations.get(&id) else {
-            return Err(Unsent {
-                has_just_closed: false,
-            });
+            return Err(Unsent::AlreadyClosed);
         };
         if let Err(QueueFull) = association.send(stream, octets) {
             self.close(id);
-            return Err(Unsent {
-                has_just_closed: true,
-            });
+            return Err(Unsent::Overflow);
         }
         let has_grown_long = association.queued() > LONG_QUEUE && self.backlogged.insert(id);
         Ok(has_grown_long.then_some(engine::Event::Backlog(true)))

@@ -32,18 +32,13 @@ impl Daemon {
             found => found?,
         };
         let channels = chosen(access, channels)?;
-        let block = |maintenance, hardware| {
-            Order::Block(Blocks {
-                maintenance,
-                hardware,
-            })
-        };
         let (order, outcome) = match action {
-            Action::BlockForMaintenance => {
-                (block(channels, ChannelSet::NONE), "blocked for maintenance")
-            }
+            Action::BlockForMaintenance => (
+                Order::Block(Blocks::for_maintenance(channels)),
+                "blocked for maintenance",
+            ),
             Action::BlockForHardware => (
-                block(ChannelSet::NONE, channels),
+                Order::Block(Blocks::for_hardware(channels)),
                 "blocked for a hardware failure",
             ),
             Action::Unblock => (Order::Unblock(channels), "unblocked"),

@@ -127,18 +127,11 @@ impl Passing<'_> {
         let trunk = config.trunks.get(trunk);
         let trunk = trunk.filter(|trunk| trunk.links.contains(&self.link))?;
         let data = ProtocolData::of(&ua::Message::parse(self.octets).ok()?).ok()?;
-        let (local, remote) = match self.way {
-            Way::Received => (data.label.destination, data.label.origin),
-            Way::Sent => (data.label.origin, data.label.destination),
+        let relation = match self.way {
+            Way::Received => Relation::of_received(data.label),
+            Way::Sent => Relation::of_sent(data.label),
         };
-        let network = data.label.network;
-        (trunk.relation
-            == Relation {
-                local,
-                remote,
-                network,
-            })
-        .then_some(data)
+        (relation == trunk.relation).then_some(data)
     }
 }
 

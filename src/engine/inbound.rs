@@ -46,11 +46,7 @@ impl Owners {
         step: &mut Step<'_>,
     ) -> Result<(), Objection> {
         let label = data.label;
-        let relation = Relation {
-            local: label.destination,
-            remote: label.origin,
-            network: label.network,
-        };
+        let relation = Relation::of_received(label);
         let Some(trunk) = step.layout.trunk_for(link, relation) else {
             step.discard(Place::Link(link), Discard::UnknownRelation(relation));
             return Ok(());

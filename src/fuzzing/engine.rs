@@ -186,15 +186,9 @@ impl Driver {
         let Some((access, _)) = LAYOUTS[0].config.accesses.iter().nth((whom & 3).into()) else {
             return;
         };
-        let block = |maintenance, hardware| {
-            Order::Block(Blocks {
-                maintenance,
-                hardware,
-            })
-        };
         let order = match order % 5 {
-            0 => block(channels, ChannelSet::NONE),
-            1 => block(ChannelSet::NONE, channels),
+            0 => Order::Block(Blocks::for_maintenance(channels)),
+            1 => Order::Block(Blocks::for_hardware(channels)),
             2 => Order::Unblock(channels),
             3 => Order::Reset(channels),
             _ => Order::Query(channels),

@@ -140,17 +140,11 @@ impl Ladder {
     }
 
     pub fn operator_blocks(self, channels: RangeInclusive<u8>) -> Self {
-        self.order(Order::Block(Blocks {
-            maintenance: set_of(channels),
-            ..Blocks::default()
-        }))
+        self.order(Order::Block(Blocks::for_maintenance(set_of(channels))))
     }
 
     pub fn operator_blocks_for_failure(self, channels: RangeInclusive<u8>) -> Self {
-        self.order(Order::Block(Blocks {
-            hardware: set_of(channels),
-            ..Blocks::default()
-        }))
+        self.order(Order::Block(Blocks::for_hardware(set_of(channels))))
     }
 
     pub fn operator_unblocks(self, channels: RangeInclusive<u8>) -> Self {

@@ -19,6 +19,8 @@ pub enum ServerState {
 }
 
 impl ServerState {
+    pub const ALL: [Self; 4] = [Self::Down, Self::Inactive, Self::Active, Self::Pending];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Down => "down",

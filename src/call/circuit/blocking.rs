@@ -229,7 +229,7 @@ impl Circuits {
 }
 
 /// Our channels in a range, each with its position there.
-pub(super) fn our_channels(
+fn our_channels(
     message: &Message<'_>,
     range: RangeAndStatus,
     cx: &Context<'_>,

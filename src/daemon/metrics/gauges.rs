@@ -10,12 +10,6 @@ use crate::daemon::condition::Condition;
 use crate::daemon::survey::Survey;
 use crate::sigtran::{AspState, Reach, ServerState};
 
-const SERVER_STATES: [ServerState; 4] = [
-    ServerState::Down,
-    ServerState::Inactive,
-    ServerState::Active,
-    ServerState::Pending,
-];
 /// One for each name.
 const REACHES: [Reach; 4] = [
     Reach::Unavailable,
@@ -57,7 +51,10 @@ fn links(survey: &Survey, scrape: &Scrape) -> Result<()> {
             scrape.gauge(table::LINK_STATE, &labels, link.state == state)?;
             scrape.gauge(table::LINK_ASPS, &labels, asps.count() as f64)?;
         }
-        for state in SERVER_STATES.into_iter().filter(|_| link.server.is_some()) {
+        for state in ServerState::ALL
+            .into_iter()
+            .filter(|_| link.server.is_some())
+        {
             let holds = link.server == Some(state);
             scrape.gauge(table::LINK_AS_STATE, &[name, state.name()], holds)?;
         }

@@ -74,9 +74,9 @@ impl Decisions {
 
 pub struct Recorder {
     records: Records,
-    calls: FxHashMap<(AccessId, u8), (Times, Decisions)>,
+    calls: FxHashMap<(AccessId, Channel), (Times, Decisions)>,
     /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
-    arriving: FxHashMap<(AccessId, u8), Decisions>,
+    arriving: FxHashMap<(AccessId, Channel), Decisions>,
     /// By the message whose reports are being read.
     seized: Option<(AccessId, Channel)>,
     relayed: Option<(RelayId, Decisions)>,
@@ -99,7 +99,7 @@ impl Recorder {
                 Report::Isup(_, Way::Received, _) => self.end_message(layout),
                 Report::Seizure(id, channel) => {
                     self.seized = Some((id, channel));
-                    self.arriving.insert((id, channel.0), Decisions::default());
+                    self.arriving.insert((id, channel), Decisions::default());
                 }
                 Report::Decided(ref decided) => self.decided(decided),
                 Report::Access(id, notice) => self.notice(id, notice, layout),
@@ -111,7 +111,7 @@ impl Recorder {
 
     fn decided(&mut self, decided: &Decided) {
         let key = match decided.owner {
-            Owner::Access(id, Channel(channel)) => (id, channel),
+            Owner::Access(id, channel) => (id, channel),
             Owner::Relay(id, _) => {
                 let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
                 return decisions.add(decided);
@@ -129,7 +129,7 @@ impl Recorder {
     }
 
     fn notice(&mut self, id: AccessId, notice: Notice, layout: &Arc<Layout>) {
-        let key = |Channel(channel)| (id, channel);
+        let key = |channel| (id, channel);
         match notice {
             Notice::Began(channel, direction) => {
                 let arrived = self.arriving.remove(&key(channel));
@@ -165,7 +165,7 @@ impl Recorder {
         ending.channel = seized.map(|(_, channel)| channel);
         let decisions = ending
             .channel
-            .and_then(|it| self.arriving.remove(&(id, it.0)));
+            .and_then(|it| self.arriving.remove(&(id, it)));
         let subject = Subject::Call(id, Times::from_now(), ending);
         self.submit(subject, decisions.unwrap_or_default(), layout);
     }

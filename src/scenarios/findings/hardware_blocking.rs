@@ -15,13 +15,7 @@ fn with_a_call_ended_by_blocking() -> Rig {
     rig.isup("core", "02 00 07 16 14 00");
     rig.sent.clear();
     let hardware = Channel(2).into();
-    rig.order(
-        "acme",
-        Order::Block(Blocks {
-            hardware,
-            ..Blocks::default()
-        }),
-    );
+    rig.order("acme", Order::Block(Blocks::for_hardware(hardware)));
     rig.expect_isup("core", "02 00 18 01 01 02 01 01");
     rig.expect_dss1("acme", "08 02 80 07 45 ..");
     rig.dss1("acme", "08 02 00 07 4d");

@@ -9,7 +9,7 @@ use crate::wire::error::{Parsed, fail, field, run};
 use crate::wire::{Error, Problem};
 
 /// A B-channel: its time slot on a primary rate line, 1 or 2 on a basic one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Channel(pub u8);
 
 impl fmt::Display for Channel {
