@@ -7,6 +7,7 @@ mod demo;
 mod explain;
 mod generate;
 mod load;
+mod print;
 mod replay;
 mod run;
 mod status;
@@ -76,8 +77,7 @@ pub fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(failure) => {
-            // There is nowhere left to report a failure of stderr.
-            let _ = writeln!(io::stderr(), "{failure}");
+            print::note(&failure);
             match failure {
                 Failure::Config(_) | Failure::Usage(_) => ExitCode::from(2),
                 Failure::Runtime(_) | Failure::Output(_) => ExitCode::FAILURE,

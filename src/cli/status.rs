@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::Failure;
 use super::client::{Address, unexpected_reply};
+use super::print::listed;
 use crate::daemon::protocol::{Reply, Request};
 use crate::daemon::status::{Access, Link, Relay, Status, Trunk};
 
@@ -57,13 +58,13 @@ fn link(link: &Link) -> [String; 5] {
         (link.standby, "standby"),
         (link.withdrawn, "withdrawn"),
     ];
-    let peers = link.associations.iter().map(|it| it.peer.to_string());
+    let peers = link.associations.iter().map(|it| it.peer);
     [
         link.name.clone(),
         link.protocol.clone(),
         link.role.clone(),
         marked(&link.state, &marks),
-        list(peers),
+        list_or_dash(peers),
     ]
 }
 
@@ -75,8 +76,8 @@ fn trunk(trunk: &Trunk) -> [String; 4] {
     [
         trunk.name.clone(),
         marked(&trunk.route, &marks),
-        list(trunk.agreement.clone()),
-        list(trunk.links.clone()),
+        list_or_dash(&trunk.agreement),
+        list_or_dash(&trunk.links),
     ]
 }
 
@@ -89,7 +90,7 @@ fn relay(relay: &Relay) -> [String; 4] {
         relay.name.clone(),
         state.into(),
         relay.circuits.to_string(),
-        list(relay.between.clone()),
+        list_or_dash(&relay.between),
     ]
 }
 
@@ -100,7 +101,7 @@ fn access(access: &Access) -> [String; 5] {
         access.line.clone(),
         access.trunk.clone(),
         if access.data_link_up { "up" } else { "down" }.into(),
-        list(states.map(|(state, them)| format!("{} {}", them.len(), spaced(state)))),
+        list_or_dash(states.map(|(state, them)| format!("{} {}", them.len(), spaced(state)))),
     ]
 }
 
@@ -112,12 +113,12 @@ fn marked(state: &str, marks: &[(bool, &str)]) -> String {
     let marks = marks
         .iter()
         .filter_map(|(holds, mark)| holds.then_some(*mark));
-    list([state].into_iter().chain(marks).map(String::from))
+    listed([state].into_iter().chain(marks))
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
-    let items = items.into_iter().reduce(|all, next| all + ", " + &next);
-    items.unwrap_or_else(|| "-".into())
+fn list_or_dash(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let list = listed(items);
+    if list.is_empty() { "-".into() } else { list }
 }
 
 /// Writes nothing if there are no rows.

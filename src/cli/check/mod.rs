@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::Failure;
+use super::print::{counted, warn};
 use crate::config::{self, Config, Fault, Faults, Loaded};
 
 /// Validate a configuration, and sum up what it does
@@ -50,10 +51,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let written = match &outcome {
         _ if args.json => write_json(&outcome, out),
         Ok(loaded) => {
-            for warning in &loaded.warnings {
-                // The summary is still wanted when nobody reads stderr.
-                let _ = writeln!(io::stderr(), "warning: {warning}");
-            }
+            loaded.warnings.iter().for_each(warn);
             write_text(loaded, out)
         }
         Err(_) => Ok(()),
@@ -91,10 +89,13 @@ fn write_text(loaded: &Loaded, out: &mut impl Write) -> io::Result<()> {
         }
         writeln!(out)?;
     }
-    match loaded.warnings.len() {
+    match loaded.warnings.len() as u64 {
         0 => writeln!(out, "The configuration is valid."),
-        1 => writeln!(out, "The configuration is valid, with 1 warning."),
-        count => writeln!(out, "The configuration is valid, with {count} warnings."),
+        count => writeln!(
+            out,
+            "The configuration is valid, with {}.",
+            counted(count, "warning")
+        ),
     }
 }
 
@@ -120,11 +121,6 @@ fn summary(config: &Config) -> Vec<Item<'_>> {
             .map(|access| access::describe(access, config)),
     );
     items
-}
-
-fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
-    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
-    items.join(", ")
 }
 
 #[cfg(test)]

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Item, listed};
+use super::Item;
+use crate::cli::print::listed;
 use crate::config::endpoint::{Mode, Transport};
 use crate::config::{Config, Link, Protocol, Relay, Role, Trunk};
 use crate::wire::isup::Cic;

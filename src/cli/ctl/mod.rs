@@ -3,12 +3,13 @@
 mod channels;
 mod trace;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use clap::Subcommand;
 
 use super::Failure;
 use super::client::{Address, unexpected_reply};
+use super::print::warn;
 use crate::daemon::protocol::{Action, Reply, Request};
 use channels::Channels;
 
@@ -138,9 +139,6 @@ pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
     let Reply::Done(done) = args.address.send(&request)?.reply()? else {
         return Err(unexpected_reply());
     };
-    for warning in &done.warnings {
-        // The result is still wanted when nobody reads stderr.
-        let _ = writeln!(io::stderr(), "warning: {warning}");
-    }
+    done.warnings.iter().for_each(warn);
     Ok(writeln!(out, "{}", done.message)?)
 }

@@ -9,6 +9,7 @@ use std::time::Duration;
 use crate::capture::{Frame, Writer};
 use crate::cli::Failure;
 use crate::cli::client::{Address, Connection, unexpected_reply};
+use crate::cli::print::{note, warn};
 use crate::daemon::protocol::{Noun, Reply, Request, Traced};
 use crate::wire::sctp::{PayloadProtocol, Stream};
 
@@ -81,7 +82,7 @@ fn capture(mut connection: Connection, out: impl Write, room: u64) -> Result<(),
             _ => return Err(unexpected_reply()),
         };
         if std::mem::replace(&mut missed, missed_by_now) == 0 && missed > 0 {
-            note("warning: messages come faster than they are taken, so some are left out");
+            warn("messages come faster than they are taken, so some are left out");
         }
         for message in &messages {
             match writer.write(&frame(message)) {
@@ -94,15 +95,10 @@ fn capture(mut connection: Connection, out: impl Write, room: u64) -> Result<(),
         }
     };
     writer.flush()?;
-    note(&format!(
+    note(format_args!(
         "{ending}; messages captured: {written}, left out: {missed}"
     ));
     Ok(())
-}
-
-fn note(line: &str) {
-    // The capture is still wanted when nobody reads stderr.
-    let _ = writeln!(io::stderr(), "{line}");
 }
 
 fn frame(message: &Traced) -> Frame<'_> {

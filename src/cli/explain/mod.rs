@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use self::report::Report;
 use super::Failure;
+use super::print::note;
 use crate::config;
 use crate::explain::{self, Description, End, Pasted, Person, Problem, Question, Typed};
 use crate::wire::number::Presentation;
@@ -148,7 +149,7 @@ fn pasted(text: &str) -> Result<Pasted, Failure> {
     }
     if io::stdin().is_terminal() {
         // There is nowhere left to report a failure of stderr.
-        let _ = writeln!(io::stderr(), "Paste the message, and end it with Ctrl-D.");
+        note("Paste the message, and end it with Ctrl-D.");
     }
     let mut input = Vec::new();
     let length = io::stdin().take(MAX_INPUT + 1).read_to_end(&mut input);

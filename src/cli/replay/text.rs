@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::report::{Count, Report, RuleCount};
+use crate::cli::print::{counted, listed};
 use crate::replay::Outcomes;
 
 const INDENT: &str = "          ";
@@ -14,7 +15,7 @@ pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     }
     for route in &report.routes {
         writeln!(out, "{:>8}  {}", route.count, route.route)?;
-        writeln!(out, "{INDENT}{}", listed(&outcomes(&route.outcomes)))?;
+        writeln!(out, "{INDENT}{}", tallied(&outcomes(&route.outcomes)))?;
     }
     let same_crossing = |one: &RuleCount<'_>, next: &RuleCount<'_>| {
         (one.agreement, one.direction) == (next.agreement, next.direction)
@@ -50,7 +51,7 @@ fn headline(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{total} in {}", counted(report.frames, "frame"))?;
     match messages.total {
         0 => writeln!(out, ".")?,
-        _ => writeln!(out, ": {}.", listed(&parts))?,
+        _ => writeln!(out, ": {}.", tallied(&parts))?,
     }
     if let Some(damage) = report.damage {
         writeln!(out, "The capture was not read to its end: {damage}.")?;
@@ -129,14 +130,7 @@ fn row(count: &Count, out: &mut impl Write) -> io::Result<()> {
 }
 
 /// Leaves out what there is none of.
-fn listed(parts: &[(u64, &str)]) -> String {
+fn tallied(parts: &[(u64, &str)]) -> String {
     let present = parts.iter().filter(|(count, _)| *count > 0);
-    let words: Vec<_> = present
-        .map(|(count, what)| format!("{count} {what}"))
-        .collect();
-    words.join(", ")
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    listed(present.map(|(count, what)| format!("{count} {what}")))
 }
