@@ -26,6 +26,12 @@ mod tests {
         rows.map(|row| row.split('`').next().unwrap()).collect()
     }
 
+    fn is_for_tests(path: &Path) -> bool {
+        let declaration = format!("#[cfg(test)]\nmod {};", path.file_stem().unwrap().display());
+        fs::read_to_string(path.with_file_name("mod.rs"))
+            .is_ok_and(|parent| parent.replace("pub mod", "mod").contains(&declaration))
+    }
+
     /// Each file of a module, without its tests.
     fn sources(module: &str) -> Vec<(PathBuf, String)> {
         let root = Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -38,10 +44,7 @@ mod tests {
         }];
         let mut sources = Vec::new();
         while let Some(path) = paths.pop() {
-            let declaration = format!("#[cfg(test)]\nmod {};", path.file_stem().unwrap().display());
-            if fs::read_to_string(path.with_file_name("mod.rs"))
-                .is_ok_and(|parent| parent.contains(&declaration))
-            {
+            if is_for_tests(&path) {
                 continue;
             }
             if path.is_dir() {
