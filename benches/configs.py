@@ -59,12 +59,13 @@ def relay(transport: str, ports: tuple[int, int], *, both_asps: bool = False) ->
     )
 
 
-def osmo_stp(port: int, source_ports: tuple[int, int]) -> str:
+def osmo_stp(ports: tuple[int, int], source_ports: tuple[int, int]) -> str:
     """Routes between point codes 1 and 2, whose ASPs it knows by their source ports."""
     lines = ["log stderr", " logging level set-all error", "line vty", " no login"]
     lines += [" bind 127.0.0.1", "cs7 instance 0", " point-code format 14"]
-    for code, source in enumerate(source_ports, 1):
+    for code, port, source in zip((1, 2), ports, source_ports, strict=True):
         lines += [f" asp asp{code} {source} {port} m3ua", "  remote-ip 127.0.0.1"]
         lines += [f" as as{code} m3ua", f"  asp asp{code}", f"  routing-key {code} {code}"]
         lines += [" route-table system", f"  update route {code} 16383 linkset as{code}"]
-    return "\n".join([*lines, f" listen m3ua {port}", "  local-ip 127.0.0.1", ""])
+        lines += [f" listen m3ua {port}", "  local-ip 127.0.0.1"]
+    return "\n".join([*lines, ""])

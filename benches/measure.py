@@ -96,20 +96,17 @@ def stp() -> Iterator[Row]:
 
 def stp_in_guest() -> Iterator[Row]:
     slow = f"--in-flight 60 --duration 4s --source-port {PORT + 10}"
+    ports = PORT, PORT + 1
 
-    def cost(ports: tuple[int, int], *command: str | Path) -> float:
+    def cost(*command: str | Path) -> float:
         with running(configs.relay("sctp", ports, both_asps=True), *command) as gateway:
             time.sleep(1)
             return gateway.microseconds_a_call(slow) / RELAYED_MESSAGES
 
     with tempfile.NamedTemporaryFile("w") as config:
-        # Links are taken in the order of their names, so `abroad` has the first port.
-        config.write(configs.osmo_stp(PORT, (PORT + 11, PORT + 10)))
+        config.write(configs.osmo_stp(ports, (PORT + 10, PORT + 11)))
         config.flush()
-        ours, theirs, ratio = in_turn(
-            lambda: cost((PORT, PORT + 1)),
-            lambda: cost((PORT, PORT), "osmo-stp", "--config-file", config.name),
-        )
+        ours, theirs, ratio = in_turn(cost, lambda: cost("osmo-stp", "--config-file", config.name))
     result = f"{ours:.0f} µs, {ratio:.2f} times osmo-stp's {theirs:.0f} µs"
     yield "Relay on kernel SCTP in the guest, CPU a message", result
 
@@ -142,7 +139,7 @@ def scale() -> Iterator[Row]:
     def cost(lines: int) -> float:
         """With nearly every circuit up, and the oldest call making way for each new one."""
         with running(configs.accesses(lines, "tcp", PORT)) as gateway:
-            load = gateway.start_load(f"--duration 6s --hold {lines * 30 // 1000}ms --calls all")
+            load = gateway.start_load(f"--duration 8s --hold {lines // 2}ms --calls all")
             return steady_cost(gateway, load)
 
     large, small, ratio = in_turn(lambda: cost(4000), lambda: cost(400))
@@ -166,16 +163,16 @@ def steady_cost(gateway: Gateway, load: subprocess.Popen[bytes]) -> float:
     await_http(PORT + 2)
     while calls() == 0:
         time.sleep(0.2)
-    time.sleep(1.5)
+    time.sleep(2.5)
     first, began = calls(), gateway.cpu_seconds()
-    time.sleep(3)
+    time.sleep(4)
     spent, last = gateway.cpu_seconds() - began, calls()
     finish(load)
     return spent * 1e6 / (last - first)
 
 
 def pauses(gateway: Gateway) -> Iterator[Row]:
-    """The longest that any call waited, of 2,000 a second with 100,000 up."""
+    """The longest that any call waited, of 2,000 a second."""
     actions: dict[str, Callable[[], object]] = {
         "neither": lambda: None,
         "scrapes": lambda: fetch(PORT + 2, "/metrics"),
@@ -196,6 +193,15 @@ def pauses(gateway: Gateway) -> Iterator[Row]:
     yield "Reload with 4,000 E1s", f"{took['reloads']:.2f} s"
     figures = ", ".join(f"{value:.1f} ms with {name}" for name, value in longest.items())
     yield "Longest set-up at 2,000 calls a second", figures
+    yield "Longest that a scrape or a reload held the engine", f"under {longest_pause():.1f} ms"
+
+
+def longest_pause() -> float:
+    """The lowest bucket of the daemon's own histogram that holds every pause, in milliseconds."""
+    metrics, name = fetch(PORT + 2, "/metrics"), "lineid_engine_pause_seconds"
+    count = total(metrics, f"{name}_count")
+    buckets = [line.split('"') for line in metrics.splitlines() if line.startswith(f"{name}_bucket")]
+    return min(float(bound) for _, bound, rest in buckets if float(rest.split()[-1]) == count) * 1e3
 
 
 def screening() -> Iterator[Row]:
