@@ -1,6 +1,6 @@
 //! The numbers of one access, and the three questions that screening and routing ask of them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::wire::digits::Digits;
 
@@ -106,6 +106,8 @@ pub struct NumberSet {
     /// In order, and neither overlapping nor touching.
     ranges: Vec<NumberRange>,
     blocks: Vec<Blocks>,
+    /// The ranges of one number. Long lists are made of these, and a search through them would be slow.
+    singles: FxHashSet<Key>,
 }
 
 impl NumberSet {
@@ -133,7 +135,14 @@ impl NumberSet {
             .map(|(free, endings)| Blocks { free, endings })
             .collect();
         blocks.sort_unstable_by_key(|blocks| blocks.free);
-        Self { ranges, blocks }
+        let singles = ranges
+            .iter()
+            .filter(|range| range.first.value == range.last);
+        Self {
+            singles: singles.map(|range| range.first).collect(),
+            ranges,
+            blocks,
+        }
     }
 
     pub fn count(&self) -> u64 {
@@ -144,7 +153,7 @@ impl NumberSet {
     }
 
     pub fn contains(&self, digits: &Digits) -> bool {
-        Key::of(digits).is_some_and(|key| self.meets(key, key.value))
+        Key::of(digits).is_some_and(|key| self.singles.contains(&key) || self.meets(key, key.value))
     }
 
     /// Whether further digits could make this one of the numbers.
