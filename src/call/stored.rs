@@ -26,7 +26,11 @@ impl Stored {
             all.extend(first.parameters());
             all
         });
-        all.extend(parameters);
+        match all.has_room_for(parameters) {
+            true => all.extend(parameters),
+            // What would be left out might restrict the rest, so the whole reads as absent.
+            false => self.octets.clear(),
+        }
     }
 
     pub fn message(&self) -> Option<Message<'_>> {

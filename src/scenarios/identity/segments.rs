@@ -119,6 +119,24 @@ fn an_access_waits_for_the_segment_and_heeds_a_restriction_in_either_part() {
 }
 
 #[test]
+fn a_segment_too_long_to_keep_refuses_the_call_and_does_not_lose_its_restriction() {
+    let mut rig = access("");
+    rig.isup(
+        "core",
+        &format!("01 00 {IAM_HOME} 08 01 04 0a 08 84 13 21 20 55 05 01 00 00"),
+    );
+    let filler = "20 01 00 ".repeat(200);
+    rig.isup(
+        "core",
+        &format!("01 00 38 01 {filler} c0 08 06 03 14 61 23 69 00 10 00"),
+    );
+    // Cause 95, invalid message.
+    rig.expect_isup("core", "01 00 0c 02 00 02 84 df");
+    rig.isup("core", "01 00 10 00");
+    rig.finish();
+}
+
+#[test]
 fn an_answer_waits_for_its_segment_too() {
     let mut rig = access("");
     call_out(&mut rig, "");

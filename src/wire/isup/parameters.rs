@@ -79,6 +79,10 @@ impl ParameterList {
         }
     }
 
+    pub fn has_room_for(&self, parameters: Parameters<'_>) -> bool {
+        self.0.remaining_capacity() >= parameters.octets().len()
+    }
+
     pub fn extend(&mut self, parameters: Parameters<'_>) {
         for (code, value) in parameters.iter() {
             self.push(code, value);
