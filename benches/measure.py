@@ -200,7 +200,9 @@ def longest_pause() -> float:
     """The lowest bucket of the daemon's own histogram that holds every pause, in milliseconds."""
     metrics, name = fetch(PORT + 2, "/metrics"), "lineid_engine_pause_seconds"
     count = total(metrics, f"{name}_count")
-    buckets = [line.split('"') for line in metrics.splitlines() if line.startswith(f"{name}_bucket")]
+    buckets = [
+        line.split('"') for line in metrics.splitlines() if line.startswith(f"{name}_bucket")
+    ]
     return min(float(bound) for _, bound, rest in buckets if float(rest.split()[-1]) == count) * 1e3
 
 

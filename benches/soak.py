@@ -23,7 +23,7 @@ def config() -> str:
     return (
         configs.accesses(32, "sctp-udp", PORT)
         + configs.link("partner", "m3ua", "tcp", PORT + 3, 'role = "sg"')
-        + '[trunk.abroad]\nlinks = "partner"\nlocal_point_code = 7\nremote_point_code = 8\n'
+        + '[trunk.abroad]\nlinks = "partner"\nlocal_point_code = 8\nremote_point_code = 7\n'
         + 'agreement = "overseas"\n[agreement.overseas]\nboundary = "international"\n'
         + '[relay.r]\nbetween = ["t0", "abroad"]\ncics = "2001-2480"\n'
         + '[records]\nfile = "/dev/null"\n'
