@@ -216,6 +216,21 @@ def screening() -> Iterator[Row]:
     yield "Screening against 100,000 numbers", result
 
 
+def overload() -> Iterator[Row]:
+    limited = configs.accesses(16, "tcp", PORT).replace(
+        "[trunk.t0]", "[trunk.t0]\nmax_call_rate = 1000"
+    )
+    with running(limited) as gateway:
+        load = gateway.start_load("--rate 10000 --duration 30s")
+        time.sleep(8)
+        early = gateway.megabytes()
+        time.sleep(20)
+        late = gateway.megabytes()
+        rate = finish(load, may_fail=True)["completed_per_second"]
+    result = f"{rate:.0f} complete a second; {early:.1f} MB, and {late:.1f} MB after 20 s more"
+    yield "10,000 calls a second at a limit of 1,000", result
+
+
 def idle() -> Iterator[Row]:
     for transport in ["tcp", "sctp-udp"]:
         with running(configs.accesses(16, transport, PORT)) as gateway:
@@ -230,7 +245,9 @@ def idle() -> Iterator[Row]:
         yield f"Idle with {busy:.0f} calls up, {transport}", f"{share:.3%} of a core"
 
 
-PARTS = {part.__name__: part for part in [call, relay, stp, builtin, scale, screening, idle]}
+PARTS = {
+    part.__name__: part for part in [call, relay, stp, builtin, scale, screening, overload, idle]
+}
 
 
 def main(names: list[str]) -> None:
