@@ -25,6 +25,15 @@ pub enum Direction {
     Export,
 }
 
+impl Direction {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Import => "import",
+            Self::Export => "export",
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Crossing<'a> {
     pub direction: Direction,

@@ -187,12 +187,8 @@ impl Access {
             self.advance_arrival(channel, cx);
         }
         self.focus = None;
-        let Blocks {
-            maintenance,
-            hardware,
-        } = self.blocks;
         let dead = self.calls.out_of_service(cx.line());
-        self.circuits.settle([maintenance, hardware], dead, cx);
+        self.circuits.settle(self.blocks, dead, cx);
     }
 
     fn pass_events(&mut self, cx: &mut Context<'_>) {

@@ -4,4 +4,4 @@ mod reader;
 mod writer;
 
 pub use reader::{Error, Extent, FrameNumber, Isup, Skip, Unreadable, read};
-pub use writer::{Frame, Writer};
+pub use writer::{Frame, Writer, create_private};

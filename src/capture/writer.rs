@@ -1,7 +1,10 @@
 //! Writes adaptation-layer messages as a pcap file, each in an IP and SCTP packet made up for it.
 
+use std::fs::File;
 use std::io;
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 use std::time::SystemTime;
 
 use bytes::BufMut;
@@ -32,6 +35,15 @@ pub struct Frame<'a> {
 }
 
 type Flow = (SocketAddr, SocketAddr);
+
+/// For a capture with real numbers: a new file, which only its owner can read.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::options()
+        .write(true)
+        .create_new(true)
+        .mode(0o600)
+        .open(path)
+}
 
 pub struct Writer<W> {
     out: W,

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use serde::Serialize;
+
 /// A line on stderr. The results are still wanted when nobody reads that.
 pub fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
@@ -10,6 +12,11 @@ pub fn note(line: impl Display) {
 
 pub fn warn(warning: impl Display) {
     note(format_args!("warning: {warning}"));
+}
+
+pub fn pretty_json(value: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
 }
 
 pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {

@@ -42,6 +42,10 @@ impl Config {
         Some(&self.agreements.get(trunk.agreement?)?.terms)
     }
 
+    pub fn agreement_name(&self, trunk: TrunkId) -> Option<&str> {
+        Some(self.agreements.name(self.trunks.get(trunk)?.agreement?))
+    }
+
     pub fn is_emergency(&self, called: &Number) -> bool {
         let mut numbers = self.emergency_numbers.iter();
         called.nature != Nature::INTERNATIONAL

@@ -45,12 +45,9 @@ impl fmt::Display for Tei {
 }
 
 code_points! {
-    /// RFC 4233 3.3.1.2.
+    /// RFC 4233 3.3.1.2. Only the reason that we send.
     ReleaseReason(u32) {
         MANAGEMENT = 0,
-        PHYSICAL_ALARM = 1,
-        DISCONNECTED_MODE = 2,
-        OTHER = 3,
     }
 }
 

@@ -4,7 +4,7 @@
 use super::procedure::Goal;
 use super::{Circuits, Event, State};
 use crate::call::channels::ChannelSet;
-use crate::call::{Alarm, Context, Direction, Ending, Notice, Outcome};
+use crate::call::{Alarm, Blocks, Context, Direction, Ending, Notice, Outcome};
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::digits::Digits;
 use crate::wire::isup::Supervision::{self, Hardware, Maintenance};
@@ -193,11 +193,10 @@ impl Circuits {
 
     /// Sets what we want blocked, and sends whatever that and all earlier events call for.
     /// `dead` are the circuits whose channel cannot take a call.
-    pub fn settle(&mut self, by_order: [ChannelSet; 2], dead: ChannelSet, cx: &mut Context<'_>) {
-        let [maintenance, hardware] = by_order;
+    pub fn settle(&mut self, by_order: Blocks, dead: ChannelSet, cx: &mut Context<'_>) {
         self.dead = dead;
-        self.supervisor[Maintenance].wanted = maintenance | dead;
-        self.supervisor[Hardware].wanted = hardware;
+        self.supervisor[Maintenance].wanted = by_order.maintenance | dead;
+        self.supervisor[Hardware].wanted = by_order.hardware;
         self.supervisor.reconcile(cx);
         self.note_queried();
     }

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::Failure;
-use super::print::{counted, warn};
+use super::print::{counted, pretty_json, warn};
 use crate::config::{self, Config, Fault, Faults, Loaded};
 
 /// Validate a configuration, and sum up what it does
@@ -74,8 +74,7 @@ fn write_json(outcome: &Result<Loaded, Faults>, out: &mut impl Write) -> io::Res
             ..Verdict::default()
         },
     };
-    serde_json::to_writer_pretty(&mut *out, &verdict)?;
-    writeln!(out)
+    pretty_json(&verdict, out)
 }
 
 fn write_text(loaded: &Loaded, out: &mut impl Write) -> io::Result<()> {

@@ -2,11 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::capture::{Frame, Writer};
+use crate::capture::{Frame, Writer, create_private};
 use crate::cli::Failure;
 use crate::cli::client::{Address, Connection, unexpected_reply};
 use crate::cli::print::{note, warn};
@@ -60,12 +59,7 @@ pub fn run(args: Args, address: &Address, stdout: &mut impl Write) -> Result<(),
 }
 
 fn create(path: &Path) -> Result<File, Failure> {
-    let file = File::options()
-        .write(true)
-        .create_new(true)
-        .mode(0o600)
-        .open(path);
-    file.map_err(|error| {
+    create_private(path).map_err(|error| {
         let path = path.display();
         Failure::Runtime(format!("cannot create {path} as a new file: {error}"))
     })

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use self::report::Report;
 use super::Failure;
-use super::print::note;
+use super::print::{self, note};
 use crate::config;
 use crate::explain::{self, Description, End, Pasted, Person, Problem, Question, Typed};
 use crate::wire::number::Presentation;
@@ -112,8 +112,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let explanation = explain::explain(config, &question)?;
     let report = Report::new(&explanation);
     if args.json {
-        serde_json::to_writer_pretty(&mut *out, &report).map_err(io::Error::from)?;
-        return Ok(writeln!(out)?);
+        return Ok(print::pretty_json(&report, out)?);
     }
     Ok(text::write(&report, out)?)
 }
@@ -148,7 +147,6 @@ fn pasted(text: &str) -> Result<Pasted, Failure> {
         return Ok(Pasted::read(text)?);
     }
     if io::stdin().is_terminal() {
-        // There is nowhere left to report a failure of stderr.
         note("Paste the message, and end it with Ctrl-D.");
     }
     let mut input = Vec::new();

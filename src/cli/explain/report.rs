@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use crate::boundary::Direction;
 use crate::config::Config;
 use crate::engine::{Decided, Discard, Owner};
 use crate::explain::{self, Cause, Explanation, Passage};
@@ -115,9 +114,9 @@ fn message<'a>(passage: &Passage, config: &'a Config) -> Message<'a> {
 
 fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
     let name = match (decided.crossed, decided.owner) {
-        (Some(crossed), _) => (config.trunks.get(crossed.circuit.trunk))
-            .and_then(|trunk| trunk.agreement)
-            .map_or("", |id| config.agreements.name(id)),
+        (Some(crossed), _) => config
+            .agreement_name(crossed.circuit.trunk)
+            .unwrap_or_default(),
         (None, Owner::Access(id, _)) => config.accesses.name(id),
         (None, Owner::Relay(id, _)) => config.relays.name(id),
     };
@@ -127,11 +126,9 @@ fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
         meaning: rule.meaning(),
     });
     Decision {
-        by: match decided.crossed.map(|crossed| crossed.direction) {
-            None => "subscription",
-            Some(Direction::Import) => "import",
-            Some(Direction::Export) => "export",
-        },
+        by: decided
+            .crossed
+            .map_or("subscription", |it| it.direction.name()),
         name,
         party: decided.party.name(),
         rules: rules.collect(),

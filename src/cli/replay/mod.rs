@@ -14,6 +14,7 @@ use self::output::Output;
 use self::progress::Progress;
 use self::report::Report;
 use super::Failure;
+use super::print::{listed, pretty_json};
 use crate::boundary::Direction;
 use crate::capture::{self, Extent};
 use crate::config::{self, Config};
@@ -89,9 +90,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let findings = replay.finish();
     let report = Report::new(&findings, extent, written, &config);
     let printed = match args.json {
-        true => serde_json::to_writer_pretty(&mut *out, &report)
-            .map_err(io::Error::from)
-            .and_then(|()| writeln!(out)),
+        true => pretty_json(&report, out),
         false => text::write(&report, out),
     };
     // Damage comes first, so that a closed pipe cannot hide it from the exit status.
@@ -123,8 +122,8 @@ impl Args {
             (None, _) => None,
         };
         let (id, _) = chosen.ok_or_else(|| {
-            let names: Vec<_> = all.iter().map(|(_, it)| &*it.name).collect();
-            Failure::Usage(format!("give --agreement one of: {}", names.join(", ")))
+            let names = listed(all.iter().map(|(_, it)| &*it.name));
+            Failure::Usage(format!("give --agreement one of: {names}"))
         })?;
         Ok(Scope::Agreement(id, side))
     }

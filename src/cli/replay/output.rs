@@ -3,12 +3,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::capture::{Isup, Writer};
+use crate::capture::{Isup, Writer, create_private};
 use crate::cli::Failure;
 
 /// Unless it is finished, the file is removed.
@@ -33,12 +32,7 @@ impl Output {
             let problem = "--output needs a file, because the report goes to standard output";
             return Err(Failure::Usage(problem.into()));
         }
-        let file = File::options()
-            .write(true)
-            .create_new(true)
-            .mode(0o600)
-            .open(path);
-        let writer = file.and_then(|file| Writer::new(BufWriter::new(file)));
+        let writer = create_private(path).and_then(|file| Writer::new(BufWriter::new(file)));
         let writer = writer.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Failure::Usage(format!(
                 "{} exists, and replay replaces no file; remove it, or give --output another name",

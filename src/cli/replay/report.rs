@@ -150,8 +150,8 @@ fn way(direction: Direction) -> &'static str {
 
 fn route(route: Route, config: &Config) -> String {
     let by = |id, direction| {
-        let terms = match config.trunks.get(id).and_then(|trunk| trunk.agreement) {
-            Some(agreement) => format!("agreement {}", config.agreements.name(agreement)),
+        let terms = match config.agreement_name(id) {
+            Some(agreement) => format!("agreement {agreement}"),
             None => "no agreement".into(),
         };
         let (way, trunk) = (way(direction), config.trunks.name(id));

@@ -5,7 +5,6 @@ use std::time::SystemTime;
 use serde::Serialize;
 
 use super::recorder::{Record, Subject};
-use crate::boundary;
 use crate::call::Direction;
 use crate::engine::Decided;
 use crate::identity::{self, Party, Rule};
@@ -135,7 +134,6 @@ fn time(at: SystemTime) -> String {
 
 fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) -> Decision<'a> {
     let (config, crossed) = (&record.layout.config, decided.crossed);
-    let agreement = crossed.and_then(|it| config.trunks.get(it.circuit.trunk)?.agreement);
     let is_masked = record.decisions.is_restricted[decided.party] && !restricted_digits;
     let user = match record.subject {
         Subject::Call(_, _, ending) if ending.direction == Direction::Incoming => Party::Connected,
@@ -143,13 +141,12 @@ fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) 
     };
     Decision {
         party: decided.party.name(),
-        step: match crossed.map(|crossed| crossed.direction) {
-            Some(boundary::Direction::Import) => "import",
-            Some(boundary::Direction::Export) => "export",
+        step: match crossed {
+            Some(crossed) => crossed.direction.name(),
             None if decided.party == user => "screen",
             None => "deliver",
         },
-        agreement: agreement.map(|id| config.agreements.name(id)),
+        agreement: crossed.and_then(|it| config.agreement_name(it.circuit.trunk)),
         message: crossed.map(|crossed| crossed.kind.name().unwrap_or("other")),
         r#in: identity(&decided.decision.arrived, is_masked),
         out: identity(&decided.decision.left, is_masked),

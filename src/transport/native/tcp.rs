@@ -11,8 +11,8 @@ use tokio::io::unix::AsyncFd;
 use super::{Connection, Plan};
 use crate::transport::{Batch, Reason, sys};
 use crate::wire::sctp::{MAX_MESSAGE, StreamCount};
+use crate::wire::ua::HEADER_LEN;
 
-const COMMON_HEADER: usize = 8;
 const BUFFER_OCTETS: usize = 4 * MAX_MESSAGE;
 /// The kernel takes the user timeout as a signed count of milliseconds.
 const LONGEST_USER_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
@@ -95,9 +95,9 @@ impl Framer {
         }
         batch.reserve(self.filled);
         let mut rest = &self.buffer[..self.filled];
-        while let Some(&[_, _, _, _, length @ ..]) = rest.first_chunk::<COMMON_HEADER>() {
+        while let Some(&[_, _, _, _, length @ ..]) = rest.first_chunk::<HEADER_LEN>() {
             let length = u32::from_be_bytes(length);
-            if !(COMMON_HEADER..=MAX_MESSAGE).contains(&(length as usize)) {
+            if !(HEADER_LEN..=MAX_MESSAGE).contains(&(length as usize)) {
                 return Ok(Some(Reason::BadLength(length)));
             }
             let Some((message, following)) = rest.split_at_checked(length as usize) else {
