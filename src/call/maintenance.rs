@@ -99,7 +99,7 @@ impl Access {
     }
 
     /// No call, call reference or supervision procedure is left.
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn is_at_rest(&self) -> bool {
         self.busy().is_empty() && !self.calls.holds_references() && !self.circuits.is_supervising()
     }

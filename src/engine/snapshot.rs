@@ -40,7 +40,7 @@ pub struct AccessStatus {
     pub uses: [ChannelSet; CircuitUse::ALL.len()],
     pub blocks: Blocks,
     /// No call, call reference or supervision procedure is left.
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub is_at_rest: bool,
 }
 
@@ -115,7 +115,7 @@ impl Engine {
                 has_data_link: slot.machine.has_data_link(),
                 uses: slot.machine.uses(config.accesses.get(id)?.wiring.line()),
                 blocks: slot.machine.blocks(),
-                #[cfg(any(test, fuzzing))]
+                #[cfg(test)]
                 is_at_rest: slot.machine.is_at_rest(),
             };
             Some((id, status))

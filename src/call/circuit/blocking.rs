@@ -221,7 +221,7 @@ impl Circuits {
         blocked | self.supervisor.unequipped
     }
 
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn is_supervising(&self) -> bool {
         !self.supervisor.procedures.is_empty()
     }

@@ -101,7 +101,7 @@ impl Broadcast {
 pub(super) struct Broadcasts(Vec<Broadcast>);
 
 impl Broadcasts {
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

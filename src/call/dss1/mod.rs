@@ -174,7 +174,7 @@ impl Calls {
     }
 
     /// Whether any call reference is in use.
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn holds_references(&self) -> bool {
         !self.engaged.is_empty() || !self.broadcasts.is_empty()
     }
