@@ -37,7 +37,8 @@ impl Numbers {
 
     /// A number stays a secret if the damaged message still has it whole, and marked as restricted.
     pub fn note_damage(&mut self, protocol: Protocol, before: &[u8], after: &[u8]) {
-        let still_marked = marked(protocol, after, false);
+        let fields = marked(protocol, after, false);
+        let still_marked: Vec<_> = fields.into_iter().flat_map(secrets_in).collect();
         let all = secrets_in(before).into_iter().chain(secrets_in(after));
         self.spoilt
             .extend(all.filter(|secret| !still_marked.contains(secret)));
@@ -56,7 +57,16 @@ impl Numbers {
         if found.is_empty() {
             return Ok(0);
         }
-        let allowed = marked(protocol, octets, true);
+        // Damage can leave a number so short that the search completes it from the octets behind it.
+        // Those four are too few to hold a number of their own.
+        let with_tail = |field: &[u8]| {
+            let start = field.as_ptr().addr() - octets.as_ptr().addr();
+            secrets_in(&octets[start..octets.len().min(start + field.len() + 4)])
+        };
+        let allowed: Vec<_> = marked(protocol, octets, true)
+            .into_iter()
+            .flat_map(with_tail)
+            .collect();
         match found
             .iter()
             .find(|secret| !is_trusted || !allowed.contains(secret))
@@ -94,9 +104,9 @@ fn secrets_in(octets: &[u8]) -> Vec<Secret> {
         .collect()
 }
 
-/// The secrets in number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
+/// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
 /// 4.5.10). A subaddress has no mark of its own; it counts if `with_subaddress` says so.
-fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<Secret> {
+fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
     let mut fields = Vec::new();
     match protocol {
         Protocol::Isup => {
@@ -132,5 +142,5 @@ fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<Secre
             }
         }
     }
-    fields.into_iter().flat_map(secrets_in).collect()
+    fields
 }
