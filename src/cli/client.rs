@@ -1,9 +1,11 @@
 //! The client's end of the control socket, for `status` and `ctl`.
 
 use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 use std::time::Duration;
+use std::{env, fs};
 
 use super::Failure;
 use crate::config;
@@ -43,17 +45,35 @@ impl Address {
     fn path(&self) -> Result<PathBuf, Failure> {
         match (&self.socket, &self.config) {
             (Some(socket), _) => Ok(socket.clone()),
-            (None, Some(path)) => config::control_socket(path)?.ok_or_else(|| {
-                Failure::Usage(format!(
+            (None, Some(path)) => match (config::control_socket(path), socket_of_service()) {
+                (Ok(Some(socket)), _) | (_, Some(socket)) => Ok(socket),
+                (Err(faults), None) => Err(Failure::Usage(format!(
+                    "{faults}\nno control socket can be read from {}; name it with --socket",
+                    path.display()
+                ))),
+                (Ok(None), None) => Err(Failure::Usage(format!(
                     "{} names no control socket; add [control] with socket = \"lineid.sock\", \
                      and restart the daemon",
                     path.display()
-                ))
-            }),
+                ))),
+            },
             (None, None) => Err(Failure::Usage(
                 "give --config or --socket, to say which daemon is meant".into(),
             )),
         }
+    }
+}
+
+/// For the `ExecReload` of a systemd unit, which must reach the daemon even if its file is gone.
+/// systemd gives these variables only to the unit's own commands, so no other daemon can be meant.
+fn socket_of_service() -> Option<PathBuf> {
+    env::var_os("MAINPID")?;
+    let entries = fs::read_dir(env::var_os("RUNTIME_DIRECTORY")?).ok()?;
+    let is_socket = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|it| it.is_socket());
+    let sockets: Vec<_> = entries.flatten().filter(is_socket).collect();
+    match &sockets[..] {
+        [only] => Some(only.path()),
+        _ => None,
     }
 }
 

@@ -34,8 +34,8 @@ pub(super) fn load_with(
 pub fn control_socket(path: &Path) -> Result<Option<PathBuf>, Faults> {
     let report = Report::default();
     let (document, directory) = gather(path, std::env::vars_os(), &report);
-    match read::control(&document, directory) {
-        Some(control) => Ok(Some(control.socket)),
+    match read::control_socket(&document, directory) {
+        Some(socket) => Ok(Some(socket)),
         None => interpret(&document, directory, None, report).map(|_| None),
     }
 }

@@ -67,6 +67,33 @@ fn a_faulty_file_changes_nothing_and_says_so_everywhere() {
 }
 
 #[test]
+fn a_file_with_a_syntax_error_still_leads_to_the_daemon() {
+    let daemon = Daemon::start(CONFIG);
+    for broken in [
+        format!("[link.stp\n{CONFIG}"),
+        CONFIG.replace("lineid.sock\"", "lineid.sock"),
+    ] {
+        daemon.configure(&broken);
+        assert_says(&daemon.exits(2, "ctl reload"), "reload refused");
+        assert_eq!(daemon.metric("lineid_last_reload_successful"), Some(0.0));
+        assert_says(&daemon.exits(0, "status"), "the last reload was refused");
+        daemon.ctl("unblock link stp");
+        daemon.reload(CONFIG);
+    }
+}
+
+#[test]
+fn a_systemd_unit_reaches_its_daemon_even_if_the_file_is_gone() {
+    let daemon = Daemon::start(CONFIG);
+    std::fs::remove_file(daemon.path("lineid.toml")).unwrap();
+    assert_says(&daemon.exits(2, "ctl reload"), "name it with --socket");
+    let mut reload = daemon.command("ctl reload");
+    reload.env("MAINPID", "1").env("RUNTIME_DIRECTORY", ".");
+    assert_eq!(reload.output().unwrap().status.code(), Some(2));
+    assert_eq!(daemon.metric("lineid_last_reload_successful"), Some(0.0));
+}
+
+#[test]
 fn a_socket_or_file_that_cannot_be_opened_changes_nothing() {
     let daemon = Daemon::start(CONFIG);
     let network = Network::join(&daemon);

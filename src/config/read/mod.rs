@@ -20,7 +20,7 @@ mod subscription;
 mod timers;
 mod trunk;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use trunk::parse_point_code;
 
@@ -33,7 +33,7 @@ use self::section::{Checked, Section};
 use self::trunk::Trunks;
 use super::fault::Report;
 use super::source::Document;
-use super::{Agreement, Config, Control, limits};
+use super::{Agreement, Config, limits};
 
 pub(super) fn config(
     document: &Document,
@@ -45,10 +45,11 @@ pub(super) fn config(
 }
 
 /// Leaves every other section unread, and reports nothing.
-pub(super) fn control(document: &Document, directory: &Path) -> Option<Control> {
-    Section::root(document, &Report::default(), |root| {
-        process::control(&root.child("control"), directory).ok()?
-    })
+pub(super) fn control_socket(document: &Document, directory: &Path) -> Option<PathBuf> {
+    let read = Section::root(document, &Report::default(), |root| {
+        process::socket(&root.child("control"), directory).ok()
+    });
+    read.or_else(|| Some(directory.join(document.salvaged_socket.as_ref()?)))
 }
 
 fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> Checked<Config> {

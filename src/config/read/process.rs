@@ -29,7 +29,7 @@ pub fn control(section: &Section<'_>, directory: &Path) -> Checked<Option<Contro
     if !section.exists() {
         return Ok(None);
     }
-    let socket = section.required("socket", r#""lineid.sock""#, path_in(directory));
+    let socket = socket(section, directory);
     let state_file = section.optional("state_file", path_in(directory));
     let socket = socket?;
     if socket.as_os_str().len() > MAX_SOCKET_PATH {
@@ -44,6 +44,10 @@ pub fn control(section: &Section<'_>, directory: &Path) -> Checked<Option<Contro
         section.fault("state_file", "is the socket's own path", "choose another");
     }
     Ok(Some(Control { socket, state_file }))
+}
+
+pub fn socket(section: &Section<'_>, directory: &Path) -> Checked<PathBuf> {
+    section.required("socket", r#""lineid.sock""#, path_in(directory))
 }
 
 pub fn log(section: &Section<'_>) -> Checked<Log> {

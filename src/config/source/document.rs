@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ::config::{FileFormat, Format, ValueKind};
 
-use super::encoding;
+use super::{encoding, salvage};
 use crate::config::fault::{Objection, Report};
 use crate::config::limits;
 use crate::config::spelling::key_path;
@@ -38,6 +38,8 @@ pub struct Document {
     pub root: Entries,
     /// False if a file could not be read: what seems to be missing may be in there.
     pub is_whole: bool,
+    /// `control.socket`, as a file with a syntax error seems to give it.
+    pub salvaged_socket: Option<String>,
     bytes: usize,
     marks: usize,
 }
@@ -48,6 +50,7 @@ impl Document {
             origin: origin.into(),
             root: Entries::new(),
             is_whole: true,
+            salvaged_socket: None,
             bytes: 0,
             marks: 0,
         }
@@ -90,9 +93,10 @@ impl Document {
                 limits::MARKS
             )));
         }
-        FileFormat::Toml
-            .parse(None, &text)
-            .map_err(|error| bad_syntax(&error.to_string()))
+        FileFormat::Toml.parse(None, &text).map_err(|error| {
+            self.salvaged_socket = self.salvaged_socket.take().or(salvage::socket(&text));
+            bad_syntax(&error.to_string())
+        })
     }
 }
 

@@ -4,6 +4,7 @@ mod document;
 mod encoding;
 mod environment;
 mod files;
+mod salvage;
 
 pub(super) use document::{Document, Entries, Node, Value};
 pub(super) use encoding::intact;
