@@ -8,11 +8,11 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, timeout_at};
 
 use crate::clock::Time;
-use crate::config::endpoint::{Endpoint, Mode};
+use crate::config::endpoint::{Allow, Endpoint, Mode};
 use crate::config::{LinkId, Name, Table};
 use crate::engine::{Layout, Way};
 use crate::sim::far_ends::{FarEnds, LaneId, TICK};
-use crate::transport::{self, Association, Event, OpenError, Socket};
+use crate::transport::{self, Association, Event, OpenError, Reason, Socket};
 use crate::wire::sctp::Stream;
 
 const MAX_WAITING_EVENTS: usize = 64;
@@ -21,8 +21,11 @@ const MAX_WAITING_EVENTS: usize = 64;
 pub enum Error {
     #[error("cannot be the far end of link {:?}: {error}", &**name)]
     Link { name: Name, error: OpenError },
-    #[error("link {:?} did not become active; is the gateway running with this configuration?", &**.0)]
-    NotActive(Name),
+    #[error(
+        "link {:?} did not become active: {reason}; is the gateway running with this configuration?",
+        &**name
+    )]
+    NotActive { name: Name, reason: String },
     #[error("the gateway has put no circuit in service")]
     NoCircuit,
 }
@@ -41,6 +44,8 @@ pub struct Testbed {
     /// Set it to have every message kept.
     pub tapped: Option<Vec<Tapped>>,
     associations: Table<LinkId, Association>,
+    /// Why the latest association of each link ended, or never began.
+    failures: Table<LinkId, Reason>,
     events: mpsc::Receiver<(LinkId, Event)>,
     epoch: Instant,
     next_tick: Time,
@@ -68,6 +73,7 @@ impl Testbed {
             far_ends: FarEnds::new(layout),
             tapped: None,
             associations: Table::default(),
+            failures: Table::default(),
             events,
             epoch: Instant::now(),
             next_tick: Time::ZERO,
@@ -76,6 +82,31 @@ impl Testbed {
 
     pub fn now(&self) -> Time {
         Time::ZERO + self.epoch.elapsed()
+    }
+
+    pub async fn await_links(&mut self, patience: Duration) -> Result<(), Error> {
+        let deadline = self.now() + patience;
+        loop {
+            let missing = self.far_ends.missing_links().next();
+            match missing {
+                None => return Ok(()),
+                Some(link) if self.now() >= deadline => return Err(self.why_not_active(link)),
+                Some(_) => self.turn(Some(deadline)).await,
+            }
+        }
+    }
+
+    fn why_not_active(&self, link: LinkId) -> Error {
+        let reason = match (self.associations.get(link), self.failures.get(link)) {
+            (Some(_), _) => match self.far_ends.last_error(link) {
+                Some(code) => format!("its association is up, but the peer reports {code}"),
+                None => "its association is up, but ASP Up or ASP Active has not passed".into(),
+            },
+            (None, Some(failure)) => failure.to_string(),
+            (None, None) => "no association was set up".into(),
+        };
+        let name = self.far_ends.layout().config.links.name(link).into();
+        Error::NotActive { name, reason }
     }
 
     /// Waits until these lanes are in service or, after `patience`, at least one of them is.
@@ -92,9 +123,7 @@ impl Testbed {
             } else if self.now() < deadline {
                 self.turn(Some(deadline)).await;
             } else if let Some(link) = self.far_ends.missing_links().next() {
-                return Err(Error::NotActive(
-                    self.far_ends.layout().config.links.name(link).into(),
-                ));
+                return Err(self.why_not_active(link));
             } else {
                 let has_any = lanes.iter().any(|lane| self.far_ends.is_free(*lane));
                 return has_any.then_some(()).ok_or(Error::NoCircuit);
@@ -127,7 +156,8 @@ impl Testbed {
         let current = self.associations.get(link).map(Association::id);
         match event {
             Event::Up(association) => {
-                self.far_ends.up(link, association.streams(), self.now());
+                let streams = association.streams().outbound;
+                self.far_ends.up(link, streams, self.now());
                 self.associations.insert(link, association);
             }
             Event::Received {
@@ -149,7 +179,14 @@ impl Testbed {
                     }
                 }
             }
-            Event::Down { association, .. } if current == Some(association) => {
+            Event::ConnectFailed(reason) | Event::Refused { reason, .. } => {
+                self.failures.insert(link, reason);
+            }
+            Event::Down {
+                association,
+                reason,
+            } if current == Some(association) => {
+                self.failures.insert(link, reason);
                 self.associations.remove(link);
                 self.far_ends.down(link);
             }
@@ -208,7 +245,7 @@ fn mirror(endpoint: &Endpoint) -> Endpoint {
                 .collect();
             Mode::Listen {
                 local: remote.clone(),
-                allow,
+                allow: Allow::Source(allow),
             }
         }
         Mode::Listen { local, .. } => Mode::Connect {

@@ -53,7 +53,14 @@ fn write_tables(status: &Status, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn link(link: &Link) -> [String; 5] {
+    let others = link.routing_contexts.iter();
+    let others = others.filter(|context| context.state != link.state);
+    let others = listed(others.map(|context| context.routing_context));
     let marks = [
+        (
+            !others.is_empty(),
+            &*format!("inactive in context {others}"),
+        ),
         (link.blocked, "blocked"),
         (link.standby, "standby"),
         (link.withdrawn, "withdrawn"),

@@ -33,9 +33,26 @@ pub enum Mode {
     },
     Listen {
         local: Vec<SocketAddr>,
-        /// The only source addresses that are admitted.
-        allow: Vec<IpNet>,
+        allow: Allow,
     },
+}
+
+/// Whom a listener admits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Allow {
+    /// A peer whose addresses are all in these networks. SCTP takes packets from each of them, and
+    /// sends traffic to any of them when the primary path fails (RFC 9260 6.4).
+    EveryAddress(Vec<IpNet>),
+    /// A peer that connects from one of these networks, whichever other addresses it lists. This
+    /// is for peers on this host: an SCTP socket that is not bound lists all that the host has.
+    Source(Vec<IpNet>),
+}
+
+impl Allow {
+    pub fn networks(&self) -> &[IpNet] {
+        let (Self::EveryAddress(networks) | Self::Source(networks)) = self;
+        networks
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -147,6 +147,8 @@ pub struct Trunk {
     /// At least one, at most [`Trunk::MAX_LINKS`], and all M3UA.
     pub links: Vec<LinkId>,
     pub relation: Relation,
+    /// In place of that of each of its links.
+    pub routing_context: Option<RoutingContext>,
     pub agreement: Option<AgreementId>,
     /// Answer a message for an unequipped circuit with UCIC, which is for national use.
     pub send_ucic: bool,
@@ -158,6 +160,11 @@ pub struct Trunk {
 impl Trunk {
     /// One for each value of the link selection.
     pub const MAX_LINKS: usize = 16;
+
+    /// On one link, either every trunk has a routing context or none has.
+    pub fn routing_context_on(&self, link: &Link) -> Option<RoutingContext> {
+        self.routing_context.or(link.routing_context)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -251,7 +258,7 @@ pub struct Access {
     pub max_call_rate: Option<CallRate>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Interface {
     Integer(u32),
     Text(Box<str>),

@@ -54,7 +54,7 @@ impl Narrator {
         match event {
             Event::Received { .. } => {}
             Event::Up(up) => {
-                limited!(self, now, INFO, "association up", link = link(), association = up.id().0, peer = %up.peer(), streams = up.streams().0)
+                limited!(self, now, INFO, "association up", link = link(), association = up.id().0, peer = %up.peer(), streams = up.streams().outbound.0)
             }
             Event::Down {
                 association,
@@ -96,12 +96,13 @@ impl Narrator {
                 association = association.0,
                 state = state.name()
             ),
-            Notice::Server(state) => limited!(
+            Notice::Server(routing_context, state) => limited!(
                 self,
                 now(),
                 INFO,
                 "AS state",
                 link = link(),
+                routing_context = routing_context.map(|it| it.0),
                 state = state.name()
             ),
             Notice::Destination(point_code, standing) => limited!(
@@ -112,7 +113,7 @@ impl Narrator {
                 link = link(),
                 point_code = point_code.0,
                 state = standing.reach.name(),
-                congested = standing.congested
+                congested = standing.is_congested()
             ),
             Notice::Malformed(error) => {
                 limited!(self, now(), WARN, "malformed message", link = link(), %error)
@@ -126,6 +127,14 @@ impl Narrator {
             Notice::PeerSilent => {
                 limited!(self, now(), WARN, "heartbeats unanswered", link = link())
             }
+            Notice::Replaced(identifier) => limited!(
+                self,
+                now(),
+                WARN,
+                "an ASP came up on a new association, so its old one is closed",
+                link = link(),
+                asp_identifier = identifier.0
+            ),
             Notice::HeldMessageLost => limited!(
                 self,
                 now(),
@@ -181,7 +190,7 @@ impl Narrator {
                 "route",
                 trunk = config.trunks.name(id),
                 state = standing.reach.name(),
-                congested = standing.congested
+                congested = standing.is_congested()
             ),
             Report::UserPart(id, available) => limited!(
                 self,

@@ -36,11 +36,21 @@ pub struct Link {
     pub role: String,
     pub state: String,
     pub as_state: Option<String>,
+    /// Absent from the reply of an earlier release.
+    #[serde(default)]
+    pub routing_contexts: Vec<RoutingContext>,
     pub blocked: bool,
     pub standby: bool,
     pub withdrawn: bool,
     pub listening: Option<SocketAddr>,
     pub associations: Vec<Association>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct RoutingContext {
+    pub routing_context: u32,
+    pub state: String,
+    pub as_state: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -138,6 +148,11 @@ fn link(id: LinkId, link: &config::Link, survey: &Survey) -> Option<Link> {
             queued_bytes: queue.octets,
         })
     });
+    let routing_contexts = status.routing_contexts.iter().map(|it| RoutingContext {
+        routing_context: it.routing_context.0,
+        state: it.asp.name().into(),
+        as_state: status.server.map(|_| it.server.name().into()),
+    });
     Some(Link {
         name: link.name.to_string(),
         protocol: match link.protocol {
@@ -153,6 +168,7 @@ fn link(id: LinkId, link: &config::Link, survey: &Survey) -> Option<Link> {
         .into(),
         state: status.state.name().into(),
         as_state: status.server.map(|state| state.name().into()),
+        routing_contexts: routing_contexts.collect(),
         blocked: status.is_blocked,
         standby: status.stands_by,
         withdrawn: status.stance == Stance::Withdrawn,
@@ -168,7 +184,7 @@ fn trunk(id: TrunkId, trunk: &config::Trunk, survey: &Survey) -> Option<Trunk> {
         name: trunk.name.to_string(),
         available: status.is_available(),
         route: status.standing.reach.name().into(),
-        congested: status.standing.congested,
+        congested: status.standing.is_congested(),
         user_part_available: status.has_user_part,
         links: links.collect(),
         agreement: trunk.agreement.map(|id| config.agreements.name(id).into()),

@@ -11,7 +11,7 @@ use crate::call::{self, Attempt, Blocks, Context, Direction, Notice, Urgency};
 use crate::clock::Time;
 use crate::config::{self, AccessId};
 use crate::identity::{Decision, Party};
-use crate::sigtran::Request;
+use crate::sigtran::{Request, Traffic};
 use crate::wire::cause::CauseValue;
 use crate::wire::iua::{Address, Sapi, Tei};
 use crate::wire::q931::Channel;
@@ -168,8 +168,9 @@ impl call::Ports for Ports<'_, '_> {
             Direction::Incoming => trunk.check_arrival(urgency)?,
         }
         let gateway = network.links.get(self.access.link);
+        let interface = Traffic::Interface(self.access.interface.on_the_wire());
         if urgency == Urgency::Ordinary
-            && gateway.is_some_and(|link| link.adaptation.is_backlogged())
+            && gateway.is_some_and(|link| link.adaptation.is_backlogged(interface))
         {
             return Err(CauseValue::CONGESTION);
         }

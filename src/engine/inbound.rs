@@ -32,8 +32,8 @@ impl Owners {
             Inbound::Backhaul(address, indication) => {
                 self.receive_backhaul(link, address, indication, step)
             }
-            Inbound::UserPartUnavailable(news) => {
-                step.lose_user_part(link, news);
+            Inbound::UserPartUnavailable(news, relations) => {
+                step.lose_user_part(link, news, &relations);
                 Ok(())
             }
         }
@@ -53,11 +53,12 @@ impl Owners {
         };
         if label.user_part != UserPart::ISUP {
             step.discard(Place::Trunk(trunk), Discard::OtherUserPart(label.user_part));
-            return Err(Objection::UserPart(UserPartUnavailable {
+            let unavailable = UserPartUnavailable {
                 point_code: label.destination,
                 user_part: label.user_part,
                 cause: UnavailabilityCause::UNEQUIPPED,
-            }));
+            };
+            return Err(Objection::UserPart(unavailable, relation));
         }
         step.regain_user_part(trunk);
         self.follow_routes(step);

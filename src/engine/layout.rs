@@ -1,9 +1,12 @@
 //! A configuration, and the indexes that lead from a message to whatever it is for.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::config::{self, AccessId, Config, Interface, LinkId, Relation, RelayId, Table, TrunkId};
 use crate::relay::{Circuit, Joints};
+use crate::sigtran::ServerIndex;
 use crate::wire::iua;
 use crate::wire::m3ua::PointCode;
 use crate::wire::q931::Channel;
@@ -33,6 +36,7 @@ pub(super) struct OnLink {
     pub accesses: Vec<AccessId>,
     /// The trunks of those accesses.
     pub served: Vec<TrunkId>,
+    pub servers: Arc<ServerIndex>,
     by_remote: FxHashMap<PointCode, Vec<TrunkId>>,
     by_local: FxHashMap<PointCode, Vec<TrunkId>>,
     relations: FxHashMap<Relation, TrunkId>,
@@ -85,6 +89,12 @@ impl Layout {
             for (channel, cic) in access.wiring.circuits() {
                 trunk.give(cic.index(), Owner::Access(id, channel));
             }
+        }
+        for (id, link) in config.links.iter() {
+            let on_link = links.get_or_insert_with(id, OnLink::default);
+            let trunks = (on_link.trunks.iter()).filter_map(|id| config.trunks.get(*id));
+            let accesses = (on_link.accesses.iter()).filter_map(|id| config.accesses.get(*id));
+            on_link.servers = Arc::new(ServerIndex::new(link, trunks, accesses));
         }
         for (id, relay) in config.relays.iter() {
             for [near, far] in [[0, 1], [1, 0]] {

@@ -26,6 +26,7 @@ mod user_part;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use layout::{Layout, Owner};
 pub use operator::Order;
@@ -37,14 +38,17 @@ use crate::call::Blocks;
 use crate::clock::Time;
 use crate::config::{AccessId, LinkId, Table};
 use crate::relay::Relays;
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, Streams};
 use schedule::Sleeper;
 use step::{Network, Step};
+
+/// With no pause, a defect that comes back at every waking would spin in [`Engine::wake`].
+const PAUSE_AFTER_FAULT: Duration = Duration::from_millis(100);
 
 /// What a transport has to say of one association.
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
-    Up(StreamCount),
+    Up(Streams),
     /// TCP has no streams.
     Message(Option<Stream>, &'a [u8]),
     /// Whether the queue towards the peer is so long that new calls should not add to it.
@@ -156,6 +160,7 @@ impl Engine {
         }));
         if outcome.is_err() {
             step.report(Report::InternalFault);
+            step.look_again_at(now + PAUSE_AFTER_FAULT);
         }
     }
 }

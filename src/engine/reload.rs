@@ -138,13 +138,9 @@ impl Owners {
     ) {
         let config = &step.layout.config;
         for (id, on_link) in step.layout.links.iter() {
-            let trunks = on_link
-                .trunks
-                .iter()
-                .filter_map(|trunk| config.trunks.get(*trunk));
-            let link = step.network.links.get_or_insert_with(id, Default::default);
-            link.adaptation
-                .watch(trunks.map(|trunk| trunk.relation.remote).collect());
+            step.network.links.get_or_insert_with(id, Default::default);
+            let servers = Arc::clone(&on_link.servers);
+            step.with_link(id, |link, context| link.configure(servers, context));
         }
         for (id, _) in config.trunks.iter() {
             step.network.trunks.get_or_insert_with(id, Default::default);

@@ -6,7 +6,7 @@ use super::report::Report;
 use super::stale::Task;
 use super::step::{Path, Step};
 use crate::config::{AccessId, LinkId, TrunkId};
-use crate::sigtran::{Reach, Stance, Standing};
+use crate::sigtran::{Reach, Stance, Standing, Traffic};
 use crate::wire::m3ua::PointCode;
 
 impl Owners {
@@ -22,13 +22,30 @@ impl Owners {
                     step.update_route(id);
                     step.claim_for(id);
                 }
-                Task::Gateway(id) => step.update_gateway(id),
+                Task::Gateway(id) => self.compare_gateways(id, step),
                 Task::Offer(id, point_code) => step.update_offer(id, point_code),
             }
         }
         for id in std::mem::take(&mut step.network.stale_accesses) {
             self.update_access(id, step);
         }
+    }
+
+    fn compare_gateways(&self, id: LinkId, step: &mut Step<'_>) {
+        let (layout, network) = (step.layout, &mut *step.network);
+        let (Some(link), Some(on_link)) = (network.links.get(id), layout.links.get(id)) else {
+            return;
+        };
+        let has_changed = |id: &&AccessId| {
+            let access = layout
+                .config
+                .accesses
+                .get(**id)
+                .zip(self.accesses.get(**id));
+            access.is_some_and(|(access, slot)| link.path_to(&access.interface) != slot.paths[0])
+        };
+        let changed = on_link.accesses.iter().filter(has_changed);
+        network.stale_accesses.extend(changed);
     }
 
     fn update_access(&mut self, id: AccessId, step: &mut Step<'_>) {
@@ -42,7 +59,7 @@ impl Owners {
             .network
             .links
             .get(access.link)
-            .map_or(Path::Lost, |link| link.gateway);
+            .map_or(Path::Lost, |link| link.path_to(&access.interface));
         let exchange = step
             .network
             .trunks
@@ -99,14 +116,15 @@ impl Step<'_> {
             .filter_map(|id| Some((*id, &network.links.get(*id)?.adaptation)));
         let standings = links
             .clone()
-            .map(|(id, link)| (id, link.standing(config.relation.remote)));
+            .map(|(id, link)| (id, link.standing(config.relation)));
+        let traffic = Traffic::Trunk(config.relation);
         let standing = trunk.sharing.update(standings);
-        trunk.is_backlogged = links.clone().any(|(_, link)| link.is_backlogged());
+        trunk.is_backlogged = links.clone().any(|(_, link)| link.is_backlogged(traffic));
         let before = std::mem::replace(&mut trunk.standing, standing);
 
         let stands_aside = links
             .clone()
-            .any(|(_, link)| link.stands_by() || link.stance() == Stance::Withdrawn);
+            .any(|(_, link)| link.stands_by_for(traffic) || link.stance() == Stance::Withdrawn);
         let exchange = match (trunk.is_reachable(), stands_aside) {
             (true, _) => Path::Open,
             (false, true) if standing.reach == Reach::Unavailable => Path::Displaced,
@@ -133,22 +151,6 @@ impl Step<'_> {
         }
     }
 
-    fn update_gateway(&mut self, id: LinkId) {
-        let (Some(link), Some(on_link)) =
-            (self.network.links.get_mut(id), self.layout.links.get(id))
-        else {
-            return;
-        };
-        let gateway = match (link.is_serving(), link.adaptation.stands_by()) {
-            (true, _) => Path::Open,
-            (_, true) => Path::Displaced,
-            _ => Path::Lost,
-        };
-        if std::mem::replace(&mut link.gateway, gateway) != gateway {
-            self.network.stale_accesses.extend(&on_link.accesses);
-        }
-    }
-
     /// Our point code on a trunk stands for whatever lies behind that trunk's relays and accesses.
     fn update_offer(&mut self, id: LinkId, point_code: PointCode) {
         let behind = |trunk: &TrunkId| {
@@ -159,11 +161,11 @@ impl Step<'_> {
                 .flat_map(|on_trunk| &on_trunk.joined);
             let standings =
                 joined.filter_map(|other| Some(self.network.trunks.get(*other)?.standing));
-            Standing::best(standings).unwrap_or(Standing::CLEAR)
+            let standing = Standing::best(standings).unwrap_or(Standing::CLEAR);
+            Some((self.layout.config.trunks.get(*trunk)?.relation, standing))
         };
-        let standing = Standing::best(self.layout.trunks_at(id, point_code).iter().map(behind));
-        self.with_link(id, |link, context| {
-            link.offer(point_code, standing, context)
-        });
+        let trunks = self.layout.trunks_at(id, point_code).iter();
+        let trunks: Vec<_> = trunks.filter_map(behind).collect();
+        self.with_link(id, |link, context| link.offer(point_code, &trunks, context));
     }
 }

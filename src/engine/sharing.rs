@@ -47,9 +47,9 @@ impl Sharing {
         self.carriers = reaching(reach.max(Reach::Lapsing));
         self.usable = reaching(Reach::Restricted);
         // Load is shared without regard to congestion, so that of one link is the trunk's.
-        let mut carrying = standings.filter(|standing| standing.reach == reach);
-        let congested = reach > Reach::Unavailable && carrying.any(|standing| standing.congested);
-        Standing { reach, congested }
+        let carrying = standings.filter(|it| it.reach == reach && reach > Reach::Unavailable);
+        let congestion = carrying.map(|it| it.congestion).max().unwrap_or_default();
+        Standing { reach, congestion }
     }
 
     pub fn choose(

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::step::Phase;
+use super::step::{Path, Phase};
 use super::{Engine, Layout};
 use crate::call::{Blocks, ChannelSet, CircuitUse};
-use crate::config::{Access, AccessId, LinkId, Table, TrunkId};
-use crate::sigtran::{AspState, ServerState, Stance, Standing};
+use crate::config::{self, AccessId, LinkId, Table, TrunkId};
+use crate::sigtran::{AspState, ContextState, ServerState, Stance, Standing, Traffic};
 use crate::wire::sctp::AssociationId;
 
 pub struct Snapshot {
@@ -23,6 +23,7 @@ pub struct LinkStatus {
     pub peers: Vec<(AssociationId, AspState)>,
     /// Only where the peers send ASP Up.
     pub server: Option<ServerState>,
+    pub routing_contexts: Vec<ContextState>,
     pub stance: Stance,
     /// Inactive only because another instance has the traffic.
     pub stands_by: bool,
@@ -32,9 +33,13 @@ pub struct LinkStatus {
 pub struct TrunkStatus {
     pub standing: Standing,
     pub has_user_part: bool,
+    /// On one of its links, another instance has its traffic.
+    pub stands_by: bool,
 }
 
 pub struct AccessStatus {
+    /// Its link is active for it, or stands by.
+    pub has_gateway: bool,
     pub has_data_link: bool,
     /// In the order of [`CircuitUse::ALL`].
     pub uses: [ChannelSet; CircuitUse::ALL.len()],
@@ -55,29 +60,18 @@ impl Snapshot {
     /// partner's outage does not make the whole instance unfit.
     pub fn can_serve(&self) -> bool {
         let config = &self.layout.config;
-        let stands_by = |link: &LinkId| self.links.get(*link).is_some_and(|link| link.stands_by);
-        let is_active = |link: LinkId| {
-            self.links
-                .get(link)
-                .is_some_and(|link| link.state == AspState::Active)
-        };
         let has_route = |trunk: TrunkId| {
-            self.trunks
-                .get(trunk)
-                .is_some_and(TrunkStatus::is_available)
-                || config
-                    .trunks
-                    .get(trunk)
-                    .is_some_and(|trunk| trunk.links.iter().any(stands_by))
+            let status = self.trunks.get(trunk);
+            status.is_some_and(|trunk| trunk.is_available() || trunk.stands_by)
         };
-        let has_links = |access: &Access| {
-            has_route(access.trunk) && (is_active(access.link) || stands_by(&access.link))
+        let has_links = |(id, access): (AccessId, &config::Access)| {
+            has_route(access.trunk) && self.accesses.get(id).is_some_and(|it| it.has_gateway)
         };
         config
             .relays
             .values()
             .any(|relay| relay.between.into_iter().all(has_route))
-            || config.accesses.values().any(has_links)
+            || config.accesses.iter().any(has_links)
     }
 }
 
@@ -95,23 +89,27 @@ impl Engine {
                     .collect(),
                 server: (!config.links.get(id)?.role.initiates())
                     .then(|| adaptation.server_state()),
+                routing_contexts: adaptation.routing_contexts().collect(),
                 stance: adaptation.stance(),
                 stands_by: adaptation.stands_by(),
                 is_blocked: link.is_blocked,
             };
             Some((id, status))
         });
-        let trunks = self.network.trunks.iter().map(|(id, trunk)| {
-            (
-                id,
-                TrunkStatus {
-                    standing: trunk.standing,
-                    has_user_part: trunk.has_user_part(),
-                },
-            )
+        let trunks = self.network.trunks.iter().filter_map(|(id, trunk)| {
+            let config = config.trunks.get(id)?;
+            let mut links = (config.links.iter()).filter_map(|id| self.network.links.get(*id));
+            let traffic = Traffic::Trunk(config.relation);
+            let status = TrunkStatus {
+                standing: trunk.standing,
+                has_user_part: trunk.has_user_part(),
+                stands_by: links.any(|link| link.adaptation.stands_by_for(traffic)),
+            };
+            Some((id, status))
         });
         let accesses = self.owners.accesses.iter().filter_map(|(id, slot)| {
             let status = AccessStatus {
+                has_gateway: slot.paths[0] != Path::Lost,
                 has_data_link: slot.machine.has_data_link(),
                 uses: slot.machine.uses(config.accesses.get(id)?.wiring.line()),
                 blocks: slot.machine.blocks(),

@@ -2,7 +2,7 @@
 
 use super::step::{Link, Phase, Step};
 use crate::config::{self, LinkId, TrunkId};
-use crate::sigtran::{AspState, Reach, Stance};
+use crate::sigtran::{AspState, Reach, Stance, Traffic};
 use crate::wire::ua::TrafficMode;
 
 impl Step<'_> {
@@ -40,14 +40,24 @@ impl Step<'_> {
         };
         let is_exclusive =
             |link: &config::Link| link.standby || link.traffic_mode == Some(TrafficMode::OVERRIDE);
+        let traffic = Traffic::Trunk(trunk.relation);
         let is_ours = |id: &LinkId| {
             layout.config.links.get(*id).is_some_and(is_exclusive)
-                && self.link(*id).is_some_and(Link::is_serving)
+                && (self.link(*id)).is_some_and(|link| link.adaptation.is_serving(traffic))
         };
-        if let Some(first) = trunk.links.iter().position(is_ours) {
-            for link in trunk.links[first..].iter().chain(&on_trunk.gateways) {
-                self.with_link(*link, |link, context| link.claim(context));
-            }
+        let Some(first) = trunk.links.iter().position(is_ours) else {
+            return;
+        };
+        for &id in &trunk.links[first..] {
+            self.with_link(id, |link, context| link.claim([traffic], context));
+        }
+        for &id in &on_trunk.gateways {
+            let accesses = on_trunk.accesses.iter();
+            let interfaces = accesses
+                .filter_map(|access| layout.config.accesses.get(*access))
+                .filter(|access| access.link == id)
+                .map(|access| Traffic::Interface(access.interface.on_the_wire()));
+            self.with_link(id, |link, context| link.claim(interfaces, context));
         }
     }
 
@@ -60,7 +70,9 @@ impl Step<'_> {
         self.layout.trunk(trunk).is_some_and(|(trunk, on_trunk)| {
             let earlier = trunk.links.iter().take_while(|other| **other != id);
             let mut earlier = earlier.filter_map(|other| self.link(*other));
-            !on_trunk.accesses.is_empty() && earlier.any(|link| link.adaptation.stands_by())
+            let traffic = Traffic::Trunk(trunk.relation);
+            !on_trunk.accesses.is_empty()
+                && earlier.any(|link| link.adaptation.stands_by_for(traffic))
         })
     }
 
@@ -72,8 +84,8 @@ impl Step<'_> {
             let mut links = far.links.iter().filter_map(|link| self.link(*link));
             far.links.contains(&id)
                 || links.any(|Link { adaptation, .. }| {
-                    adaptation.is_at_hand()
-                        || adaptation.standing(far.relation.remote).reach > Reach::Unavailable
+                    adaptation.is_at_hand(Traffic::Trunk(far.relation))
+                        || adaptation.standing(far.relation).reach > Reach::Unavailable
                 })
         };
         let gateways = self

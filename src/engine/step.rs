@@ -6,23 +6,29 @@ use super::schedule::{Schedule, Sleeper};
 use super::stale::Stale;
 use super::trunk::Trunk;
 use crate::clock::{Clock, Time};
-use crate::config::{AccessId, LinkId, Table, TrunkId};
+use crate::config::{AccessId, Interface, LinkId, Table, TrunkId};
 use crate::identity::{Decision, Party};
 use crate::relay::Splits;
-use crate::sigtran::{self, AspState, Stance};
+use crate::sigtran::{self, Traffic};
 
 #[derive(Default)]
 pub struct Link {
     pub adaptation: sigtran::Link,
-    /// What its accesses were last told.
-    pub gateway: Path,
     /// By the operator.
     pub is_blocked: bool,
 }
 
 impl Link {
-    pub fn is_serving(&self) -> bool {
-        self.adaptation.state() == AspState::Active && self.adaptation.stance() == Stance::Serving
+    /// How the access with this interface stands with its signalling gateway.
+    pub fn path_to(&self, interface: &Interface) -> Path {
+        let traffic = Traffic::Interface(interface.on_the_wire());
+        if self.adaptation.is_serving(traffic) {
+            Path::Open
+        } else if self.adaptation.stands_by_for(traffic) {
+            Path::Displaced
+        } else {
+            Path::Lost
+        }
     }
 }
 
@@ -97,6 +103,18 @@ impl<'a> Step<'a> {
             .schedule
             .wake_by(Sleeper::Link(id), context.clock.next_wake());
         Some(result)
+    }
+
+    /// After work that broke off, any link or trunk may have deadlines that the schedule never
+    /// heard of, and changes that the routes did not follow.
+    pub fn look_again_at(&mut self, time: Time) {
+        let config = &self.layout.config;
+        let links = config.links.iter().map(|(id, _)| Sleeper::Link(id));
+        let trunks = config.trunks.iter().map(|(id, _)| Sleeper::Trunk(id));
+        for sleeper in links.chain(trunks) {
+            self.network.schedule.wake_by(sleeper, Some(time));
+        }
+        self.network.has_changed = true;
     }
 
     pub fn report(&mut self, report: Report) {

@@ -7,7 +7,7 @@ use super::step::{Path, Step};
 use crate::boundary::{Crossing, Direction, Segments, Stop};
 use crate::call::Urgency;
 use crate::clock::{Countdown, Time};
-use crate::config::{Relation, TrunkId};
+use crate::config::TrunkId;
 use crate::relay::Circuit;
 use crate::sigtran::{Reach, Standing};
 use crate::wire::cause::CauseValue;
@@ -46,7 +46,7 @@ impl Trunk {
     pub fn check_route(&self, urgency: Urgency) -> Result<(), CauseValue> {
         if !self.standing.reach.takes_calls() || !self.has_user_part() {
             Err(CauseValue::NETWORK_OUT_OF_ORDER)
-        } else if self.standing.congested && urgency == Urgency::Ordinary {
+        } else if self.standing.is_congested() && urgency == Urgency::Ordinary {
             Err(CauseValue::CONGESTION)
         } else {
             Ok(())
@@ -182,10 +182,11 @@ impl Step<'_> {
         else {
             return;
         };
-        let is_ours = |label| Relation::of_sent(label) == config.relation;
         let mut all = Vec::new();
         for &link in &config.links {
-            self.with_link(link, |link, _| all.append(&mut link.take_held(is_ours)));
+            self.with_link(link, |link, _| {
+                all.append(&mut link.take_held(config.relation))
+            });
         }
         for held in all {
             let cic = Message::parse(held.data().payload)

@@ -7,7 +7,7 @@ use super::report::Report;
 use super::schedule::Sleeper;
 use super::stale::Task;
 use super::step::Step;
-use crate::config::{LinkId, Timer, TrunkId};
+use crate::config::{LinkId, Relation, Timer, TrunkId};
 use crate::wire::isup::{Message, MessageType};
 use crate::wire::m3ua::{UserPart, UserPartUnavailable};
 
@@ -15,11 +15,12 @@ use crate::wire::m3ua::{UserPart, UserPartUnavailable};
 const BETWEEN_ANNOUNCEMENTS: Duration = Duration::from_secs(1);
 
 impl Step<'_> {
-    pub fn lose_user_part(&mut self, link: LinkId, news: UserPartUnavailable) {
+    pub fn lose_user_part(&mut self, link: LinkId, news: UserPartUnavailable, about: &[Relation]) {
         if news.user_part != UserPart::ISUP {
             return;
         }
-        for &id in self.layout.trunks_towards(link, news.point_code) {
+        let layout = self.layout;
+        for id in about.iter().filter_map(|it| layout.trunk_for(link, *it)) {
             let (Some(trunk), Some(on_trunk)) =
                 (self.network.trunks.get_mut(id), self.layout.trunks.get(id))
             else {
@@ -48,10 +49,17 @@ impl Step<'_> {
         for (other, trunk) in layout.joined_to(id) {
             let point_code = trunk.relation.local;
             for &link in &trunk.links {
-                let sharers = layout.trunks_at(link, point_code);
-                if sharers.first() == Some(&other) && sharers.iter().all(leads_only_here) {
+                let routing_context = |id: &TrunkId| {
+                    let trunk = layout.config.trunks.get(*id)?;
+                    trunk.routing_context_on(layout.config.links.get(link)?)
+                };
+                let mut sharers = (layout.trunks_at(link, point_code).iter())
+                    .filter(|id| routing_context(id) == routing_context(&other));
+                if sharers.clone().next() == Some(&other) && sharers.all(leads_only_here) {
                     let news = UserPartUnavailable { point_code, ..news };
-                    self.with_link(link, |link, context| link.announce_user_part(news, context));
+                    self.with_link(link, |link, context| {
+                        link.announce_user_part(news, trunk.relation, context);
+                    });
                 }
             }
         }

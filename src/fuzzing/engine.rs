@@ -14,7 +14,7 @@ use crate::sigtran::Output;
 use crate::wire::iua::{Address, Interface, Sapi, Tei};
 use crate::wire::m3ua::{Label, ProtocolData, Sls};
 use crate::wire::q931::Channel;
-use crate::wire::sctp::{self, AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{self, AssociationId, Stream, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message, Tag, Writer};
 use crate::wire::{isup, q931};
 
@@ -122,7 +122,7 @@ impl Driver {
         if !is_up {
             return self.on_link(whom, Event::Down);
         }
-        self.on_link(whom, Event::Up(StreamCount(4)));
+        self.on_link(whom, Event::Up(Streams::each_way(StreamCount(4))));
         let config = self.engine.layout().config.links.get(link);
         let kinds = match config.is_some_and(|link| link.role.initiates()) {
             true => [Kind::ASP_UP_ACK, Kind::ASP_ACTIVE_ACK],

@@ -2,7 +2,7 @@
 //! RFC 5133).
 
 use super::management::Refusal;
-use super::{Context, Inbound, Link};
+use super::{Context, Link, Traffic};
 use crate::wire::iua::{Address, ReleaseReason, TeiStatus};
 use crate::wire::sctp::Stream;
 use crate::wire::ua::{Class, ErrorCode, Kind, Message, Tag};
@@ -30,7 +30,7 @@ pub enum Request<'a> {
     TeiQuery,
 }
 
-pub(super) fn read<'a>(message: &Message<'a>) -> Result<Inbound<'a>, Refusal> {
+pub(super) fn read<'a>(message: &Message<'a>) -> Result<(Address<'a>, Indication<'a>), Refusal> {
     let payload = || message.require(Tag::IUA_PROTOCOL_DATA);
     let indication = match message.kind {
         Kind::DATA_INDICATION => Indication::Data(payload()?),
@@ -44,8 +44,7 @@ pub(super) fn read<'a>(message: &Message<'a>) -> Result<Inbound<'a>, Refusal> {
         kind if kind.name().is_some() => return Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
         _ => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
     };
-
-    Ok(Inbound::Backhaul(Address::of(message)?, indication))
+    Ok((Address::of(message)?, indication))
 }
 
 impl Link {
@@ -58,7 +57,7 @@ impl Link {
         context: &mut Context<'_>,
     ) -> bool {
         // A line ends at one gateway, so there is no load to share.
-        let Some(peer) = self.active_peers().last() else {
+        let Some(peer) = self.peer_for(Traffic::Interface(address.interface)) else {
             return false;
         };
         let kind = match request {
@@ -71,7 +70,10 @@ impl Link {
         };
         let stream = match kind.class() {
             Class::MANAGEMENT => Stream::MANAGEMENT,
-            _ => peer.streams.traffic_stream(address.interface.stream_key()),
+            _ => peer
+                .streams
+                .outbound
+                .traffic_stream(address.interface.stream_key()),
         };
         context.send(peer.association, stream, kind, |writer| {
             address.write(writer);

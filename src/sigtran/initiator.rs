@@ -1,49 +1,12 @@
-//! The end that asks: ASP Up, Active, Inactive and Down under T(ack) (RFC 4666 4.3.4).
+//! What the end that asks makes of the peer's acknowledgements, notifications and own requests
+//! (RFC 4666 4.3.4).
 
-use super::management::{Refusal, acknowledge, check_context, refuse, write_routing_context};
-use super::peer::Turn;
-use super::{AspState, Context, Link, Notice, Peer, Stance};
-use crate::config::{Protocol, Role, Timer};
-use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
-
-/// Sends the request that leads towards the state which our stance calls for, if one is due.
-pub(super) fn advance(peer: &mut Peer, stance: Stance, context: &mut Context<'_>) {
-    use AspState::{Active, Down, Inactive};
-    if peer.acknowledgement.is_running() {
-        return;
-    }
-    let (kind, requested) = match (peer.state(), stance) {
-        (Down, Stance::Serving | Stance::Withdrawn) => (Kind::ASP_UP, Inactive),
-        (Inactive, _) if peer.requested == Some(Down) => (Kind::ASP_DOWN, Down),
-        (Inactive, Stance::Serving) if peer.turn == Turn::Ours => (Kind::ASP_ACTIVE, Active),
-        // The peer may have acted on a request that it has not acknowledged.
-        (Active, Stance::Serving) if peer.requested.is_some() => (Kind::ASP_ACTIVE, Active),
-        (Active, Stance::Withdrawn | Stance::Locked) => (Kind::ASP_INACTIVE, Inactive),
-        (Inactive, Stance::Locked) => (Kind::ASP_DOWN, Down),
-        _ => {
-            peer.requested = None;
-            return;
-        }
-    };
-    peer.requested = Some(requested);
-    peer.acknowledgement = context.clock.start(Timer::Ack);
-    let link = context.config;
-    context.manage(peer.association, kind, |writer| match kind {
-        Kind::ASP_UP => {
-            let identifier = link.asp_identifier.map(|identifier| identifier.0);
-            writer.word(Tag::ASP_IDENTIFIER, identifier);
-        }
-        Kind::ASP_ACTIVE => {
-            // The mode is mandatory in IUA (RFC 4233 3.3.2.5), and a line has one controller.
-            let default = (link.protocol == Protocol::Iua).then_some(TrafficMode::OVERRIDE);
-            let mode = link.traffic_mode.or(default);
-            writer.word(Tag::TRAFFIC_MODE, mode.map(|mode| mode.0));
-            write_routing_context(writer, link);
-        }
-        Kind::ASP_INACTIVE => write_routing_context(writer, link),
-        _ => {}
-    });
-}
+use super::management::{Refusal, acknowledge, refuse};
+use super::peer::{Request, Turn};
+use super::server_index::{ServerId, Traffic};
+use super::{AspState, Context, Link, Notice, Stance};
+use crate::config::{Role, Timer};
+use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag};
 
 impl Link {
     pub(super) fn as_initiator(
@@ -53,99 +16,167 @@ impl Link {
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
         use AspState::{Active, Down, Inactive};
-        check_context(message, context.config)?;
-        let peer = &self.peers[index];
+        let named = match (self.index.named_in(message, context.config), message.kind) {
+            // It answers the request for a routing context that a reload has removed.
+            (Err(Refusal::RoutingContext(_)), Kind::ASP_INACTIVE_ACK) => return Ok(()),
+            (named, _) => named?,
+        };
+        let peer = &mut self.peers[index];
         let is_symmetric = context.config.role != Role::Asp;
-        let state = match (message.kind, peer.state()) {
-            (Kind::NOTIFY, _) => return self.heed_notify(index, message, context),
-            // A repeated request is acknowledged twice.
-            (Kind::ASP_UP_ACK, Inactive) => return Ok(()),
-            (Kind::ASP_ACTIVE_ACK, Active) if peer.requested != Some(Active) => return Ok(()),
+        match (message.kind, peer.state()) {
+            (Kind::NOTIFY, _) => self.heed_notify(index, message, named, context)?,
+            // A repeated request is acknowledged twice, and one that we have taken back, late.
+            (Kind::ASP_UP_ACK, Inactive) => {}
+            (Kind::ASP_UP_ACK, Down) if peer.request.state == Some(Down) => {}
+            (Kind::ASP_UP_ACK, Down) => self.arrive(index, Inactive, context),
             // 4.3.4.1.
             (Kind::ASP_UP_ACK, Active) => {
                 refuse(peer, ErrorCode::UNEXPECTED_MESSAGE.into(), &[], context);
-                Inactive
+                self.arrive(index, Inactive, context);
             }
-            (Kind::ASP_UP_ACK, Down) | (Kind::ASP_INACTIVE_ACK, Inactive | Active) => Inactive,
-            (Kind::ASP_ACTIVE_ACK, Inactive | Active) => Active,
-            (Kind::ASP_DOWN_ACK, _) => Down,
+            (Kind::ASP_DOWN_ACK, _) => self.arrive(index, Down, context),
+            (Kind::ASP_ACTIVE_ACK, Inactive | Active) => {
+                self.take_acknowledgement(index, Active, named, context);
+            }
+            (Kind::ASP_INACTIVE_ACK, Inactive | Active) => {
+                self.take_acknowledgement(index, Inactive, named, context);
+            }
             // A peer that is going away may say so, whatever its role.
             (Kind::ASP_DOWN, _) => {
                 acknowledge(peer, message, context);
-                Down
+                self.arrive(index, Down, context);
             }
-            // 4.3.4.1.2, 4.3.4.3.1: either IPSP may ask. Our own requests still settle our state.
-            (Kind::ASP_UP | Kind::ASP_ACTIVE, _) if is_symmetric => {
-                if self.stance == Stance::Locked {
-                    return Err(ErrorCode::MANAGEMENT_BLOCKING.into());
-                }
-                acknowledge(peer, message, context);
-                return Ok(());
-            }
-            (Kind::ASP_INACTIVE, Inactive | Active) if is_symmetric => {
-                acknowledge(peer, message, context);
-                Inactive
+            (Kind::ASP_UP | Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, _) if is_symmetric => {
+                self.answer_ipsp(index, message, named, context)?;
             }
             (kind, _) if kind.name().is_some() => return Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
             _ => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
-        };
-        let peer = &mut self.peers[index];
-        if peer.requested.take() == Some(state) {
-            peer.acknowledgement.stop();
-        } else if !peer.acknowledgement.is_running() {
-            // The peer has put us here. We ask again, but not at once, or a refusal would spin.
-            peer.acknowledgement = context.clock.start(Timer::Ack);
         }
-        self.arrive(index, state, context);
         Ok(())
     }
 
+    /// 4.3.4.1.2, 4.3.4.3.1, 4.3.4.4.1: either IPSP may ask, and the outcome holds for both.
+    fn answer_ipsp(
+        &mut self,
+        index: usize,
+        request: &Message<'_>,
+        named: Option<Vec<ServerId>>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Refusal> {
+        let peer = &mut self.peers[index];
+        match (request.kind, self.stance) {
+            (Kind::ASP_UP, Stance::Locked)
+            | (Kind::ASP_ACTIVE, Stance::Locked | Stance::Withdrawn) => {
+                return Err(ErrorCode::MANAGEMENT_BLOCKING.into());
+            }
+            (Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, _) if !peer.is_up() => {
+                return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
+            }
+            _ => acknowledge(peer, request, context),
+        }
+        if request.kind == Kind::ASP_UP {
+            if !peer.is_up() {
+                peer.request.state = Some(AspState::Inactive);
+                self.arrive(index, AspState::Inactive, context);
+            }
+            return Ok(());
+        }
+        for id in named.unwrap_or_else(|| self.index.ids().collect()) {
+            self.enter(index, id, request.kind == Kind::ASP_ACTIVE, context);
+        }
+        Ok(())
+    }
+
+    /// The ASP is now down, or else up and inactive in every server.
     fn arrive(&mut self, index: usize, state: AspState, context: &mut Context<'_>) {
         let peer = &mut self.peers[index];
-        if !peer.enter(state, context) {
+        match peer.request.state.take() == Some(state) {
+            true => peer.request.acknowledgement.stop(),
+            false => pause(&mut peer.request, context),
+        }
+        self.changed |= peer.set_up(state != AspState::Down, context);
+        if peer.is_up() {
+            for id in self.index.ids() {
+                let membership = peer.membership_mut(id);
+                if membership.turn == Turn::Unknown {
+                    pause(&mut membership.request, context);
+                }
+            }
+        }
+    }
+
+    /// One that names no server is for those that wait for it or, if none does, for all.
+    fn take_acknowledgement(
+        &mut self,
+        index: usize,
+        state: AspState,
+        named: Option<Vec<ServerId>>,
+        context: &mut Context<'_>,
+    ) {
+        let (peer, all) = (&self.peers[index], self.index.ids());
+        let is_waiting = |id: &ServerId| peer.membership(*id).request.state == Some(state);
+        let meant = named.unwrap_or_else(|| match all.clone().any(|id| is_waiting(&id)) {
+            true => all.filter(is_waiting).collect(),
+            false => all.collect(),
+        });
+        for id in meant {
+            let request = &mut self.peers[index].membership_mut(id).request;
+            let is_answer = request.state == Some(state);
+            // It answers an ASP Active that we have taken back since.
+            if request.state == Some(AspState::Inactive) && !is_answer {
+                continue;
+            }
+            self.enter(index, id, state == AspState::Active, context);
+            if is_answer {
+                self.peers[index].membership_mut(id).request = Request::default();
+            }
+        }
+    }
+
+    /// A request of ours that is unanswered stays so.
+    fn enter(&mut self, index: usize, id: ServerId, is_active: bool, context: &mut Context<'_>) {
+        let peer = &mut self.peers[index];
+        if !peer.set_active(id, is_active, context) {
             return;
         }
         self.changed = true;
-        match state {
-            AspState::Down => peer.turn = Turn::at_first(context.config.standby),
-            AspState::Inactive if peer.turn == Turn::Unknown => {
-                peer.acknowledgement = context.clock.start(Timer::Ack);
-            }
-            AspState::Inactive => {}
-            AspState::Active => {
-                peer.turn = Turn::Ours;
-                self.audit_all(index, context);
-            }
+        let membership = peer.membership_mut(id);
+        if !is_active {
+            return pause(&mut membership.request, context);
         }
+        membership.turn = Turn::Ours;
+        if membership.request.state.is_none() {
+            membership.request.acknowledgement.stop();
+        }
+        self.audit_all(index, id, context);
     }
 
     /// Traffic has streams of its own, so it can overtake the ASP Active Ack (RFC 4666 4.3.4.3).
-    /// It then stands for it, or whatever answers it would have no route.
+    /// It then stands for it, or whatever answers it would have no route. Traffic is also taken
+    /// until our ASP Inactive is acknowledged, since the peer may have sent it before that came.
     pub(super) fn admit_traffic(
         &mut self,
         index: usize,
+        traffic: Traffic<'_>,
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
-        if self.peers[index].requested == Some(AspState::Active) {
-            self.arrive(index, AspState::Active, context);
-        }
-        match self.peers[index].state() {
-            AspState::Active => Ok(()),
-            _ => Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
-        }
-    }
-
-    pub(super) fn expire_acknowledgements(&mut self, context: &mut Context<'_>) {
-        for peer in &mut self.peers {
-            if peer.turn == Turn::Unknown && peer.state() == AspState::Inactive {
-                // A gateway need not tell a newcomer that the server is active (4.3.4.5).
-                if peer.acknowledgement.expired(&context.clock).is_some() {
-                    peer.turn = Turn::Theirs;
-                    self.changed = true;
-                }
-            } else if context.expired(&mut peer.acknowledgement) {
-                self.changed |= !std::mem::replace(&mut peer.is_overdue, true);
-            }
+        let peer = &self.peers[index];
+        let is_admitted = peer.is_active_in_all()
+            || match self.index.of(traffic) {
+                // The layers above say what is wrong with it.
+                None => peer.state() == AspState::Active,
+                Some(id) => match peer.membership(id).request.state {
+                    None => peer.membership(id).is_active(),
+                    Some(AspState::Active) => {
+                        self.enter(index, id, true, context);
+                        true
+                    }
+                    Some(_) => true,
+                },
+            };
+        match is_admitted {
+            true => Ok(()),
+            false => Err(ErrorCode::UNEXPECTED_MESSAGE.into()),
         }
     }
 
@@ -154,36 +185,49 @@ impl Link {
         &mut self,
         index: usize,
         message: &Message<'_>,
+        named: Option<Vec<ServerId>>,
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
         let status = Status(message.required_word(Tag::STATUS)?);
         context.notice(Notice::Notified(status));
         let peer = &mut self.peers[index];
-        let before = peer.turn;
-        match status {
-            Status::ALTERNATE_ASP_ACTIVE if peer.state() != AspState::Down => {
-                peer.turn = Turn::Theirs;
-                peer.requested = None;
-                // Two instances that each claim the traffic take turns slowly.
-                peer.acknowledgement = context.clock.start(Timer::Ack);
-                self.changed |= peer.enter(AspState::Inactive, context);
-            }
-            Status::AS_PENDING | Status::AS_INACTIVE | Status::INSUFFICIENT_ASP_RESOURCES => {
-                if peer.turn != Turn::Ours && peer.requested.is_none() {
-                    peer.acknowledgement.stop();
-                    peer.is_overdue = false;
+        for id in named.unwrap_or_else(|| self.index.ids().collect()) {
+            let is_displaced = status == Status::ALTERNATE_ASP_ACTIVE && peer.is_up();
+            self.changed |= is_displaced && peer.set_active(id, false, context);
+            let membership = peer.membership_mut(id);
+            let (before, is_idle) = (membership.turn, membership.request.state.is_none());
+            match status {
+                _ if is_displaced => {
+                    membership.turn = Turn::Theirs;
+                    membership.request.state = None;
+                    // Two instances that each claim the traffic take turns slowly.
+                    membership.request.acknowledgement = context.clock.start(Timer::Ack);
                 }
-                peer.turn = Turn::Ours;
-            }
-            Status::AS_ACTIVE if context.config.standby && !peer.is_or_will_be_active() => {
-                if peer.turn == Turn::Unknown && peer.requested.is_none() {
-                    peer.acknowledgement.stop();
+                Status::AS_PENDING | Status::AS_INACTIVE | Status::INSUFFICIENT_ASP_RESOURCES => {
+                    if before != Turn::Ours && is_idle {
+                        membership.request = Request::default();
+                    }
+                    membership.turn = Turn::Ours;
                 }
-                peer.turn = Turn::Theirs;
+                Status::AS_ACTIVE
+                    if context.config.standby && !membership.is_or_will_be_active() =>
+                {
+                    if before == Turn::Unknown && is_idle {
+                        membership.request.acknowledgement.stop();
+                    }
+                    membership.turn = Turn::Theirs;
+                }
+                _ => {}
             }
-            _ => {}
+            self.changed |= membership.turn != before;
         }
-        self.changed |= peer.turn != before;
         Ok(())
+    }
+}
+
+/// Where the peer has put us we do not stay, but asking again at once could spin on a refusal.
+pub(super) fn pause(request: &mut Request, context: &Context<'_>) {
+    if !request.acknowledgement.is_running() {
+        request.acknowledgement = context.clock.start(Timer::Ack);
     }
 }

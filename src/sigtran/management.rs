@@ -122,24 +122,29 @@ pub(super) fn note_error(message: &Message<'_>, context: &mut Context<'_>) {
     });
 }
 
-/// A link has one application server, so a message without a context fits it. A gateway may name
-/// a context that its ASP was never told, but an ASP may not make one up.
-pub(super) fn check_context(message: &Message<'_>, link: &config::Link) -> Result<(), Refusal> {
-    let trusts_peer = link.role == Role::Asp;
-    let mut named = message.words(Tag::ROUTING_CONTEXT)?.map(RoutingContext);
-    if let Some(first) = named.next() {
-        let fits = match link.routing_context {
-            None => trusts_peer,
-            Some(ours) if trusts_peer => first == ours || named.any(|other| other == ours),
-            Some(ours) => match named.find(|other| *other != ours) {
-                Some(other) => return Err(Refusal::RoutingContext(other)),
-                None => first == ours,
-            },
-        };
-        if !fits {
-            return Err(Refusal::RoutingContext(first));
-        }
+/// DATA without a routing context fits the server that its label leads to.
+pub(super) fn check_context(
+    data: &Message<'_>,
+    ours: Option<RoutingContext>,
+    link: &config::Link,
+) -> Result<(), Refusal> {
+    let mut named = data.words(Tag::ROUTING_CONTEXT)?.map(RoutingContext);
+    let Some(first) = named.next() else {
+        return check_appearance(data, link);
+    };
+    let mut all = std::iter::once(first).chain(named);
+    // As for every other message, only a signalling gateway may name what we were never told.
+    let wrong = match link.role {
+        Role::Asp => (ours.is_some() && !all.any(|it| Some(it) == ours)).then_some(first),
+        _ => all.find(|it| Some(*it) != ours),
+    };
+    match wrong {
+        Some(wrong) => Err(Refusal::RoutingContext(wrong)),
+        None => check_appearance(data, link),
     }
+}
+
+pub(super) fn check_appearance(message: &Message<'_>, link: &config::Link) -> Result<(), Refusal> {
     match (
         message
             .word(Tag::NETWORK_APPEARANCE)?
@@ -147,19 +152,19 @@ pub(super) fn check_context(message: &Message<'_>, link: &config::Link) -> Resul
         link.network_appearance,
     ) {
         (Some(named), Some(ours)) if named != ours => Err(Refusal::NetworkAppearance(named)),
-        (Some(named), None) if !trusts_peer => Err(Refusal::NetworkAppearance(named)),
+        (Some(named), None) if link.role != Role::Asp => Err(Refusal::NetworkAppearance(named)),
         _ => Ok(()),
     }
 }
 
-pub(super) fn write_routing_context(writer: &mut Writer<'_>, link: &config::Link) {
-    let context = link.routing_context.map(|context| context.0);
-    writer.word(Tag::ROUTING_CONTEXT, context);
-}
-
 /// What DATA and the network management messages start with.
-pub(super) fn write_context(writer: &mut Writer<'_>, link: &config::Link) {
+pub(super) fn write_context(
+    writer: &mut Writer<'_>,
+    link: &config::Link,
+    routing_context: Option<RoutingContext>,
+) {
     let appearance = link.network_appearance.map(|appearance| appearance.0);
-    writer.word(Tag::NETWORK_APPEARANCE, appearance);
-    write_routing_context(writer, link);
+    writer
+        .word(Tag::NETWORK_APPEARANCE, appearance)
+        .word(Tag::ROUTING_CONTEXT, routing_context.map(|it| it.0));
 }

@@ -1,49 +1,56 @@
 //! One link's adaptation layer: ASP, AS and destination state, the same for M3UA (RFC 4666 4) and
 //! IUA (RFC 4233 4). What the link carries is opaque here.
 //!
-//! A link serves one application server. The end that sends ASP Up is the [`initiator`], and the
-//! other the [`responder`].
+//! A link carries one or more application servers. The end that sends ASP Up is the
+//! [`initiator`], and the other the [`responder`].
 
 mod backhaul;
+mod configure;
 mod destinations;
 mod initiator;
 mod management;
 mod offers;
 mod outbox;
 mod peer;
+mod requests;
 mod responder;
+mod server;
+mod server_index;
 mod spans;
 mod transfer;
+
+use std::sync::Arc;
 
 pub use backhaul::{Indication, Request};
 pub use destinations::{Reach, Standing};
 pub use outbox::{Context, Notice, Outbox, Output};
 pub use peer::{AspState, Peer};
-pub use responder::ServerState;
+pub use server::ServerState;
+pub use server_index::{ServerIndex, Traffic};
 pub use transfer::{Choice, Delivery};
 
-use crate::config::Protocol;
+use crate::config::{Protocol, Relation};
 use crate::wire::iua::Address;
-use crate::wire::m3ua::{PointCode, ProtocolData, UserPartUnavailable};
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::m3ua::{PointCode, ProtocolData, RoutingContext, UserPartUnavailable};
+use crate::wire::sctp::{AssociationId, Stream, Streams};
 use crate::wire::ua::{Class, ErrorCode, Kind, Message};
-use destinations::Destinations;
 use management::Refusal;
-use offers::Offers;
-use peer::Turn;
-use responder::Server;
+use peer::{Membership, Turn};
+use server::Server;
+use server_index::ServerId;
 
 /// What a message brings for the layers above.
 pub enum Inbound<'a> {
     Data(ProtocolData<'a>),
-    UserPartUnavailable(UserPartUnavailable),
+    /// With the trunks that it is about.
+    UserPartUnavailable(UserPartUnavailable, Vec<Relation>),
     Backhaul(Address<'a>, Indication<'a>),
 }
 
 /// What the layers above have against a message that was well formed.
 pub enum Objection {
     Error(ErrorCode),
-    UserPart(UserPartUnavailable),
+    UserPart(UserPartUnavailable, Relation),
 }
 
 /// What routing has not taken account of yet.
@@ -63,52 +70,85 @@ pub enum Stance {
     Locked,
 }
 
+/// The state of one routing context, for the operator.
+pub struct ContextState {
+    pub routing_context: RoutingContext,
+    /// The best of its ASPs'.
+    pub asp: AspState,
+    pub server: ServerState,
+}
+
+/// It is of no use until [`Link::configure`] has been called.
 #[derive(Default)]
 pub struct Link {
     peers: Vec<Peer>,
     stance: Stance,
-    server: Server,
-    destinations: Destinations,
-    offers: Offers,
+    index: Arc<ServerIndex>,
+    /// In the order of `index`.
+    servers: Vec<Server>,
     /// Something that all its routes depend on has changed.
     changed: bool,
+    changed_destinations: Vec<PointCode>,
 }
 
 impl Link {
     pub fn associate(
         &mut self,
         association: AssociationId,
-        streams: StreamCount,
+        streams: Streams,
         context: &mut Context<'_>,
     ) {
+        let memberships = vec![Membership::new(context.config.standby); self.servers.len()];
         self.peers
-            .push(Peer::new(association, streams, context.config.standby));
+            .push(Peer::new(association, streams, memberships));
         self.settle(context);
     }
 
     pub fn dissociate(&mut self, association: AssociationId, context: &mut Context<'_>) {
-        if let Some(index) = self.position(association) {
-            self.changed |= self.peers[index].enter(AspState::Down, context);
-            self.peers.remove(index);
-            self.settle(context);
+        let Some(index) = self.position(association) else {
+            return;
+        };
+        let mut lost = self.peers.remove(index);
+        let identifier = lost.identifier;
+        if lost.set_up(false, context) {
+            self.changed = true;
+            if !context.config.role.initiates() {
+                self.report_failure(identifier, context);
+            }
         }
+        self.settle(context);
     }
 
     /// Ends every association, and waits for none: the link may be about to change its role.
     pub fn close(&mut self, context: &mut Context<'_>) {
-        while let Some(association) = self.peers.last().map(|peer| peer.association) {
-            context.close(association);
-            self.dissociate(association, context);
+        for mut peer in std::mem::take(&mut self.peers) {
+            context.close(peer.association);
+            self.changed |= peer.set_up(false, context);
         }
+        self.settle(context);
         self.give_up_recovery(context);
     }
 
-    /// Stops leaving the traffic to another ASP.
-    pub fn claim(&mut self, context: &mut Context<'_>) {
-        if self.state() == AspState::Inactive
-            && self.peers.iter().any(|peer| peer.turn != Turn::Ours)
-        {
-            self.peers.iter_mut().for_each(Peer::take_turn);
+    /// Stops leaving this traffic to another ASP.
+    pub fn claim<'a>(
+        &mut self,
+        traffic: impl IntoIterator<Item = Traffic<'a>>,
+        context: &mut Context<'_>,
+    ) {
+        let mut has_claimed = false;
+        for traffic in traffic {
+            let is_left = |id: &ServerId| {
+                self.state_in(*id) == AspState::Inactive
+                    && self.memberships(*id).any(|it| it.turn != Turn::Ours)
+            };
+            if let Some(id) = self.index.of(traffic).filter(is_left) {
+                for peer in &mut self.peers {
+                    peer.membership_mut(id).take_turn();
+                }
+                has_claimed = true;
+            }
+        }
+        if has_claimed {
             self.changed = true;
             self.settle(context);
         }
@@ -127,12 +167,11 @@ impl Link {
             self.stance = stance;
             self.changed = true;
             // An inactive ASP is told nothing of destinations, so what it knows would go stale.
-            self.destinations.forget();
+            for server in &mut self.servers {
+                server.destinations.forget();
+            }
             for peer in &mut self.peers {
-                peer.is_overdue = false;
-                if stance == Stance::Locked && peer.requested.is_none() {
-                    peer.acknowledgement.stop();
-                }
+                requests::change_stance(peer, &self.index, stance);
             }
             self.settle(context);
         }
@@ -168,7 +207,11 @@ impl Link {
         };
         match objection {
             Objection::Error(code) => management::refuse(peer, code.into(), offending, context),
-            Objection::UserPart(unavailable) => offers::tell_user_part(unavailable, peer, context),
+            Objection::UserPart(unavailable, relation) => {
+                if let Some(id) = self.index.of(Traffic::Trunk(relation)) {
+                    self.servers[id.0].tell_user_part(unavailable, peer, context);
+                }
+            }
         }
     }
 
@@ -200,9 +243,9 @@ impl Link {
                 self.settle(context);
             }
             (Iua, Class::BOUNDARY_PRIMITIVES | Class::MANAGEMENT, _) => {
-                let inbound = backhaul::read(message)?;
-                self.admit_traffic(index, context)?;
-                return Ok(Some(inbound));
+                let (address, indication) = backhaul::read(message)?;
+                self.admit_traffic(index, Traffic::Interface(address.interface), context)?;
+                return Ok(Some(Inbound::Backhaul(address, indication)));
             }
             (M3ua, Class::MANAGEMENT, _) => return Err(ErrorCode::UNSUPPORTED_TYPE.into()),
             // RFC 4666 4.4.1 has dynamic registration refused like any unknown class.
@@ -222,8 +265,12 @@ impl Link {
             context.close(association);
             self.dissociate(association, context);
         }
-        self.expire_acknowledgements(context);
-        self.expire_recovery(context);
+        for peer in &mut self.peers {
+            self.changed |= requests::expire(peer, &self.index, context);
+        }
+        for server in &mut self.servers {
+            context.expired(&mut server.recovery);
+        }
         self.audit_troubled(context);
         self.settle(context);
     }
@@ -232,20 +279,22 @@ impl Link {
     fn settle(&mut self, context: &mut Context<'_>) {
         if context.config.role.initiates() {
             for peer in &mut self.peers {
-                initiator::advance(peer, self.stance, context);
+                requests::advance(peer, &self.index, self.stance, context);
             }
         } else {
-            self.update_server(context);
+            self.update_servers(context);
         }
-        if !self.peers.iter().any(Peer::is_or_will_be_active) {
-            self.destinations.forget();
+        for id in self.index.ids() {
+            if !self.memberships(id).any(Membership::is_or_will_be_active) {
+                self.servers[id.0].destinations.forget();
+            }
         }
     }
 
     pub fn take_change(&mut self) -> Option<Change> {
         match std::mem::take(&mut self.changed) {
             true => Some(Change::Link),
-            false => self.destinations.changed.pop().map(Change::Destination),
+            false => self.changed_destinations.pop().map(Change::Destination),
         }
     }
 
@@ -257,29 +306,79 @@ impl Link {
         self.stance
     }
 
-    /// The best state of any peer.
+    /// The best state of any peer in any server.
     pub fn state(&self) -> AspState {
         let states = self.peers.iter().map(Peer::state);
         states.max().unwrap_or(AspState::Down)
     }
 
-    /// Up, and inactive only because another ASP has the traffic.
-    pub fn stands_by(&self) -> bool {
-        self.state() == AspState::Inactive
-            && self.peers.iter().any(|peer| peer.turn == Turn::Theirs)
+    /// The best of its servers'.
+    pub fn server_state(&self) -> ServerState {
+        let states = self.servers.iter().map(|server| server.state);
+        states.max().unwrap_or_default()
     }
 
-    /// Up, and inactive only by its own choice, or because its ASP Active is still on the way.
-    pub fn is_at_hand(&self) -> bool {
-        match (self.stance, self.state()) {
+    pub fn routing_contexts(&self) -> impl Iterator<Item = ContextState> {
+        self.index.ids().filter_map(|id| {
+            Some(ContextState {
+                routing_context: self.index.key(id).routing_context()?,
+                asp: self.state_in(id),
+                server: self.servers[id.0].state,
+            })
+        })
+    }
+
+    pub fn is_serving(&self, traffic: Traffic<'_>) -> bool {
+        self.stance == Stance::Serving && self.peer_for(traffic).is_some()
+    }
+
+    /// Up, and inactive only because another ASP has this traffic.
+    pub fn stands_by_for(&self, traffic: Traffic<'_>) -> bool {
+        let id = self.index.of(traffic);
+        id.is_some_and(|id| self.stands_by_in(id))
+    }
+
+    /// Active in no server, and standing by in some.
+    pub fn stands_by(&self) -> bool {
+        self.state() == AspState::Inactive && self.index.ids().any(|id| self.stands_by_in(id))
+    }
+
+    fn stands_by_in(&self, id: ServerId) -> bool {
+        self.state_in(id) == AspState::Inactive
+            && self.memberships(id).any(|it| it.turn == Turn::Theirs)
+    }
+
+    /// Up, and inactive only by its own choice, or because an acknowledgement is still on the way.
+    pub fn is_at_hand(&self, traffic: Traffic<'_>) -> bool {
+        let Some(id) = self.index.of(traffic) else {
+            return false;
+        };
+        match (self.stance, self.state_in(id)) {
             (Stance::Locked, _) | (_, AspState::Down) => false,
             (Stance::Withdrawn, _) => true,
             (Stance::Serving, AspState::Active) => false,
-            (Stance::Serving, AspState::Inactive) => self.peers.iter().any(|peer| {
-                let is_asking = peer.requested == Some(AspState::Active) && !peer.is_overdue;
-                is_asking || peer.turn != Turn::Ours
+            (Stance::Serving, AspState::Inactive) => self.memberships(id).any(|it| {
+                let is_asking = it.request.state.is_some() && !it.request.is_overdue;
+                is_asking || it.turn != Turn::Ours
             }),
         }
+    }
+
+    fn state_in(&self, id: ServerId) -> AspState {
+        let states = self.peers.iter().map(|peer| peer.state_in(id));
+        states.max().unwrap_or(AspState::Down)
+    }
+
+    fn memberships(&self, id: ServerId) -> impl Iterator<Item = &Membership> {
+        self.peers.iter().map(move |peer| peer.membership(id))
+    }
+
+    /// The newest peer that is active for this traffic.
+    fn peer_for(&self, traffic: Traffic<'_>) -> Option<&Peer> {
+        self.peers.iter().rfind(|peer| {
+            let is_active = |id| peer.membership(id).is_active();
+            peer.is_active_in_all() || self.index.of(traffic).is_some_and(is_active)
+        })
     }
 
     fn position(&self, association: AssociationId) -> Option<usize> {
@@ -287,8 +386,8 @@ impl Link {
         peers.position(|peer| peer.association == association)
     }
 
-    fn active_peers(&self) -> impl Iterator<Item = &Peer> + Clone {
+    fn active_peers(&self, id: ServerId) -> impl Iterator<Item = &Peer> + Clone {
         let peers = self.peers.iter();
-        peers.filter(|peer| peer.state() == AspState::Active)
+        peers.filter(move |peer| peer.membership(id).is_active())
     }
 }

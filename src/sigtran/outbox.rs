@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::{AspState, ServerState, Standing};
 use crate::clock::{Clock, Countdown};
-use crate::config::{self, LinkId, Timer};
+use crate::config::{self, AspIdentifier, LinkId, Timer};
 use crate::wire;
-use crate::wire::m3ua::PointCode;
+use crate::wire::m3ua::{PointCode, RoutingContext};
 use crate::wire::sctp::{AssociationId, Stream};
 use crate::wire::ua::{ErrorCode, Kind, Status, Writer};
 
@@ -15,7 +15,7 @@ pub enum Notice {
     Received(Kind),
     Sent(Kind),
     Asp(AssociationId, AspState),
-    Server(ServerState),
+    Server(Option<RoutingContext>, ServerState),
     Destination(PointCode, Standing),
     Notified(Status),
     Malformed(wire::Error),
@@ -23,6 +23,8 @@ pub enum Notice {
     ErrorReceived(ErrorCode),
     /// The association is closed, because heartbeats went unanswered.
     PeerSilent,
+    /// An association is closed, because its ASP has come up on another.
+    Replaced(AspIdentifier),
     /// A message that was held for an ASP which did not come in time.
     HeldMessageLost,
     Expired(Timer),
@@ -48,6 +50,9 @@ pub struct Outbox {
     octets: Vec<u8>,
     entries: Vec<Entry>,
     notices: Vec<(LinkId, Notice)>,
+    /// Stands for a defect: sending panics.
+    #[cfg(test)]
+    pub is_broken: bool,
 }
 
 impl Outbox {
@@ -94,6 +99,11 @@ impl Context<'_> {
         kind: Kind,
         parameters: impl FnOnce(&mut Writer<'_>),
     ) {
+        #[cfg(test)]
+        if self.outbox.is_broken {
+            // Unlike `panic!`, this prints nothing.
+            std::panic::resume_unwind(Box::new("a broken invariant"));
+        }
         let start = self.outbox.octets.len();
         parameters(&mut Writer::new(&mut self.outbox.octets, kind));
         let range = start..self.outbox.octets.len();

@@ -1,8 +1,11 @@
-//! One association of a link: the state of its ASP, and the heartbeat (RFC 4666 4.3.1, 4.3.4.6).
+//! One association of a link: the state of its ASP in each application server, and the heartbeat
+//! (RFC 4666 4.3.1, 4.3.4.6).
 
+use super::server_index::ServerId;
 use super::{Context, Notice};
 use crate::clock::{Countdown, Time};
-use crate::wire::sctp::{AssociationId, StreamCount};
+use crate::config::AspIdentifier;
+use crate::wire::sctp::{AssociationId, Streams};
 use crate::wire::ua::{Kind, Message};
 
 /// RFC 4666 4.3.4.6 gives a peer twice the interval.
@@ -36,23 +39,62 @@ pub(super) enum Turn {
     Theirs,
 }
 
-impl Turn {
-    pub fn at_first(standby: bool) -> Self {
-        if standby { Self::Unknown } else { Self::Ours }
+/// Where we stand with ASP Up and ASP Down, or with ASP Active and ASP Inactive for one server.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Request {
+    /// The state that we have asked for, until that is acknowledged.
+    pub state: Option<AspState>,
+    /// While it runs, no request is sent.
+    pub acknowledgement: Countdown,
+    /// A request has gone unanswered for T(ack).
+    pub is_overdue: bool,
+}
+
+/// An ASP's part in one application server.
+#[derive(Clone, Copy)]
+pub(super) struct Membership {
+    is_active: bool,
+    pub request: Request,
+    pub turn: Turn,
+}
+
+impl Membership {
+    pub fn new(standby: bool) -> Self {
+        Self {
+            is_active: false,
+            request: Request::default(),
+            turn: if standby { Turn::Unknown } else { Turn::Ours },
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.is_active
+    }
+
+    pub fn is_or_will_be_active(&self) -> bool {
+        self.is_active || self.request.state == Some(AspState::Active)
+    }
+
+    /// After being displaced, T(ack) still has to run out.
+    pub fn take_turn(&mut self) {
+        if self.turn == Turn::Unknown && self.request.state.is_none() {
+            self.request.acknowledgement.stop();
+        }
+        self.turn = Turn::Ours;
     }
 }
 
 pub struct Peer {
     pub association: AssociationId,
-    pub(super) streams: StreamCount,
-    state: AspState,
-    /// The state that we have asked for, until that is acknowledged.
-    pub(super) requested: Option<AspState>,
-    /// While it runs, no request is sent.
-    pub(super) acknowledgement: Countdown,
-    /// A request has gone unanswered for T(ack).
-    pub(super) is_overdue: bool,
-    pub(super) turn: Turn,
+    pub(super) streams: Streams,
+    /// From the peer's ASP Up.
+    pub(super) identifier: Option<AspIdentifier>,
+    is_up: bool,
+    pub(super) request: Request,
+    /// One for each server of the link.
+    memberships: Vec<Membership>,
+    /// How many of them are active, so that no message has to look at them all.
+    active: usize,
     pub(super) backlogged: bool,
     /// Until then it is not reminded of a destination in trouble.
     pub(super) reminded_until: Time,
@@ -61,15 +103,19 @@ pub struct Peer {
 }
 
 impl Peer {
-    pub(super) fn new(association: AssociationId, streams: StreamCount, standby: bool) -> Self {
+    pub(super) fn new(
+        association: AssociationId,
+        streams: Streams,
+        memberships: Vec<Membership>,
+    ) -> Self {
         Self {
             association,
             streams,
-            state: AspState::Down,
-            requested: None,
-            acknowledgement: Countdown::STOPPED,
-            is_overdue: false,
-            turn: Turn::at_first(standby),
+            identifier: None,
+            is_up: false,
+            request: Request::default(),
+            memberships,
+            active: 0,
             backlogged: false,
             reminded_until: Time::ZERO,
             next_heartbeat: None,
@@ -77,32 +123,92 @@ impl Peer {
         }
     }
 
+    /// The best that it has in any server.
     pub fn state(&self) -> AspState {
-        self.state
+        self.state_if(self.active > 0)
     }
 
-    pub(super) fn is_or_will_be_active(&self) -> bool {
-        self.state == AspState::Active || self.requested == Some(AspState::Active)
+    pub(super) fn state_in(&self, server: ServerId) -> AspState {
+        self.state_if(self.membership(server).is_active)
     }
 
-    /// Says whether that is a change.
-    pub(super) fn enter(&mut self, state: AspState, context: &mut Context<'_>) -> bool {
-        if self.state == state {
+    fn state_if(&self, is_active: bool) -> AspState {
+        match (self.is_up, is_active) {
+            (false, _) => AspState::Down,
+            (true, false) => AspState::Inactive,
+            (true, true) => AspState::Active,
+        }
+    }
+
+    pub(super) fn is_up(&self) -> bool {
+        self.is_up
+    }
+
+    pub(super) fn is_active_in_all(&self) -> bool {
+        self.active == self.memberships.len()
+    }
+
+    pub(super) fn membership(&self, server: ServerId) -> &Membership {
+        &self.memberships[server.0]
+    }
+
+    pub(super) fn membership_mut(&mut self, server: ServerId) -> &mut Membership {
+        &mut self.memberships[server.0]
+    }
+
+    pub(super) fn memberships(&self) -> &[Membership] {
+        &self.memberships
+    }
+
+    pub(super) fn set_memberships(&mut self, all: Vec<Membership>, context: &mut Context<'_>) {
+        let before = self.state();
+        self.active = all.iter().filter(|it| it.is_active).count();
+        self.memberships = all;
+        self.report_change(before, context);
+    }
+
+    /// It is then inactive in every server. Says whether that is a change.
+    pub(super) fn set_up(&mut self, is_up: bool, context: &mut Context<'_>) -> bool {
+        let before = self.state();
+        if !is_up {
+            self.identifier = None;
+            let fresh = Membership::new(context.config.standby);
+            self.memberships.fill(fresh);
+        }
+        for membership in &mut self.memberships {
+            membership.is_active = false;
+        }
+        (self.is_up, self.active) = (is_up, 0);
+        self.report_change(before, context);
+        self.state() != before
+    }
+
+    /// Only for a peer that is up. Says whether that is a change.
+    pub(super) fn set_active(
+        &mut self,
+        server: ServerId,
+        is_active: bool,
+        context: &mut Context<'_>,
+    ) -> bool {
+        let before = self.state();
+        let membership = self.membership_mut(server);
+        if std::mem::replace(&mut membership.is_active, is_active) == is_active {
             return false;
         }
-        self.state = state;
-        self.is_overdue = false;
-        context.notice(Notice::Asp(self.association, state));
-        self.schedule_heartbeat(context);
+        membership.request.is_overdue = false;
+        match is_active {
+            true => self.active += 1,
+            false => self.active -= 1,
+        }
+        self.report_change(before, context);
         true
     }
 
-    /// After being displaced, T(ack) still has to run out.
-    pub(super) fn take_turn(&mut self) {
-        if self.turn == Turn::Unknown && self.requested.is_none() {
-            self.acknowledgement.stop();
+    fn report_change(&mut self, before: AspState, context: &mut Context<'_>) {
+        if self.state() != before {
+            context.notice(Notice::Asp(self.association, self.state()));
+            self.schedule_heartbeat(context);
         }
-        self.turn = Turn::Ours;
     }
 
     pub(super) fn heard(&mut self) {
@@ -136,7 +242,7 @@ impl Peer {
     fn schedule_heartbeat(&mut self, context: &Context<'_>) {
         let interval = context.config.heartbeat;
         self.next_heartbeat = interval
-            .filter(|_| self.state != AspState::Down)
+            .filter(|_| self.is_up)
             .map(|interval| context.clock.now() + interval)
             .inspect(|due| context.clock.wake_at(*due));
     }

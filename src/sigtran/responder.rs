@@ -1,53 +1,12 @@
-//! The end that is asked: the state of each ASP, and of the application server that they make up
+//! The end that is asked: the state of each ASP, and of the application servers that they make up
 //! (RFC 4666 4.3.2, 4.3.4).
 
-use super::management::{Refusal, acknowledge, check_context, refuse, write_routing_context};
-use super::transfer::Held;
-use super::{AspState, Context, Link, Notice, Peer, Stance};
+use super::management::{Refusal, acknowledge, refuse};
+use super::server_index::ServerId;
+use super::{AspState, Context, Link, Notice, Peer, Server, ServerState, Stance};
 use crate::clock::Countdown;
-use crate::config::Timer;
+use crate::config::{AspIdentifier, Timer};
 use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ServerState {
-    #[default]
-    Down,
-    Inactive,
-    Active,
-    /// The last active ASP is gone, and traffic is held for T(r).
-    Pending,
-}
-
-impl ServerState {
-    pub const ALL: [Self; 4] = [Self::Down, Self::Inactive, Self::Active, Self::Pending];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Down => "down",
-            Self::Inactive => "inactive",
-            Self::Active => "active",
-            Self::Pending => "pending",
-        }
-    }
-
-    fn status(self) -> Option<Status> {
-        match self {
-            Self::Down => None,
-            Self::Inactive => Some(Status::AS_INACTIVE),
-            Self::Active => Some(Status::AS_ACTIVE),
-            Self::Pending => Some(Status::AS_PENDING),
-        }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Server {
-    pub state: ServerState,
-    pub held: Vec<Held>,
-    /// What the active ASPs asked for, where the configuration leaves the mode open.
-    mode: Option<TrafficMode>,
-    recovery: Countdown,
-}
 
 impl Link {
     pub(super) fn as_responder(
@@ -61,19 +20,21 @@ impl Link {
             (Kind::ASP_UP, _) if self.stance == Stance::Locked => {
                 return Err(ErrorCode::MANAGEMENT_BLOCKING.into());
             }
-            (Kind::ASP_UP, _) => self.bring_up(index, message, context),
+            (Kind::ASP_UP, _) => self.bring_up(index, message, context)?,
             (Kind::ASP_DOWN, _) => {
                 acknowledge(peer, message, context);
-                self.changed |= peer.enter(AspState::Down, context);
+                self.changed |= peer.set_up(false, context);
             }
             (Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, AspState::Down) => {
                 return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
             }
             (Kind::ASP_ACTIVE, _) => self.activate(index, message, context)?,
             (Kind::ASP_INACTIVE, _) => {
-                check_context(message, context.config)?;
+                let meant = self.index.meant_by(message, context.config)?;
                 acknowledge(peer, message, context);
-                self.changed |= peer.enter(AspState::Inactive, context);
+                for id in meant {
+                    self.changed |= peer.set_active(id, false, context);
+                }
             }
             // An IPSP may send one to its peer, which has nothing to do about it.
             (Kind::NOTIFY, _) => {
@@ -87,17 +48,40 @@ impl Link {
     }
 
     /// RFC 4666 4.3.4.1.
-    fn bring_up(&mut self, index: usize, request: &Message<'_>, context: &mut Context<'_>) {
+    fn bring_up(
+        &mut self,
+        mut index: usize,
+        request: &Message<'_>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Refusal> {
+        let identifier = request.word(Tag::ASP_IDENTIFIER)?.map(AspIdentifier);
+        // An identifier is unique (3.5.1), so this ASP has restarted and its old association is dead.
+        let is_same = |other: &usize| {
+            *other != index && identifier.is_some() && self.peers[*other].identifier == identifier
+        };
+        if let Some((old, identifier)) = (0..self.peers.len()).find(is_same).zip(identifier) {
+            let association = self.peers[old].association;
+            context.notice(Notice::Replaced(identifier));
+            context.close(association);
+            self.dissociate(association, context);
+            index -= usize::from(old < index);
+        }
         let peer = &mut self.peers[index];
         let was = peer.state();
         acknowledge(peer, request, context);
-        self.changed |= peer.enter(AspState::Inactive, context);
+        self.changed |= peer.set_up(true, context);
+        peer.identifier = identifier;
         match was {
             AspState::Active => refuse(peer, ErrorCode::UNEXPECTED_MESSAGE.into(), &[], context),
-            // 4.3.4.5: a newcomer learns the state of the server, even if it does not change it.
-            AspState::Down => notify(peer, self.server.state.status(), context),
+            // 4.3.4.5: a newcomer learns the state of each server, even if it does not change it.
+            AspState::Down => {
+                for server in &self.servers {
+                    notify(peer, server, server.state.status(), None, context);
+                }
+            }
             AspState::Inactive => {}
         }
+        Ok(())
     }
 
     /// RFC 4666 4.3.4.3.
@@ -107,85 +91,123 @@ impl Link {
         message: &Message<'_>,
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
-        check_context(message, context.config)?;
+        let meant = self.index.meant_by(message, context.config)?;
         let asked = message.word(Tag::TRAFFIC_MODE)?.map(TrafficMode);
-        let settled = context.config.traffic_mode.or(self.server.mode);
-        let mode = asked.or(settled).unwrap_or(TrafficMode::LOADSHARE);
-        if mode.name().is_none() || settled.is_some_and(|settled| settled != mode) {
-            return Err(ErrorCode::UNSUPPORTED_TRAFFIC_MODE.into());
-        }
-        self.server.mode = Some(mode);
+        let mode_of = |id: ServerId| {
+            let settled = context.config.traffic_mode.or(self.servers[id.0].mode);
+            let mode = asked.or(settled).unwrap_or(TrafficMode::LOADSHARE);
+            let fits = mode.name().is_some() && settled.is_none_or(|settled| settled == mode);
+            fits.then_some((id, mode))
+        };
+        let modes: Option<Vec<_>> = meant.into_iter().map(mode_of).collect();
+        let modes = modes.ok_or(ErrorCode::UNSUPPORTED_TRAFFIC_MODE)?;
         acknowledge(&self.peers[index], message, context);
-        for (other, peer) in self.peers.iter_mut().enumerate() {
-            if other != index && mode == TrafficMode::OVERRIDE && peer.state() == AspState::Active {
-                self.changed |= peer.enter(AspState::Inactive, context);
-                notify(peer, Some(Status::ALTERNATE_ASP_ACTIVE), context);
+        let alternate = self.peers[index].identifier;
+        for (id, mode) in modes {
+            let server = &mut self.servers[id.0];
+            server.mode = Some(mode);
+            for (other, peer) in self.peers.iter_mut().enumerate() {
+                let is_overridden = other != index && mode == TrafficMode::OVERRIDE;
+                if is_overridden && peer.set_active(id, false, context) {
+                    self.changed = true;
+                    let status = Some(Status::ALTERNATE_ASP_ACTIVE);
+                    notify(peer, server, status, alternate, context);
+                }
             }
-        }
-        if self.peers[index].enter(AspState::Active, context) {
-            self.changed = true;
-            self.update_server(context);
-            self.offers.tell_troubles(&self.peers[index], context);
+            if self.peers[index].set_active(id, true, context) {
+                self.changed = true;
+                self.update_server(id, None, context);
+                self.servers[id.0].tell_troubles(&self.peers[index], context);
+            }
         }
         Ok(())
     }
 
-    pub(super) fn update_server(&mut self, context: &mut Context<'_>) {
+    /// RFC 4666 3.8.2, 4.3.4.5: the others hear which ASP has failed, and then what follows from it.
+    pub(super) fn report_failure(
+        &mut self,
+        failed: Option<AspIdentifier>,
+        context: &mut Context<'_>,
+    ) {
+        for id in self.index.ids() {
+            for peer in &self.peers {
+                let status = Some(Status::ASP_FAILURE);
+                notify(peer, &self.servers[id.0], status, failed, context);
+            }
+            self.update_server(id, failed, context);
+        }
+    }
+
+    pub(super) fn update_servers(&mut self, context: &mut Context<'_>) {
         if self.stance == Stance::Locked {
             // RFC 4666 4.3.4.2: an acknowledgement that nobody asked for puts an ASP down.
             for peer in &mut self.peers {
-                if peer.enter(AspState::Down, context) {
+                if peer.set_up(false, context) {
                     context.manage(peer.association, Kind::ASP_DOWN_ACK, |_| {});
                 }
             }
         }
-        let state = match (self.state(), self.server.state) {
+        for id in self.index.ids() {
+            self.update_server(id, None, context);
+        }
+    }
+
+    fn update_server(
+        &mut self,
+        id: ServerId,
+        failed: Option<AspIdentifier>,
+        context: &mut Context<'_>,
+    ) {
+        let best = self.state_in(id);
+        let server = &mut self.servers[id.0];
+        let state = match (best, server.state) {
             (AspState::Active, _) => ServerState::Active,
             _ if self.stance == Stance::Locked => ServerState::Down,
             (_, ServerState::Active) => ServerState::Pending,
-            _ if self.server.recovery.is_running() => ServerState::Pending,
+            _ if server.recovery.is_running() => ServerState::Pending,
             (AspState::Inactive, _) => ServerState::Inactive,
             (AspState::Down, _) => ServerState::Down,
         };
-        if state == self.server.state {
+        if state == server.state {
             return;
         }
-        self.server.state = state;
-        self.server.recovery = match state {
+        server.state = state;
+        server.recovery = match state {
             ServerState::Pending => context.clock.start(Timer::Recovery),
             _ => Countdown::STOPPED,
         };
-        self.server.mode.take_if(|_| state != ServerState::Active);
+        server.mode.take_if(|_| state != ServerState::Active);
         self.changed = true;
-        context.notice(Notice::Server(state));
+        context.notice(Notice::Server(server.routing_context, state));
         for peer in &self.peers {
-            notify(peer, state.status(), context);
+            notify(peer, server, state.status(), failed, context);
         }
-        self.release_held(context);
-    }
-
-    pub(super) fn expire_recovery(&mut self, context: &mut Context<'_>) {
-        context.expired(&mut self.server.recovery);
+        self.release_held(id, context);
     }
 
     pub(super) fn give_up_recovery(&mut self, context: &mut Context<'_>) {
-        if self.server.recovery.is_running() {
-            self.server.recovery.stop();
-            self.update_server(context);
+        for id in self.index.ids() {
+            let recovery = &mut self.servers[id.0].recovery;
+            if std::mem::take(recovery).is_running() {
+                self.update_server(id, None, context);
+            }
         }
-    }
-
-    pub fn server_state(&self) -> ServerState {
-        self.server.state
     }
 }
 
-fn notify(peer: &Peer, status: Option<Status>, context: &mut Context<'_>) {
-    let link = context.config;
-    if let Some(status) = status.filter(|_| peer.state() != AspState::Down) {
+fn notify(
+    peer: &Peer,
+    server: &Server,
+    status: Option<Status>,
+    about: Option<AspIdentifier>,
+    context: &mut Context<'_>,
+) {
+    if let Some(status) = status.filter(|_| peer.is_up()) {
         context.manage(peer.association, Kind::NOTIFY, |writer| {
-            writer.word(Tag::STATUS, status.0);
-            write_routing_context(writer, link);
+            writer
+                .word(Tag::STATUS, status.0)
+                .word(Tag::ASP_IDENTIFIER, about.map(|it| it.0))
+                .word(Tag::ROUTING_CONTEXT, server.routing_context.map(|it| it.0));
         });
     }
 }

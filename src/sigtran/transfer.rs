@@ -1,7 +1,9 @@
 //! M3UA's DATA, in and out (RFC 4666 3.3.1, 4.1.1).
 
 use super::management::{Refusal, check_context, write_context};
-use super::{Context, Inbound, Link, Notice, Peer, ServerState};
+use super::server_index::ServerId;
+use super::{Context, Inbound, Link, Notice, Peer, ServerState, Traffic};
+use crate::config::Relation;
 use crate::wire::m3ua::{Label, ProtocolData};
 use crate::wire::sctp::{AssociationId, Stream, StreamCount};
 use crate::wire::ua::{ErrorCode, Kind, Message};
@@ -47,15 +49,24 @@ impl Link {
         message: &Message<'a>,
         context: &mut Context<'_>,
     ) -> Result<Option<Inbound<'a>>, Refusal> {
-        check_context(message, context.config)?;
         let data = ProtocolData::of(message)?;
-        // RFC 4666 1.4.7, unless the peer has no other stream to offer.
-        if stream == Some(Stream::MANAGEMENT) && self.peers[index].streams != StreamCount(1) {
+        let traffic = Traffic::Trunk(Relation::of_received(data.label));
+        let id = match self.index.of(traffic) {
+            Some(id) => {
+                check_context(message, self.servers[id.0].routing_context, context.config)?;
+                Some(id)
+            }
+            None => (self.index.named_in(message, context.config)?).and_then(|mut ids| ids.pop()),
+        };
+        // RFC 4666 1.4.7, unless the peer has no other stream to send on.
+        if stream == Some(Stream::MANAGEMENT) && self.peers[index].streams.inbound != StreamCount(1)
+        {
             return Err(ErrorCode::INVALID_STREAM.into());
         }
-        self.admit_traffic(index, context)?;
-        self.offers
-            .remind(data.label.destination, &mut self.peers[index], context);
+        self.admit_traffic(index, traffic, context)?;
+        if let Some(id) = id {
+            self.servers[id.0].remind(data.label.destination, &mut self.peers[index], context);
+        }
         Ok(Some(Inbound::Data(data)))
     }
 
@@ -67,18 +78,21 @@ impl Link {
         choice: Choice,
         context: &mut Context<'_>,
     ) -> Option<Delivery> {
-        if let Some(peer) = self.choose(choice) {
-            let link = context.config;
-            let stream = peer.streams.traffic_stream(data.label.sls.0.into());
+        let relation = Relation::of_sent(data.label);
+        let id = self.index.of(Traffic::Trunk(relation))?;
+        if let Some(peer) = self.choose(id, choice) {
+            let (link, routing_context) = (context.config, self.servers[id.0].routing_context);
+            let stream = (peer.streams.outbound).traffic_stream(data.label.sls.0.into());
             context.send(peer.association, stream, Kind::DATA, |writer| {
-                write_context(writer, link);
+                write_context(writer, link, routing_context);
                 data.write(writer);
             });
             return Some(Delivery::Sent(peer.association));
         }
-        let holds = self.server.state == ServerState::Pending && self.server.held.len() < MAX_HELD;
+        let server = &mut self.servers[id.0];
+        let holds = server.state == ServerState::Pending && server.held.len() < MAX_HELD;
         holds.then(|| {
-            self.server.held.push(Held {
+            server.held.push(Held {
                 label: data.label,
                 payload: data.payload.into(),
             });
@@ -86,25 +100,26 @@ impl Link {
         })
     }
 
-    fn choose(&self, Choice { key, keep_to }: Choice) -> Option<&Peer> {
-        let kept = self
-            .active_peers()
-            .find(|peer| Some(peer.association) == keep_to);
+    fn choose(&self, id: ServerId, Choice { key, keep_to }: Choice) -> Option<&Peer> {
+        let mut active = self.active_peers(id);
+        let kept = (active.clone()).find(|peer| Some(peer.association) == keep_to);
         kept.or_else(|| {
-            let place = (key as usize).checked_rem(self.active_peers().count())?;
-            self.active_peers().nth(place)
+            let place = (key as usize).checked_rem(active.clone().count())?;
+            active.nth(place)
         })
     }
 
-    /// For messages that have found another way.
-    pub fn take_held(&mut self, is_wanted: impl Fn(Label) -> bool) -> Vec<Held> {
-        let held = &mut self.server.held;
-        held.extract_if(.., |held| is_wanted(held.label)).collect()
+    /// For the messages of a trunk that have found another way.
+    pub fn take_held(&mut self, relation: Relation) -> Vec<Held> {
+        let is_wanted = |held: &mut Held| Relation::of_sent(held.label) == relation;
+        let servers = self.servers.iter_mut();
+        let taken = servers.flat_map(|server| server.held.extract_if(.., is_wanted));
+        taken.collect()
     }
 
     /// Sends what was held, or gives it up, now that the server is no longer pending.
-    pub(super) fn release_held(&mut self, context: &mut Context<'_>) {
-        for held in std::mem::take(&mut self.server.held) {
+    pub(super) fn release_held(&mut self, id: ServerId, context: &mut Context<'_>) {
+        for held in std::mem::take(&mut self.servers[id.0].held) {
             // Only one ASP is active yet.
             let choice = Choice {
                 key: 0,

@@ -11,7 +11,7 @@ use crate::clock::Time;
 use crate::config::{self, Id, LinkId};
 use crate::engine::{Actions, Engine, Event, Layout};
 use crate::sigtran::Output;
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, StreamCount, Streams};
 
 const STREAMS: StreamCount = StreamCount(17);
 const IN_FLIGHT: u32 = 240;
@@ -58,7 +58,7 @@ impl Workload {
             workload.engine.handle(
                 link,
                 association(link),
-                Event::Up(STREAMS),
+                Event::Up(Streams::each_way(STREAMS)),
                 Time::ZERO,
                 &mut workload.actions,
             );

@@ -21,7 +21,7 @@ use crate::engine::{Actions, Engine, Event, Layout, Report};
 use crate::sigtran::Output;
 use crate::wire::isup;
 use crate::wire::q931::Channel;
-use crate::wire::sctp::{AssociationId, StreamCount};
+use crate::wire::sctp::{AssociationId, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message};
 
 /// More steps than this without a pause are an exchange of messages that never ends.
@@ -150,7 +150,7 @@ impl World {
                     self.associations += 1;
                     peer.association = Some(AssociationId(self.associations));
                     peer.urge(scene);
-                    self.tell(link, Event::Up(StreamCount(17)));
+                    self.tell(link, Event::Up(Streams::each_way(StreamCount(17))));
                 }
             }
         }

@@ -10,7 +10,7 @@ use crate::sim::harness::Harness;
 pub use crate::sim::harness::{Queue, Sent};
 use crate::wire::iua::Tei;
 use crate::wire::octets;
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, StreamCount, Streams};
 use crate::wire::ua::{Kind, Tag};
 
 pub type Rig = Harness;
@@ -46,7 +46,7 @@ impl Rig {
 
     /// A new association, which from now on is the one that messages on this link come by.
     pub fn connect(&mut self, link: &str, streams: u16) -> AssociationId {
-        self.associate(self.link(link), StreamCount(streams))
+        self.associate(self.link(link), Streams::each_way(StreamCount(streams)))
     }
 
     pub fn association(&self, link: LinkId) -> Option<AssociationId> {

@@ -1,34 +1,46 @@
 //! Whom a listener admits.
 
+use std::io;
 use std::net::IpAddr;
 
-use ipnet::IpNet;
-
 use super::Reason;
+use crate::config::endpoint::Allow;
 
 pub const MAX_ASSOCIATIONS: usize = 64;
 
 pub struct Admission {
-    allow: Vec<IpNet>,
+    allow: Allow,
 }
 
 impl Admission {
-    pub fn new(allow: &[IpNet]) -> Self {
+    pub fn new(allow: &Allow) -> Self {
         Self {
-            allow: allow.to_vec(),
+            allow: allow.clone(),
         }
     }
 
     pub fn allows(&self, address: IpAddr) -> bool {
-        let address = address.to_canonical();
-        self.allow.iter().any(|network| network.contains(&address))
+        let (address, networks) = (address.to_canonical(), self.allow.networks());
+        networks.iter().any(|network| network.contains(&address))
     }
 
-    /// Every home of the peer must be allowed: SCTP takes packets from each of them, and sends
-    /// traffic to any of them when the primary path fails (RFC 9260 6.4).
-    pub fn admit(&self, homes: &[IpAddr], associations: usize) -> Result<(), Reason> {
-        if let Some(stranger) = homes.iter().find(|&&home| !self.allows(home)) {
-            return Err(Reason::NotAllowed(stranger.to_canonical()));
+    /// `listed` gives the addresses of a multi-homed peer.
+    pub fn admit(
+        &self,
+        source: IpAddr,
+        listed: impl FnOnce() -> io::Result<Vec<IpAddr>>,
+        associations: usize,
+    ) -> Result<(), Reason> {
+        let listed = match self.allow {
+            Allow::EveryAddress(_) => listed()?,
+            Allow::Source(_) => Vec::new(),
+        };
+        let addresses = listed.iter().chain([&source]).map(IpAddr::to_canonical);
+        let mut missing: Vec<_> = addresses.filter(|it| !self.allows(*it)).collect();
+        missing.sort_unstable();
+        missing.dedup();
+        if !missing.is_empty() {
+            return Err(Reason::NotAllowed(missing));
         }
         if associations >= MAX_ASSOCIATIONS {
             return Err(Reason::TooManyAssociations);

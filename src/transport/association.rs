@@ -11,7 +11,7 @@ use std::time::Duration;
 use tokio::sync::Notify;
 
 use super::Batch;
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, Streams};
 
 pub const QUEUE_OCTETS: usize = 4 * 1024 * 1024;
 /// How long a closing association may take to deliver its queue before it is aborted.
@@ -25,12 +25,12 @@ pub struct QueueFull;
 pub struct Association {
     id: AssociationId,
     peer: SocketAddr,
-    streams: StreamCount,
+    streams: Streams,
     outbox: Rc<Outbox>,
 }
 
 impl Association {
-    pub(super) fn new(peer: SocketAddr, streams: StreamCount, outbox: Rc<Outbox>) -> Self {
+    pub(super) fn new(peer: SocketAddr, streams: Streams, outbox: Rc<Outbox>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         Self {
             id: AssociationId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
@@ -48,7 +48,7 @@ impl Association {
         self.peer
     }
 
-    pub fn streams(&self) -> StreamCount {
+    pub fn streams(&self) -> Streams {
         self.streams
     }
 
@@ -56,7 +56,7 @@ impl Association {
     ///
     /// Once the association has ended the message is discarded: its `Down` is on the way.
     pub fn send(&self, stream: Stream, message: &[u8]) -> Result<(), QueueFull> {
-        let last = self.streams.0.saturating_sub(1);
+        let last = self.streams.outbound.0.saturating_sub(1);
         self.outbox.push(Stream(stream.0.min(last)), message)
     }
 

@@ -78,8 +78,11 @@ pub enum Reason {
     ProtocolViolation,
     #[error("the built-in SCTP stack failed")]
     StackFault,
-    #[error("the peer's address {0} is not in the allow list")]
-    NotAllowed(IpAddr),
+    #[error(
+        "not every address of the peer is allowed; if you trust it, add {} to allow",
+        .0.iter().map(IpAddr::to_string).collect::<Vec<_>>().join(", ")
+    )]
+    NotAllowed(Vec<IpAddr>),
     #[error("the listener already has {MAX_ASSOCIATIONS} associations")]
     TooManyAssociations,
     #[error(transparent)]

@@ -4,7 +4,7 @@
 //! - It cannot set `SCTP_NODELAY`, the RTO, the heartbeat or the retransmission limits, and hides
 //!   the descriptor of a socket that is not yet connected, so binding and connecting are here too.
 //! - Its receive stops at 4,096 octets and ignores `MSG_EOR`, so a long message looks like two.
-//! - Its send takes the payload by value, loses it when the buffer is full, and cannot bundle.
+//! - Its send takes the payload by value, and loses it when the buffer is full.
 #![allow(unsafe_code)]
 
 use std::io::{self, IoSlice};
@@ -142,13 +142,15 @@ fn set_option<T: ?Sized>(socket: &Socket, option: c_int, value: &T) -> io::Resul
     }
 }
 
-/// Sends one whole message or none. With `more`, the kernel waits to bundle it with the next.
+/// Sends one whole message or none.
+///
+/// Never with `MSG_MORE`. Linux then holds back all that is queued, if it is less than a packet,
+/// until a later send succeeds; and none does once the held messages have filled the send buffer.
 pub fn send(
     socket: &Socket,
     stream: Stream,
     protocol: PayloadProtocol,
     message: &[u8],
-    more: bool,
 ) -> io::Result<usize> {
     type Info = Control<sctp_sndinfo>;
     let mut control = [0; size_of::<Info>()];
@@ -170,8 +172,7 @@ pub fn send(
 
     let buffers = [IoSlice::new(message)];
     let header = MsgHdr::new().with_buffers(&buffers).with_control(&control);
-    let bundle = if more { libc::MSG_MORE } else { 0 };
-    socket.sendmsg(&header, libc::MSG_NOSIGNAL | bundle)
+    socket.sendmsg(&header, libc::MSG_NOSIGNAL)
 }
 
 pub struct Piece {

@@ -1,18 +1,53 @@
 //! What IUA (RFC 4233, RFC 5133) adds to the common format: the address of a data link.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
-use super::Error;
 use super::ua::{Message, Tag, Writer};
+use super::{Error, Problem};
 
 /// An interface identifier (RFC 4233 3.2): it borrows its text from a message or the configuration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Interface<'a> {
     Integer(u32),
     Text(&'a [u8]),
 }
 
-impl Interface<'_> {
+impl<'a> Interface<'a> {
+    fn from_text(mut text: &'a [u8]) -> Self {
+        // Gateways written in C send the terminator, or count the padding.
+        while let [rest @ .., 0] = text {
+            text = rest;
+        }
+        Self::Text(text)
+    }
+
+    /// Those that a Notify or an ASP traffic maintenance message names (RFC 4233 3.3.2.5).
+    pub fn all_in(message: &Message<'a>) -> Result<Vec<RangeInclusive<Self>>, Error> {
+        let integer = |octets: &[u8; 4]| Self::Integer(u32::from_be_bytes(*octets));
+        let mut named = Vec::new();
+        for (tag, value) in message.parameters() {
+            match (tag, value.as_chunks()) {
+                (Tag::INTERFACE_TEXT, _) => {
+                    named.push(Self::from_text(value)..=Self::from_text(value));
+                }
+                (Tag::INTERFACE_INTEGER, (all, [])) => {
+                    named.extend(all.iter().map(|one| integer(one)..=integer(one)));
+                }
+                (Tag::INTERFACE_RANGE, (all, [])) if all.len() % 2 == 0 => {
+                    let (pairs, _) = all.as_chunks();
+                    let range = |[start, stop]: &[_; 2]| integer(start)..=integer(stop);
+                    named.extend(pairs.iter().map(range));
+                }
+                (Tag::INTERFACE_INTEGER | Tag::INTERFACE_RANGE, _) => {
+                    return Err(message.fault(tag, value, Problem::Length));
+                }
+                _ => {}
+            }
+        }
+        Ok(named)
+    }
+
     /// RFC 4233 1.5.3: all that concerns one interface keeps to one stream.
     pub fn stream_key(self) -> u32 {
         match self {
@@ -72,14 +107,8 @@ impl<'a> Address<'a> {
         let interface = match message.word(Tag::INTERFACE_INTEGER)? {
             Some(integer) => Interface::Integer(integer),
             None => {
-                let mut text = message
-                    .find(Tag::INTERFACE_TEXT)
-                    .ok_or_else(|| message.missing(Tag::INTERFACE_INTEGER))?;
-                // Gateways written in C send the terminator, or count the padding.
-                while let [rest @ .., 0] = text {
-                    text = rest;
-                }
-                Interface::Text(text)
+                let text = message.find(Tag::INTERFACE_TEXT);
+                Interface::from_text(text.ok_or_else(|| message.missing(Tag::INTERFACE_INTEGER))?)
             }
         };
         let [sapi, tei, ..] = message.required_word(Tag::DLCI)?.to_be_bytes();

@@ -56,8 +56,24 @@ code_points! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RoutingContext(pub u32);
+
+/// RFC 4666 3.4.4. Only national networks have more than one level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CongestionLevel(pub u8);
+
+impl CongestionLevel {
+    pub const NONE: Self = Self(0);
+    pub const LOWEST: Self = Self(1);
+    const HIGHEST: Self = Self(3);
+
+    /// An SCON without a level says only that there is congestion.
+    pub fn of(message: &Message<'_>) -> Result<Self, Error> {
+        let level = message.word(Tag::CONGESTION_LEVEL)?.map(u32::to_be_bytes);
+        Ok(level.map_or(Self::LOWEST, |[.., level]| Self(level).min(Self::HIGHEST)))
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NetworkAppearance(pub u32);

@@ -23,7 +23,23 @@ impl Stream {
     pub const MANAGEMENT: Self = Self(0);
 }
 
-/// How many outbound streams an association negotiated.
+/// What an association has negotiated. The two directions need not be alike (RFC 9260 5.1.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Streams {
+    pub inbound: StreamCount,
+    pub outbound: StreamCount,
+}
+
+impl Streams {
+    pub const fn each_way(count: StreamCount) -> Self {
+        Self {
+            inbound: count,
+            outbound: count,
+        }
+    }
+}
+
+/// How many streams there are in one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StreamCount(pub u16);
 

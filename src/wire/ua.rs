@@ -8,7 +8,7 @@ use nom::number::complete::{be_u16, be_u32, u8};
 use super::error::{Parsed, fail, field, offset_of, run};
 use super::{Error, Problem};
 
-const VERSION: u8 = 1;
+pub const VERSION: u8 = 1;
 pub const HEADER_LEN: usize = 8;
 pub const PARAMETER_HEADER_LEN: usize = 4;
 
@@ -77,6 +77,7 @@ code_points! {
         DLCI = 0x0005,
         ROUTING_CONTEXT = 0x0006,
         DIAGNOSTIC = 0x0007,
+        INTERFACE_RANGE = 0x0008,
         HEARTBEAT_DATA = 0x0009,
         TRAFFIC_MODE = 0x000b,
         ERROR_CODE = 0x000c,
@@ -261,7 +262,7 @@ fn parameter(start: &[u8]) -> Parsed<'_, (Tag, &[u8])> {
     Ok((input, (Tag(tag), value)))
 }
 
-fn padding(length: usize) -> usize {
+pub fn padding(length: usize) -> usize {
     length.next_multiple_of(4) - length
 }
 
@@ -289,6 +290,15 @@ impl<'b> Writer<'b> {
         match value.into() {
             Some(value) => self.parameter(tag, &value.to_be_bytes()),
             None => self,
+        }
+    }
+
+    /// One parameter that lists 32-bit values, or nothing if there are none.
+    pub fn words(&mut self, tag: Tag, values: impl IntoIterator<Item = u32>) -> &mut Self {
+        let octets: Vec<_> = values.into_iter().flat_map(u32::to_be_bytes).collect();
+        match octets.is_empty() {
+            true => self,
+            false => self.parameter(tag, &octets),
         }
     }
 

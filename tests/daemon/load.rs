@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 use serde_json::Value;
 
 use crate::process::Daemon;
-use crate::{CONFIG, eventually};
+use crate::{CONFIG, assert_says, eventually};
 
 const RELAY_ANSWERED: &str =
     r#"lineid_isup_messages_total{direction="sent",trunk="home",type="ANM"}"#;
@@ -120,4 +120,15 @@ fn the_circuits_of_an_access_come_back_in_step_after_a_crash() {
         (&30.into(), &30.into())
     );
     eventually("no call", || (channels(&daemon, "busy") == 0).then_some(()));
+}
+
+#[test]
+fn a_link_that_cannot_come_up_is_named_with_the_reason() {
+    let mut daemon = start(&CONFIG.replace("link.stp = {", "link.stp = { role = 'sg',"));
+    daemon.ctl("block link stp");
+    let said = daemon.exits(1, "load --wait 2s");
+    assert_says(&said, r#"link "stp" did not become active"#);
+    assert_says(&said, "the peer reports MANAGEMENT BLOCKING");
+    daemon.stop();
+    assert_says(&daemon.exits(1, "load --wait 1s"), "refused the connection");
 }

@@ -28,13 +28,14 @@ pub fn link(link: &Link) -> Item<'_> {
     let mode = match &link.endpoint.mode {
         Mode::Connect { remote, .. } => format!("connects to {}", listed(remote)),
         Mode::Listen { local, allow } => {
-            format!("listens on {} for {}", listed(local), listed(allow))
+            format!(
+                "listens on {} for {}",
+                listed(local),
+                listed(allow.networks())
+            )
         }
     };
-    let context = match link.routing_context {
-        Some(RoutingContext(context)) => format!("; routing context {context}"),
-        None => String::new(),
-    };
+    let context = routing_context(link.routing_context);
     let headline = format!("{protocol} {role} over {transport}; {mode}{context}");
     line("link", &link.name, headline)
 }
@@ -51,7 +52,8 @@ pub fn trunk<'a>(trunk: &'a Trunk, config: &Config) -> Item<'a> {
         Some(agreement) => format!("agreement {}", config.agreements.name(agreement)),
         None => "no agreement, so even restricted numbers pass".to_owned(),
     };
-    let headline = format!("{network}, from {local} to {remote} by {links}; {agreement}");
+    let context = routing_context(trunk.routing_context);
+    let headline = format!("{network}, from {local} to {remote} by {links}{context}; {agreement}");
     line("trunk", &trunk.name, headline)
 }
 
@@ -61,6 +63,11 @@ pub fn relay<'a>(relay: &'a Relay, config: &Config) -> Item<'a> {
         [0, relay.offset].map(|offset| listed(relay.cics.iter().map(|run| moved(run, offset))));
     let headline = format!("CICs {here} of {first} are {there} of {second}");
     line("relay", &relay.name, headline)
+}
+
+fn routing_context(context: Option<RoutingContext>) -> String {
+    let words = |RoutingContext(context)| format!("; routing context {context}");
+    context.map(words).unwrap_or_default()
 }
 
 fn line<'a>(kind: &'static str, name: &'a str, headline: String) -> Item<'a> {

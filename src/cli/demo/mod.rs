@@ -24,6 +24,8 @@ use cases::{CASES, Case};
 use ladder::Ladder;
 
 const PATIENCE: Duration = Duration::from_secs(30);
+/// On loopback, a link that is not active by then will not become so.
+const LINK_PATIENCE: Duration = Duration::from_secs(8);
 const MAX_DECISIONS: usize = 64;
 
 /// Place a few calls through the real daemon, and show what the rules do to them
@@ -102,6 +104,8 @@ impl Demo {
         });
         let mut testbed = testbed.map_err(Failure::at_run_time)?;
         testbed.tapped = Some(Vec::new());
+        let links = testbed.await_links(LINK_PATIENCE).await;
+        links.map_err(Failure::at_run_time)?;
         let lanes: Vec<_> = testbed.far_ends.lanes().map(|(id, ..)| id).collect();
         testbed
             .come_into_service(&lanes, PATIENCE)

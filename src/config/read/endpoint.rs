@@ -7,7 +7,7 @@ use ipnet::IpNet;
 use super::address::{self, Listeners};
 use super::scalar::{duration, one_of, within};
 use super::section::{Checked, Parsed, Section};
-use crate::config::endpoint::{Endpoint, Mode, SctpSettings, Transport};
+use crate::config::endpoint::{Allow, Endpoint, Mode, SctpSettings, Transport};
 use crate::config::fault::Objection;
 use crate::config::limits;
 use crate::wire::sctp::StreamCount;
@@ -116,10 +116,10 @@ fn listening(
     const CURE: &str = r#"name the peers that may connect, as in allow = ["203.0.113.8/30"]"#;
     let allow = match allow {
         Some(allow) if allow.is_empty() => return Err(section.fault("allow", "is empty", CURE)),
-        Some(allow) => allow,
+        Some(allow) => Allow::EveryAddress(allow),
         None if local.iter().all(|home| home.ip().is_loopback()) => {
             let loopback = ["127.0.0.0/8", "::1/128"];
-            loopback.into_iter().flat_map(str::parse).collect()
+            Allow::Source(loopback.into_iter().flat_map(str::parse).collect())
         }
         None => {
             let problem = "is needed beyond loopback, since SIGTRAN has no authentication";

@@ -24,6 +24,7 @@ const HEARTBEAT: Duration = Duration::from_secs(5);
 pub struct Links<'a> {
     pub names: Names<'a, LinkId>,
     protocols: Table<LinkId, Protocol>,
+    without_context: Vec<LinkId>,
 }
 
 impl<'a> Links<'a> {
@@ -31,15 +32,25 @@ impl<'a> Links<'a> {
         names: Names<'a, LinkId>,
         listeners: &mut Listeners,
     ) -> (Self, Table<LinkId, Link>) {
-        let mut protocols = Table::default();
+        let (mut protocols, mut without_context) = (Table::default(), Vec::new());
         let table = names.read(|id, name, section| {
             let protocol = section.required("protocol", r#""m3ua" or "iua""#, one_of(PROTOCOLS));
             if let Ok(protocol) = protocol {
                 protocols.insert(id, protocol);
             }
+            without_context.extend((!section.has("routing_context")).then_some(id));
             link(name, section, protocol, listeners)
         });
-        (Self { names, protocols }, table)
+        let known = Self {
+            names,
+            protocols,
+            without_context,
+        };
+        (known, table)
+    }
+
+    pub fn lacks_context(&self, id: LinkId) -> bool {
+        self.without_context.contains(&id)
     }
 
     pub fn resolve(&self, name: &str, wanted: Protocol) -> Parsed<Checked<LinkId>> {

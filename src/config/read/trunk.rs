@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::link::Links;
 use super::names::Names;
-use super::scalar::{call_rate, flag, one_of};
+use super::scalar::{call_rate, flag, identifier, one_of};
 use super::section::{Checked, Parsed, Section};
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
 use crate::config::{AgreementId, LinkId, Protocol, Relation, Table, Trunk, TrunkId};
-use crate::wire::m3ua::{NetworkIndicator, PointCode};
+use crate::wire::m3ua::{NetworkIndicator, PointCode, RoutingContext};
 
 const NETWORKS: &[(&str, NetworkIndicator)] = &[
     ("national", NetworkIndicator::NATIONAL),
@@ -33,8 +33,13 @@ impl<'a> Trunks<'a> {
         agreements: &Names<'_, AgreementId>,
     ) -> (Self, Table<TrunkId, Trunk>) {
         let (mut relations, mut owners) = (Table::default(), FxHashMap::default());
+        let mut first_trunks = FxHashMap::default();
         let table = names.read(|id, name, section| {
-            let links = own_links(section, links);
+            let own = own_links(section, links);
+            let routing_context = section.optional("routing_context", identifier);
+            for link in own.iter().flatten().filter(|id| links.lacks_context(**id)) {
+                check_contexts(&mut first_trunks, section, *link);
+            }
             let network = section.or(
                 "network_indicator",
                 NetworkIndicator::NATIONAL,
@@ -46,12 +51,13 @@ impl<'a> Trunks<'a> {
             let request_calling_number = section.or("request_calling_number", false, flag);
             let max_call_rate = section.optional("max_call_rate", call_rate);
             relations.insert(id, relation?);
-            let links = links?;
+            let links = own?;
             claim(&mut owners, section, &links, relation?);
             Ok(Trunk {
                 name,
                 links,
                 relation: relation?,
+                routing_context: routing_context?.map(RoutingContext),
                 agreement: agreement?,
                 send_ucic: send_ucic?,
                 request_calling_number: request_calling_number?,
@@ -130,6 +136,24 @@ fn claim(
                 return;
             }
         }
+    }
+}
+
+/// RFC 4666 3.3.1: where an association carries several routing contexts, all DATA must name one.
+fn check_contexts(
+    first_trunks: &mut FxHashMap<LinkId, (String, bool)>,
+    section: &Section<'_>,
+    link: LinkId,
+) {
+    let has_own = section.has("routing_context");
+    let first = first_trunks.entry(link);
+    let (first, first_has_own) = first.or_insert_with(|| (section.label(), has_own));
+    if has_own != *first_has_own {
+        section.fault(
+            "routing_context",
+            format!("only one of this trunk and {first} has one, and they share a link"),
+            "give each of them one, or give the link one",
+        );
     }
 }
 

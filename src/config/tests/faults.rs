@@ -72,6 +72,7 @@ fn one_mistake_is_one_fault() {
         link.stp: sctp.rto_min = '2s' => rto_min: is out of order
         link.gateway: role = 'sg' => always the ASP
         link.gateway: routing_context = 1 => IUA has no routing context
+        trunk.core: routing_context = 1 => trunk.abroad.routing_context: only one of this trunk and trunk.core
         link.gateway: withdraw = true => is for M3UA links
         timers: t7 = 0 => is zero
         timers: t7 = '25h' => longer than a day

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::config::endpoint::{Mode, SctpSettings, Transport};
+use crate::config::endpoint::{Allow, Mode, SctpSettings, Transport};
 use crate::config::{AspIdentifier, Interface, Line, LogFormat, Role, Timer, Timers};
 use crate::identity::{
     FailedScreening, HomeAction, NumberOrder, RestrictedCoding, Restriction, Sending, Unmarked,
@@ -133,7 +133,10 @@ fn a_loopback_listener_admits_loopback_and_waits() {
     assert_eq!(link.role, Role::Ipsp { initiates: false });
     let mode = Mode::Listen {
         local: vec!["127.0.0.1:0".parse().unwrap()],
-        allow: vec!["127.0.0.0/8".parse().unwrap(), "::1/128".parse().unwrap()],
+        allow: Allow::Source(vec![
+            "127.0.0.0/8".parse().unwrap(),
+            "::1/128".parse().unwrap(),
+        ]),
     };
     assert_eq!(link.endpoint.mode, mode);
 }

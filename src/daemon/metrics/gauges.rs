@@ -73,7 +73,11 @@ fn trunks(survey: &Survey, scrape: &Scrape) -> Result<()> {
     for (id, trunk) in survey.engine.trunks.iter() {
         let name = survey.config().trunks.name(id);
         scrape.gauge(table::TRUNK_AVAILABLE, &[name], trunk.is_available())?;
-        scrape.gauge(table::TRUNK_CONGESTED, &[name], trunk.standing.congested)?;
+        scrape.gauge(
+            table::TRUNK_CONGESTED,
+            &[name],
+            trunk.standing.is_congested(),
+        )?;
         for state in REACHES.map(Reach::name) {
             let holds = trunk.standing.reach.name() == state;
             scrape.gauge(table::TRUNK_ROUTE, &[name, state], holds)?;

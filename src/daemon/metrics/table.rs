@@ -56,7 +56,7 @@ families! {
     LINK_ERRORS Counter "lineid_link_errors_total" ["link", "direction", "code"]
         "M3UA and IUA Error messages."
     LINK_EVENTS Counter "lineid_link_events_total" ["link", "event"]
-        "What happened to associations: up, down, connect_failed, refused or peer_silent."
+        "What happened to associations: up, down, connect_failed, refused, peer_silent or replaced."
 
     TRUNK_AVAILABLE Gauge "lineid_trunk_available" ["trunk"]
         "1 if a call can go to the far exchange."

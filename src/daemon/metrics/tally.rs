@@ -183,9 +183,13 @@ impl Tally {
             Notice::ErrorSent(code) => Count::LinkError(Way::Sent, Some(code)),
             Notice::Malformed(error) => Count::Discarded(Discard::Malformed(error).name()),
             Notice::HeldMessageLost => Count::Discarded(Discard::NoRoute.name()),
+            Notice::Replaced(_) => Count::LinkEvent("replaced"),
             Notice::PeerSilent => Count::LinkEvent("peer_silent"),
             Notice::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            Notice::Asp(..) | Notice::Server(_) | Notice::Destination(..) | Notice::Notified(_) => {
+            Notice::Asp(..)
+            | Notice::Server(..)
+            | Notice::Destination(..)
+            | Notice::Notified(_) => {
                 return;
             }
         };

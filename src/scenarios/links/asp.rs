@@ -342,3 +342,93 @@ fn an_asp_takes_no_request_that_is_for_a_gateway() {
     }
     rig.finish();
 }
+
+/// RFC 4666 4.3.4.3.1, 4.3.4.4.1.
+#[test]
+fn an_ipsp_follows_a_peer_that_goes_away_and_asks_to_come_back() {
+    for (away, back) in [
+        ((INACTIVE, INACTIVE_ACK), &[(ACTIVE, ACTIVE_ACK)][..]),
+        ((DOWN, DOWN_ACK), &[(UP, UP_ACK), (ACTIVE, ACTIVE_ACK)]),
+    ] {
+        let mut rig = Rig::in_service(&with(TRANSIT, "link.stp", r#"role = "ipsp""#));
+        rig.say("stp", away.0, "");
+        rig.hear("stp", away.1, "");
+        rig.refuses_call("far", 1, 38);
+        for (request, answer) in back {
+            rig.sent.clear();
+            rig.say("stp", request, "");
+            rig.hear("stp", answer, "");
+        }
+        rig.relays("core", "far", &iam(1));
+        rig.relays("far", "core", &release(1, 17));
+        rig.say("stp", ACTIVE_ACK, "");
+        rig.finish();
+    }
+}
+
+#[test]
+fn blocking_takes_back_an_unanswered_asp_active_at_once() {
+    for is_answered_late in [false, true] {
+        let mut rig = asking();
+        block(&mut rig, true);
+        rig.hear("stp", INACTIVE, "");
+        if is_answered_late {
+            rig.say("stp", ACTIVE_ACK, "");
+            rig.say("stp", INACTIVE_ACK, "");
+        } else {
+            rig.wait(2.0);
+        }
+        rig.hear("stp", DOWN, "");
+        rig.say("stp", DOWN_ACK, "");
+        rig.finish();
+    }
+}
+
+#[test]
+fn blocking_takes_back_an_unanswered_asp_up_at_once() {
+    let mut rig = connected("");
+    rig.hear("stp", UP, "");
+    block(&mut rig, true);
+    rig.hear("stp", DOWN, "");
+    rig.say("stp", UP_ACK, "");
+    rig.say("stp", DOWN_ACK, "");
+    rig.finish();
+}
+
+/// RFC 4666 1.4.7.
+#[test]
+fn data_on_stream_0_is_excused_only_from_a_peer_that_has_no_other() {
+    for (inbound, outbound, is_excused) in [(1, 17, true), (17, 1, false)] {
+        let mut rig = Rig::new(TRANSIT);
+        rig.bring_up("partner");
+        let [inbound, outbound] = [inbound, outbound].map(StreamCount);
+        rig.associate(rig.link("stp"), Streams { inbound, outbound });
+        rig.say("stp", UP_ACK, "");
+        rig.say("stp", ACTIVE_ACK, "");
+        rig.sent.clear();
+        rig.manage("stp", &message(DATA, &from_core(&iam(1))));
+        match is_excused {
+            true => drop(rig.expect_isup("far", &iam(1))),
+            false => rig.hear_error("stp", 9),
+        }
+        rig.finish();
+    }
+}
+
+#[test]
+fn a_defect_while_a_link_is_woken_does_not_stop_its_timers() {
+    let mut rig = asking();
+    rig.cut("partner");
+    // The one waking that is due has to repeat ASP Active.
+    rig.now = rig.now + std::time::Duration::from_secs(60);
+    rig.act(|engine, now, actions| {
+        actions.outbox.is_broken = true;
+        engine.wake(now, actions);
+    });
+    assert!(rig.reports.contains(&Report::InternalFault));
+    rig.expect_nothing();
+    rig.wait(1.0);
+    rig.hear("stp", ACTIVE, "");
+    rig.wait(2.0);
+    rig.hear("stp", ACTIVE, "");
+}

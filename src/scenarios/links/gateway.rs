@@ -194,6 +194,7 @@ fn in_load_share_a_circuit_moves_to_a_new_asp_only_after_a_pause() {
     rig.wait(1.0);
     assert_eq!(share_of_first(&mut rig), 8);
     rig.cut("stp");
+    rig.hear("stp", NOTIFY, ASP_FAILURE);
     assert_eq!(share_of_first(&mut rig), 16);
     rig.finish();
 }
@@ -204,6 +205,7 @@ fn traffic_is_held_in_order_for_an_asp_that_takes_over_within_t_r() {
     let spare = join(&mut rig, None);
     join(&mut rig, Some(""));
     rig.cut("stp");
+    rig.hear("stp", NOTIFY, ASP_FAILURE);
     rig.hear("stp", NOTIFY, AS_PENDING);
     let held = [release(1, 16), iam(2), release(2, 16)];
     held.iter().for_each(|isup| rig.isup("far", isup));
@@ -246,4 +248,76 @@ fn a_reload_that_changes_the_role_leaves_no_server_pending() {
     rig.wait(10.0);
     rig.isup("far", &rlc(1));
     assert_eq!(rig.discards(), ["no_route"]);
+}
+
+fn identifier(asp: u32) -> String {
+    format!("0011 0008 {asp:08x}")
+}
+
+fn join_as(rig: &mut Rig, asp: u32, mode: Option<&str>) -> AssociationId {
+    let association = rig.connect("stp", 17);
+    rig.say("stp", UP, &identifier(asp));
+    if let Some(mode) = mode {
+        rig.say("stp", ACTIVE, mode);
+    }
+    rig.sent.clear();
+    association
+}
+
+/// RFC 4666 3.8.2.
+#[test]
+fn the_asp_that_is_overridden_is_told_by_whom() {
+    let mut rig = gateway(&format!("{SG}\nrouting_context = 7"));
+    let first = join_as(&mut rig, 11, Some(OVERRIDE));
+    join_as(&mut rig, 12, None);
+    rig.say("stp", ACTIVE, OVERRIDE);
+    rig.hear("stp", ACTIVE_ACK, OVERRIDE);
+    let notify = format!("{ALTERNATE_ASP_ACTIVE} {} {CONTEXT_7}", identifier(12));
+    assert_eq!(rig.hear("stp", NOTIFY, &notify).association, first);
+    rig.finish();
+}
+
+/// RFC 4666 3.8.2, 4.3.4.5.
+#[test]
+fn the_other_asps_are_told_which_one_has_failed() {
+    for (mode_of_other, statuses) in [
+        (Some(LOADSHARE), &[ASP_FAILURE][..]),
+        (None, &[ASP_FAILURE, AS_PENDING]),
+    ] {
+        let mut rig = gateway(SG);
+        let other = join_as(&mut rig, 11, mode_of_other);
+        join_as(&mut rig, 12, Some(LOADSHARE));
+        rig.cut("stp");
+        for status in statuses {
+            let notify = rig.hear("stp", NOTIFY, &format!("{status} {}", identifier(12)));
+            assert_eq!(notify.association, other);
+        }
+        rig.expect_nothing();
+    }
+}
+
+#[test]
+fn an_asp_that_went_down_in_order_has_not_failed() {
+    let mut rig = gateway(SG);
+    join_as(&mut rig, 11, Some(LOADSHARE));
+    join_as(&mut rig, 12, Some(LOADSHARE));
+    rig.say("stp", DOWN, "");
+    rig.hear("stp", DOWN_ACK, "");
+    rig.cut("stp");
+    rig.finish();
+}
+
+#[test]
+fn an_asp_that_comes_up_again_replaces_its_old_association() {
+    let mut rig = gateway(SG);
+    let dead = join_as(&mut rig, 11, Some(LOADSHARE));
+    let other = join_as(&mut rig, 12, Some(LOADSHARE));
+    let new = join_as(&mut rig, 11, Some(LOADSHARE));
+    assert_eq!(rig.closed, [dead]);
+    let mut used: Vec<_> = (1..=16)
+        .map(|cic| rig.relays("far", "core", &rlc(cic)).association)
+        .collect();
+    used.sort_unstable();
+    assert_eq!(used, [[other; 8], [new; 8]].concat());
+    rig.finish();
 }

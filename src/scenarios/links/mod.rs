@@ -1,10 +1,12 @@
 //! Links, routes and relays. A test named like `aspsm_v_002` is that case of ETSI TS 102 381.
 
 mod asp;
+mod contexts;
 mod cost;
 mod destinations;
 mod gateway;
 mod groups;
+mod interfaces;
 mod iua;
 mod offers;
 mod overload;
@@ -20,9 +22,9 @@ use crate::config;
 use crate::engine::{Discard, Event, Layout, Report};
 use crate::sigtran::AspState;
 use crate::testing::Rig;
-use crate::testing::rig::Sent;
+use crate::testing::rig::{Queue, Sent};
 use crate::wire::octets;
-use crate::wire::sctp::{AssociationId, Stream};
+use crate::wire::sctp::{AssociationId, Stream, StreamCount, Streams};
 
 /// Joins the exchange 100, to which we are 300, and the exchange 200, to which we are 400.
 const TRANSIT: &str = r#"
@@ -80,6 +82,7 @@ const AS_INACTIVE: &str = "000d 0008 0001 0002";
 const AS_ACTIVE: &str = "000d 0008 0001 0003";
 const AS_PENDING: &str = "000d 0008 0001 0004";
 const ALTERNATE_ASP_ACTIVE: &str = "000d 0008 0002 0002";
+const ASP_FAILURE: &str = "000d 0008 0002 0003";
 
 const OVERRIDE: &str = "000b 0008 00000001";
 const LOADSHARE: &str = "000b 0008 00000002";

@@ -165,3 +165,58 @@ fn a_point_code_that_stands_for_two_partners_outlasts_one() {
     rig.say("partner", DUNA, &affected(201));
     rig.hear("stp", DUNA, &affected(300));
 }
+
+/// RFC 4666 3.4.4.
+#[test]
+fn congestion_is_passed_on_with_its_level_in_a_national_network() {
+    let mut rig = gateway();
+    for level in [2, 3, 1, 0] {
+        rig.say("partner", SCON, &congestion(200, level));
+        rig.hear("stp", SCON, &congestion(300, level));
+    }
+    rig.finish();
+}
+
+#[test]
+fn congestion_has_no_level_and_no_announced_end_in_the_international_network() {
+    let keys = "network_indicator = \"international\"\nagreement = \"overseas\"";
+    let config = with(&with(TRANSIT, "link.stp", SG), "trunk.core", keys);
+    let mut rig = Rig::in_service(&(config + "[agreement.overseas]\nboundary = \"international\""));
+    rig.say("partner", SCON, &congestion(200, 2));
+    rig.hear("stp", SCON, &affected(300));
+    rig.say("partner", SCON, &congestion(200, 3));
+    rig.say("stp", DAUD, &affected(300));
+    rig.hear("stp", SCON, &affected(300));
+    rig.hear("stp", DAVA, &affected(300));
+    rig.say("partner", SCON, &congestion(200, 0));
+    rig.finish();
+}
+
+/// RFC 4666 4.5.3.
+#[test]
+fn congestion_that_each_audit_confirms_has_no_end_until_one_does_not() {
+    for last_answer in [Some(DAVA), None] {
+        let mut rig = gateway();
+        rig.say("partner", SCON, &affected(200));
+        rig.hear("stp", SCON, &congestion(300, 1));
+        for answers in [[SCON, DAVA], [DAVA, SCON], [SCON, DAVA]] {
+            rig.wait(5.0);
+            rig.hear("partner", DAUD, &affected(200));
+            for kind in answers {
+                rig.wait(0.1);
+                rig.say("partner", kind, &affected(200));
+            }
+            rig.expect_nothing();
+        }
+        rig.wait(5.0);
+        rig.hear("partner", DAUD, &affected(200));
+        rig.expect_nothing();
+        match last_answer {
+            Some(kind) => rig.say("partner", kind, &affected(200)),
+            None => rig.wait(1.8),
+        }
+        rig.wait(0.2);
+        rig.hear("stp", SCON, &congestion(300, 0));
+        rig.finish();
+    }
+}

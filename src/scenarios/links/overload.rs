@@ -1,7 +1,6 @@
 //! New calls are refused with cause 42 past a rate or in congestion, and urgent calls last.
 
 use super::*;
-use crate::testing::rig::Queue;
 
 fn priority(cic: u16) -> String {
     iam(cic).replace("0a 00", "0b 00")

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::testing::rig::Queue;
 
 const STANDBY: &str = "standby = true\ntraffic_mode = \"override\"";
 

@@ -1,7 +1,6 @@
 //! A replica that steps out of the server while it can reach nothing.
 
 use super::*;
-use crate::testing::rig::Queue;
 
 const WITHDRAW: &str = "withdraw = true";
 const LINKS: [&str; 2] = ["stp", "partner"];
@@ -118,4 +117,30 @@ fn two_links_never_wait_for_each_other() {
         assert_eq!(settle(&mut rig), [AspState::Active; 2], "seed {seed}");
         rig.relays("core", "far", &iam(1));
     }
+}
+
+#[test]
+fn an_unanswered_asp_active_is_taken_back_when_the_other_side_is_lost() {
+    let mut rig = Rig::new(&with(TRANSIT, "link.stp", WITHDRAW));
+    rig.bring_up("partner");
+    rig.connect("stp", 17);
+    rig.hear("stp", UP, "");
+    rig.say("stp", UP_ACK, "");
+    rig.hear("stp", ACTIVE, "");
+    rig.cut("partner");
+    rig.hear("stp", INACTIVE, "");
+    rig.wait(2.0);
+    rig.hear("stp", INACTIVE, "");
+    rig.say("stp", INACTIVE_ACK, "");
+    rig.finish();
+}
+
+#[test]
+fn an_ipsp_that_has_withdrawn_refuses_to_be_made_active() {
+    let keys = format!("{WITHDRAW}\nrole = \"ipsp\"");
+    let mut rig = Rig::new(&with(TRANSIT, "link.stp", &keys));
+    rig.bring_up("stp");
+    rig.say("stp", ACTIVE, "");
+    rig.hear_error("stp", 0x0d);
+    rig.finish();
 }

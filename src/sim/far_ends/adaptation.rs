@@ -1,5 +1,6 @@
 //! The other end of each link, in whichever role the gateway leaves it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use crate::sigtran::AspState;
 use crate::wire::iua::{Address, Sapi, Tei};
 use crate::wire::m3ua::ProtocolData;
 use crate::wire::sctp::{Stream, StreamCount};
-use crate::wire::ua::{Kind, Message, Tag, Writer};
+use crate::wire::ua::{ErrorCode, Kind, Message, Tag, Writer};
 use crate::wire::{isup, q931};
 
 const REPEAT: Duration = Duration::from_secs(1);
@@ -54,6 +55,7 @@ struct Peer {
     streams: StreamCount,
     state: AspState,
     next_request: Time,
+    last_error: Option<ErrorCode>,
 }
 
 pub struct Adaptation {
@@ -80,6 +82,7 @@ impl Adaptation {
                 streams,
                 state: AspState::Down,
                 next_request: now + REPEAT,
+                last_error: None,
             },
         );
         self.request(link);
@@ -87,6 +90,10 @@ impl Adaptation {
 
     pub fn down(&mut self, link: LinkId) {
         self.peers.remove(link);
+    }
+
+    pub fn last_error(&self, link: LinkId) -> Option<ErrorCode> {
+        self.peers.get(link)?.last_error
     }
 
     fn active(&self, link: LinkId) -> Option<&Peer> {
@@ -130,12 +137,13 @@ impl Adaptation {
                     .push(id, Stream::MANAGEMENT, Kind::ASP_UP, |_| {})
             }
             Some((link, AspState::Inactive)) => {
+                let trunks = self.layout.config.trunks.values();
+                let trunks = trunks.filter(|trunk| trunk.links.contains(&id));
+                let contexts = trunks.filter_map(|trunk| trunk.routing_context_on(link));
+                let contexts: BTreeSet<_> = contexts.map(|context| context.0).collect();
                 self.outgoing
                     .push(id, Stream::MANAGEMENT, Kind::ASP_ACTIVE, |writer| {
-                        writer.word(
-                            Tag::ROUTING_CONTEXT,
-                            link.routing_context.map(|context| context.0),
-                        );
+                        writer.words(Tag::ROUTING_CONTEXT, contexts);
                     })
             }
             _ => {}
@@ -169,6 +177,11 @@ impl Adaptation {
             Kind::ASP_UP_ACK | Kind::ASP_INACTIVE_ACK => (None, Some(AspState::Inactive)),
             Kind::ASP_ACTIVE_ACK => (None, Some(AspState::Active)),
             Kind::ASP_DOWN_ACK => (None, Some(AspState::Down)),
+            Kind::ERROR => {
+                let code = message.word(Tag::ERROR_CODE).ok()?;
+                self.peers.get_mut(link)?.last_error = code.map(ErrorCode);
+                return None;
+            }
             Kind::HEARTBEAT => (Some(Kind::HEARTBEAT_ACK), None),
             Kind::DAUD => (Some(Kind::DAVA), None),
             Kind::ESTABLISH_REQUEST => (Some(Kind::ESTABLISH_CONFIRM), None),
@@ -208,7 +221,7 @@ impl Adaptation {
             .find_map(|link| Some((*link, self.active(*link)?)))?;
         let stream = peer.streams.traffic_stream(sls.0.into());
         let label = trunk.relation.far_ends_label(sls);
-        let context = config.links.get(link)?.routing_context;
+        let context = trunk.routing_context_on(config.links.get(link)?);
         self.payload.clear();
         message.encode(&mut self.payload).ok()?;
         self.outgoing.push(link, stream, Kind::DATA, |writer| {

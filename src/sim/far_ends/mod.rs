@@ -22,6 +22,7 @@ use crate::identity::Party;
 use crate::relay::Circuit;
 use crate::wire::isup::MessageType;
 use crate::wire::sctp::StreamCount;
+use crate::wire::ua::ErrorCode;
 use adaptation::{Adaptation, Payload};
 use lanes::{Call, Lanes};
 
@@ -85,6 +86,11 @@ impl FarEnds {
     /// The links that are not active.
     pub fn missing_links(&self) -> impl Iterator<Item = LinkId> {
         self.links.missing()
+    }
+
+    /// The latest Error that the gateway has sent on the link's present association.
+    pub fn last_error(&self, link: LinkId) -> Option<ErrorCode> {
+        self.links.last_error(link)
     }
 
     pub fn receive(&mut self, link: LinkId, octets: &[u8]) {

@@ -12,7 +12,7 @@ use crate::engine::{Actions, Engine, Event, Layout, Report};
 use crate::sigtran::{Notice, Output};
 use crate::wire::iua::{Address, Sapi, Tei};
 use crate::wire::m3ua::{Label, ProtocolData, Sls};
-use crate::wire::sctp::{AssociationId, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, Stream, Streams};
 use crate::wire::ua::{Kind, Message, Tag, Writer};
 
 const TRAFFIC: Stream = Stream(1);
@@ -155,7 +155,7 @@ impl Harness {
     }
 
     /// A new association, which from now on is the one that messages on this link come by.
-    pub fn associate(&mut self, link: LinkId, streams: StreamCount) -> AssociationId {
+    pub fn associate(&mut self, link: LinkId, streams: Streams) -> AssociationId {
         let association = AssociationId(self.next_association);
         self.next_association += 1;
         self.associations.insert(link, association);

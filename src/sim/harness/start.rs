@@ -4,7 +4,7 @@ use super::{Harness, Queue, Sent, backhaul, bare, data};
 use crate::config::{Config, LinkId};
 use crate::wire::iua::Address;
 use crate::wire::m3ua::{Label, ProtocolData};
-use crate::wire::sctp::{Stream, StreamCount};
+use crate::wire::sctp::{Stream, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message, Tag};
 use crate::wire::{isup, q931};
 
@@ -35,7 +35,7 @@ impl Harness {
             true => &[Kind::ASP_UP_ACK],
             false => &[Kind::ASP_UP, Kind::ASP_ACTIVE],
         };
-        self.associate(id, StreamCount(17));
+        self.associate(id, Streams::each_way(StreamCount(17)));
         for kind in opening {
             self.hand_to_link(id, Stream::MANAGEMENT, &bare(*kind));
         }

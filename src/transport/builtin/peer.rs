@@ -18,7 +18,7 @@ use super::packet::{ChunkType, Packet, VerificationTag};
 use crate::transport::association::{LINGER, Outbox};
 use crate::transport::event::{Backlog, Event};
 use crate::transport::{Association, Batch, Reason};
-use crate::wire::sctp::{AssociationId, MAX_MESSAGE, Stream, StreamCount};
+use crate::wire::sctp::{AssociationId, MAX_MESSAGE, Stream, StreamCount, Streams};
 
 /// How much dcsctp is given at a time. The rest waits in the outbox, where it is counted.
 const SLICE_OCTETS: usize = 32 * 1024;
@@ -212,9 +212,12 @@ impl Peer {
 
     fn report_up(&mut self) {
         let metrics = self.machine.view().get_metrics();
-        let streams = metrics.map_or(1, |metrics| metrics.negotiated_maximum_outgoing_streams);
+        let streams = metrics.map_or(Streams::each_way(StreamCount(1)), |metrics| Streams {
+            inbound: StreamCount(metrics.negotiated_maximum_incoming_streams),
+            outbound: StreamCount(metrics.negotiated_maximum_outgoing_streams),
+        });
         let outbox = Outbox::new(self.shared.writer.clone());
-        let association = Association::new(self.address, StreamCount(streams), outbox.clone());
+        let association = Association::new(self.address, streams, outbox.clone());
         self.up = Some(Up {
             id: association.id(),
             since: Instant::now(),

@@ -168,7 +168,8 @@ impl Port {
         let Some(admission) = &self.admission else {
             return self.reject(packet, from);
         };
-        let admitted = admission.admit(&[address.ip()], self.peers.len());
+        // This stack has one path, so the other addresses that a peer lists are never used.
+        let admitted = admission.admit(address.ip(), || Ok(Vec::new()), self.peers.len());
         let allowed = admission.allows(address.ip());
         let outcome = match packet.first_chunk {
             ChunkType::INIT => admitted.and_then(|()| self.invite(address, packet, from)),

@@ -13,7 +13,7 @@ use super::{Connection, abort_on_close};
 use crate::transport::association::{LINGER, Outbox};
 use crate::transport::event::{Event, Reporter};
 use crate::transport::{Association, Batch, Reason};
-use crate::wire::sctp::{AssociationId, StreamCount};
+use crate::wire::sctp::{AssociationId, Streams};
 
 /// Reading stops here to give the engine and the other links their turn.
 const BATCH_OCTETS: usize = 32 * 1024;
@@ -56,7 +56,7 @@ impl Drop for Carried {
 async fn run<C: Connection, T: Copy>(
     connection: C,
     peer: SocketAddr,
-    mut streams: StreamCount,
+    mut streams: Streams,
     current: Rc<RefCell<Rc<Outbox>>>,
     reporter: Reporter<T>,
 ) {

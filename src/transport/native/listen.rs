@@ -66,10 +66,15 @@ fn admit<C: Connection>(
     associations: usize,
 ) -> Result<C, Reason> {
     let connection = C::established(socket, plan)?;
-    let mut homes = vec![peer.ip()];
-    homes.extend(connection.other_homes()?.iter().map(SocketAddr::ip));
+    let listed = || {
+        Ok(connection
+            .other_homes()?
+            .iter()
+            .map(SocketAddr::ip)
+            .collect())
+    };
     admission
-        .admit(&homes, associations)
+        .admit(peer.ip(), listed, associations)
         .inspect_err(|_| abort_on_close(connection.socket().get_ref()))?;
     Ok(connection)
 }

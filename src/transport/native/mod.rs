@@ -20,7 +20,7 @@ use super::event::Reporter;
 use super::task::Task;
 use super::{Batch, OpenError, Reason, Socket, Stack};
 use crate::config::endpoint::{Endpoint, Mode, SctpSettings};
-use crate::wire::sctp::{PayloadProtocol, StreamCount};
+use crate::wire::sctp::{PayloadProtocol, Streams};
 
 /// What differs between SCTP and TCP. No method blocks.
 pub trait Connection: Sized + 'static {
@@ -38,7 +38,7 @@ pub trait Connection: Sized + 'static {
     /// The peer's addresses besides the primary one, which may be among them.
     fn other_homes(&self) -> io::Result<Vec<SocketAddr>>;
 
-    fn streams(&self) -> io::Result<StreamCount>;
+    fn streams(&self) -> io::Result<Streams>;
 
     /// Reads once, adds whole messages to `batch`, and says if the association has ended.
     fn read(&self, batch: &mut Batch) -> io::Result<Option<Reason>>;

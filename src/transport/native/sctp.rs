@@ -12,7 +12,7 @@ use tokio::io::unix::AsyncFd;
 use super::{Connection, Plan};
 use crate::transport::sys::{self, Content};
 use crate::transport::{Batch, Reason};
-use crate::wire::sctp::{MAX_MESSAGE, PayloadProtocol, Stream, StreamCount};
+use crate::wire::sctp::{MAX_MESSAGE, PayloadProtocol, Stream, StreamCount, Streams};
 
 /// A one-to-one socket ignores the association identifier.
 const ONLY_ASSOCIATION: sctp_rs::AssociationId = 0;
@@ -88,9 +88,13 @@ impl Connection for Sctp {
         homes.map_err(explain)
     }
 
-    fn streams(&self) -> io::Result<StreamCount> {
+    fn streams(&self) -> io::Result<Streams> {
         let status = self.control.sctp_get_status(ONLY_ASSOCIATION);
-        Ok(StreamCount(status.map_err(explain)?.outstreams))
+        let status = status.map_err(explain)?;
+        Ok(Streams {
+            inbound: StreamCount(status.instreams),
+            outbound: StreamCount(status.outstreams),
+        })
     }
 
     fn read(&self, batch: &mut Batch) -> io::Result<Option<Reason>> {
@@ -123,8 +127,7 @@ impl Connection for Sctp {
         let mut messages = batch.iter_from(offset);
         let (stream, message) = messages.next().ok_or(io::ErrorKind::InvalidInput)?;
         let stream = stream.unwrap_or(Stream::MANAGEMENT);
-        let more = messages.next().is_some();
-        sys::send(self.socket.get_ref(), stream, self.protocol, message, more)
+        sys::send(self.socket.get_ref(), stream, self.protocol, message)
     }
 }
 

@@ -10,8 +10,8 @@ use tokio::io::unix::AsyncFd;
 
 use super::{Connection, Plan};
 use crate::transport::{Batch, Reason, sys};
-use crate::wire::sctp::{MAX_MESSAGE, StreamCount};
-use crate::wire::ua::HEADER_LEN;
+use crate::wire::sctp::{MAX_MESSAGE, Streams};
+use crate::wire::ua::{HEADER_LEN, VERSION, padding};
 
 const BUFFER_OCTETS: usize = 4 * MAX_MESSAGE;
 /// The kernel takes the user timeout as a signed count of milliseconds.
@@ -19,7 +19,7 @@ const LONGEST_USER_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 
 pub struct Tcp {
     socket: AsyncFd<Socket>,
-    streams: StreamCount,
+    streams: Streams,
     framer: RefCell<Framer>,
 }
 
@@ -47,7 +47,7 @@ impl Connection for Tcp {
     fn established(socket: Socket, plan: &Plan) -> io::Result<Self> {
         Ok(Self {
             socket: sys::register(socket)?,
-            streams: plan.settings.streams,
+            streams: Streams::each_way(plan.settings.streams),
             framer: RefCell::new(Framer::new()),
         })
     }
@@ -61,7 +61,7 @@ impl Connection for Tcp {
     }
 
     /// One ordered byte stream keeps the order of any number of streams.
-    fn streams(&self) -> io::Result<StreamCount> {
+    fn streams(&self) -> io::Result<Streams> {
         Ok(self.streams)
     }
 
@@ -78,6 +78,8 @@ impl Connection for Tcp {
 struct Framer {
     buffer: Box<[u8]>,
     filled: usize,
+    /// What the length of the last message left out, which the peer may or may not send.
+    padding: usize,
 }
 
 impl Framer {
@@ -85,6 +87,7 @@ impl Framer {
         Self {
             buffer: vec![0; BUFFER_OCTETS].into(),
             filled: 0,
+            padding: 0,
         }
     }
 
@@ -95,7 +98,19 @@ impl Framer {
         }
         batch.reserve(self.filled);
         let mut rest = &self.buffer[..self.filled];
-        while let Some(&[_, _, _, _, length @ ..]) = rest.first_chunk::<HEADER_LEN>() {
+        loop {
+            // Padding is zero, so it cannot be taken for the version that starts the next message.
+            while self.padding > 0
+                && let [first, following @ ..] = rest
+            {
+                (self.padding, rest) = match *first {
+                    VERSION => (0, rest),
+                    _ => (self.padding - 1, following),
+                };
+            }
+            let Some(&[_, _, _, _, length @ ..]) = rest.first_chunk::<HEADER_LEN>() else {
+                break;
+            };
             let length = u32::from_be_bytes(length);
             if !(HEADER_LEN..=MAX_MESSAGE).contains(&(length as usize)) {
                 return Ok(Some(Reason::BadLength(length)));
@@ -104,7 +119,7 @@ impl Framer {
                 break;
             };
             batch.push(None, message);
-            rest = following;
+            (self.padding, rest) = (padding(message.len()), following);
         }
         let framed = self.filled - rest.len();
         self.buffer.copy_within(framed..self.filled, 0);
@@ -130,6 +145,27 @@ mod tests {
                 assert!(framer.read(piece, &mut batch).unwrap().is_none());
             }
             assert!(batch.iter().eq(messages.map(|message| (None, message))));
+        }
+    }
+
+    /// RFC 4666 3.1.4, RFC 4233 3.1.4.
+    #[test]
+    fn a_length_may_leave_out_the_last_padding_whether_or_not_that_is_sent() {
+        for (data, filler) in [(1, 0), (2, 0), (3, 0), (1, 0xff)] {
+            let header = [1, 0, 3, 3, 0, 0, 0, 12 + data, 0, 9, 0, 4 + data];
+            let short = [&header[..], &vec![1; data.into()]].concat();
+            for sent in 0..=4 - usize::from(data) {
+                let padded = [short.clone(), vec![filler; sent]].concat();
+                let octets = [&padded, ASP_UP, &padded, &short].concat();
+                for size in 1..=octets.len() {
+                    let (mut framer, mut batch) = (Framer::new(), Batch::default());
+                    for piece in octets.chunks(size) {
+                        assert!(framer.read(piece, &mut batch).unwrap().is_none());
+                    }
+                    let messages = batch.iter().map(|(_, message)| message);
+                    assert!(messages.eq([&short, ASP_UP, &short, &short]));
+                }
+            }
         }
     }
 

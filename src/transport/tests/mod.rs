@@ -1,5 +1,6 @@
 //! Real sockets on loopback. Each scenario runs on every stack that it applies to.
 
+mod bursts;
 mod node;
 mod opening;
 mod privileged;
@@ -10,7 +11,12 @@ mod udp;
 /// Makes a test of each scenario that every stack must pass.
 macro_rules! common_scenarios {
     ($transport:expr $(, #[$attribute:meta])?) => {
-        super::common_scenarios! { @each [$(#[$attribute])?] $transport;
+        super::common_scenarios! { @each [$(#[$attribute])?] $transport; bursts:
+            a_burst_arrives_whole_and_in_order
+            a_slow_reader_gets_all_of_a_burst
+            a_reader_that_stops_gets_the_rest_when_it_resumes
+        }
+        super::common_scenarios! { @each [$(#[$attribute])?] $transport; scenarios:
             messages_arrive_whole_and_in_order
             ipv6_carries_messages
             an_over_long_message_ends_the_association
@@ -24,14 +30,14 @@ macro_rules! common_scenarios {
             a_port_in_use_is_an_error_at_once
         }
     };
-    (@each $attributes:tt $transport:expr; $($scenario:ident)*) => {
-        $(super::common_scenarios! { @one $attributes $transport; $scenario })*
+    (@each $attributes:tt $transport:expr; $module:ident: $($scenario:ident)*) => {
+        $(super::common_scenarios! { @one $attributes $transport; $module $scenario })*
     };
-    (@one [$($attribute:tt)*] $transport:expr; $scenario:ident) => {
+    (@one [$($attribute:tt)*] $transport:expr; $module:ident $scenario:ident) => {
         #[test]
         $($attribute)*
         fn $scenario() {
-            super::node::run(super::scenarios::$scenario($transport));
+            super::node::run(super::$module::$scenario($transport));
         }
     };
 }

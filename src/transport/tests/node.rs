@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::mpsc;
 use tokio::task::LocalSet;
 
-use crate::config::endpoint::{Endpoint, Mode, SctpSettings, Transport};
+use crate::config::endpoint::{Allow, Endpoint, Mode, SctpSettings, Transport};
 use crate::transport::{Association, Event, OpenError, Reason, Socket, open};
 use crate::wire::sctp::{AssociationId, PayloadProtocol, Stream};
 
@@ -43,7 +43,7 @@ pub fn listening(transport: Transport, local: &[SocketAddr], allow: &[&str]) -> 
         transport,
         mode: Mode::Listen {
             local: local.to_vec(),
-            allow: allow.iter().map(|net| net.parse().unwrap()).collect(),
+            allow: Allow::EveryAddress(allow.iter().map(|net| net.parse().unwrap()).collect()),
         },
         sctp: SctpSettings::default(),
     }

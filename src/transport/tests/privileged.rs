@@ -60,13 +60,13 @@ fn only_the_kernel_has_several_homes_and_each_must_be_allowed() {
         pair.server.hears(&pair.to_server).await;
         let _half_known = from([3, 5]);
         let reason = pair.server.refused().await;
-        assert!(matches!(reason, Reason::NotAllowed(home) if home == loopback(5, 0).ip()));
+        assert!(matches!(reason, Reason::NotAllowed(missing) if missing == [loopback(5, 0).ip()]));
     });
 }
 
 #[test]
 #[ignore = "needs CAP_NET_RAW"]
-fn one_turn_of_messages_shares_a_packet_and_names_its_protocol() {
+fn messages_name_their_protocol_and_the_built_in_stack_bundles_them() {
     const DATA_CHUNK: usize = 32;
     let sctp = sctp();
     run(async {
@@ -89,7 +89,12 @@ fn one_turn_of_messages_shares_a_packet_and_names_its_protocol() {
                 break chunks;
             }
         };
-        assert_eq!(chunks.len(), 10 * DATA_CHUNK);
+        let bundled = if expected_stack() == Stack::RawIp {
+            10
+        } else {
+            1
+        };
+        assert_eq!(chunks.len(), bundled * DATA_CHUNK);
         for chunk in chunks.chunks(DATA_CHUNK) {
             assert_eq!(chunk[1] & 0b111, 0b011, "ordered and unfragmented");
             assert_eq!(chunk[8..10], [0, 5]);

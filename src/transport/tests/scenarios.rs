@@ -7,7 +7,7 @@ use crate::config::endpoint::Transport;
 use crate::transport::admission::MAX_ASSOCIATIONS;
 use crate::transport::association::QUEUE_OCTETS;
 use crate::transport::{Association, Event, OpenError, QueueFull, Reason};
-use crate::wire::sctp::{MAX_MESSAGE, Stream, StreamCount};
+use crate::wire::sctp::{MAX_MESSAGE, Stream, StreamCount, Streams};
 
 fn fill(association: &Association) -> usize {
     let message = message(0, MAX_MESSAGE);
@@ -78,14 +78,14 @@ pub async fn a_stranger_is_refused(transport: Transport) {
     while refused.is_none() || admitted.is_none() {
         match server.next().await {
             Event::Refused {
-                reason: Reason::NotAllowed(address),
+                reason: reason @ Reason::NotAllowed(_),
                 ..
-            } => refused = Some(address),
+            } => refused = Some(reason.to_string()),
             Event::Up(association) => assert!(admitted.replace(association).is_none()),
             other => panic!("{other:?}"),
         }
     }
-    assert_eq!(refused.unwrap(), loopback(3, 0).ip());
+    assert!(refused.unwrap().ends_with("add 127.0.0.3 to allow"));
     assert_eq!(admitted.unwrap().peer().ip(), loopback(2, 0).ip());
 }
 
@@ -184,8 +184,8 @@ pub async fn streams_are_negotiated_down(transport: Transport) {
     let mut narrow = connecting(transport, &[server.address()], &[]);
     narrow.sctp.streams = StreamCount(2);
     let mut pair = Pair::of(server, Node::open(&narrow)).await;
-    assert_eq!(pair.to_client.streams(), StreamCount(2));
-    assert_eq!(pair.to_server.streams(), StreamCount(2));
+    assert_eq!(pair.to_client.streams(), Streams::each_way(StreamCount(2)));
+    assert_eq!(pair.to_server.streams(), Streams::each_way(StreamCount(2)));
     pair.to_client.send(Stream(9), &message(0, 16)).unwrap();
     assert_eq!(pair.client.receive(1).await[0].0, Some(Stream(1)));
 }

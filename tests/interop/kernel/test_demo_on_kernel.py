@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from peers.lineid import demo
+from peers.network import SecondAddress
 
 
 def chunks_delivered():
@@ -10,7 +11,8 @@ def chunks_delivered():
     return int(counters["SctpInOrderChunks"])
 
 
-def test_the_demo_runs_on_the_kernel_stack():
+def test_the_demo_runs_on_the_kernel_stack_of_a_host_with_two_addresses(start):
+    start(SecondAddress())
     before = chunks_delivered()
     demo("--transport", "sctp")
     assert chunks_delivered() > before

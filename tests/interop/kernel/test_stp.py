@@ -67,6 +67,27 @@ def test_a_call_between_two_libss7_exchanges_passes_through_the_stp(start, tmp_p
     libss7_call_abroad(start(Exchange(home, HOME)), start(Exchange(partner, PARTNER)))
 
 
+def test_two_trunks_share_one_association_with_a_routing_context_each(start, tmp_path):
+    port, second = REPLICA_PORTS[0], RELAY + 1
+    relations = dict(zip(EXCHANGE_PORTS, (HOME, Relation(PARTNER.point_code, second)), strict=True))
+    servers = [Server(relation.point_code, (port,)) for port, relation in relations.items()]
+    stp = start(Stp(tmp_path, *servers, Server(RELAY, (port,)), Server(second, (port,))))
+    exchanges = []
+    for source_port, relation in relations.items():
+        link = start(Asp(relation.point_code))
+        link.connect(loopback(source_port), ADDRESS)
+        exchanges.append(start(Exchange(link, relation)))
+
+    head, tail = replica(port).replace("loadshare", "override").split("[trunk.partner]")
+    tail = tail.replace(f"= {RELAY}", f"= {second}\nrouting_context = {second}")
+    lineid = start(Lineid(tmp_path, f"{head}[trunk.partner]{tail}"))
+    lineid.await_ready()
+    stp.await_active(*EXCHANGE_PORTS, port)
+    libss7_call_abroad(*exchanges)
+    assert lineid.log().count("association up") == 1
+    assert "error" not in lineid.log()
+
+
 def test_calls_go_on_when_one_of_two_replicas_is_killed(start, tmp_path, record_property):
     network = Network(start, tmp_path, REPLICA_PORTS)
     home = ScriptedExchange("home", network.links[0], HOME)

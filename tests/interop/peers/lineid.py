@@ -39,8 +39,8 @@ class Lineid(Process):
     ) -> None:
         self._http = host, next(_http_ports)
         name = f"lineid-{self._http[1]}"
-        self._config = directory / f"{name}.toml"
-        self._config.write_text(f"""
+        self.config = directory / f"{name}.toml"
+        self.config.write_text(f"""
             network.country_code = "44"
             http.listen = "{host}:{self._http[1]}"
             control.socket = "{name}.sock"
@@ -49,7 +49,7 @@ class Lineid(Process):
             {sections}
         """)
         log = directory / f"{name}.log"
-        super().__init__(log, *prefix, binary(), "run", "--config", self._config)
+        super().__init__(log, *prefix, binary(), "run", "--config", self.config)
 
     def get(self, path: str) -> tuple[int, str]:
         connection = http.client.HTTPConnection(*self._http, timeout=PATIENCE_SECONDS)
@@ -78,7 +78,7 @@ class Lineid(Process):
         return sum(map(float, samples))
 
     def control(self, *words: str) -> None:
-        command = [binary(), "ctl", "--config", str(self._config), *words]
+        command = [binary(), "ctl", "--config", str(self.config), *words]
         subprocess.run(command, check=True, timeout=PATIENCE_SECONDS)
 
     def check_silent_about(self, digits: str) -> None:

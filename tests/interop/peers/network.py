@@ -38,6 +38,21 @@ class Cable:
         return [run(f"tc {arguments}"), run(f"tc -n {NAMESPACE} {arguments}")]
 
 
+class SecondAddress:
+    """An address of this host besides loopback, on a cable that leads nowhere (RFC 2544)."""
+
+    address = "198.18.0.1"
+
+    def __init__(self) -> None:
+        run("ip link add second type veth peer name nowhere")
+        run(f"ip address add {self.address}/24 dev second")
+        for end in "second", "nowhere":
+            run(f"ip link set {end} up")
+
+    def close(self) -> None:
+        run("ip link del second")
+
+
 class FarHost:
     """The addresses are from the range for benchmarks (RFC 2544), and have no route outside."""
 
