@@ -46,7 +46,9 @@ impl Address {
         match (&self.socket, &self.config) {
             (Some(socket), _) => Ok(socket.clone()),
             (None, Some(path)) => match (config::control_socket(path), socket_of_service()) {
-                (Ok(Some(socket)), _) | (_, Some(socket)) => Ok(socket),
+                (Ok(Some(socket)), None) => Ok(socket),
+                (Ok(Some(socket)), Some(_)) if socket.exists() => Ok(socket),
+                (_, Some(socket)) => Ok(socket),
                 (Err(faults), None) => Err(Failure::Usage(format!(
                     "{faults}\nno control socket can be read from {}; name it with --socket",
                     path.display()
@@ -64,7 +66,7 @@ impl Address {
     }
 }
 
-/// For the `ExecReload` of a systemd unit, which must reach the daemon even if its file is gone.
+/// For the `ExecReload` of a systemd unit, which must reach the daemon whatever its file says.
 /// systemd gives these variables only to the unit's own commands, so no other daemon can be meant.
 fn socket_of_service() -> Option<PathBuf> {
     env::var_os("MAINPID")?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::initiator::pause;
 use super::peer::{Membership, Turn};
 use super::server_index::{Key, ServerIndex};
-use super::{AspState, Context, Link, Notice, Peer, Server, requests};
+use super::{Context, Link, Notice, Peer, Server, requests};
 use crate::config::Protocol;
 use crate::wire::ua::Kind;
 
@@ -22,13 +22,14 @@ impl Link {
         for (relation, id) in self.index.trunks() {
             far_ends[id.0].push(relation.remote);
         }
+        let mut added = Vec::new();
         for (id, far_ends) in self.index.ids().zip(far_ends) {
             let kept = origins[id.0].and_then(|old| remaining.get_mut(old.0)?.take());
             let mut server = kept.unwrap_or_else(|| Server {
                 routing_context: self.index.key(id).routing_context(),
                 ..Server::default()
             });
-            server.destinations.watch(far_ends);
+            added.push(server.destinations.watch(far_ends));
             self.servers.push(server);
         }
         for _ in remaining.iter().flatten().flat_map(|gone| &gone.held) {
@@ -41,12 +42,15 @@ impl Link {
             let memberships = origins.iter().map(|origin| {
                 let mut membership = origin.map_or(fresh, |old| *peer.membership(old));
                 // Some STPs keep one state for an ASP, and take it to have left every server.
-                if has_left && membership.is_active() && context.config.role.initiates() {
-                    membership.request.state.get_or_insert(AspState::Active);
+                if has_left && context.config.role.initiates() {
+                    membership.ask_again();
                 }
                 membership
             });
             peer.set_memberships(memberships.collect(), context);
+        }
+        for (id, added) in self.index.ids().zip(added) {
+            self.audit_added(id, &added, context);
         }
         self.settle(context);
     }
@@ -81,9 +85,9 @@ fn new_membership(peer: &Peer, context: &Context<'_>) -> Membership {
     let all = peer.memberships().iter();
     let best = all.max_by_key(|it| (it.is_active(), it.turn == Turn::Ours));
     match (best, context.config.protocol) {
-        // An ASP Active that named no interface holds for a new one too.
-        (Some(best), Protocol::Iua) => *best,
-        // The instance that has the link's traffic takes a new routing context, standby or not.
+        // While neither end has named an interface, what was agreed holds for a new one too.
+        (Some(best), Protocol::Iua) if !peer.names_servers => *best,
+        // The instance that has the link's traffic takes a new server, standby or not.
         (Some(best), _) if best.is_active() => Membership::new(false),
         _ => {
             let mut membership = Membership::new(context.config.standby);

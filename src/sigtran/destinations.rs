@@ -150,13 +150,15 @@ pub(super) struct Destinations {
 }
 
 impl Destinations {
-    /// Keeps what is known of the destinations that were watched before.
-    pub fn watch(&mut self, mut point_codes: Vec<PointCode>) {
+    /// Keeps what is known of the destinations that were watched before, and returns the others.
+    pub fn watch(&mut self, mut point_codes: Vec<PointCode>) -> Vec<PointCode> {
         point_codes.sort_unstable();
         point_codes.dedup();
         let troubles = &mut self.troubles;
         troubles.retain(|known, _| point_codes.binary_search(known).is_ok());
-        self.watched = point_codes;
+        let before = std::mem::replace(&mut self.watched, point_codes.clone());
+        point_codes.retain(|point_code| before.binary_search(point_code).is_err());
+        point_codes
     }
 
     /// A destination is available until the peer says otherwise.
@@ -281,6 +283,20 @@ impl Link {
         let (server, peer) = (&self.servers[id.0], &self.peers[index]);
         for &point_code in &server.destinations.watched {
             audit(point_code, server.routing_context, peer, context);
+        }
+    }
+
+    /// News of a destination was ignored until a reload gave the server a trunk to it.
+    pub(super) fn audit_added(&self, id: ServerId, added: &[PointCode], context: &mut Context<'_>) {
+        if let Some(peer) = self.active_peers(id).next() {
+            for &point_code in added {
+                audit(
+                    point_code,
+                    self.servers[id.0].routing_context,
+                    peer,
+                    context,
+                );
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use super::peer::{Request, Turn};
 use super::server_index::{ServerId, Traffic};
 use super::{AspState, Context, Link, Notice, Stance};
 use crate::config::{Role, Timer};
-use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag};
+use crate::wire::ua::{ErrorCode, Kind, Message, Status, Tag, TrafficMode};
 
 impl Link {
     pub(super) fn as_initiator(
@@ -22,9 +22,17 @@ impl Link {
             (named, _) => named?,
         };
         let peer = &mut self.peers[index];
+        peer.names_servers |= named.is_some();
         let is_symmetric = context.config.role != Role::Asp;
         match (message.kind, peer.state()) {
             (Kind::NOTIFY, _) => self.heed_notify(index, message, named, context)?,
+            // An IPSP's own requests came first. It may still expect ours (double exchange, 4.3).
+            (Kind::ASP_UP_ACK, Inactive | Active) if peer.request.state == Some(Inactive) => {
+                peer.request = Request::default();
+                for id in self.index.ids() {
+                    peer.membership_mut(id).ask_again();
+                }
+            }
             // A repeated request is acknowledged twice, and one that we have taken back, late.
             (Kind::ASP_UP_ACK, Inactive) => {}
             (Kind::ASP_UP_ACK, Down) if peer.request.state == Some(Down) => {}
@@ -64,6 +72,7 @@ impl Link {
         context: &mut Context<'_>,
     ) -> Result<(), Refusal> {
         let peer = &mut self.peers[index];
+        let asked = request.word(Tag::TRAFFIC_MODE)?.map(TrafficMode);
         match (request.kind, self.stance) {
             (Kind::ASP_UP, Stance::Locked)
             | (Kind::ASP_ACTIVE, Stance::Locked | Stance::Withdrawn) => {
@@ -72,12 +81,22 @@ impl Link {
             (Kind::ASP_ACTIVE | Kind::ASP_INACTIVE, _) if !peer.is_up() => {
                 return Err(ErrorCode::UNEXPECTED_MESSAGE.into());
             }
+            (Kind::ASP_ACTIVE, _)
+                if asked.is_some_and(|mode| !mode.fits(context.config.traffic_mode)) =>
+            {
+                return Err(ErrorCode::UNSUPPORTED_TRAFFIC_MODE.into());
+            }
             _ => acknowledge(peer, request, context),
         }
         if request.kind == Kind::ASP_UP {
             if !peer.is_up() {
+                // It does not answer an ASP Up of ours, which the peer may have missed.
+                let ours = peer.request;
                 peer.request.state = Some(AspState::Inactive);
                 self.arrive(index, AspState::Inactive, context);
+                if ours.state == Some(AspState::Inactive) {
+                    self.peers[index].request = ours;
+                }
             }
             return Ok(());
         }

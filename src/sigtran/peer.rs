@@ -54,6 +54,8 @@ pub(super) struct Request {
 #[derive(Clone, Copy)]
 pub(super) struct Membership {
     is_active: bool,
+    /// It has been active, so the peer knows this server.
+    pub is_known: bool,
     pub request: Request,
     pub turn: Turn,
 }
@@ -62,6 +64,7 @@ impl Membership {
     pub fn new(standby: bool) -> Self {
         Self {
             is_active: false,
+            is_known: false,
             request: Request::default(),
             turn: if standby { Turn::Unknown } else { Turn::Ours },
         }
@@ -73,6 +76,13 @@ impl Membership {
 
     pub fn is_or_will_be_active(&self) -> bool {
         self.is_active || self.request.state == Some(AspState::Active)
+    }
+
+    /// For a peer that may no longer take us to be active.
+    pub fn ask_again(&mut self) {
+        if self.is_active {
+            self.request.state.get_or_insert(AspState::Active);
+        }
     }
 
     /// After being displaced, T(ack) still has to run out.
@@ -95,6 +105,8 @@ pub struct Peer {
     memberships: Vec<Membership>,
     /// How many of them are active, so that no message has to look at them all.
     active: usize,
+    /// It has named servers, so it may have some in another state than the rest.
+    pub(super) names_servers: bool,
     pub(super) backlogged: bool,
     /// Until then it is not reminded of a destination in trouble.
     pub(super) reminded_until: Time,
@@ -116,6 +128,7 @@ impl Peer {
             request: Request::default(),
             memberships,
             active: 0,
+            names_servers: false,
             backlogged: false,
             reminded_until: Time::ZERO,
             next_heartbeat: None,
@@ -195,6 +208,7 @@ impl Peer {
         if std::mem::replace(&mut membership.is_active, is_active) == is_active {
             return false;
         }
+        membership.is_known = true;
         membership.request.is_overdue = false;
         match is_active {
             true => self.active += 1,

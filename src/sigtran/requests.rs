@@ -1,7 +1,7 @@
 //! The end that asks: ASP Up, Active, Inactive and Down, each under T(ack) (RFC 4666 4.3.4).
 
 use super::peer::{Membership, Turn};
-use super::server_index::{Key, ServerIndex};
+use super::server_index::{Key, ServerId, ServerIndex};
 use super::{AspState, Context, Notice, Peer, Stance};
 use crate::config::{Protocol, Timer};
 use crate::wire::ua::{Kind, Tag, TrafficMode};
@@ -32,28 +32,38 @@ pub(super) fn advance(
         membership.request.state = active_or_inactive(membership, stance);
         match membership.request.state {
             None => continue,
-            Some(AspState::Active) => activated.push(servers.key(id)),
-            Some(_) => deactivated.push(servers.key(id)),
+            Some(AspState::Active) => activated.push(id),
+            Some(_) => deactivated.push(id),
         }
         membership.request.acknowledgement = context.clock.start(Timer::Ack);
         is_repeat |= membership.request.is_overdue;
     }
-    for (kind, keys) in [
+    for (kind, ids) in [
         (Kind::ASP_ACTIVE, activated),
         (Kind::ASP_INACTIVE, deactivated),
     ] {
-        match context.config.protocol {
+        if ids.is_empty() {
+            continue;
+        }
+        let keys = |ids: &[ServerId]| Vec::from_iter(ids.iter().map(|id| servers.key(*id)));
+        let is_for_all = ids.len() == peer.memberships().len();
+        let groups = match context.config.protocol {
             // The signalling gateway's own configuration then says which interfaces are meant.
-            Protocol::Iua if keys.len() == peer.memberships().len() => {
+            Protocol::Iua if is_for_all && !(is_repeat && peer.names_servers) => {
                 send(peer, kind, &[], context);
+                continue;
             }
+            Protocol::Iua => vec![keys(&ids)],
             // A peer may refuse a whole request for one routing context that it does not know.
-            Protocol::M3ua if is_repeat => {
-                for key in keys {
-                    send(peer, kind, &[key], context);
-                }
+            Protocol::M3ua if is_repeat => ids.chunks(1).map(keys).collect(),
+            Protocol::M3ua => {
+                let is_known = |id: &ServerId| peer.membership(*id).is_known;
+                let (known, others): (Vec<_>, _) = ids.into_iter().partition(is_known);
+                vec![keys(&known), keys(&others)]
             }
-            _ => Key::batches(&keys).for_each(|keys| send(peer, kind, keys, context)),
+        };
+        for keys in groups.iter().flat_map(|keys| Key::batches(keys)) {
+            send(peer, kind, keys, context);
         }
     }
 }
@@ -71,7 +81,8 @@ fn up_or_down(peer: &Peer, stance: Stance) -> Option<AspState> {
         (true, Stance::Locked, _) if peer.memberships().iter().all(has_withdrawn) => {
             Some(AspState::Down)
         }
-        (true, ..) => None,
+        (true, Stance::Locked, _) => None,
+        (true, _, asked) => asked,
     }
 }
 

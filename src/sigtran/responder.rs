@@ -96,8 +96,7 @@ impl Link {
         let mode_of = |id: ServerId| {
             let settled = context.config.traffic_mode.or(self.servers[id.0].mode);
             let mode = asked.or(settled).unwrap_or(TrafficMode::LOADSHARE);
-            let fits = mode.name().is_some() && settled.is_none_or(|settled| settled == mode);
-            fits.then_some((id, mode))
+            mode.fits(settled).then_some((id, mode))
         };
         let modes: Option<Vec<_>> = meant.into_iter().map(mode_of).collect();
         let modes = modes.ok_or(ErrorCode::UNSUPPORTED_TRAFFIC_MODE)?;

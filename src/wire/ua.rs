@@ -154,6 +154,13 @@ code_points! {
     }
 }
 
+impl TrafficMode {
+    /// It is one that we support, and the one in force, if any is.
+    pub fn fits(self, settled: Option<Self>) -> bool {
+        self.name().is_some() && settled.is_none_or(|settled| settled == self)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Message<'a> {
     pub kind: Kind,

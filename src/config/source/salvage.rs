@@ -17,10 +17,19 @@ fn from_valid_line(line: &str) -> Option<String> {
     table.swap_remove("socket")?.into_string().ok()
 }
 
-/// The usual slip is in the quotation marks.
+/// The path is what stands in any kind of quotation marks, or else the first word.
 fn from_broken_line(line: &str) -> Option<String> {
-    let (key, value) = line.split('#').next()?.split_once('=')?;
-    let path = value.trim_matches(|c: char| c.is_whitespace() || "\"'“”‘’".contains(c));
+    const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
+    let (key, value) = line.split('#').next()?.split_once(['=', ':'])?;
+    let value = value.trim_start_matches(|c: char| c == '=' || c.is_whitespace());
+    let path = match value.starts_with(QUOTES) {
+        true => value
+            .trim_start_matches(QUOTES)
+            .split(QUOTES)
+            .next()?
+            .trim(),
+        false => (value.split(|c: char| c.is_whitespace() || QUOTES.contains(&c))).next()?,
+    };
     (matches!(key.trim(), "socket" | "control.socket") && !path.is_empty()).then(|| path.into())
 }
 
@@ -37,6 +46,9 @@ mod tests {
             "control = { socket = \"a b.sock\" }\n=",
             "[control]\nsocket = \"a b.sock # ours",
             "[control]\nsocket = “a b.sock”",
+            "[control]\nsocket = \"a b.sock\",",
+            "[control]\nsocket == \"a b.sock\"; // ours",
+            "[control]\nsocket: \"a b.sock\" [http]",
         ] {
             assert_eq!(socket(text).as_deref(), Some("a b.sock"), "{text}");
         }

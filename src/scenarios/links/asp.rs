@@ -333,6 +333,35 @@ fn an_ipsp_asks_without_auditing_and_also_answers_a_peer_that_asks() {
     rig.finish();
 }
 
+/// RFC 4666 5.6.2: in a double exchange each end has to ask.
+#[test]
+fn an_ipsp_repeats_its_own_requests_although_the_peer_has_made_the_same() {
+    let mut rig = connected(r#"role = "ipsp""#);
+    rig.hear("stp", UP, "");
+    for (request, answer) in [(UP, UP_ACK), (ACTIVE, ACTIVE_ACK)] {
+        rig.say("stp", request, "");
+        rig.hear("stp", answer, "");
+    }
+    rig.wait(2.0);
+    rig.hear("stp", UP, "");
+    rig.say("stp", UP_ACK, "");
+    rig.hear("stp", ACTIVE, "");
+    rig.relays("core", "far", &iam(1));
+    rig.say("stp", ACTIVE_ACK, "");
+    rig.finish();
+}
+
+#[test]
+fn an_ipsp_refuses_a_traffic_mode_that_is_not_its_own() {
+    let keys = "role = \"ipsp\"\ntraffic_mode = \"override\"";
+    let mut rig = Rig::in_service(&with(TRANSIT, "link.stp", keys));
+    for mode in [LOADSHARE, "000b 0008 00000009"] {
+        rig.say("stp", ACTIVE, mode);
+        rig.hear_error("stp", 5);
+    }
+    rig.finish();
+}
+
 #[test]
 fn an_asp_takes_no_request_that_is_for_a_gateway() {
     let mut rig = Rig::in_service(TRANSIT);

@@ -59,6 +59,26 @@ fn a_context_that_is_refused_does_not_keep_the_other_down() {
 }
 
 #[test]
+fn a_context_that_is_refused_is_never_named_beside_one_that_works() {
+    let mut rig = asking();
+    rig.say("stp", ACTIVE_ACK, CONTEXT_7);
+    rig.wait(2.0);
+    rig.sent.clear();
+    let link = rig.link("stp");
+    rig.act(|engine, now, actions| engine.block_link(link, true, now, actions));
+    rig.hear("stp", INACTIVE, CONTEXT_7);
+    rig.hear("stp", INACTIVE, CONTEXT_8);
+}
+
+#[test]
+fn a_destination_that_a_reload_adds_to_an_active_context_is_audited() {
+    let mut rig = Rig::in_service(&shared(""));
+    reload(&mut rig, &shared("").replace("= 8", "= 7"));
+    rig.hear("stp", INACTIVE, CONTEXT_8);
+    rig.hear("stp", DAUD, &format!("{CONTEXT_7} {}", affected(200)));
+}
+
+#[test]
 fn news_for_one_context_leaves_the_other_alone() {
     for (kind, news) in [
         (NOTIFY, format!("{ALTERNATE_ASP_ACTIVE} {CONTEXT_8}")),
@@ -129,7 +149,8 @@ fn a_reload_changes_a_context_without_closing_the_association() {
     let context_9 = "0006 0008 00000009";
     reload(&mut rig, &shared("").replace("= 8", "= 9"));
     rig.hear("stp", INACTIVE, CONTEXT_8);
-    rig.hear("stp", ACTIVE, "0006 000c 00000007 00000009");
+    rig.hear("stp", ACTIVE, CONTEXT_7);
+    rig.hear("stp", ACTIVE, context_9);
     rig.refuses_call("core", 1, 38);
     rig.say("stp", INACTIVE_ACK, CONTEXT_8);
     rig.say("stp", ACTIVE_ACK, "");

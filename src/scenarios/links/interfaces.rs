@@ -83,6 +83,23 @@ fn an_acknowledgement_for_some_interfaces_leaves_the_others_to_be_asked_for() {
 }
 
 #[test]
+fn a_gateway_that_names_its_interfaces_is_asked_by_name_for_ours_and_for_new_ones() {
+    let one = "0001 0008 00000001";
+    let mut rig = Rig::new(ACCESS);
+    rig.connect("gateway", 17);
+    rig.say("gateway", UP_ACK, "");
+    rig.say("gateway", ACTIVE_ACK, "0001 0008 00000009");
+    rig.sent.clear();
+    rig.wait(2.0);
+    rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {one}"));
+    rig.say("gateway", ACTIVE_ACK, one);
+    rig.sent.clear();
+    reload(&mut rig, &three_lines());
+    rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {TWO}"));
+    rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {SPAN}"));
+}
+
+#[test]
 fn traffic_for_an_interface_that_another_asp_has_is_refused() {
     let mut rig = Rig::in_service(&three_lines());
     rig.say("gateway", NOTIFY, &format!("{ALTERNATE_ASP_ACTIVE} {TWO}"));
