@@ -20,7 +20,8 @@ fn the_demo_carries_its_calls_over_each_unprivileged_transport() {
             "{text}{}",
             String::from_utf8_lossy(&output.stderr)
         );
-        assert_eq!(text.matches("   as expected: ").count(), 7);
+        assert_eq!(text.matches("   as expected: ").count(), 8);
+        assert_eq!(text.matches("called: 999, subscriber number").count(), 2);
         assert!(
             text.contains("calling: +441632960001, network provided; +448081570123, not screened")
         );

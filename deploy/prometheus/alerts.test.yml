@@ -81,6 +81,19 @@ tests:
           - {labels: '{alertname="LineidInternalFault", access="first"}', value: 1}
           - {labels: '{alertname="LineidInternalFault", access="again"}', value: 1}
 
+  - name: one refused emergency call is enough
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x30}
+      - {series: 'lineid_emergency_calls_total{access="first", outcome="refused"}', values: _x25 1x5}
+      - {series: 'lineid_emergency_calls_total{access="old", outcome="refused"}', values: 1x30}
+      - {series: 'lineid_emergency_calls_total{access="well", outcome="passed"}', values: 0+1x30}
+    promql_expr_test:
+      - eval_time: 30m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidEmergencyCallRefused", access="first"}', value: 1}
+
   - name: overload
     interval: 1m
     input_series:

@@ -26,6 +26,14 @@ groups:
         annotations:
           summary: "No call can go to trunk {{ $labels.trunk }}"
 
+      - alert: LineidEmergencyCallRefused
+        expr: |
+          increase(lineid_emergency_calls_total{outcome="refused"}[15m]) > 0
+          or (lineid_emergency_calls_total{outcome="refused"} unless lineid_emergency_calls_total offset 15m)
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has refused an emergency call; its log gives the cause"
+
       - alert: LineidInternalFault
         expr: |
           increase(lineid_alarms_total{alarm="internal_fault"}[15m]) > 0

@@ -62,6 +62,7 @@ pub fn add(criterion: &mut Criterion) -> Option<()> {
         direction: Direction::Export,
         agreement,
         numbering: &config.network.numbering,
+        dialling: &config.network.dialling,
     };
     let octets = hex::decode(super::codecs::IAM).ok()?;
     let iam = Message::parse(&octets).ok()?;

@@ -12,7 +12,8 @@ pub use segments::Segments;
 
 use crate::clock::Clock;
 use crate::identity::{
-    self, Agreement, Decision, Identity, Numbering, Parties, Party, Refused, Rule, Unmarked,
+    self, Agreement, Decision, Dialling, Emergency, Identity, Numbering, Parties, Party, Refused,
+    Rule, Unmarked,
 };
 use crate::wire::isup::{Message, MessageType, Number, Oversize};
 use crate::wire::number::Presentation;
@@ -39,6 +40,7 @@ pub struct Crossing<'a> {
     pub direction: Direction,
     pub agreement: &'a Agreement,
     pub numbering: &'a Numbering,
+    pub dialling: &'a Dialling,
 }
 
 /// Why a message does not cross.
@@ -73,7 +75,9 @@ impl Crossing<'_> {
         }
 
         let called = match message.kind {
-            MessageType::IAM => Number::parse(message.first_variable()).ok(),
+            // An emergency call is never refused, and its number never converted.
+            MessageType::IAM => (Number::parse(message.first_variable()).ok())
+                .filter(|called| self.dialling.emergency_in(*called) != Emergency::Yes),
             _ => first_part.and_then(|first| first.called),
         };
         let mut decisions = Parties::<Decision>::default();

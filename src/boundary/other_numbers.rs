@@ -72,7 +72,7 @@ impl Other {
         let Setting {
             crossing, message, ..
         } = setting;
-        let Ok(number) = Number::parse(value) else {
+        let Ok(number) = Number::parse_without_st(value) else {
             return Fate::Withheld;
         };
         let (agreement, numbering) = (crossing.agreement, crossing.numbering);

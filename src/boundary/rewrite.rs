@@ -341,7 +341,7 @@ impl Draft {
     ) -> bool {
         match number {
             None => false,
-            Some(number) if Number::parse(behind(qualifier, received)) == Ok(number) => {
+            Some(number) if Number::parse_without_st(behind(qualifier, received)) == Ok(number) => {
                 self.put(code, received)
             }
             Some(number) => self.put(code, &number.encode_behind(qualifier)),

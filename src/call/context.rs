@@ -1,8 +1,8 @@
 //! All that an access has of the world, and all that it tells it.
 
 use crate::clock::{Clock, Countdown, Time};
-use crate::config::{self, Config, Timer};
-use crate::identity::{Decision, Party};
+use crate::config::{self, ChannelSet, Config, Timer};
+use crate::identity::{Decision, Emergency, Party};
 use crate::sigtran::Request;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
@@ -85,6 +85,8 @@ pub enum Notice {
     },
     Answered(Channel),
     Ended(Ending),
+    /// An emergency call has gone to the other side of the access, or has been refused.
+    Emergency(Result<(), CauseValue>),
     DataLink {
         up: bool,
     },
@@ -114,15 +116,20 @@ pub struct Attempt {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Urgency {
     Ordinary,
-    /// A priority or emergency call.
+    /// A priority call, or one whose number starts like an emergency number.
     Urgent,
+    Emergency,
+    /// Further digits will tell. The call needs only a route for now, and asks again.
+    Undecided,
 }
 
 impl Urgency {
-    pub(super) fn urgent_if(is_urgent: bool) -> Self {
-        match is_urgent {
-            true => Self::Urgent,
-            false => Self::Ordinary,
+    pub fn of(emergency: Emergency, is_priority: bool) -> Self {
+        match emergency {
+            Emergency::Yes => Self::Emergency,
+            Emergency::Undecided => Self::Undecided,
+            Emergency::No if !is_priority => Self::Ordinary,
+            Emergency::No | Emergency::Longer => Self::Urgent,
         }
     }
 }
@@ -152,9 +159,14 @@ impl Context<'_> {
         self.access.wiring.line()
     }
 
+    /// Those of the line that are in use.
+    pub(super) fn channels(&self) -> ChannelSet {
+        self.access.wiring.channels()
+    }
+
     pub(super) fn cic(&self, channel: Channel) -> Cic {
         let wiring = self.access.wiring;
-        wiring.cic(channel).unwrap_or(wiring.first_cic())
+        wiring.position(channel).unwrap_or(wiring.first_cic())
     }
 
     /// Sends a message that is only its type.

@@ -1,7 +1,7 @@
 //! What an operator can see of an access and do to it, and its recovery from a defect of our own.
 
 use super::{Access, Alarm, ChannelSet, Context};
-use crate::config::{Line, Timer};
+use crate::config::Timer;
 use crate::wire::cause::CauseValue;
 
 /// The channels that an operator has blocked.
@@ -25,6 +25,13 @@ impl Blocks {
         Self {
             maintenance: ChannelSet::NONE,
             hardware,
+        }
+    }
+
+    pub fn within(self, channels: ChannelSet) -> Self {
+        Self {
+            maintenance: self.maintenance & channels,
+            hardware: self.hardware & channels,
         }
     }
 
@@ -71,8 +78,8 @@ impl CircuitUse {
 
 impl Access {
     /// The channels in each use, in the order of [`CircuitUse::ALL`].
-    pub fn uses(&self, line: Line) -> [ChannelSet; CircuitUse::ALL.len()] {
-        let mut left = ChannelSet::all(line);
+    pub fn uses(&self, channels: ChannelSet) -> [ChannelSet; CircuitUse::ALL.len()] {
+        let mut left = channels;
         CircuitUse::ALL.map(|kind| {
             let these = left
                 & match kind {
@@ -92,6 +99,11 @@ impl Access {
 
     pub fn busy(&self) -> ChannelSet {
         self.circuits.engaged() | self.calls.engaged()
+    }
+
+    pub fn emergency_calls(&self) -> ChannelSet {
+        let is_emergency = |channel: &_| self.slots[*channel].has_emergency_call();
+        self.busy().iter().filter(is_emergency).collect()
     }
 
     pub fn has_data_link(&self) -> bool {
@@ -138,9 +150,9 @@ impl Access {
         self.circuits.query(channels);
     }
 
-    /// Clears every call in good order.
-    pub fn clear_all(&mut self, cx: &mut Context<'_>) {
-        for channel in self.busy().iter() {
+    /// Clears these calls in good order.
+    pub fn clear(&mut self, channels: ChannelSet, cx: &mut Context<'_>) {
+        for channel in channels.iter() {
             self.abort(channel, CauseValue::TEMPORARY_FAILURE, cx);
         }
     }
@@ -155,7 +167,7 @@ impl Access {
 
     /// For an access that is removed.
     pub fn close(&mut self, cx: &mut Context<'_>) {
-        self.clear_all(cx);
+        self.clear(self.busy(), cx);
         self.calls.release_data_link(cx);
     }
 

@@ -12,7 +12,7 @@ mod interworking;
 mod maintenance;
 mod stored;
 
-pub use channels::ChannelSet;
+pub use crate::config::ChannelSet;
 pub use context::{Alarm, Attempt, Context, Direction, Ending, Notice, Outcome, Ports, Urgency};
 pub use maintenance::{Blocks, CircuitUse};
 
@@ -31,8 +31,10 @@ pub struct Access {
     circuits: Circuits,
     calls: Calls,
     slots: PerChannel<Slot>,
-    /// Arriving calls whose channel the user is still clearing.
+    /// Arriving calls whose channel the user is still clearing, or whose data link is on its way.
     waiting: ChannelSet,
+    /// Calls from the user whose circuit still lacks the RLC of the call before.
+    awaiting_release: ChannelSet,
     blocks: Blocks,
     /// The call that is being worked on, which is the one to give up if that goes wrong.
     focus: Option<Channel>,
@@ -40,13 +42,14 @@ pub struct Access {
 
 impl Access {
     pub fn new(config: &config::Access, blocks: Blocks) -> Self {
-        let line = config.wiring.line();
+        let wiring = config.wiring;
         Self {
-            circuits: Circuits::new(line),
-            calls: Calls::new(line, config.restart_at_start),
-            slots: PerChannel::new(line),
+            circuits: Circuits::new(wiring),
+            calls: Calls::new(wiring, config.restart_at_start),
+            slots: PerChannel::new(wiring.line()),
             waiting: ChannelSet::NONE,
-            blocks,
+            awaiting_release: ChannelSet::NONE,
+            blocks: blocks.within(wiring.channels()),
             focus: None,
         }
     }
@@ -127,7 +130,7 @@ impl Access {
         self.focus = self.calls.channel_of(Key::of(tei, message));
         match self.calls.receive(tei, message, cx) {
             Heard::Nothing => {}
-            Heard::Setup(key) => self.on_setup(key, message.elements, cx),
+            Heard::Setup(key, fault) => self.on_setup(key, message.elements, fault, cx),
             Heard::On(channel) => self.hear_user(channel, message, cx),
         }
     }
@@ -175,6 +178,10 @@ impl Access {
             self.focus = Some(channel);
             self.calls.wake_channel(channel, cx);
         }
+        for channel in self.awaiting_release.iter() {
+            self.focus = Some(channel);
+            self.wake_release_wait(channel, cx);
+        }
         self.focus = None;
         self.calls.wake(cx);
     }
@@ -186,8 +193,9 @@ impl Access {
             self.focus = Some(channel);
             self.advance_arrival(channel, cx);
         }
+        self.seize_released(cx);
         self.focus = None;
-        let dead = self.calls.out_of_service(cx.line());
+        let dead = self.calls.out_of_service(cx);
         self.circuits.settle(self.blocks, dead, cx);
     }
 
@@ -204,17 +212,5 @@ impl Access {
                 return;
             }
         }
-    }
-
-    /// The channels on which a new call from the user can go out.
-    fn free(&self, cx: &Context<'_>) -> ChannelSet {
-        self.seizable(cx) - self.calls.engaged()
-    }
-
-    fn seizable(&self, cx: &Context<'_>) -> ChannelSet {
-        ChannelSet::all(cx.line())
-            - self.circuits.unavailable()
-            - self.calls.out_of_service(cx.line())
-            - self.blocks.all()
     }
 }

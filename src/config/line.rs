@@ -1,5 +1,8 @@
 //! The kinds of ISDN line, and how their channels are wired to circuits.
 
+use std::ops::RangeInclusive;
+
+use super::ChannelSet;
 use crate::wire::isup::Cic;
 use crate::wire::q931::{Channel, Rate, Width};
 
@@ -54,38 +57,60 @@ impl Line {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wiring {
     line: Line,
+    /// Those of the line that are in use. There is at least one.
+    channels: ChannelSet,
     first_cic: Cic,
 }
 
 impl Wiring {
     /// `None` if the last channel would lie beyond the last CIC.
-    pub fn new(line: Line, first_cic: Cic) -> Option<Self> {
-        let wiring = Self { line, first_cic };
-        wiring.cic(line.last_channel()).and(Some(wiring))
+    pub fn new(line: Line, channels: ChannelSet, first_cic: Cic) -> Option<Self> {
+        let wiring = Self {
+            line,
+            channels,
+            first_cic,
+        };
+        wiring.position(line.last_channel()).and(Some(wiring))
+    }
+
+    pub fn channels(self) -> ChannelSet {
+        self.channels
     }
 
     pub fn line(self) -> Line {
         self.line
     }
 
+    /// That of channel 1, even if that is not in use.
     pub fn first_cic(self) -> Cic {
         self.first_cic
     }
 
     pub fn cic(self, channel: Channel) -> Option<Cic> {
-        let cic = self.first_cic.offset(i32::from(channel.0) - 1);
-        cic.filter(|_| self.line.has(channel))
+        let cic = self.position(channel);
+        cic.filter(|_| self.channels.contains(channel))
+    }
+
+    /// The CIC that the channel has, or would have if it were in use.
+    pub fn position(self, channel: Channel) -> Option<Cic> {
+        self.first_cic.offset(i32::from(channel.0) - 1)
     }
 
     pub fn channel(self, cic: Cic) -> Option<Channel> {
         let offset = cic.value().checked_sub(self.first_cic.value())?;
         let channel = Channel(u8::try_from(offset + 1).ok()?);
-        self.line.has(channel).then_some(channel)
+        self.channels.contains(channel).then_some(channel)
+    }
+
+    /// The stretches of consecutive CICs, in order.
+    pub fn runs(self) -> Vec<RangeInclusive<Cic>> {
+        let ends = |run: ChannelSet| Some(self.cic(run.first()?)?..=self.cic(run.iter().last()?)?);
+        self.channels.runs().filter_map(ends).collect()
     }
 
     pub fn circuits(self) -> impl Iterator<Item = (Channel, Cic)> + Clone {
-        self.line
-            .channels()
+        self.channels
+            .iter()
             .filter_map(move |channel| Some((channel, self.cic(channel)?)))
     }
 }

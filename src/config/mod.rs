@@ -1,5 +1,7 @@
 //! From files to a checked, typed model.
 
+mod channels;
+mod country;
 pub mod endpoint;
 mod fault;
 mod limits;
@@ -15,6 +17,7 @@ mod timers;
 #[cfg(test)]
 mod tests;
 
+pub use channels::ChannelSet;
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
 pub use load::{Loaded, control_socket, from_text, load};

@@ -9,8 +9,7 @@ use std::time::Duration;
 use super::endpoint::Endpoint;
 use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
 use crate::identity::{self, Network, Subscription};
-use crate::wire::digits::Digits;
-use crate::wire::isup::{Cic, Nature, Number};
+use crate::wire::isup::Cic;
 use crate::wire::iua;
 use crate::wire::m3ua::{
     Label, NetworkAppearance, NetworkIndicator, PointCode, RoutingContext, Sls, UserPart,
@@ -21,8 +20,8 @@ use crate::wire::ua::TrafficMode;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Config {
     pub network: Network,
-    /// Called numbers that start with one of these are refused last in an overload.
-    pub emergency_numbers: Vec<Digits>,
+    /// The main country of the country code, as ISO 3166 names it.
+    pub region: Option<&'static str>,
     pub http: Option<SocketAddr>,
     pub control: Option<Control>,
     pub log: Log,
@@ -44,18 +43,6 @@ impl Config {
 
     pub fn agreement_name(&self, trunk: TrunkId) -> Option<&str> {
         Some(self.agreements.name(self.trunks.get(trunk)?.agreement?))
-    }
-
-    pub fn is_emergency(&self, called: &Number) -> bool {
-        let mut numbers = self.emergency_numbers.iter();
-        called.nature != Nature::INTERNATIONAL
-            && numbers.any(|number| called.digits.starts_with(number))
-    }
-
-    /// As [`Config::is_emergency`], for a number that is still being dialled.
-    pub fn may_become_emergency(&self, called: &Number) -> bool {
-        let mut numbers = self.emergency_numbers.iter();
-        self.is_emergency(called) || numbers.any(|number| number.starts_with(&called.digits))
     }
 }
 

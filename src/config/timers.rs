@@ -75,7 +75,7 @@ timers! {
     T305 "t305" 30.0 [30, 30] "RELEASE after DISCONNECT"
     T308 "t308" 4.0 [4, 4] "RELEASE COMPLETE"
     T309 "t309" 6.0 [6, 90] "the return of a data link, before its active calls are cleared"
-    T310 "t310" 10.0 [10, 40] "ALERTING or CONNECT after CALL PROCEEDING"
+    T310 "t310" 30.0 [10, 40] "ALERTING or CONNECT after CALL PROCEEDING"
     T312 "t312" 6.0 [6, 6] "late responses to a broadcast SETUP"
     T316 "t316" 120.0 [120, 120] "RESTART ACKNOWLEDGE"
     T322 "t322" 4.0 [4, 4] "STATUS after STATUS ENQUIRY"
@@ -84,6 +84,7 @@ timers! {
     Audit "t_audit" 30.0 "news of a destination in trouble, before DAUD is repeated"
     Establish "t_establish" 5.0 "a data link, before it is asked for again"
     Seizure "t_seizure" 0.25 "a dual seizure, before the calling user is told its channel"
+    Clearing "t_clearing" 2.0 "the RLC of the previous call on a circuit that a user's new call needs"
 }
 
 /// Standard timers of procedures that lineid does not have, or that it finishes at once.

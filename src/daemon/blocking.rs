@@ -39,7 +39,7 @@ impl Default for Blocking {
 
 impl Blocking {
     pub fn of(&self, access: &Access) -> Blocks {
-        let line = ChannelSet::all(access.wiring.line());
+        let line = access.wiring.channels();
         let on_line = |numbers: &BTreeSet<u8>| line & numbers.iter().map(|n| Channel(*n)).collect();
         self.accesses
             .get(&*access.name)

@@ -10,6 +10,7 @@ use crate::clock::{Budget, Time};
 use crate::config::{AccessId, LinkId};
 use crate::engine::{Discard, Layout, Place, Report};
 use crate::identity::Rule;
+use crate::relay;
 use crate::sigtran::{Notice, Reach};
 use crate::transport::Event;
 
@@ -166,6 +167,14 @@ impl Narrator {
                 );
             }
             Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) => {}
+            Report::Relay(id, relay::Notice::Emergency(Err(cause))) => limited!(
+                self,
+                now(),
+                ERROR,
+                "emergency call refused",
+                relay = config.relays.name(id),
+                cause = cause.0
+            ),
             Report::Relay(id, notice) => debug!(relay = config.relays.name(id), "{notice:?}"),
             Report::Expired(id, timer) => debug!(
                 trunk = config.trunks.name(id),
@@ -249,7 +258,15 @@ impl Narrator {
         use call::Notice as N;
         let access = || layout.config.accesses.name(id);
         match *notice {
-            N::Began(..) | N::Moved { .. } | N::Answered(_) => {}
+            N::Began(..) | N::Moved { .. } | N::Answered(_) | N::Emergency(Ok(())) => {}
+            N::Emergency(Err(cause)) => limited!(
+                self,
+                now(),
+                ERROR,
+                "emergency call refused",
+                access = access(),
+                cause = cause.0
+            ),
             N::Ended(ending) => debug!(
                 access = access(),
                 channel = ending.channel.map(|channel| channel.0),

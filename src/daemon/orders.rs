@@ -138,7 +138,7 @@ pub fn find<'a, I: Id, T: AsRef<Name>>(
 }
 
 fn chosen(access: &Access, numbers: Option<Vec<u8>>) -> Result<ChannelSet, Refusal> {
-    let all = ChannelSet::all(access.wiring.line());
+    let all = access.wiring.channels();
     let Some(numbers) = numbers.filter(|numbers| !numbers.is_empty()) else {
         return Ok(all);
     };

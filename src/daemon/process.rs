@@ -22,6 +22,8 @@ use crate::engine::Layout;
 
 /// For each of the clients, the records and the log to finish once the engine has.
 const LAST_WORDS: Duration = Duration::from_secs(2);
+/// Enough for all the steps of a stop that follow the last call.
+const EXTENSION: Duration = Duration::from_secs(20);
 
 /// Runs until SIGTERM or SIGINT. A second one cuts short the wait for calls to end.
 pub fn run(config_path: &Path) -> Result<(), Error> {
@@ -76,7 +78,7 @@ async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> R
             _ = interrupt.recv() => {}
             () = handle.stopped() => break,
             () = daemon.systemd.feed_watchdog(&handle) => {}
-            () = stalled(&handle), if is_stopping => return Err(Error::Stalled),
+            () = watch_stop(&handle, &daemon.systemd), if is_stopping => return Err(Error::Stalled),
         }
         is_stopping = true;
         daemon.systemd.stopping();
@@ -126,9 +128,15 @@ async fn reload_on(mut hangup: Signal, daemon: Arc<Daemon>) {
     }
 }
 
-/// Each step of a stop has its own time limit, so only an engine that hangs can fail to end.
-async fn stalled(handle: &Handle) {
-    while !matches!(handle.ask_in_time(|_| ()).await, Err(Error::Stalled)) {
+/// Ends only if the engine hangs. Each step of a stop has its own time limit, except the wait for
+/// emergency calls, for which the service manager is asked to allow more time.
+async fn watch_stop(handle: &Handle, systemd: &Manager) {
+    loop {
+        match (handle.ask_in_time(|driver| driver.waits_for_emergency_calls())).await {
+            Err(Error::Stalled) => return,
+            Ok(true) => systemd.extend_stop(EXTENSION),
+            Ok(false) | Err(_) => {}
+        }
         sleep(Duration::from_secs(1)).await;
     }
 }

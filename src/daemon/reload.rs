@@ -171,10 +171,7 @@ impl From<Busy> for Refusal {
 
 fn summary(running: &Config, next: &Config) -> String {
     let sections = [
-        (
-            running.network != next.network || running.emergency_numbers != next.emergency_numbers,
-            "network",
-        ),
+        (running.network != next.network, "network"),
         (running.timers != next.timers, "timers"),
         (running.log.level != next.log.level, "log"),
         (running.records != next.records, "records"),

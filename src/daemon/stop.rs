@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use super::driver::Driver;
 use crate::clock::Time;
+use crate::engine::Clearing;
 
 /// How long the peers get for each step after the first.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
     Draining,
     Clearing,
@@ -20,13 +21,21 @@ enum Stage {
 pub struct Stop {
     stage: Stage,
     until: Time,
+    /// A second signal has come.
+    is_hurried: bool,
 }
 
 impl Driver {
     pub(super) fn ask_to_stop(&mut self) {
         let now = self.now();
         match &mut self.stop {
-            Some(stop) if stop.stage == Stage::Draining => stop.until = now,
+            Some(stop) if !stop.is_hurried && stop.stage <= Stage::Clearing => {
+                *stop = Stop {
+                    stage: Stage::Draining,
+                    until: now,
+                    is_hurried: true,
+                };
+            }
             Some(_) => {}
             None => {
                 let drain = self.engine.layout().config.drain;
@@ -35,15 +44,27 @@ impl Driver {
                 self.stop = Some(Stop {
                     stage: Stage::Draining,
                     until: now + drain,
+                    is_hurried: false,
                 });
             }
         }
     }
 
+    /// Whether a stop has no limit of its own for now.
+    pub(super) fn waits_for_emergency_calls(&self) -> bool {
+        let may_wait = |stop: Stop| !stop.is_hurried && stop.stage <= Stage::Clearing;
+        self.stop.is_some_and(may_wait) && self.engine.has_emergency_calls()
+    }
+
     /// Takes every step of a stop that is due. True when nothing is left to do.
     pub(super) fn advance_stop(&mut self) -> bool {
-        while let Some(Stop { stage, until }) = self.stop {
+        while let Some(mut stop) = self.stop {
             let now = self.now();
+            if stop.stage == Stage::Clearing && self.waits_for_emergency_calls() {
+                stop.until = now + PATIENCE;
+                self.stop = Some(stop);
+            }
+            let Stop { stage, until, .. } = stop;
             let is_done = match stage {
                 Stage::Draining | Stage::Clearing => !self.engine.has_calls(),
                 Stage::Leaving => self.engine.has_left(),
@@ -54,10 +75,20 @@ impl Driver {
             }
             let stage = match stage {
                 Stage::Draining => {
-                    self.engine.clear_calls(now, &mut self.actions);
+                    let which = match self.waits_for_emergency_calls() {
+                        true => {
+                            tracing::warn!("the stop waits for emergency calls to end");
+                            Clearing::AllButEmergency
+                        }
+                        false => Clearing::All,
+                    };
+                    self.engine.clear_calls(which, now, &mut self.actions);
                     Stage::Clearing
                 }
                 Stage::Clearing => {
+                    // A user may have begun to dial since.
+                    self.engine
+                        .clear_calls(Clearing::All, now, &mut self.actions);
                     self.engine.leave(now, &mut self.actions);
                     Stage::Leaving
                 }
@@ -71,6 +102,7 @@ impl Driver {
             self.stop = Some(Stop {
                 stage,
                 until: now + PATIENCE,
+                ..stop
             });
         }
         false

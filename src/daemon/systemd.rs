@@ -51,6 +51,11 @@ impl Manager {
         self.is_stopping.store(true, Ordering::Relaxed);
     }
 
+    /// Asks for this much more time before the stop is ended by force.
+    pub fn extend_stop(&self, by: Duration) {
+        self.send(&format!("EXTEND_TIMEOUT_USEC={}", by.as_micros()));
+    }
+
     /// Never ends. An engine that hangs lets the watchdog starve.
     pub async fn feed_watchdog(&self, handle: &Handle) {
         if let Some(limit) = self.watchdog {

@@ -158,10 +158,12 @@ impl call::Ports for Ports<'_, '_> {
 
     fn admit(&mut self, Attempt { direction, urgency }: Attempt) -> Result<(), CauseValue> {
         let (now, network) = (self.step.now, &mut *self.step.network);
-        let trunk = network
-            .trunks
-            .get_mut(self.access.trunk)
-            .filter(|_| network.phase == Phase::Running);
+        let is_open = match network.phase {
+            Phase::Running => true,
+            Phase::Draining => matches!(urgency, Urgency::Emergency | Urgency::Undecided),
+            Phase::Leaving => false,
+        };
+        let trunk = (network.trunks.get_mut(self.access.trunk)).filter(|_| is_open);
         let trunk = trunk.ok_or(CauseValue::TEMPORARY_FAILURE)?;
         match direction {
             Direction::Outgoing => trunk.check_route(urgency)?,

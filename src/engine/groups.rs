@@ -11,8 +11,8 @@ use crate::relay::{Circuit, Joints, Passage, Split, whole_range};
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
 use crate::wire::m3ua::ProtocolData;
 
-/// The widest range, of 256 circuits, meets at most this many basic rate accesses.
-const MAX_ACCESSES: usize = 129;
+/// The widest range has 256 circuits, and each may be the one channel of a fractional line.
+const MAX_ACCESSES: usize = 256;
 
 impl Owners {
     pub(super) fn receive_group(
@@ -26,6 +26,7 @@ impl Owners {
         // Q.764 2.8.2.3, 2.9.3.3: a message with a range that it may not have is discarded.
         let range = match RangeAndStatus::of(message) {
             Ok(range) => range,
+            Err(_) if self.relay_unread(from.trunk, data, step) => return,
             Err(error) => return step.discard(Place::Trunk(from.trunk), Discard::Malformed(error)),
         };
         let circuits = || {
@@ -57,7 +58,7 @@ impl Owners {
         let mut accesses = ArrayVec::<AccessId, MAX_ACCESSES>::new();
         for owner in owners {
             if let Owner::Access(id, _) = owner
-                && accesses.last() != Some(&id)
+                && !accesses.contains(&id)
             {
                 accesses.push(id);
             }

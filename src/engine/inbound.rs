@@ -68,13 +68,18 @@ impl Owners {
 
     fn receive_isup(&mut self, trunk: TrunkId, data: ProtocolData<'_>, step: &mut Step<'_>) {
         let ProtocolData { label, payload } = data;
-        if payload.len() > MAX_RECEIVED {
-            return step.discard(Place::Trunk(trunk), Discard::Oversize);
-        }
-        // Q.764 2.9.5: a message with a format error is discarded.
-        let message = match isup::Message::parse(payload) {
+        let message = match payload.len() <= MAX_RECEIVED {
+            true => isup::Message::parse(payload).map_err(Discard::Malformed),
+            false => Err(Discard::Oversize),
+        };
+        let message = match message {
             Ok(message) => message,
-            Err(error) => return step.discard(Place::Trunk(trunk), Discard::Malformed(error)),
+            Err(_) if self.relay_unread(trunk, data, step) => {
+                let kind = M::read_from(payload);
+                return step.report(Report::Isup(trunk, Way::Received, kind));
+            }
+            // Q.764 2.9.5: a message with a format error is discarded.
+            Err(reason) => return step.discard(Place::Trunk(trunk), reason),
         };
         step.report(Report::Isup(trunk, Way::Received, message.kind));
         let from = Circuit {

@@ -29,7 +29,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use layout::{Layout, Owner};
-pub use operator::Order;
+pub use operator::{Clearing, Order};
 pub use reload::{Busy, Spares};
 pub use report::{Actions, Decided, Discard, Place, Report, Way};
 pub use snapshot::{Snapshot, TrunkStatus};

@@ -16,21 +16,19 @@ pub enum Order {
     Query(ChannelSet),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clearing {
+    All,
+    AllButEmergency,
+}
+
 impl Engine {
     pub fn order(&mut self, id: AccessId, order: Order, now: Time, actions: &mut Actions) {
         self.run(now, actions, |step, owners| {
             owners.stimulate(id, step, |access, cx| {
-                let line = ChannelSet::all(cx.access.wiring.line());
+                let line = cx.access.wiring.channels();
                 match order {
-                    Order::Block(Blocks {
-                        maintenance,
-                        hardware,
-                    }) => {
-                        access.block(Blocks {
-                            maintenance: maintenance & line,
-                            hardware: hardware & line,
-                        });
-                    }
+                    Order::Block(blocks) => access.block(blocks.within(line)),
                     Order::Unblock(channels) => access.unblock(channels & line),
                     Order::Reset(channels) => access.reset(channels & line, cx),
                     Order::Query(channels) => access.query(channels & line),
@@ -49,7 +47,7 @@ impl Engine {
         });
     }
 
-    /// The first step of a stop: accesses take no new calls. Relays hold none, so they carry on.
+    /// The first step of a stop: accesses take only emergency calls. Relays hold none, so they carry on.
     pub fn drain(&mut self) {
         self.network.phase = self.network.phase.max(Phase::Draining);
     }
@@ -61,11 +59,22 @@ impl Engine {
             .any(|slot| !slot.machine.busy().is_empty())
     }
 
+    pub fn has_emergency_calls(&self) -> bool {
+        let mut slots = self.owners.accesses.values();
+        slots.any(|slot| !slot.machine.emergency_calls().is_empty())
+    }
+
     /// The second step, for the calls that have not ended in time.
-    pub fn clear_calls(&mut self, now: Time, actions: &mut Actions) {
+    pub fn clear_calls(&mut self, which: Clearing, now: Time, actions: &mut Actions) {
         self.run(now, actions, |step, owners| {
             for (id, _) in step.layout.config.accesses.iter() {
-                owners.stimulate(id, step, |access, cx| access.clear_all(cx));
+                owners.stimulate(id, step, |access, cx| {
+                    let spared = match which {
+                        Clearing::All => ChannelSet::NONE,
+                        Clearing::AllButEmergency => access.emergency_calls(),
+                    };
+                    access.clear(access.busy() - spared, cx);
+                });
             }
         });
     }

@@ -17,7 +17,11 @@ const SUPERVISION_BURST: u32 = 16;
 const MAX_BOOKED: u32 = 4096;
 
 #[derive(Clone, Copy, Default)]
-pub struct CallBudget(Budget);
+pub struct CallBudget {
+    all: Budget,
+    /// No other call can use this up.
+    emergency: Budget,
+}
 
 impl CallBudget {
     /// The budget after one more call; `None` if it does not allow one.
@@ -25,12 +29,23 @@ impl CallBudget {
         let Some(CallRate(rate)) = rate else {
             return Some(self);
         };
-        let burst = match urgency {
-            Urgency::Ordinary => BURST,
-            Urgency::Urgent => URGENT_BURST,
-        };
         let cost = Duration::from_secs(1) / rate.get();
-        self.0.after(cost, burst, now).map(Self)
+        let all = |burst| self.all.after(cost, burst, now);
+        Some(match urgency {
+            Urgency::Undecided => self,
+            Urgency::Ordinary => Self {
+                all: all(BURST)?,
+                ..self
+            },
+            Urgency::Urgent => Self {
+                all: all(URGENT_BURST)?,
+                ..self
+            },
+            Urgency::Emergency => Self {
+                all: all(URGENT_BURST).unwrap_or(self.all),
+                emergency: self.emergency.after(cost, URGENT_BURST, now)?,
+            },
+        })
     }
 }
 

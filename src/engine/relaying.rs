@@ -1,15 +1,16 @@
 //! Joins a relay to its two trunks.
 
-use super::Owners;
 use super::report::{Discard, Place, Report};
 use super::step::Step;
+use super::{Owner, Owners};
 use crate::boundary::{Direction, Stop};
 use crate::call::Urgency;
 use crate::config::{RelayId, TrunkId};
+use crate::identity::Emergency;
 use crate::relay::{self, Circuit, Loss, Notice, Passage};
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{Category, Message, MessageType, Number, SetupIndicators};
-use crate::wire::m3ua::Label;
+use crate::wire::isup::{Cic, Message, MessageType, Number};
+use crate::wire::m3ua::{Label, ProtocolData};
 
 impl Owners {
     pub(super) fn relay(
@@ -28,6 +29,36 @@ impl Owners {
         };
         self.relays.pass(passage, &mut ports);
     }
+
+    /// Where no agreement has to see into it, a message that we cannot read is left for the far
+    /// exchange to judge. False if it is not for such a relay.
+    pub(super) fn relay_unread(
+        &mut self,
+        trunk: TrunkId,
+        ProtocolData { label, payload }: ProtocolData<'_>,
+        step: &mut Step<'_>,
+    ) -> bool {
+        let from = Cic::read_from(payload).map(|cic| Circuit { trunk, cic });
+        let owner = from.and_then(|from| step.layout.owner(from));
+        let (Some(from), Some(Owner::Relay(id, to))) = (from, owner) else {
+            return false;
+        };
+        let is_plain = |id| {
+            let trunk = step.layout.config.trunks.get(id);
+            trunk.is_some_and(|trunk| trunk.agreement.is_none())
+        };
+        let is_passed = is_plain(from.trunk) && is_plain(to.trunk);
+        if is_passed {
+            let passage = Passage {
+                from,
+                to,
+                message: &Message::new(from.cic, MessageType::read_from(payload)),
+                octets: payload,
+            };
+            self.relay(id, passage, label, step);
+        }
+        is_passed
+    }
 }
 
 struct Ports<'a, 'step> {
@@ -38,8 +69,14 @@ struct Ports<'a, 'step> {
     step: &'a mut Step<'step>,
 }
 
-impl Ports<'_, '_> {
-    fn try_to_admit(&mut self, urgency: Urgency) -> Result<(), CauseValue> {
+impl relay::Ports for Ports<'_, '_> {
+    fn emergency(&self, called: Number) -> Emergency {
+        let network = &self.step.layout.config.network;
+        network.dialling.emergency_in(called)
+    }
+
+    fn admit(&mut self, emergency: Emergency, is_priority: bool) -> Result<(), CauseValue> {
+        let urgency = Urgency::of(emergency, is_priority);
         let (config, trunks) = (&self.step.layout.config, &mut self.step.network.trunks);
         trunks
             .get(self.to.trunk)
@@ -63,24 +100,6 @@ impl Ports<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    fn is_urgent(&self, initial_address: &Message<'_>) -> bool {
-        let indicators = SetupIndicators::parse(initial_address.fixed);
-        let called = Number::parse(initial_address.first_variable());
-        indicators.is_some_and(|all| all.category == Category::PRIORITY)
-            || called.is_ok_and(|called| self.step.layout.config.is_emergency(&called))
-    }
-}
-
-impl relay::Ports for Ports<'_, '_> {
-    fn admit(&mut self, initial_address: &Message<'_>) -> Result<(), CauseValue> {
-        self.try_to_admit(Urgency::Ordinary).or_else(|cause| {
-            match self.is_urgent(initial_address) {
-                true => self.try_to_admit(Urgency::Urgent),
-                false => Err(cause),
-            }
-        })
     }
 
     fn cross(

@@ -111,7 +111,9 @@ impl Engine {
             let status = AccessStatus {
                 has_gateway: slot.paths[0] != Path::Lost,
                 has_data_link: slot.machine.has_data_link(),
-                uses: slot.machine.uses(config.accesses.get(id)?.wiring.line()),
+                uses: slot
+                    .machine
+                    .uses(config.accesses.get(id)?.wiring.channels()),
                 blocks: slot.machine.blocks(),
                 #[cfg(test)]
                 is_at_rest: slot.machine.is_at_rest(),

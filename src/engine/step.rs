@@ -46,7 +46,7 @@ pub enum Path {
 pub enum Phase {
     #[default]
     Running,
-    /// Accesses take no new calls.
+    /// Accesses take no new calls but emergency calls.
     Draining,
     /// Every link is going down.
     Leaving,

@@ -11,7 +11,7 @@ use crate::config::TrunkId;
 use crate::relay::Circuit;
 use crate::sigtran::{Reach, Standing};
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{Message, MessageType};
+use crate::wire::isup::{Cic, Message, MessageType};
 use crate::wire::m3ua::{Label, ProtocolData, UserPart};
 
 #[derive(Default)]
@@ -88,6 +88,7 @@ impl Step<'_> {
             direction,
             agreement,
             numbering: &layout.config.network.numbering,
+            dialling: &layout.config.network.dialling,
         };
         let circuit = Circuit {
             trunk: id,
@@ -189,10 +190,7 @@ impl Step<'_> {
             });
         }
         for held in all {
-            let cic = Message::parse(held.data().payload)
-                .ok()
-                .map(|message| message.cic);
-            if cic
+            if Cic::read_from(held.data().payload)
                 .and_then(|cic| self.dispatch(Circuit { trunk, cic }, held.data()))
                 .is_none()
             {

@@ -92,18 +92,16 @@ impl Step<'_> {
         let first = layout
             .trunks
             .get(id)
-            .and_then(|trunk| layout.config.accesses.get(*trunk.accesses.first()?));
+            .and_then(|trunk| layout.config.accesses.get(*trunk.accesses.first()?))
+            .and_then(|access| access.wiring.circuits().next());
         // A reload may have taken the last access away.
-        let (Some(access), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
+        let (Some((_, cic)), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
             return self.network.stale.add(Task::Route(id));
         };
         trunk.user_part_test = clock.start(Timer::T4);
         self.network
             .schedule
             .wake_by(Sleeper::Trunk(id), clock.next_wake());
-        self.send(
-            id,
-            &Message::new(access.wiring.first_cic(), MessageType::UPT),
-        );
+        self.send(id, &Message::new(cic, MessageType::UPT));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{End, Problem};
 use crate::config::Config;
-use crate::identity::{Boundary, Identity, Numbering, Party, Subaddress};
+use crate::identity::{Boundary, Identity, Network, Party, Subaddress};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
     self, Category, Code, ForwardIndicators, Medium, Nature, Number, OptionalForward,
@@ -15,6 +15,7 @@ use crate::wire::q931::{
 
 /// Digits with no sign or prefix are a national number from this length on, and else an extension.
 const SHORTEST_NATIONAL: usize = 7;
+const CALLED: &str = "--called";
 /// Q.931 4.5.11: an NSAP address in IA5 characters.
 const NSAP_IA5: [u8; 2] = [0x80, 0x50];
 /// Fictional, for a call whose destination was not given.
@@ -26,7 +27,7 @@ const CALLED_ABROAD: &str = "+12025550199";
 pub struct Typed(pub String);
 
 impl Typed {
-    fn number(&self, option: &str, numbering: &Numbering) -> Result<Number, Problem> {
+    fn number(&self, option: &str, network: &Network) -> Result<Number, Problem> {
         let problem = |fault| {
             Problem(format!(
                 "{option} {fault}; write a number as +44 20 7946 0123, 020 7946 0123 or 123"
@@ -53,10 +54,13 @@ impl Typed {
         let digits = digits.filter(|digits| !digits.is_empty());
         let digits = digits.ok_or_else(|| problem("is not 1 to 32 digits"))?;
         let number = Number::e164(nature.unwrap_or(Nature::UNKNOWN), digits);
-        if nature.is_some() || digits.len() < SHORTEST_NATIONAL {
+        let is_as_dialled = digits.len() < SHORTEST_NATIONAL
+            || digits.is_service_code()
+            || (option == CALLED && network.dialling.clir_prefix_of(&number).is_some());
+        if nature.is_some() || is_as_dialled {
             return Ok(number);
         }
-        Ok(match numbering.resolve_prefix(number) {
+        Ok(match network.numbering.resolve_prefix(number) {
             resolved if resolved.nature == Nature::UNKNOWN => {
                 Number::e164(Nature::NATIONAL, digits)
             }
@@ -96,7 +100,7 @@ impl Description {
             .called
             .clone()
             .unwrap_or_else(|| usual_called(called, config));
-        let mut number = typed.number("--called", &config.network.numbering)?;
+        let mut number = typed.number(CALLED, &config.network)?;
         let identity = self.calling.identity(Party::Calling, caller, config)?;
         if let End::Access(id) = caller {
             let address =
@@ -172,7 +176,7 @@ impl Person {
         let read = |typed: &Option<Typed>, suffix, screening| {
             let number = typed
                 .as_ref()
-                .map(|it| it.number(&option(suffix), &config.network.numbering));
+                .map(|it| it.number(&option(suffix), &config.network));
             let number = number
                 .transpose()?
                 .filter(|number| !number.digits.is_empty());

@@ -137,7 +137,7 @@ impl Route {
             let own = hint.filter(|cic| access.wiring.channel(*cic).is_some());
             let circuit = Circuit {
                 trunk: access.trunk,
-                cic: own.unwrap_or(access.wiring.first_cic()),
+                cic: own.or(access.wiring.circuits().next().map(|(_, cic)| cic))?,
             };
             Some([Port::Line(id, None), Port::Circuit(circuit)])
         };

@@ -95,7 +95,7 @@ impl Identity {
                 _ => continue,
             };
             restricted |= Number::presentation_in(value).is_some_and(Presentation::restricts);
-            first.offer(|| Number::parse(value).ok(), fired);
+            first.offer(|| Number::parse_without_st(value).ok(), fired);
         }
         let mut identity = Self {
             network: network.value,
@@ -130,7 +130,9 @@ impl<'a> Claim<'a> {
     pub fn read(elements: Elements<'a>, party: Party, fired: &mut Rules) -> Self {
         let (mut number, mut subaddress) = (First::NONE, First::NONE);
         let mut asks_for_restriction = false;
-        for element in elements.all(party.number_element()) {
+        let older = (party == Party::Connected).then(|| elements.all(Id::CONNECTED_ADDRESS));
+        let older = older.into_iter().flatten();
+        for element in elements.all(party.number_element()).chain(older) {
             let parsed = PartyNumber::parse(element.contents).ok();
             let wish = parsed.and_then(|number| number.intended_presentation());
             asks_for_restriction |= wish.is_some_and(Presentation::restricts);
@@ -140,6 +142,7 @@ impl<'a> Claim<'a> {
         Self {
             number: number.value,
             asks_for_restriction,
+            asks_for_presentation: false,
             subaddress: subaddress.value,
         }
     }

@@ -103,7 +103,13 @@ fn restricted_mark(identity: &Identity, network: &Network) -> Number {
 }
 
 fn as_shown(number: Number, network: &Network) -> Number {
-    let number = in_known_plan(number);
+    let number = match in_known_plan(number) {
+        number if number.nature == Nature::UNKNOWN => number,
+        // The user's equipment adds the prefix that the type of number calls for.
+        number => Some(network.numbering.resolve_prefix(number))
+            .filter(can_be_shown)
+            .unwrap_or(number),
+    };
     network
         .numbering
         .add_prefix(number)

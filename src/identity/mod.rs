@@ -9,11 +9,14 @@
 
 mod carriage;
 mod deliver;
+mod dialling;
 mod export;
 mod import;
+mod number_ranges;
 mod number_set;
 mod numbering;
 mod policy;
+mod prefix;
 mod rule;
 mod screen;
 
@@ -23,14 +26,17 @@ use std::ops::{Index, IndexMut};
 use arrayvec::ArrayVec;
 
 pub use deliver::deliver;
+pub use dialling::{Dialled, Dialling, Emergency};
 pub use export::{export, export_called, export_other};
 pub use import::{Refused, import, import_called, import_other};
-pub use number_set::{NumberRange, NumberSet};
+pub use number_ranges::{NumberBlock, NumberRange};
+pub use number_set::NumberSet;
 pub use numbering::Numbering;
 pub use policy::{
     Agreement, Boundary, FailedScreening, HomeAction, HomeCallers, Network, NumberOrder, Release,
     RestrictedCoding, Restriction, Sending, Service, Subscription, Unmarked, WithheldAs,
 };
+pub use prefix::{DigitSet, Prefix};
 pub use rule::{Rule, Rules};
 pub use screen::{Claim, screen};
 

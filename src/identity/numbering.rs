@@ -1,5 +1,6 @@
 //! The forms of one E.164 number: national, international, and dialled with a prefix.
 
+use super::Prefix;
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 
@@ -10,16 +11,18 @@ const MAX_INTERNATIONAL_LEN: usize = 15;
 pub struct Numbering {
     pub country_code: Digits,
     /// Empty in a country that has none.
-    pub national_prefix: Digits,
-    pub international_prefix: Digits,
+    pub national_prefix: Prefix,
+    pub international_prefix: Prefix,
+    /// A national significant number may, as in Italy.
+    pub may_start_with_zero: bool,
 }
 
 impl Numbering {
-    /// The same number as national or international, if its nature is unknown and a prefix says which.
+    /// The same number as national or international, if it starts with a prefix that says which.
+    /// Equipment leaves prefixes in numbers of every nature.
     pub fn resolve_prefix(&self, number: Number) -> Number {
         // The first digits of the international prefix could yet become either.
-        if number.nature != Nature::UNKNOWN || self.international_prefix.starts_with(&number.digits)
-        {
+        if self.international_prefix.is_undecided_by(&number.digits) {
             return number;
         }
         [
@@ -30,18 +33,20 @@ impl Numbering {
         .find_map(|(nature, prefix)| {
             Some(Number {
                 nature,
-                digits: number.digits.without_prefix(prefix)?,
+                digits: prefix.strip(&number)?,
                 ..number
             })
         })
         .unwrap_or(number)
     }
 
-    /// The reverse of [`Numbering::resolve_prefix`].
+    /// The reverse of [`Numbering::resolve_prefix`]. A number that still has its prefix gets no second.
     pub fn add_prefix(&self, number: Number) -> Option<Number> {
+        let number = Some(number).filter(|it| it.nature != Nature::UNKNOWN)?;
+        let number = self.resolve_prefix(number);
         let prefix = match number.nature {
-            Nature::NATIONAL => self.national_prefix,
-            Nature::INTERNATIONAL => self.international_prefix,
+            Nature::NATIONAL => self.national_prefix.digits,
+            Nature::INTERNATIONAL => self.international_prefix.digits,
             _ => return None,
         };
         Some(Number {
@@ -87,16 +92,17 @@ impl Numbering {
         }
     }
 
+    /// The most digits that a national significant number may have.
+    pub fn longest_national(&self) -> usize {
+        MAX_INTERNATIONAL_LEN - self.country_code.len()
+    }
+
     /// Whether a national or international number has a form that E.164 allows.
     pub fn is_valid(&self, number: &Number) -> bool {
         let leading_zero = number.digits.first() == Some(&b'0');
         let (room, may_lead_with_zero) = match number.nature {
             Nature::INTERNATIONAL => (MAX_INTERNATIONAL_LEN, false),
-            // Where 0 is the national prefix, a number that starts with it is in the wrong form.
-            Nature::NATIONAL => (
-                MAX_INTERNATIONAL_LEN - self.country_code.len(),
-                *self.national_prefix != *b"0",
-            ),
+            Nature::NATIONAL => (self.longest_national(), self.may_start_with_zero),
             _ => return false,
         };
         (1..=room).contains(&number.digits.len())

@@ -1,11 +1,12 @@
 //! The choices that the standards leave to the network, to an agreement and to a subscriber.
 
-use super::{NumberSet, Numbering, Parties};
+use super::{Dialling, NumberSet, Numbering, Parties};
 use crate::wire::digits::Digits;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Network {
     pub numbering: Numbering,
+    pub dialling: Dialling,
     /// Q.951 3.5.2.1.1.2, note 1.
     pub accept_prefixed: bool,
     /// Q.951 table 3-1, note 7.

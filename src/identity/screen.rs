@@ -16,6 +16,8 @@ pub struct Claim<'a> {
     pub number: Option<PartyNumber<'a>>,
     /// Some number element asks for restriction, even one that is repeated or damaged.
     pub asks_for_restriction: bool,
+    /// The user has dialled a prefix that lifts a default restriction.
+    pub asks_for_presentation: bool,
     pub subaddress: Option<Subaddress>,
 }
 
@@ -69,6 +71,7 @@ pub fn screen(
     // We honour it; a request to lift a restriction goes with the element.
     let wish = match element.and_then(|element| element.marks) {
         _ if claim.asks_for_restriction => Some(Presentation::Restricted),
+        _ if claim.asks_for_presentation => Some(Presentation::Allowed),
         Some((Presentation::Allowed, _)) => Some(Presentation::Allowed),
         _ => None,
     };
@@ -119,18 +122,17 @@ fn own_number(
     let is_partial = given.nature == Nature::UNKNOWN;
     let whole = match (given.nature, subscription.area_code.as_ref()) {
         (Nature::UNKNOWN, _) if numbers.contains(&given.digits) => Some(given.digits),
-        (Nature::UNKNOWN, _) if !network.accept_prefixed => None,
+        _ if !network.accept_prefixed && network.numbering.resolve_prefix(given) != given => None,
         // Without area codes, a subscriber number is the national number.
-        (Nature::SUBSCRIBER, None) => Some(given.digits),
+        (Nature::SUBSCRIBER, None) if numbers.contains(&given.digits) => Some(given.digits),
         (_, area_code) => network.numbering.national_digits(given, area_code),
     };
     if let Some(digits) = whole.filter(|digits| numbers.contains(digits)) {
         fired.add(Rule::Verified);
         return Some(digits);
     }
-    let completed = is_partial
-        .then(|| numbers.complete(&given.digits))
-        .flatten();
+    let complete = || numbers.complete(&given.digits, subscription.area_code.as_ref());
+    let completed = is_partial.then(complete).flatten();
     fired.add_if(completed.is_some(), Rule::Completed);
     completed
 }

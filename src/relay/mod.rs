@@ -3,6 +3,7 @@
 //! It runs no call control. What little it remembers only saves the two exchanges some work, so
 //! losing it in a restart drops no call.
 
+mod admission;
 mod groups;
 
 use rustc_hash::FxHashSet;
@@ -11,8 +12,10 @@ pub use groups::{Joints, Split, Splits, whole_range};
 
 use crate::boundary::{Direction, Stop};
 use crate::config::TrunkId;
+use crate::identity::Emergency;
 use crate::wire::cause::{Cause, CauseValue, Location};
-use crate::wire::isup::{Cic, MAX_MESSAGE, Message, MessageType as M};
+use crate::wire::isup::{Cic, Message, MessageType as M, Number};
+use admission::{Admission, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Circuit {
@@ -25,6 +28,8 @@ pub enum Notice {
     Passed,
     Answered,
     Refused(CauseValue),
+    /// Beside `Passed` or `Refused`.
+    Emergency(Result<(), CauseValue>),
 }
 
 /// Why a message goes no further.
@@ -37,7 +42,9 @@ pub enum Loss {
 
 /// All that a relay has of the world.
 pub trait Ports {
-    fn admit(&mut self, initial_address: &Message<'_>) -> Result<(), CauseValue>;
+    /// For a called party number, which may end in ST.
+    fn emergency(&self, called: Number) -> Emergency;
+    fn admit(&mut self, emergency: Emergency, is_priority: bool) -> Result<(), CauseValue>;
     /// Appends the message as the trunk's agreement has it. False, with nothing appended, if it has none.
     fn cross(
         &mut self,
@@ -65,6 +72,7 @@ pub struct Passage<'a> {
 pub struct Relays {
     /// Where we have sent REL ourselves, so that the other exchange expects no RLC.
     released: FxHashSet<Circuit>,
+    admission: Admission,
     imported: Vec<u8>,
     leaving: Vec<u8>,
 }
@@ -80,29 +88,38 @@ impl Relays {
             }
             return;
         }
-        let admitted = match message.kind {
-            M::IAM => ports.admit(message),
-            _ => Ok(()),
-        };
-        if let Err(cause) = admitted {
-            return self.refuse(&[from], cause, ports);
+        let Verdict {
+            admitted,
+            is_emergency,
+        } = self.admission.judge(passage, ports);
+        let outcome = admitted.and_then(|()| self.forward(passage, ports));
+        match outcome {
+            Ok(()) => {}
+            Err(cause) if message.kind == M::IAM => self.refuse(&[from], cause, ports),
+            Err(cause) => self.refuse(&[from, to], cause, ports),
         }
-        match (self.rewrite(passage, ports), message.kind) {
-            (Ok(()), kind) => {
-                ports.send(to, kind, &self.leaving);
+        if is_emergency {
+            ports.notice(Notice::Emergency(outcome));
+        }
+    }
+
+    /// An error if the call is to be released.
+    fn forward(&mut self, passage: Passage<'_>, ports: &mut impl Ports) -> Result<(), CauseValue> {
+        let kind = passage.message.kind;
+        match self.rewrite(passage, ports) {
+            Ok(()) => {
+                ports.send(passage.to, kind, &self.leaving);
                 match kind {
                     M::IAM => ports.notice(Notice::Passed),
                     M::ANM | M::CON => ports.notice(Notice::Answered),
                     _ => {}
                 }
             }
-            (Err(Stop::Refused), M::IAM) => self.refuse(&[from], CauseValue::CALL_REJECTED, ports),
-            (Err(Stop::Refused), _) => self.refuse(&[from, to], CauseValue::CALL_REJECTED, ports),
-            (Err(Stop::Oversize), M::IAM) => {
-                self.refuse(&[from], CauseValue::INVALID_MESSAGE, ports)
-            }
-            (Err(Stop::Oversize), _) => ports.discard(Loss::Oversize),
+            Err(Stop::Refused) => return Err(CauseValue::CALL_REJECTED),
+            Err(Stop::Oversize) if kind == M::IAM => return Err(CauseValue::INVALID_MESSAGE),
+            Err(Stop::Oversize) => ports.discard(Loss::Oversize),
         }
+        Ok(())
     }
 
     /// The RLC for our REL, and the rest of the call that it refused. Anything else shows that the
@@ -146,10 +163,7 @@ impl Relays {
             self.leaving.extend_from_slice(octets);
             to.cic.write_over(&mut self.leaving);
         }
-        match self.leaving.len() <= MAX_MESSAGE {
-            true => Ok(()),
-            false => Err(Stop::Oversize),
-        }
+        Ok(())
     }
 
     /// The REL is not repeated: if it is lost, the exchange's own T7 releases the call.

@@ -118,6 +118,7 @@ impl<'a> Replay<'a> {
             direction: step.direction,
             agreement: &agreement.terms,
             numbering: &self.config.network.numbering,
+            dialling: &self.config.network.dialling,
         };
         let since_epoch = isup.at.duration_since(SystemTime::UNIX_EPOCH);
         let now = Time::ZERO + since_epoch.unwrap_or_default();

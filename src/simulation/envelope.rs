@@ -1,6 +1,6 @@
 //! M3UA and IUA around the messages of the far ends, and the check that what lineid sends is sound.
 
-use super::plan::{LINES, Link, Plan, Trunk};
+use super::plan::{Circuit, LINES, Link, Plan, Trunk};
 use super::scene::Content;
 use crate::wire::iua::{Address, Interface, Sapi};
 use crate::wire::m3ua::{Label, ProtocolData, Sls, UserPart};
@@ -65,8 +65,11 @@ pub fn open(link: Link, octets: &[u8], plan: &Plan) -> Result<Content, String> {
             .into_iter()
             .find(is_addressed)
             .ok_or("no trunk has this label")?;
-        fits(payload, isup::MAX_MESSAGE)?;
-        isup::Message::parse(payload).map_err(text)?;
+        let cic = isup::Cic::read_from(payload).ok_or("there is no CIC")?;
+        if !plan.relays_unread(Circuit(trunk, cic)) {
+            fits(payload, isup::MAX_MESSAGE)?;
+            isup::Message::parse(payload).map_err(text)?;
+        }
         Ok(Content::Isup(trunk, payload.to_vec()))
     } else if is_about_a_tei || message.kind.class() == Class::BOUNDARY_PRIMITIVES {
         let address = Address::of(&message).map_err(text)?;

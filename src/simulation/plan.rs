@@ -215,6 +215,16 @@ impl Plan {
         &self.trunks[trunk as usize]
     }
 
+    /// A relay between trunks without an agreement passes what it cannot read.
+    pub fn relays_unread(&self, circuit: Circuit) -> bool {
+        self.paths.iter().any(|path| match *path {
+            Path(near, Beyond::Exchange(far)) if [near, far].contains(&circuit) => {
+                !self.trunk(near.0).has_agreement && !self.trunk(far.0).has_agreement
+            }
+            _ => false,
+        })
+    }
+
     pub fn access(&self, line: Line) -> &AccessPlan {
         &self.accesses[line as usize]
     }

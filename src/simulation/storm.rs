@@ -7,7 +7,7 @@ use super::scene::Mood;
 use super::world::World;
 use crate::call::{Blocks, ChannelSet};
 use crate::config::Line;
-use crate::engine::{Engine, Event, Order};
+use crate::engine::{Clearing, Engine, Event, Order};
 use crate::wire::isup::Supervision;
 use crate::wire::q931::Channel;
 use crate::wire::ua::Kind;
@@ -194,7 +194,9 @@ impl World {
             11 => self.tell(link, Event::Backlog(true)),
             12 => self.block_link(link),
             13 => self.restart_lineid(),
-            14 => self.engine.clear_calls(scene.now, &mut self.actions),
+            14 => self
+                .engine
+                .clear_calls(Clearing::AllButEmergency, scene.now, &mut self.actions),
             15 => {
                 let (dice, relay) = (&mut scene.dice, &self.plan.relays[trunk as usize]);
                 let edition = Edition {

@@ -302,7 +302,7 @@ impl World {
     fn check_secrecy(&mut self, content: &Content) -> Result<(), Failure> {
         let (protocol, octets, is_trusted, subject) = match content {
             Content::Isup(trunk, octets) => {
-                let circuit = Circuit(*trunk, isup::Message::parse(octets).unwrap().cic);
+                let circuit = Circuit(*trunk, isup::Cic::read_from(octets).unwrap());
                 (
                     Protocol::Isup,
                     octets,

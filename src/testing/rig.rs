@@ -67,6 +67,13 @@ impl Rig {
         self.receive(self.link(link), Stream::MANAGEMENT, &octets(message));
     }
 
+    /// Whether the queue towards the link's peer is long.
+    pub fn set_backlog(&mut self, link: &str, is_long: bool) {
+        let link = self.link(link);
+        let association = self.association(link).unwrap();
+        self.event(link, association, Event::Backlog(is_long));
+    }
+
     pub fn receive(&mut self, link: LinkId, stream: Stream, message: &[u8]) {
         assert!(self.hand_to_link(link, stream, message), "the link is down");
     }

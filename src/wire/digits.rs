@@ -19,6 +19,9 @@ pub struct NotDigits;
 
 /// The end-of-pulsing signal, ST.
 const END_OF_PULSING: u8 = b'F';
+/// Codes 11 and 12, which stand for the keys `*` and `#`.
+const STAR: u8 = b'B';
+const HASH: u8 = b'C';
 
 impl Digits {
     pub const CAPACITY: usize = 32;
@@ -40,8 +43,8 @@ impl Digits {
         for signal in digits.signals.iter_mut().take(ia5.len()) {
             *signal = match *signal {
                 b'0'..=b'9' => *signal,
-                b'*' => b'B',
-                b'#' => b'C',
+                b'*' => STAR,
+                b'#' => HASH,
                 _ => return None,
             };
         }
@@ -52,8 +55,8 @@ impl Digits {
     pub fn keypad(&self) -> impl Iterator<Item = u8> {
         self.iter().filter_map(|&signal| match signal {
             b'0'..=b'9' => Some(signal),
-            b'B' => Some(b'*'),
-            b'C' => Some(b'#'),
+            STAR => Some(b'*'),
+            HASH => Some(b'#'),
             _ => None,
         })
     }
@@ -118,13 +121,30 @@ impl Digits {
 
     /// The signals before the first ST, and whether there was one.
     pub fn before_end_of_pulsing(&self) -> (Self, bool) {
-        match (0..self.len)
-            .zip(self.iter())
-            .find(|(_, signal)| **signal == END_OF_PULSING)
-        {
-            Some((len, _)) => (Self { len, ..*self }, true),
-            None => (*self, false),
+        let before = self.before(END_OF_PULSING);
+        (before.unwrap_or(*self), before.is_some())
+    }
+
+    /// The signals before the first `#`, if there is one.
+    pub fn before_hash(&self) -> Option<Self> {
+        self.before(HASH)
+    }
+
+    fn before(&self, end: u8) -> Option<Self> {
+        let mut signals = (0..self.len).zip(self.iter());
+        signals.find_map(|(len, signal)| (*signal == end).then_some(Self { len, ..*self }))
+    }
+
+    pub(super) fn without_final_st(mut self) -> Self {
+        while self.last() == Some(&END_OF_PULSING) {
+            self.len -= 1;
         }
+        self
+    }
+
+    /// It starts with `*` or `#`, and so asks the network for a service (E.131).
+    pub fn is_service_code(&self) -> bool {
+        matches!(self.first(), Some(&STAR | &HASH))
     }
 
     /// These signals and ST. A number that leaves no room for it goes without.

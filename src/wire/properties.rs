@@ -30,7 +30,8 @@ proptest! {
     fn q931_elements_account_for_every_octet(octets in plausible_octets()) {
         let elements = q931::Elements(&octets).iter();
         let joined: Vec<u8> = elements.flat_map(|element| element.octets).copied().collect();
-        prop_assert_eq!(joined, octets);
+        let spare = octets.strip_prefix(&joined[..]);
+        prop_assert!(spare.is_some_and(|spare| spare.iter().all(|octet| *octet == 0)));
     }
 
     #[test]

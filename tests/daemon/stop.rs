@@ -57,6 +57,47 @@ fn a_call_that_outlasts_the_drain_or_a_second_signal_is_cleared() {
 }
 
 #[test]
+fn an_emergency_call_goes_during_the_drain_and_the_stop_waits_for_it() {
+    let mut daemon = Daemon::prepare(&format!("{CONFIG}stop.drain = '2s'"));
+    let manager = UnixDatagram::bind(daemon.path("notify")).unwrap();
+    manager.set_read_timeout(Some(PATIENCE)).unwrap();
+    let mut command = daemon.command("run");
+    command.env("NOTIFY_SOCKET", daemon.path("notify"));
+    daemon.run_as(command);
+    let network = Network::join(&daemon);
+    let Network { home, user, .. } = &network;
+    network.call_out("80");
+    daemon.signal(Signal::TERM);
+    daemon.await_log("stopping");
+
+    user.send("08 02 0008 05 04 03 8090a3 18 03 a98384 70 04 81 '999' a1");
+    home.expect("0400 01");
+    home.send("0400 07 1614 00");
+    user.expect("08 02 8008 07");
+    home.expect("0200 0c");
+    home.send("0200 10 00");
+    user.expect("08 02 8007 45");
+    user.send("08 02 0007 4d");
+
+    // One comes every second, so these outlast every fixed step of a stop.
+    let mut extensions = 0;
+    while extensions < 6 {
+        let mut message = [0; 100];
+        let length = manager.recv(&mut message).unwrap();
+        extensions += usize::from(message[..length].starts_with(b"EXTEND_TIMEOUT_USEC="));
+    }
+    let counted =
+        r#"lineid_emergency_calls_total{access="office",outcome="passed",relay="",trunk="home"} 1"#;
+    assert_says(&daemon.get("/metrics"), counted);
+    user.send("08 02 0008 45 08 02 8090");
+    assert_eq!(home.expect("0400 0c")[7], 0x80 | 16);
+    home.send("0400 10 00");
+    user.expect("08 02 8008 4d");
+    user.send("08 02 0008 5a");
+    assert_eq!(daemon.exit_status(), Some(0));
+}
+
+#[test]
 fn peers_that_answer_nothing_cannot_hold_up_a_stop() {
     let (mut daemon, network) = draining("1h");
     for peer in [&network.home, &network.abroad, &network.user] {

@@ -3,8 +3,8 @@
 
 use super::procedure::Goal;
 use super::{Circuits, Event, State};
-use crate::call::channels::ChannelSet;
 use crate::call::{Alarm, Blocks, Context, Direction, Ending, Notice, Outcome};
+use crate::config::ChannelSet;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::digits::Digits;
 use crate::wire::isup::Supervision::{self, Hardware, Maintenance};
@@ -147,7 +147,7 @@ impl Circuits {
         &mut self,
         channel: Channel,
         cx: &mut Context<'_>,
-    ) -> bool {
+    ) -> Result<(), CauseValue> {
         let mut is_admitted = true;
         for kind in Supervision::BOTH {
             self.supervisor[kind].remote -= channel;
@@ -165,7 +165,7 @@ impl Circuits {
             }
         }
         if is_admitted {
-            return true;
+            return Ok(());
         }
         self.supervisor.reconcile(cx);
         // The far end repeats the call elsewhere. Behind a dead line it should not keep trying.
@@ -181,7 +181,7 @@ impl Circuits {
             cause,
             called: Digits::EMPTY,
         }));
-        false
+        Err(cause)
     }
 
     /// 2.12.

@@ -1,9 +1,10 @@
 //! Setting up a call to the user (Q.764 2.1.1 to 2.1.8, 2.1.12), and dual seizure (2.9.1).
 
 use super::{Circuits, Event, State};
-use crate::call::{Alarm, Context, Direction};
+use crate::call::{Alarm, Context, Direction, Notice};
 use crate::clock::Countdown;
 use crate::config::Timer;
+use crate::identity::Emergency;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
@@ -60,11 +61,17 @@ impl Circuits {
         self.vacate(channel);
         let indicators = SetupIndicators::parse(message.fixed);
         let category = indicators.map(|all| all.category);
-        if category != Some(Category::TEST) && !self.admit_despite_blocking(channel, cx) {
+        let called = Number::parse(message.first_variable()).ok();
+        if category != Some(Category::TEST)
+            && let Err(cause) = self.admit_despite_blocking(channel, cx)
+        {
+            let dialling = &cx.config.network.dialling;
+            if called.is_some_and(|called| dialling.emergency_in(called) == Emergency::Yes) {
+                cx.ports.notice(Notice::Emergency(Err(cause)));
+            }
             return;
         }
         let circuit = self.enter(channel, State::Arriving, Countdown::STOPPED);
-        let called = Number::parse(message.first_variable()).ok();
         circuit.arrival = Arrival {
             called: called.map(|called| Number {
                 digits: Digits::EMPTY,

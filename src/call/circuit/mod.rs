@@ -15,11 +15,12 @@ use std::collections::VecDeque;
 
 pub use incoming::Arrival;
 
-use super::channels::{ChannelSet, PerChannel};
+use super::ChannelSet;
+use super::channels::PerChannel;
 use super::stored::Stored;
 use super::{Context, Direction, Notice};
 use crate::clock::Countdown;
-use crate::config::{Line, Timer};
+use crate::config::{Timer, Wiring};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{InformationRequest, Message, MessageType as M};
 use crate::wire::q931::Channel;
@@ -101,12 +102,12 @@ pub struct Circuits {
 
 impl Circuits {
     /// Every circuit starts in need of a reset, since the far end may remember calls that we do not.
-    pub fn new(line: Line) -> Self {
+    pub fn new(wiring: Wiring) -> Self {
         Self {
-            each: PerChannel::new(line),
+            each: PerChannel::new(wiring.line()),
             engaged: ChannelSet::NONE,
             dead: ChannelSet::NONE,
-            supervisor: Supervisor::new(ChannelSet::all(line)),
+            supervisor: Supervisor::new(wiring.channels()),
             events: VecDeque::new(),
         }
     }
@@ -119,9 +120,14 @@ impl Circuits {
         self.engaged
     }
 
-    /// Those that no new outgoing call may take.
-    pub fn unavailable(&self) -> ChannelSet {
-        self.engaged | self.supervisor.out_of_service()
+    /// Those that no outgoing call may take, even when they are idle.
+    pub fn out_of_service(&self) -> ChannelSet {
+        self.supervisor.out_of_service()
+    }
+
+    pub fn being_released(&self) -> ChannelSet {
+        let is_releasing = |channel: &Channel| matches!(self.state(*channel), State::Releasing(_));
+        self.engaged.iter().filter(is_releasing).collect()
     }
 
     pub fn next_event(&mut self) -> Option<(Channel, Event)> {

@@ -1,9 +1,9 @@
 //! One supervision message that waits for its acknowledgement. It is repeated under a short timer,
 //! and after the alarm under a long one (Q.764 2.9.3, 2.9.4).
 
-use crate::call::channels::ChannelSet;
 use crate::call::{Alarm, Context};
 use crate::clock::{Countdown, Time};
+use crate::config::ChannelSet;
 use crate::config::Timer;
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus, Supervision};
 use crate::wire::q931::Channel;
@@ -53,7 +53,9 @@ impl Procedure {
             && kind == Supervision::Hardware
         {
             range = 1;
-            if !cx.line().has(Channel(first.0 + 1)) {
+            let (before, after) = (Channel(first.0 - 1), Channel(first.0 + 1));
+            let is_in_use = |channel| cx.channels().contains(channel);
+            if !is_in_use(after) && (is_in_use(before) || !cx.line().has(after)) {
                 first.0 -= 1;
             }
         }

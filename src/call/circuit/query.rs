@@ -2,8 +2,8 @@
 
 use super::procedure::Goal;
 use super::{Circuits, State};
-use crate::call::channels::ChannelSet;
 use crate::call::{Alarm, Context, Direction};
+use crate::config::ChannelSet;
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{CircuitState, Message, Processing, Supervision};
 use crate::wire::q931::Channel;
@@ -18,10 +18,7 @@ impl Circuits {
         let is_answered = |channel: &Channel| matches!(self.state(*channel), State::Answered(_));
         let answered: ChannelSet = self.engaged.iter().filter(is_answered).collect();
         if !cx.trunk.relation.network.is_international() {
-            for run in ChannelSet::all(cx.line())
-                .runs()
-                .filter(|run| run.meets(answered))
-            {
+            for run in cx.channels().runs().filter(|run| run.meets(answered)) {
                 self.query(run);
             }
         }

@@ -3,7 +3,7 @@
 use super::Circuits;
 use super::procedure::Goal;
 use crate::call::Context;
-use crate::call::channels::ChannelSet;
+use crate::config::ChannelSet;
 use crate::wire::isup::{MessageType as M, Supervision};
 use crate::wire::q931::Channel;
 

@@ -7,7 +7,7 @@ use std::ops::{Index, IndexMut};
 
 use super::procedure::{Goal, Procedure, Step};
 use crate::call::Context;
-use crate::call::channels::ChannelSet;
+use crate::config::ChannelSet;
 use crate::wire::isup::Supervision;
 use crate::wire::q931::Channel;
 

@@ -1,6 +1,6 @@
 //! Clearing, by either end or by both at once (Q.931 5.3).
 
-use super::{Calls, Event, State, errors};
+use super::{Calls, Event, Key, State, errors};
 use crate::call::Context;
 use crate::clock::Countdown;
 use crate::config::Timer;
@@ -61,6 +61,13 @@ impl Calls {
     pub fn hasten(&mut self, channel: Channel, cx: &mut Context<'_>) {
         if self.state(channel) == State::DisconnectIndication {
             self.send_release(channel, self.each[channel].cause, cx);
+        }
+    }
+
+    /// A user who asks for this very channel is done with its last call, and need not say so first.
+    pub fn take_as_released(&mut self, channel: Channel, asking: Key) {
+        if self.state(channel) == State::ReleaseRequest && self.keys[channel].tei == asking.tei {
+            self.enter(channel, State::Null, Countdown::STOPPED);
         }
     }
 

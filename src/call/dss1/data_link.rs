@@ -1,7 +1,8 @@
 //! The data links under the calls: keeping one up, and its reset and failure (Q.931 5.8.8, 5.8.9).
 //!
-//! A point-to-point line is in service while its one data link is up. On a bus the terminals set up
-//! theirs when they need them, so the line is in service while the gateway can be reached.
+//! A point-to-point line is in service while its one data link is up. At the basic rate the user may
+//! release an idle one, so it gets one chance to come back. On a bus the terminals set up theirs
+//! when they need them, so the line is in service while the gateway can be reached.
 
 use super::{Calls, State};
 use crate::call::{Context, Notice};
@@ -12,20 +13,29 @@ use crate::wire::cause::CauseValue;
 use crate::wire::iua::Tei;
 use crate::wire::q931::Channel;
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Standing {
+    #[default]
+    Down,
+    /// Released while idle, and asked for again.
+    Expected,
+    Up,
+}
+
 #[derive(Default)]
 pub(super) struct DataLink {
-    is_up: bool,
+    standing: Standing,
     retry: Countdown,
 }
 
 impl DataLink {
     pub fn is_up(&self) -> bool {
-        self.is_up
+        self.standing == Standing::Up
     }
 
-    fn set(&mut self, up: bool, cx: &mut Context<'_>) {
-        self.retry.stop();
-        if std::mem::replace(&mut self.is_up, up) != up {
+    fn set(&mut self, standing: Standing, cx: &mut Context<'_>) {
+        let up = standing != Standing::Down;
+        if up != (std::mem::replace(&mut self.standing, standing) != Standing::Down) {
             cx.ports.notice(Notice::DataLink { up });
         }
     }
@@ -37,21 +47,27 @@ impl DataLink {
 
     pub fn wake(&mut self, cx: &mut Context<'_>) {
         if cx.expired(&mut self.retry).is_some() {
+            self.set(Standing::Down, cx);
             self.establish(cx);
         }
     }
 }
 
 impl Calls {
+    /// Also while one that was released in good order is on its way back.
     pub fn has_data_link(&self) -> bool {
-        self.data_link.is_up
+        self.data_link.standing != Standing::Down
+    }
+
+    pub fn awaits_data_link(&self) -> bool {
+        self.data_link.standing == Standing::Expected
     }
 
     pub fn gain_gateway(&mut self, cx: &mut Context<'_>) {
         if cx.line() != Line::BriMultipoint {
             return self.data_link.establish(cx);
         }
-        self.data_link.set(true, cx);
+        self.data_link.set(Standing::Up, cx);
         cx.ports.request(Tei::BROADCAST, Request::TeiQuery);
         // A terminal may have been unplugged meanwhile, and then its call need not wait for T309.
         for channel in self.engaged.iter() {
@@ -61,7 +77,8 @@ impl Calls {
     }
 
     pub fn lose_gateway(&mut self, cx: &mut Context<'_>) {
-        self.data_link.set(false, cx);
+        self.data_link.set(Standing::Down, cx);
+        self.data_link.retry.stop();
         self.restart.abandon();
         self.broadcasts.forget_terminals(|_| true);
         for channel in self.engaged.iter() {
@@ -78,7 +95,7 @@ impl Calls {
 
     /// A message shows that its data link is up, even if the gateway's word of that was lost.
     pub(super) fn note_traffic(&mut self, tei: Tei, cx: &mut Context<'_>) {
-        if !self.data_link.is_up && is_the_line(tei, cx) {
+        if !self.data_link.is_up() && is_the_line(tei, cx) {
             self.on_established(tei, false, cx);
         }
     }
@@ -86,7 +103,8 @@ impl Calls {
     /// `was_reset`: by the user or by Q.921, so that frames may have been lost.
     pub fn on_established(&mut self, tei: Tei, was_reset: bool, cx: &mut Context<'_>) {
         if is_the_line(tei, cx) {
-            self.data_link.set(true, cx);
+            self.data_link.set(Standing::Up, cx);
+            self.data_link.retry.stop();
             if was_reset {
                 self.restart.abandon();
             }
@@ -110,6 +128,14 @@ impl Calls {
     }
 
     pub fn on_released(&mut self, tei: Tei, cx: &mut Context<'_>) {
+        let (is_the_line, was_up) = (is_the_line(tei, cx), self.data_link.is_up());
+        // A SETUP of ours may have crossed the release. T303 sends it again.
+        let is_idle = (self.engaged.iter()).all(|channel| self.state(channel) == State::Present);
+        if is_the_line && was_up && is_idle && cx.line() == Line::Bri {
+            self.data_link.set(Standing::Expected, cx);
+            self.restart.abandon();
+            return self.data_link.establish(cx);
+        }
         let mut has_calls = false;
         self.broadcasts.forget_terminals(|terminal| terminal == tei);
         for channel in self.engaged.iter() {
@@ -117,9 +143,11 @@ impl Calls {
                 has_calls |= self.suffer_outage(channel, cx);
             }
         }
+        if is_the_line {
+            self.data_link.set(Standing::Down, cx);
+        }
         // A refused attempt ends here too, and is repeated only by the timer.
-        if is_the_line(tei, cx) && self.data_link.is_up {
-            self.data_link.set(false, cx);
+        if is_the_line && was_up {
             self.restart.abandon();
             self.data_link.establish(cx);
         } else if has_calls {

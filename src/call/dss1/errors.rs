@@ -9,10 +9,7 @@ use crate::wire::q931::{Bearer, CallState, Id, Message, MessageType as M, Progre
 pub(super) fn on_unknown_reference(key: Key, message: &Message<'_>, cx: &mut Context<'_>) -> Heard {
     let refusal = match message.kind {
         M::SETUP | M::RESUME | M::REGISTER if key.is_ours() => None,
-        M::SETUP => match fault_in(message) {
-            None => return Heard::Setup(key),
-            fault => fault,
-        },
+        M::SETUP => return Heard::Setup(key, fault_in(message)),
         M::RESUME => {
             key.send_cause(
                 M::RESUME_REJECT,

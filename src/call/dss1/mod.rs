@@ -14,10 +14,11 @@ use std::collections::VecDeque;
 
 pub use key::Key;
 
+use super::ChannelSet;
 use super::Context;
-use super::channels::{ChannelSet, PerChannel};
+use super::channels::PerChannel;
 use crate::clock::Countdown;
-use crate::config::{Line, Timer};
+use crate::config::{Line, Timer, Wiring};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
 use crate::wire::q931::{CallState, Channel, Message, MessageType as M, Width};
@@ -74,8 +75,8 @@ impl State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heard {
     Nothing,
-    /// A new call, of which nothing is kept until it is accepted.
-    Setup(Key),
+    /// A new call, of which nothing is kept until it is accepted, and what is wrong with its SETUP.
+    Setup(Key, Option<Cause>),
     /// The message has moved this call on, or has something for its other party.
     On(Channel),
 }
@@ -139,7 +140,8 @@ pub struct Calls {
 }
 
 impl Calls {
-    pub fn new(line: Line, restart_at_start: bool) -> Self {
+    pub fn new(wiring: Wiring, restart_at_start: bool) -> Self {
+        let line = wiring.line();
         let restarts = restart_at_start && line != Line::BriMultipoint;
         Self {
             each: PerChannel::new(line),
@@ -149,7 +151,7 @@ impl Calls {
             broadcasts: Broadcasts::default(),
             data_link: DataLink::default(),
             restart: Restart::new(if restarts {
-                ChannelSet::all(line)
+                wiring.channels()
             } else {
                 ChannelSet::NONE
             }),
@@ -166,10 +168,10 @@ impl Calls {
     }
 
     /// Those that cannot take a call until the data link is up, or a restart is acknowledged.
-    pub fn out_of_service(&self, line: Line) -> ChannelSet {
-        match self.data_link.is_up() {
+    pub fn out_of_service(&self, cx: &Context<'_>) -> ChannelSet {
+        match self.has_data_link() {
             true => self.restart.needed,
-            false => ChannelSet::all(line),
+            false => cx.channels(),
         }
     }
 

@@ -1,9 +1,9 @@
 //! The restart procedure, in both directions (Q.931 5.5).
 
 use super::{Calls, Key, State, errors, status};
-use crate::call::channels::ChannelSet;
 use crate::call::{Alarm, Context, Notice};
 use crate::clock::Countdown;
+use crate::config::ChannelSet;
 use crate::config::{Line, Timer};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
@@ -70,7 +70,7 @@ impl Restart {
             .or(self.needed.first())
             .filter(|_| self.asked.is_empty())
         {
-            let is_whole = self.needed == ChannelSet::all(cx.line());
+            let is_whole = self.needed == cx.channels();
             self.asked = if is_whole { self.needed } else { next.into() };
             self.send(cx);
         }
@@ -154,11 +154,11 @@ impl Calls {
     pub(super) fn on_global(&mut self, key: Key, message: &Message<'_>, cx: &mut Context<'_>) {
         let outcome = match message.kind {
             M::RESTART => {
-                named_in(message, cx.line()).map(|named| self.on_restart(key, named, message, cx))
+                named_in(message, cx).map(|named| self.on_restart(key, named, message, cx))
             }
             M::RESTART_ACKNOWLEDGE => {
                 // Some users leave out what they acknowledge.
-                let named = named_in(message, cx.line()).unwrap_or(self.restart.asked);
+                let named = named_in(message, cx).unwrap_or(self.restart.asked);
                 if (self.restart.asked - named).is_empty() {
                     self.restart.finish(self.restart.asked);
                 }
@@ -190,7 +190,7 @@ impl Calls {
             if self.keys[channel].tei != key.tei {
                 continue;
             }
-            if self.is_unplaced(channel) && named != ChannelSet::all(cx.line()) {
+            if self.is_unplaced(channel) && named != cx.channels() {
                 self.give_up(channel, CauseValue::TEMPORARY_FAILURE, cx);
             } else {
                 self.tell_cleared(channel, Cause::local(CauseValue::TEMPORARY_FAILURE));
@@ -213,7 +213,9 @@ impl Calls {
     }
 }
 
-fn named_in(message: &Message<'_>, line: Line) -> Result<ChannelSet, Cause> {
+/// The user of a fractional line may restart the channels that are not in use, too.
+fn named_in(message: &Message<'_>, cx: &Context<'_>) -> Result<ChannelSet, Cause> {
+    let line = cx.line();
     let invalid = |id: Id| Cause::local(CauseValue::INVALID_CONTENTS).about(id.0);
     errors::fault_in(message).map_or(Ok(()), Err)?;
     let class = message
@@ -222,7 +224,7 @@ fn named_in(message: &Message<'_>, line: Line) -> Result<ChannelSet, Cause> {
         .and_then(<[u8]>::first);
     match class.map(|octet| RestartClass(octet | 0x80)) {
         Some(RestartClass::SINGLE_INTERFACE | RestartClass::ALL_INTERFACES) => {
-            return Ok(ChannelSet::all(line));
+            return Ok(cx.channels());
         }
         Some(RestartClass::INDICATED_CHANNELS) => {}
         _ => return Err(invalid(Id::RESTART_INDICATOR)),
@@ -240,5 +242,5 @@ fn named_in(message: &Message<'_>, line: Line) -> Result<ChannelSet, Cause> {
             _ => return Err(invalid(Id::CHANNEL)),
         }
     }
-    Ok(named)
+    Ok(named & cx.channels())
 }

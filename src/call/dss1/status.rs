@@ -37,19 +37,21 @@ impl Calls {
             return;
         };
         let enquiry = &mut self.each[channel].enquiry.timer;
+        let lacks_acknowledgement =
+            (ours, theirs) == (State::Active, CallState::CONNECT_REQUEST) && key.is_ours();
+        // 5.8.10: a user that lacks the procedure gives another cause, and its state all the same.
         let is_answer = enquiry.is_running()
-            && cause_in(message, CauseValue::PROTOCOL_ERROR).value
-                == CauseValue::RESPONSE_TO_STATUS_ENQUIRY;
+            && (theirs == ours.code()
+                || lacks_acknowledgement
+                || cause_in(message, CauseValue::PROTOCOL_ERROR).value
+                    == CauseValue::RESPONSE_TO_STATUS_ENQUIRY);
         if is_answer {
             enquiry.stop();
         }
         if theirs == CallState::NULL {
             self.tell_cleared(channel, Cause::local(CauseValue::TEMPORARY_FAILURE));
             self.enter(channel, State::Null, Countdown::STOPPED);
-        } else if (ours, theirs) == (State::Active, CallState::CONNECT_REQUEST)
-            && is_answer
-            && key.is_ours()
-        {
+        } else if lacks_acknowledgement && is_answer {
             key.send(M::CONNECT_ACKNOWLEDGE, Elements::default(), cx);
         } else if !is_possible(key, theirs) || (is_answer && theirs != ours.code()) {
             // Any other STATUS may have crossed a message of ours, so a state that lags proves nothing.

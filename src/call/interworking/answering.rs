@@ -78,7 +78,8 @@ impl Access {
                 match wants_connected {
                     true => {
                         let into = (&mut parameters, &mut elements);
-                        identities::screen(channel, Party::Connected, message.elements, into, cx);
+                        let from = (message.elements, None);
+                        identities::screen(channel, Party::Connected, from, into, cx);
                     }
                     false => identities::keep_connected(channel, cx),
                 }
@@ -103,6 +104,10 @@ impl Access {
                 Code::OPTIONAL_BACKWARD_INDICATORS,
                 &[OptionalBackward::IN_BAND.0],
             );
+        }
+        let cause = message.elements.find(Id::CAUSE).map(Cause::parse);
+        if let (M::PROGRESS, Some(Ok(cause))) = (message.kind, cause) {
+            parameters.push(Code::CAUSE, &causes::across(cause).encode());
         }
         transport::pack(&elements, &mut parameters);
         self.circuits.report(channel, event, parameters.view(), cx);

@@ -3,7 +3,7 @@
 use crate::config::Line;
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::Medium;
-use crate::wire::q931::{Bearer, Layer1, Transfer};
+use crate::wire::q931::{Bearer, Elements, Id, Layer1, Transfer};
 
 const CARRIED: [(Transfer, Medium); 3] = [
     (Transfer::SPEECH, Medium::SPEECH),
@@ -11,7 +11,26 @@ const CARRIED: [(Transfer, Medium); 3] = [
     (Transfer::UNRESTRICTED_DIGITAL, Medium::UNRESTRICTED_64K),
 ];
 
-pub(super) fn medium_for(bearer: &Bearer) -> Result<Medium, CauseValue> {
+pub(super) fn of_setup(setup: Elements<'_>) -> Result<(Bearer, Medium), CauseValue> {
+    let bearer = Bearer::parse(setup.find(Id::BEARER_CAPABILITY).unwrap_or_default());
+    let bearer = bearer.map_err(|_| CauseValue::INVALID_CONTENTS)?;
+    medium_for(&bearer).map(|medium| (bearer, medium))
+}
+
+/// What an emergency call is taken for, if it asks for nothing that can be carried.
+pub(super) fn speech(line: Line) -> (Bearer, Medium) {
+    (audio(Transfer::SPEECH, line), Medium::SPEECH)
+}
+
+fn audio(transfer: Transfer, line: Line) -> Bearer {
+    let law = match line {
+        Line::T1 => Layer1::MU_LAW,
+        _ => Layer1::A_LAW,
+    };
+    Bearer::circuit(transfer, Some(law))
+}
+
+fn medium_for(bearer: &Bearer) -> Result<Medium, CauseValue> {
     let carried = CARRIED
         .into_iter()
         .find(|(transfer, _)| Some(*transfer) == bearer.transfer());
@@ -35,13 +54,7 @@ pub(super) fn bearer_for(
         (Some(Transfer::UNRESTRICTED_DIGITAL), _) => {
             Ok(Bearer::circuit(Transfer::UNRESTRICTED_DIGITAL, None))
         }
-        (Some(audio), _) => {
-            let law = match line {
-                Line::T1 => Layer1::MU_LAW,
-                _ => Layer1::A_LAW,
-            };
-            Ok(Bearer::circuit(audio, Some(law)))
-        }
+        (Some(transfer), _) => Ok(audio(transfer, line)),
         (None, _) => Err(CauseValue::BEARER_NOT_IMPLEMENTED),
     }
 }

@@ -3,18 +3,22 @@
 use crate::call::Context;
 use crate::identity::{self, Claim, Decision, Identity, Party, Rule};
 use crate::wire::isup::{ParameterList, Parameters};
+use crate::wire::number::Presentation;
 use crate::wire::q931::{Channel, ElementList, Elements};
 
-/// Screens what the user says of itself into an ISUP message and its access transport.
+/// Screens what the user says of itself, in its elements and by a dialled CLIR prefix, into an ISUP
+/// message and its access transport.
 pub(super) fn screen(
     channel: Channel,
     party: Party,
-    from: Elements<'_>,
+    (from, dialled): (Elements<'_>, Option<Presentation>),
     (parameters, transport): (&mut ParameterList, &mut ElementList),
     cx: &mut Context<'_>,
 ) {
     let mut decision = Decision::default();
-    let claim = Claim::read(from, party, &mut decision.fired);
+    let mut claim = Claim::read(from, party, &mut decision.fired);
+    claim.asks_for_restriction |= dialled == Some(Presentation::Restricted);
+    claim.asks_for_presentation = dialled == Some(Presentation::Allowed);
     decision.arrived = claim.as_identity();
     let (subscription, network) = (&cx.access.subscription, &cx.config.network);
     decision.left = identity::screen(claim, party, subscription, network, &mut decision.fired);

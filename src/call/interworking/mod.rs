@@ -1,6 +1,7 @@
 //! The mapping between a DSS1 call and an ISUP call, after Q.699: what each message on one side
 //! becomes on the other. The two machines keep their own states and timers.
 
+mod admission;
 mod answering;
 mod bearer;
 mod called;
@@ -8,13 +9,16 @@ mod causes;
 mod from_user;
 mod identities;
 mod progress;
+mod selection;
 mod to_user;
 mod transport;
 
 use super::circuit::Event as CircuitEvent;
 use super::dss1::Event as CallEvent;
 use super::stored::Stored;
-use super::{Access, Context, Direction, Ending, Notice, Outcome};
+use super::{Access, Context, Direction, Ending, Notice, Outcome, Urgency};
+use crate::clock::Countdown;
+use crate::identity::Dialled;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{self, Nature, Number};
@@ -25,11 +29,15 @@ pub(super) struct Leg {
     direction: Direction,
     /// What the call would count as, if it ended now.
     outcome: Outcome,
-    /// As it came from the caller.
+    urgency: Urgency,
+    /// As it came from the caller, but for CLIR prefixes.
     called: Number,
+    /// For a call from the user.
+    dialled: Dialled,
+    awaits_screening: bool,
     /// How many of its digits have gone on.
     digits_sent: usize,
-    /// The other side knows that no more digits follow.
+    /// The called user knows that no more digits follow.
     is_complete: bool,
     /// The user named the channel, and takes no other.
     is_exclusive: bool,
@@ -44,7 +52,10 @@ impl Leg {
         Self {
             direction,
             outcome: Outcome::Refused,
+            urgency: Urgency::Undecided,
             called: Number::e164(Nature::UNKNOWN, Digits::EMPTY),
+            dialled: Dialled::new(),
+            awaits_screening: direction == Direction::Outgoing,
             digits_sent: 0,
             is_complete: false,
             is_exclusive: false,
@@ -57,6 +68,19 @@ impl Leg {
         let digits = self.called.digits;
         digits.tail(digits.len().saturating_sub(self.digits_sent))
     }
+
+    fn end(self, channel: Option<Channel>, cause: CauseValue, cx: &mut Context<'_>) {
+        if self.outcome == Outcome::Refused {
+            self.note_refused(cause, cx);
+        }
+        cx.ports.notice(Notice::Ended(Ending {
+            channel,
+            direction: self.direction,
+            outcome: self.outcome,
+            cause,
+            called: self.called.digits,
+        }));
+    }
 }
 
 #[derive(Default)]
@@ -64,6 +88,15 @@ pub(super) struct Slot {
     leg: Option<Leg>,
     /// The IAM of a call from the user, for a repeat attempt and for INF.
     initial_address: Stored,
+    /// The elements of the SETUP that it is made from.
+    setup: Vec<u8>,
+    release_wait: Countdown,
+}
+
+impl Slot {
+    pub fn has_emergency_call(&self) -> bool {
+        self.leg.as_ref().is_some_and(Leg::is_emergency)
+    }
 }
 
 impl Access {
@@ -125,7 +158,7 @@ impl Access {
         cx: &mut Context<'_>,
     ) {
         match event {
-            CallEvent::DiallingEnded => self.send_address(channel, true, cx),
+            CallEvent::DiallingEnded => self.end_dialling(channel, cx),
             CallEvent::Cleared(cause) => self.release_circuit(channel, cause, cx),
         }
     }
@@ -154,16 +187,13 @@ impl Access {
         cx: &mut Context<'_>,
     ) -> bool {
         self.waiting -= channel;
+        self.awaiting_release -= channel;
+        // The record of a call that never left names its caller, too.
+        self.prepare_initial_address(channel, cx);
         let Some(leg) = self.slots[channel].leg.take() else {
             return false;
         };
-        cx.ports.notice(Notice::Ended(Ending {
-            channel: Some(channel),
-            direction: leg.direction,
-            outcome: leg.outcome,
-            cause,
-            called: leg.called.digits,
-        }));
+        leg.end(Some(channel), cause, cx);
         true
     }
 

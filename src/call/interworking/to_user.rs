@@ -3,8 +3,8 @@
 use super::called::{self, Verdict};
 use super::progress::Indicators;
 use super::{Leg, bearer, identities, transport};
-use crate::call::{Access, Attempt, Context, Direction, Outcome, Urgency, circuit, dss1};
-use crate::identity::Party;
+use crate::call::{Access, Context, Direction, circuit, dss1};
+use crate::identity::{Emergency, Party};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     Category, Code, Message, Number, OptionalForward, Parameters, SetupIndicators,
@@ -19,33 +19,27 @@ impl Access {
             Cause::local(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE),
             cx,
         );
-        let called = self.circuits.arrival(channel).called;
-        let mut leg = Leg::new(Direction::Incoming);
-        leg.called = called.unwrap_or(leg.called);
-        let is_priority = self.circuits.arrival(channel).category == Some(Category::PRIORITY);
-        let is_urgent = is_priority || cx.access.priority || cx.config.is_emergency(&leg.called);
-        self.begin(channel, leg, cx);
-        match cx.ports.admit(Attempt {
-            direction: Direction::Incoming,
-            urgency: Urgency::urgent_if(is_urgent),
-        }) {
-            Ok(()) => self.advance_arrival(channel, cx),
-            Err(cause) => self.abort(channel, cause, cx),
-        }
+        self.begin(channel, Leg::new(Direction::Incoming), cx);
+        self.advance_arrival(channel, cx);
     }
 
     pub(in crate::call) fn advance_arrival(&mut self, channel: Channel, cx: &mut Context<'_>) {
         self.waiting -= channel;
-        let called = self.circuits.arrival(channel).called;
-        if let Some((leg, called)) = self.leg(channel).zip(called) {
-            leg.called = called;
+        let arrival = self.circuits.arrival(channel);
+        let emergency = called::emergency_in(arrival, cx);
+        if let Some(leg) = self.leg(channel) {
+            leg.called = arrival.called.unwrap_or(leg.called);
+            let is_priority = arrival.category == Some(Category::PRIORITY);
+            if let Err(cause) = leg.admit(emergency, is_priority, cx) {
+                return self.abort(channel, cause, cx);
+            }
         }
         match self.circuits.state(channel) {
             circuit::State::Arriving if !self.circuits.awaits_supplement(channel) => {
                 let stored = self.circuits.take_stored(channel);
                 let initial_address = stored.message().ok_or(CauseValue::INVALID_MESSAGE);
-                let outcome =
-                    initial_address.and_then(|message| self.try_to_offer(channel, &message, cx));
+                let outcome = initial_address
+                    .and_then(|message| self.try_to_offer(channel, &message, emergency, cx));
                 self.circuits.return_stored(channel, stored);
                 if let Err(cause) = outcome {
                     self.abort(channel, cause, cx);
@@ -61,19 +55,27 @@ impl Access {
         &mut self,
         channel: Channel,
         iam: &Message<'_>,
+        emergency: Emergency,
         cx: &mut Context<'_>,
     ) -> Result<(), CauseValue> {
         let (arrival, parameters) = (self.circuits.arrival(channel), iam.parameters());
         let indicators = SetupIndicators::parse(iam.fixed).ok_or(CauseValue::INVALID_MESSAGE)?;
         let service = parameters.find(Code::USER_SERVICE_INFORMATION);
-        let bearer = bearer::bearer_for(indicators.medium, service, cx.line())?;
         let optional = OptionalForward(
             parameters
                 .octet(Code::OPTIONAL_FORWARD_INDICATORS)
                 .unwrap_or_default(),
         );
-        refuse_essential_services(optional, parameters)?;
-        let (number, is_complete) = match called::judge(arrival, cx) {
+        let bearer = bearer::bearer_for(indicators.medium, service, cx.line());
+        let bearer = match emergency {
+            Emergency::Yes | Emergency::Undecided => bearer.unwrap_or(bearer::speech(cx.line()).0),
+            Emergency::No | Emergency::Longer => {
+                let bearer = bearer?;
+                refuse_essential_services(optional, parameters)?;
+                bearer
+            }
+        };
+        let (number, is_complete) = match called::judge(arrival, emergency, cx) {
             Verdict::Offer {
                 number,
                 is_complete,
@@ -86,18 +88,20 @@ impl Access {
         };
         let lacks_caller =
             parameters.find(Code::CALLING_NUMBER).is_none() && !arrival.has_asked_for_caller;
+        // If no INF came, T33 would release the call.
         if lacks_caller
+            && emergency != Emergency::Yes
             && cx.trunk.request_calling_number
             && cx.access.subscription.services.calling.presentation
         {
             self.circuits.ask_for_caller(channel, cx);
             return Ok(());
         }
-        if self.calls.out_of_service(cx.line()).contains(channel) {
+        if self.calls.out_of_service(cx).contains(channel) {
             return Err(CauseValue::DESTINATION_OUT_OF_ORDER);
         }
         // The circuit was free as soon as we sent RLC, but the user may still be clearing the channel.
-        if self.calls.engaged().contains(channel) {
+        if self.calls.engaged().contains(channel) || self.calls.awaits_data_link() {
             self.waiting |= channel;
             self.calls.hasten(channel, cx);
             return Ok(());
@@ -109,7 +113,7 @@ impl Access {
         let mut setup = ElementList::default().with(Id::BEARER_CAPABILITY, bearer.contents());
         Indicators::forward(iam, indicators.forward).write(&mut setup);
         identities::deliver(channel, Party::Calling, parameters, &mut setup, cx);
-        called::write(number, is_complete, &mut setup, cx);
+        called::write(number, is_complete, &mut setup);
         transport::copy(
             transport::unpack(parameters),
             transport::WITH_SETUP,
@@ -120,7 +124,7 @@ impl Access {
         }
         self.circuits.mark_offered(channel, cx);
         if let Some(leg) = self.leg(channel) {
-            leg.outcome = Outcome::Unanswered;
+            leg.note_passed(cx);
             leg.digits_sent = leg.called.digits.len();
             leg.is_complete = is_complete;
             leg.wants_connected = optional.requests_connected_identity();
@@ -148,7 +152,7 @@ impl Access {
         (leg.digits_sent, leg.is_complete) = (leg.called.digits.len(), arrival.is_complete);
         if arrival.is_complete || !more.digits.is_empty() {
             let mut information = ElementList::default();
-            called::write(more, arrival.is_complete, &mut information, cx);
+            called::write(more, arrival.is_complete, &mut information);
             self.calls.send_digits(channel, information.view(), cx);
         }
     }

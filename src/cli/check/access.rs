@@ -1,6 +1,8 @@
 //! What an access may claim and is shown. Its numbers are counted, never printed.
 
 use super::Item;
+use super::signalling::moved;
+use crate::cli::print::{counted, listed};
 use crate::config::{Access, Config, Interface, Line};
 use crate::identity::{FailedScreening, Party, Restriction, Subscription};
 
@@ -38,15 +40,10 @@ fn wiring(access: &Access, config: &Config) -> String {
         config.links.name(access.link),
         config.trunks.name(access.trunk),
     );
-    let first = access.wiring.first_cic();
-    let last = access
-        .wiring
-        .circuits()
-        .last()
-        .map_or(first, |(_, cic)| cic);
-    let channels = access.wiring.circuits().count();
+    let channels = access.wiring.channels().count();
+    let cics = listed(access.wiring.runs().iter().map(|run| moved(run, 0)));
     format!(
-        "{line} at interface {interface} of {link}; {channels} channels on CICs {first}-{last} of {trunk}"
+        "{line} at interface {interface} of {link}; {channels} channels on CICs {cics} of {trunk}"
     )
 }
 
@@ -54,10 +51,14 @@ fn claims(subscription: &Subscription, failed: FailedScreening) -> String {
     if subscription.special_arrangement {
         return "May claim any number, which travels unscreened beside its default number.".into();
     }
-    let own = match subscription.numbers.count() {
+    let mut own = match subscription.numbers.count() {
         1 => "its one number".to_owned(),
         count => format!("its {count} numbers"),
     };
+    if let bases @ 1.. = subscription.numbers.base_count() {
+        let bases = counted(bases as u64, "base number");
+        own += &format!(", and any extension of its {bases}");
+    }
     let forwarded = match failed {
         FailedScreening::Default => "",
         FailedScreening::Forward => ", and a calling one travels too, marked as failed",

@@ -2,6 +2,7 @@
 
 mod access;
 mod agreement;
+mod network;
 mod signalling;
 
 use std::io::{self, Write};
@@ -29,7 +30,7 @@ pub struct Args {
     json: bool,
 }
 
-/// One link, trunk, agreement, relay or access.
+/// One link, trunk, agreement, relay or access, or the network.
 #[derive(Serialize)]
 struct Item<'a> {
     kind: &'static str,
@@ -119,6 +120,7 @@ fn summary(config: &Config) -> Vec<Item<'_>> {
             .values()
             .map(|access| access::describe(access, config)),
     );
+    items.push(network::describe(config));
     items
 }
 
@@ -181,6 +183,22 @@ mod tests {
         );
         let (_, said) = check(ACCESSES, true);
         assert!(said.contains("head-office") && !said.contains("7946"));
+    }
+
+    #[test]
+    fn says_how_the_country_dials_and_which_channels_a_line_has() {
+        assert_says(
+            "network.country_code = 61",
+            &[
+                "network AU: country code 61; national prefix 0; international prefix 0011",
+                "Emergency numbers: 112, 999, 911, 000, 106.",
+                "withhold the calling number for one call: *31#",
+            ],
+        );
+        assert_says("network.country_code = 39", &["IT", "no national prefix"]);
+        let heading = "[access.head-office]";
+        let fractional = ACCESSES.replace(heading, &format!("{heading}\nchannels = '3-8, 20'"));
+        assert_says(&fractional, &["7 channels on CICs 3-8, 20 of"]);
     }
 
     #[test]

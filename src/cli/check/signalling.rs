@@ -79,7 +79,7 @@ fn line<'a>(kind: &'static str, name: &'a str, headline: String) -> Item<'a> {
     }
 }
 
-fn moved(run: &RangeInclusive<Cic>, offset: i32) -> String {
+pub fn moved(run: &RangeInclusive<Cic>, offset: i32) -> String {
     match [run.start(), run.end()].map(|cic| i32::from(cic.value()) + offset) {
         [first, last] if first == last => first.to_string(),
         [first, last] => format!("{first}-{last}"),

@@ -13,6 +13,12 @@ pub enum Route {
     Abroad,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Identity(Party),
+    CalledNumber,
+}
+
 pub struct Case {
     pub title: &'static str,
     pub route: Route,
@@ -22,8 +28,8 @@ pub struct Case {
     additional: Option<&'static str>,
     called: &'static str,
     connected: &'static str,
-    /// Whose numbers the call is about, and how the other end is to see them.
-    pub party: Party,
+    /// Which numbers the call is about, and how the other end is to see them.
+    pub subject: Subject,
     pub expected: &'static str,
 }
 
@@ -35,7 +41,7 @@ const PLAIN: Case = Case {
     additional: None,
     called: "+12025550100",
     connected: "+12025550100",
-    party: Party::Calling,
+    subject: Subject::Identity(Party::Calling),
     expected: "",
 };
 
@@ -96,8 +102,18 @@ pub const CASES: &[Case] = &[
     Case {
         title: "A call abroad is diverted, and its connected number comes home",
         connected: "+441632960003",
-        party: Party::Connected,
+        subject: Subject::Identity(Party::Connected),
         expected: "1632960003, network provided",
+        ..PLAIN
+    },
+    Case {
+        title: "An emergency number leaves as it was dialled, without the office's area code",
+        route: Route::From("office"),
+        calling: "123",
+        called: "subscriber:999",
+        connected: "2079460999",
+        subject: Subject::CalledNumber,
+        expected: "999, subscriber number",
         ..PLAIN
     },
 ];
@@ -149,8 +165,9 @@ impl Case {
 }
 
 fn number(text: &str) -> Option<Number> {
-    let (nature, digits) = match text.strip_prefix('+') {
-        Some(digits) => (Nature::INTERNATIONAL, digits),
+    let (nature, digits) = match text.split_once(['+', ':']) {
+        Some(("subscriber", digits)) => (Nature::SUBSCRIBER, digits),
+        Some((_, digits)) => (Nature::INTERNATIONAL, digits),
         None if text.len() <= 4 => (Nature::UNKNOWN, text),
         None => (Nature::NATIONAL, text),
     };

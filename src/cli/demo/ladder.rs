@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::cases::{Case, Route};
+use super::cases::{Case, Route, Subject};
 use crate::config::Config;
 use crate::engine::{Decided, Way};
 use crate::identity::Party;
@@ -28,6 +28,7 @@ struct Rung {
     name: String,
     /// If it offers or answers the call.
     identity: Option<(Party, Shown)>,
+    called: Option<Number>,
 }
 
 impl Ladder<'_> {
@@ -44,11 +45,11 @@ impl Ladder<'_> {
             "lineid"
         )?;
         for message in messages {
-            let Some(Rung { name, identity }) = rung(&message.octets) else {
+            let Some(rung) = rung(&message.octets) else {
                 continue;
             };
             let is_left = self.config.links.name(message.link) == callers_link;
-            let label = format!(" {name} ");
+            let label = format!(" {} ", rung.name);
             let arrow = match is_left == (message.way == Way::Received) {
                 true => format!("--{label:-<0$}>", WIDTH - 3),
                 false => format!("<-{label:-<0$}", WIDTH - 2),
@@ -59,17 +60,21 @@ impl Ladder<'_> {
                 ("", &*arrow)
             };
             write!(out, "   |{left:WIDTH$}|{right:WIDTH$}|")?;
-            let identity = identity.filter(|(party, _)| *party == self.case.party);
-            match &identity {
-                Some((party, shown)) => writeln!(out, "  {}: {}", party.name(), words(shown))?,
-                None => writeln!(out)?,
+            match (self.case.subject, rung.identity, rung.called) {
+                (Subject::Identity(wanted), Some((party, shown)), _) if party == wanted => {
+                    writeln!(out, "  {}: {}", party.name(), words(&shown))?;
+                }
+                (Subject::CalledNumber, _, Some(called)) => {
+                    writeln!(out, "  called: {}", called_in_words(called))?;
+                }
+                _ => writeln!(out)?,
             }
         }
         writeln!(out)?;
         for decided in self
             .decided
             .iter()
-            .filter(|decided| decided.party == self.case.party)
+            .filter(|decided| Subject::Identity(decided.party) == self.case.subject)
         {
             for rule in decided.decision.fired.iter() {
                 writeln!(
@@ -86,10 +91,20 @@ impl Ladder<'_> {
 }
 
 /// False if the call did not go as expected.
-pub fn write_verdict(case: &Case, finished: &Finished, out: &mut impl Write) -> io::Result<bool> {
-    let seen = match &finished.outcome {
-        Ok(shown) => words(&shown[case.party]),
-        Err(failure) => failure.to_string(),
+pub fn write_verdict(
+    case: &Case,
+    finished: &Finished,
+    messages: &[Tapped],
+    out: &mut impl Write,
+) -> io::Result<bool> {
+    let seen = match (&finished.outcome, case.subject) {
+        (Ok(shown), Subject::Identity(party)) => words(&shown[party]),
+        (Ok(_), Subject::CalledNumber) => {
+            let mut sent = messages.iter().filter(|message| message.way == Way::Sent);
+            let called = sent.find_map(|message| rung(&message.octets)?.called);
+            called.map_or("no number".into(), called_in_words)
+        }
+        (Err(failure), _) => failure.to_string(),
     };
     match seen == case.expected {
         true => writeln!(out, "   as expected: {seen}\n")?,
@@ -113,6 +128,8 @@ fn rung(octets: &[u8]) -> Option<Rung> {
         return Some(Rung {
             name: message.kind.to_string(),
             identity,
+            called: (Number::parse(message.first_variable()).ok())
+                .filter(|_| message.kind == isup::MessageType::IAM),
         });
     }
     let message = q931::Message::parse(message.find(Tag::IUA_PROTOCOL_DATA)?).ok()?;
@@ -130,7 +147,14 @@ fn rung(octets: &[u8]) -> Option<Rung> {
     Some(Rung {
         name: message.kind.to_string().replace("ACKNOWLEDGE", "ACK"),
         identity,
+        called: (Shown::in_dss1(message.elements, q931::Id::CALLED_NUMBER).0).pop(),
     })
+}
+
+fn called_in_words(number: Number) -> String {
+    let (digits, _) = number.digits.before_end_of_pulsing();
+    let nature = number.nature.to_string().to_lowercase();
+    format!("{}, {nature} number", digits.reveal())
 }
 
 fn words(Shown(numbers): &Shown) -> String {

@@ -134,7 +134,7 @@ impl Demo {
                 decided: &decided,
             }
             .write(messages, out)?;
-            wrong += usize::from(!ladder::write_verdict(case, &finished, out)?);
+            wrong += usize::from(!ladder::write_verdict(case, &finished, messages, out)?);
         }
 
         self.daemon.stop().await;

@@ -2,21 +2,22 @@
 
 use std::collections::hash_map::Entry;
 use std::num::NonZeroU8;
-use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
 use super::circuits::{self, Owners};
 use super::link::Links;
+use super::plan::Plan;
 use super::scalar::{call_rate, flag, identifier, one_of, within};
 use super::section::{Checked, Parsed, Section};
 use super::subscription::subscription;
 use super::trunk::Trunks;
 use crate::config::fault::Objection;
 use crate::config::source::Value;
-use crate::config::{Access, Interface, Line, LinkId, Name, Protocol, Wiring};
-use crate::identity::Numbering;
+use crate::config::spelling::quoted;
+use crate::config::{Access, ChannelSet, Interface, Line, LinkId, Name, Protocol, Wiring};
 use crate::wire::isup::Cic;
+use crate::wire::q931::Channel;
 
 const LINES: &[(&str, Line)] = &[
     ("e1", Line::E1),
@@ -30,7 +31,7 @@ const MAX_CALLED_DIGITS: u8 = 32;
 pub struct Accesses<'r, 'a> {
     pub links: &'r Links<'a>,
     pub trunks: &'r Trunks<'a>,
-    pub numbering: Checked<Numbering>,
+    pub plan: Checked<&'r Plan>,
     pub circuits: Owners,
     pub interfaces: FxHashMap<(LinkId, Interface), String>,
 }
@@ -43,7 +44,7 @@ impl Accesses<'_, '_> {
         let interface = section.required("interface", "1", |text| interface(text, is_text));
         let trunk = section.required("trunk", r#""core""#, |name| self.trunks.names.resolve(name));
         let wiring = wiring(section);
-        let subscription = subscription(section, self.numbering);
+        let subscription = subscription(section, self.plan);
         let check_called = section.or("check_called", true, flag);
         let called_digits = section.or("called_digits", 0, within(0..=MAX_CALLED_DIGITS));
         let restart_at_start = section.optional("restart_at_start", flag);
@@ -63,7 +64,7 @@ impl Accesses<'_, '_> {
         }
         if let (Ok(Ok(trunk)), Ok(wiring)) = (trunk, wiring) {
             self.circuits
-                .claim(section, "first_cic", trunk, runs(wiring));
+                .claim(section, "first_cic", trunk, wiring.runs());
         }
         // Q.931 5.5: the restart procedure is for point-to-point lines.
         let can_restart = wiring?.line() != Line::BriMultipoint;
@@ -114,22 +115,38 @@ fn interface(text: &str, is_quoted: bool) -> Parsed<Interface> {
 
 fn wiring(section: &Section<'_>) -> Checked<Wiring> {
     let line = section.or("line", Line::E1, one_of(LINES));
-    let first_cic = section.required("first_cic", "1", circuits::cic)?;
-    let line = line?;
-    Wiring::new(line, first_cic).ok_or_else(|| {
+    let first_cic = section.required("first_cic", "1", circuits::cic);
+    let named = section.list("channels", |text| channels(text, line.unwrap_or(Line::E1)));
+    let (line, first_cic) = (line?, first_cic?);
+    let channels: ChannelSet = match named? {
+        Some(named) => named.into_iter().flatten().collect(),
+        None => line.channels().collect(),
+    };
+    if channels.is_empty() {
+        let cure = r#"name the B-channels that are in use, as in "1-10""#;
+        return Err(section.fault("channels", "is empty", cure));
+    }
+    Wiring::new(line, channels, first_cic).ok_or_else(|| {
         let highest = Cic::COUNT - usize::from(line.last_channel().0);
         let cure = format!("start at {highest} or lower");
         section.fault("first_cic", "the channels would run past CIC 4095", cure)
     })
 }
 
-fn runs(wiring: Wiring) -> Vec<RangeInclusive<Cic>> {
-    let mut runs: Vec<RangeInclusive<Cic>> = Vec::new();
-    for (_, cic) in wiring.circuits() {
-        match runs.last_mut() {
-            Some(run) if run.end().offset(1) == Some(cic) => *run = *run.start()..=cic,
-            _ => runs.push(cic..=cic),
-        }
-    }
-    runs
+/// A range may span the signalling slot of an E1, which is left out.
+fn channels(text: &str, line: Line) -> Parsed<Vec<Channel>> {
+    let channel = |text: &str| {
+        let channel = text.trim().parse().ok().map(Channel);
+        channel.filter(|it| line.has(*it)).ok_or_else(|| {
+            let last = line.last_channel();
+            let but = if line == Line::E1 { ", but not 16" } else { "" };
+            Objection::new(
+                format!("{} is not a B-channel of this line", quoted(text.trim())),
+                format!("give channels from 1 to {last}{but}"),
+            )
+        })
+    };
+    let ranges = circuits::ranges_of(text, "channel", channel)?;
+    let is_named = |channel: &Channel| ranges.iter().any(|range| range.contains(channel));
+    Ok(line.channels().filter(is_named).collect())
 }

@@ -1,13 +1,14 @@
 //! `[agreement.NAME]`.
 
 use super::number;
+use super::plan::Plan;
 use super::scalar::{flag, one_of};
 use super::section::{Checked, Section};
 use crate::config::fault::Reported;
 use crate::config::limits::SEARCHED_ENTRIES;
 use crate::identity::{
-    Agreement, Boundary, HomeAction, HomeCallers, Numbering, Parties, Party, Release, Sending,
-    Unmarked, WithheldAs,
+    Agreement, Boundary, HomeAction, HomeCallers, Parties, Party, Release, Sending, Unmarked,
+    WithheldAs,
 };
 
 const BOUNDARIES: &[(&str, Boundary)] = &[
@@ -36,7 +37,7 @@ const HOME_ACTIONS: &[(&str, HomeAction)] = &[
     ("release", HomeAction::Release),
 ];
 
-pub fn terms(section: &Section<'_>, numbering: Checked<Numbering>) -> Checked<Agreement> {
+pub fn terms(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Agreement> {
     let boundary = section.required(
         "boundary",
         r#""international" or "national""#,
@@ -49,8 +50,7 @@ pub fn terms(section: &Section<'_>, numbering: Checked<Numbering>) -> Checked<Ag
     let additional_numbers = section.or("additional_numbers", true, flag);
     let colp = section.or("colp", true, flag);
     let add_prefix = section.or("add_prefix", false, flag);
-    let home_callers =
-        section.section("home_callers", |own| home_callers(own, boundary, numbering));
+    let home_callers = section.section("home_callers", |own| home_callers(own, boundary, plan));
     Ok(Agreement {
         boundary: boundary?,
         release: Parties {
@@ -88,16 +88,14 @@ fn release(section: &Section<'_>, party: Party, unmarked: Checked<Unmarked>) -> 
 fn home_callers(
     section: &Section<'_>,
     boundary: Checked<Boundary>,
-    numbering: Checked<Numbering>,
+    plan: Checked<&Plan>,
 ) -> Checked<HomeCallers> {
     let action = section.or("action", HomeAction::Accept, one_of(HOME_ACTIONS));
     let [exempt_calling, exempt_called] = ["exempt_calling", "exempt_called"].map(|key| {
-        let Ok(numbering) = numbering else {
+        let Ok(plan) = plan else {
             return section.list(key, number::legible).and(Err(Reported));
         };
-        section.short_list(key, SEARCHED_ENTRIES, |text| {
-            number::prefix(text, &numbering)
-        })
+        section.short_list(key, SEARCHED_ENTRIES, |text| number::prefix(text, plan))
     });
     if action? != HomeAction::Accept && boundary == Ok(Boundary::National) {
         let problem = "has no effect at a national boundary";

@@ -1,6 +1,7 @@
 //! CICs, and which relay or access owns each on its trunk.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -24,13 +25,24 @@ pub fn cic(text: &str) -> Parsed<Cic> {
 
 /// As in `1-15, 17-31, 40`.
 pub fn ranges(text: &str) -> Parsed<Vec<RangeInclusive<Cic>>> {
+    ranges_of(text, "CIC", cic)
+}
+
+pub fn ranges_of<T: Display + Ord>(
+    text: &str,
+    noun: &str,
+    parse: impl Fn(&str) -> Parsed<T>,
+) -> Parsed<Vec<RangeInclusive<T>>> {
     let range = |part: &str| {
         let ends = part.split_once(['-', '\u{2013}']).or(part.split_once(".."));
         let (first, last) = ends.unwrap_or((part, part));
-        let (first, last) = (cic(first)?, cic(last)?);
+        let (first, last) = (parse(first)?, parse(last)?);
         if first > last {
             let problem = format!("{first}-{last} runs backwards");
-            return Err(Objection::new(problem, "put the lower CIC first"));
+            return Err(Objection::new(
+                problem,
+                format!("put the lower {noun} first"),
+            ));
         }
         Ok(first..=last)
     };

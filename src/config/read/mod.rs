@@ -12,6 +12,7 @@ mod link;
 mod names;
 mod network;
 mod number;
+mod plan;
 mod process;
 mod relay;
 mod scalar;
@@ -31,7 +32,8 @@ use self::link::Links;
 use self::names::Names;
 use self::section::{Checked, Section};
 use self::trunk::Trunks;
-use super::fault::Report;
+use super::country::Country;
+use super::fault::{Report, Reported};
 use super::source::Document;
 use super::{Agreement, Config, limits};
 
@@ -53,11 +55,12 @@ pub(super) fn control_socket(document: &Document, directory: &Path) -> Option<Pa
 }
 
 fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> Checked<Config> {
-    let (numbering, network, emergency_numbers) = root.section("network", |own| {
-        let numbering = network::numbering(own);
-        let options = network::options(own, numbering);
-        (numbering, options, network::emergency_numbers(own))
+    let (plan, network) = root.section("network", |own| {
+        let plan = plan::plan(own);
+        let options = network::options(own, plan.as_ref().map_err(|_| Reported));
+        (plan, options)
     });
+    let plan = plan.as_ref().map_err(|_| Reported);
     let mut listeners = Listeners::default();
     let http = root.section("http", |own| process::http(own, &mut listeners));
     let control = root.section("control", |own| process::control(own, directory));
@@ -71,9 +74,8 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
 
     let old = previous.map(|old| &old.agreements);
     let agreement_names = Names::collect(root, "agreement", limits::AGREEMENTS, old);
-    let agreements = agreement_names.read(|_, name, own| {
-        agreement::terms(own, numbering).map(|terms| Agreement { name, terms })
-    });
+    let agreements = agreement_names
+        .read(|_, name, own| agreement::terms(own, plan).map(|terms| Agreement { name, terms }));
 
     let old = previous.map(|old| &old.trunks);
     let names = Names::collect(root, "trunk", limits::TRUNKS, old);
@@ -87,7 +89,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     let mut reader = Accesses {
         links: &known_links,
         trunks: &known_trunks,
-        numbering,
+        plan,
         circuits,
         interfaces: Default::default(),
     };
@@ -100,7 +102,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     agreement_names.warn_of_unused("name it in a trunk, or remove it");
     Ok(Config {
         network: network?,
-        emergency_numbers: emergency_numbers?,
+        region: plan?.country.as_ref().and_then(Country::region),
         http: http?,
         control: control?,
         log: log?,

@@ -2,9 +2,10 @@
 //!
 //! No objection here repeats a digit: the number may be restricted, and faults reach the log.
 
+use super::plan::{Plan, Prefixes};
 use super::section::Parsed;
 use crate::config::fault::Objection;
-use crate::identity::{NumberRange, Numbering};
+use crate::identity::{NumberBlock, NumberRange};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 
@@ -21,70 +22,83 @@ pub fn plain(text: &str) -> Parsed<Digits> {
 }
 
 /// The first digits of national numbers, such as an area code.
-pub fn prefix(text: &str, numbering: &Numbering) -> Parsed<Digits> {
-    valid(&national(text, numbering)?, numbering)
+pub fn prefix(text: &str, plan: &Plan) -> Parsed<Digits> {
+    valid(&national(text, plan)?, plan)
 }
 
-pub fn single(text: &str, numbering: &Numbering) -> Parsed<Digits> {
-    let national = national(text, numbering)?;
+pub fn single(text: &str, plan: &Plan) -> Parsed<Digits> {
+    let national = national(text, plan)?;
     if national.contains('x') || text.contains("..") {
         return Err(Objection::new("is a block of numbers", "give one number"));
     }
-    valid(&national, numbering)
+    valid(&national, plan)
 }
 
 /// Whether this looks like an international number that has lost its plus sign.
-pub fn may_lack_plus(text: &str, numbering: &Numbering) -> bool {
+pub fn may_lack_plus(text: &str, plan: &Plan) -> bool {
     // Shorter ones are common: Italian mobiles start with 39, and Indian ones with 91.
     const SUSPECT_LEN: usize = 11;
     let first = text.split("..").next().unwrap_or(text);
+    let Plan { numbering, .. } = plan;
     let is_suspect = |written: String| {
         written.starts_with(numbering.country_code.reveal())
             && (SUSPECT_LEN..=15).contains(&written.len())
     };
-    numbering.country_code != numbering.national_prefix && compact(first).is_ok_and(is_suspect)
+    numbering.country_code != numbering.national_prefix.digits
+        && compact(first).is_ok_and(is_suspect)
 }
 
-/// A number, a pattern or a range. `usual_len` is the length of a number known to be whole.
-pub fn block(text: &str, numbering: &Numbering, usual_len: Option<usize>) -> Parsed<NumberRange> {
+/// A number, a pattern, a range, or a base number with a star for its extensions. `usual_len` is
+/// the length of a number known to be whole.
+pub fn block(text: &str, plan: &Plan, usual_len: Option<usize>) -> Parsed<NumberBlock> {
     legible(text)?;
+    match text.trim_end().strip_suffix('*') {
+        Some(base) => Ok(NumberBlock::Base {
+            digits: single(base, plan)?,
+            longest: plan.numbering.longest_national(),
+        }),
+        None => of_one_length(text, plan, usual_len).map(NumberBlock::Range),
+    }
+}
+
+fn of_one_length(text: &str, plan: &Plan, usual_len: Option<usize>) -> Parsed<NumberRange> {
     if let Some((first, last)) = text.split_once("..") {
-        return range(first, last, numbering);
+        return range(first, last, plan);
     }
     let halves = text
         .match_indices(HYPHENS)
         .filter_map(|(at, hyphen)| Some((text.get(..at)?, text.get(at + hyphen.len()..)?)));
     let as_range = halves
         .clone()
-        .find_map(|(first, last)| range(first, last, numbering).ok());
+        .find_map(|(first, last)| range(first, last, plan).ok());
     let whole_number_first = halves.clone().find(|(first, _)| {
-        single(first, numbering).is_ok_and(|first| usual_len.is_some_and(|len| first.len() >= len))
+        single(first, plan).is_ok_and(|first| usual_len.is_some_and(|len| first.len() >= len))
     });
-    match (pattern(text, numbering), as_range, whole_number_first) {
+    match (pattern(text, plan), as_range, whole_number_first) {
         (Ok(one), None, None) => Ok(one),
         (Ok(_), ..) => Err(Objection::new(
             "the hyphen could mark a range or be part of one number",
             "write a range as FIRST..LAST with both ends in full, and one number without hyphens",
         )),
         (Err(_), Some(range), _) => Ok(range),
-        (Err(_), None, Some((first, last))) => range(first, last, numbering),
+        (Err(_), None, Some((first, last))) => range(first, last, plan),
         (Err(objection), None, None) => Err(objection),
     }
 }
 
-fn range(first: &str, last: &str, numbering: &Numbering) -> Parsed<NumberRange> {
-    between(&single(first, numbering)?, &single(last, numbering)?)
+fn range(first: &str, last: &str, plan: &Plan) -> Parsed<NumberRange> {
+    between(&single(first, plan)?, &single(last, plan)?)
 }
 
-fn pattern(text: &str, numbering: &Numbering) -> Parsed<NumberRange> {
-    let national = national(text, numbering)?;
+fn pattern(text: &str, plan: &Plan) -> Parsed<NumberRange> {
+    let national = national(text, plan)?;
     if national.starts_with('x') || national.trim_end_matches('x').contains('x') {
         return Err(Objection::new(
             "has an x that is not at the end of some digits",
             "write the fixed digits first, and then an x for each free one",
         ));
     }
-    let end = |digit| valid(&national.replace('x', digit), numbering);
+    let end = |digit| valid(&national.replace('x', digit), plan);
     between(&end("0")?, &end("9")?)
 }
 
@@ -128,10 +142,46 @@ fn compact(text: &str) -> Parsed<String> {
     Ok(compact)
 }
 
-fn national(text: &str, numbering: &Numbering) -> Parsed<String> {
-    let country = numbering.country_code.reveal();
-    let national_prefix = numbering.national_prefix.reveal();
-    let international_prefix = numbering.international_prefix.reveal();
+/// A number may be written with the country's own prefixes or, where the file names none, with 0
+/// and 00. If the two readings differ, the one that is more like a real number counts.
+fn national(text: &str, plan: &Plan) -> Parsed<String> {
+    let own = Prefixes {
+        national: plan.numbering.national_prefix.digits,
+        international: plan.numbering.international_prefix.digits,
+    };
+    let common = without_prefixes(text, plan.common_prefixes, plan);
+    let Some(country) = plan
+        .country
+        .as_ref()
+        .filter(|_| own != plan.common_prefixes)
+    else {
+        return common;
+    };
+    let own = without_prefixes(text, own, plan).or_else(|objection| {
+        // The prefix could be the start of the number, so both are tried.
+        let written = compact(text)?;
+        let rest = written.strip_prefix(own.national.reveal());
+        let is_default = own.national != plan.common_prefixes.national;
+        let rest = rest.filter(|_| is_default && !own.national.is_empty());
+        rest.map(String::from).ok_or(objection)
+    });
+    let rank = |national: &str| {
+        (
+            country.likeness(&national.replace('x', "5")),
+            national.len(),
+        )
+    };
+    match (own, common) {
+        (Ok(own), Ok(common)) if own != common && rank(&own) > rank(&common) => Ok(own),
+        (_, Ok(common)) => Ok(common),
+        (own, Err(_)) => own,
+    }
+}
+
+fn without_prefixes(text: &str, prefixes: Prefixes, plan: &Plan) -> Parsed<String> {
+    let country = plan.numbering.country_code.reveal();
+    let national_prefix = prefixes.national.reveal();
+    let international_prefix = prefixes.international.reveal();
     let written = compact(text)?;
     // A prefix such as 810 can also be the start of a national number; one with a zero cannot.
     let dialled = written
@@ -159,13 +209,14 @@ fn national(text: &str, numbering: &Numbering) -> Parsed<String> {
     }
 }
 
-fn valid(national: &str, numbering: &Numbering) -> Parsed<Digits> {
+fn valid(national: &str, plan: &Plan) -> Parsed<Digits> {
+    let Plan { numbering, .. } = plan;
     let is_valid = |digits: &Digits| numbering.is_valid(&Number::e164(Nature::NATIONAL, *digits));
     national.parse().ok().filter(is_valid).ok_or_else(|| {
         let (problem, cure) = match national {
             "" => ("has no digits besides a prefix", "give the number"),
             _ if national.contains('x') => ("has an x", "give digits only"),
-            _ if national.starts_with('0') && numbering.national_prefix.reveal() == "0" => (
+            _ if national.starts_with('0') && !numbering.may_start_with_zero => (
                 "still starts with the national prefix",
                 "leave the 0 out; where numbers do start with 0, set network.national_prefix = \"\"",
             ),
@@ -180,5 +231,6 @@ fn valid(national: &str, numbering: &Numbering) -> Parsed<Digits> {
 
 /// As much as can be checked while the numbering plan is itself at fault.
 pub fn legible(text: &str) -> Parsed<()> {
-    compact(&text.replace('+', "")).map(drop)
+    let text = text.trim_end();
+    compact(&text.strip_suffix('*').unwrap_or(text).replace('+', "")).map(drop)
 }

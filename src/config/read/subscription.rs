@@ -1,11 +1,12 @@
 //! `[access.NAME]`: the numbers and the services.
 
 use super::number;
+use super::plan::Plan;
 use super::scalar::{flag, one_of};
 use super::section::{Checked, Section};
 use crate::config::fault::Reported;
 use crate::identity::{
-    NumberRange, NumberSet, Numbering, Parties, Restriction, Service, Subscription,
+    NumberBlock, NumberRange, NumberSet, Parties, Restriction, Service, Subscription,
 };
 use crate::wire::digits::Digits;
 
@@ -23,9 +24,9 @@ struct Numbers {
     area_code: Option<Digits>,
 }
 
-pub fn subscription(section: &Section<'_>, numbering: Checked<Numbering>) -> Checked<Subscription> {
-    let numbers = match numbering {
-        Ok(numbering) => numbers(section, &numbering),
+pub fn subscription(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Subscription> {
+    let numbers = match plan {
+        Ok(plan) => numbers(section, plan),
         Err(Reported) => {
             let default = section.required("default_number", EXAMPLE, number::legible);
             let all = section.list("numbers", number::legible);
@@ -66,9 +67,9 @@ fn service<'a>(
     })
 }
 
-fn numbers(section: &Section<'_>, numbering: &Numbering) -> Checked<Numbers> {
+fn numbers(section: &Section<'_>, plan: &Plan) -> Checked<Numbers> {
     let warn_of_plus = |key, subject: &str| {
-        let country = numbering.country_code.reveal();
+        let country = plan.numbering.country_code.reveal();
         section.warn(
             key,
             format!("{subject} starts with the country code, but is read as a national number"),
@@ -76,31 +77,31 @@ fn numbers(section: &Section<'_>, numbering: &Numbering) -> Checked<Numbers> {
         );
     };
     let default = section.required("default_number", EXAMPLE, |text| {
-        if number::may_lack_plus(text, numbering) {
+        if number::may_lack_plus(text, plan) {
             warn_of_plus("default_number", "it");
         }
-        number::single(text, numbering)
+        number::single(text, plan)
     });
     let usual_len = default.ok().map(|digits| digits.len());
     let listed = section.list("numbers", |text| {
-        let block = number::block(text, numbering, usual_len)?;
-        Ok((block, number::may_lack_plus(text, numbering)))
+        let block = number::block(text, plan, usual_len)?;
+        Ok((block, number::may_lack_plus(text, plan)))
     });
-    let area_code = section.optional("area_code", |text| number::prefix(text, numbering));
+    let area_code = section.optional("area_code", |text| number::prefix(text, plan));
 
     let (default, listed) = (default?, listed?);
     let (mut blocks, suspect): (Vec<_>, Vec<_>) = listed.into_iter().flatten().unzip();
     if let Some(index) = suspect.iter().position(|suspect| *suspect) {
         warn_of_plus("numbers", &format!("entry {}", index + 1));
     }
-    let mut all = NumberSet::new(blocks.clone());
+    let mut all = NumberSet::new(&blocks);
     if !all.contains(&default) {
         if section.has("numbers") {
             let problem = "lacks the default number, which counts as one of them all the same";
             section.warn("numbers", problem, "add it, or correct default_number");
         }
-        blocks.extend(NumberRange::new(&default, &default));
-        all = NumberSet::new(blocks);
+        blocks.extend(NumberRange::new(&default, &default).map(NumberBlock::Range));
+        all = NumberSet::new(&blocks);
     }
     Ok(Numbers {
         default,

@@ -1,5 +1,6 @@
 //! The reader, as its callers see it.
 
+mod countries;
 mod faults;
 mod forms;
 mod published;

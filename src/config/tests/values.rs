@@ -18,12 +18,17 @@ fn revealed(list: &[Digits]) -> Vec<&str> {
     list.iter().map(Digits::reveal).collect()
 }
 
+fn emergency_numbers(config: &Config) -> Vec<&str> {
+    let numbers = config.network.dialling.emergency_numbers.iter();
+    numbers.map(|number| number.digits.reveal()).collect()
+}
+
 #[test]
 fn absent_keys_have_their_defaults() {
     let loaded = from_text(BASE, None).unwrap();
     assert_eq!(loaded.warnings, []);
     let config = loaded.config;
-    assert_eq!(revealed(&config.emergency_numbers), ["112", "999", "911"]);
+    assert_eq!(emergency_numbers(&config), ["112", "999", "911"]);
     assert!(config.http.is_none() && config.control.is_none() && config.records.is_none());
     assert_eq!(config.drain, Duration::from_secs(20));
     assert_eq!(config.timers, Timers::default());
@@ -68,7 +73,7 @@ fn network_and_process_keys_reach_their_fields() {
     assert_eq!(network.restricted_coding, RestrictedCoding::AsReceived);
     assert_eq!(network.failed_screening, FailedScreening::Forward);
     assert_eq!(network.two_number_order, NumberOrder::NetworkFirst);
-    assert_eq!(revealed(&config.emergency_numbers), ["000", "112"]);
+    assert_eq!(emergency_numbers(&config), ["000", "112"]);
     assert_eq!(config.http, "[::1]:0".parse().ok());
     let state_file = config.control.unwrap().state_file;
     assert_eq!(state_file.to_str(), Some("run/lineid.state"));

@@ -101,14 +101,18 @@ fn add(
             let labels = [trunk, access, direction.name(), outcome.name(), &cause];
             add(table::ACCESS_CALLS, &labels)
         }
-        Count::Relayed(notice) => {
-            let (outcome, cause) = match notice {
-                Notice::Passed => ("passed", String::new()),
-                Notice::Answered => ("answered", String::new()),
-                Notice::Refused(cause) => ("refused", number(cause)),
-            };
-            add(table::RELAY_CALLS, &[trunk, relay, outcome, &cause])
+        Count::Emergency(outcome) | Count::Relayed(Notice::Emergency(outcome)) => {
+            let outcome = outcome.map_or("refused", |()| "passed");
+            add(table::EMERGENCY_CALLS, &[trunk, access, relay, outcome])
         }
+        Count::Relayed(Notice::Passed) => add(table::RELAY_CALLS, &[trunk, relay, "passed", ""]),
+        Count::Relayed(Notice::Answered) => {
+            add(table::RELAY_CALLS, &[trunk, relay, "answered", ""])
+        }
+        Count::Relayed(Notice::Refused(cause)) => add(
+            table::RELAY_CALLS,
+            &[trunk, relay, "refused", &number(cause)],
+        ),
         Count::Rule(party, rule) => {
             let by = match scope {
                 Scope::Trunk(_) => "agreement",

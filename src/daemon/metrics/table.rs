@@ -80,6 +80,8 @@ families! {
         "Calls of accesses that have ended: answered, unanswered or refused, with the Q.850 cause."
     RELAY_CALLS Counter "lineid_relay_calls_total" ["trunk", "relay", "outcome", "cause"]
         "Calls that relays have passed or refused; those answered were passed too. The trunk is the relay's first."
+    EMERGENCY_CALLS Counter "lineid_emergency_calls_total" ["trunk", "access", "relay", "outcome"]
+        "Emergency calls that accesses and relays have passed or refused."
     RULES Counter "lineid_identity_rules_total" ["trunk", "access", "by", "party", "rule"]
         "Identity rules that fired, by an agreement or by a subscription."
 

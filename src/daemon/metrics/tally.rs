@@ -41,6 +41,7 @@ pub enum Count {
     Discarded(&'static str),
     Unexpected(&'static str),
     Call(Direction, Outcome, Option<CauseValue>),
+    Emergency(Result<(), CauseValue>),
     Relayed(relay::Notice),
     Rule(Party, Rule),
     Expired(Timer),
@@ -221,7 +222,10 @@ impl Tally {
             }
             Report::Access(id, ref notice) => self.access(id, notice),
             Report::Relay(id, notice) => {
-                self.totals.call_attempts += u64::from(notice != relay::Notice::Answered);
+                self.totals.call_attempts += u64::from(matches!(
+                    notice,
+                    relay::Notice::Passed | relay::Notice::Refused(_)
+                ));
                 self.add(Scope::Relay(id), Count::Relayed(notice));
             }
             Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
@@ -244,6 +248,7 @@ impl Tally {
                 ending.outcome,
                 ending.cause.name().and(Some(ending.cause)),
             ),
+            N::Emergency(outcome) => Count::Emergency(outcome),
             N::UnexpectedIsup(_) => Count::Unexpected("isup"),
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),

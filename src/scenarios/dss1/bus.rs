@@ -132,7 +132,9 @@ fn t301_and_t310_release_the_terminals_that_have_responded() {
         .exchange_is_released(At::Remote, 19)
         .call_in()
         .user_sends(CALL_PROCEEDING)
-        .after(10)
+        .after(17)
+        .exchange_gets(ACM_NO_INDICATION)
+        .after(13)
         .terminal_is_released(At::Local, 102)
         .exchange_is_released(At::Remote, 18)
         .finish();

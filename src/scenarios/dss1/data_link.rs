@@ -19,6 +19,7 @@ impl Ladder {
 fn a_dead_line_is_blocked_refuses_calls_and_is_asked_for_until_it_returns() {
     basic_rate()
         .data_link_fails()
+        .gateway_sends(Kind::RELEASE_INDICATION)
         .line_is_blocked()
         .circuit_is(CircuitUse::LineDown)
         .exchange_sends(iam_in(""))
@@ -32,6 +33,33 @@ fn a_dead_line_is_blocked_refuses_calls_and_is_asked_for_until_it_returns() {
         .gateway_sends(Kind::ESTABLISH_CONFIRM)
         .line_is_unblocked()
         .exchange_can_call()
+        .finish();
+}
+
+#[test]
+fn a_call_waits_for_a_basic_rate_data_link_that_was_released_while_idle() {
+    basic_rate()
+        .data_link_fails()
+        .exchange_sends(iam_in(""))
+        .after(0.3)
+        .gateway_sends(Kind::ESTABLISH_CONFIRM)
+        .user_is_offered_the_call()
+        .exchange_clears()
+        .finish();
+}
+
+#[test]
+fn a_basic_rate_line_is_blocked_when_its_data_link_does_not_return() {
+    basic_rate()
+        .data_link_fails()
+        .exchange_sends(iam_in(""))
+        .after(5)
+        .gateway_is_asked_to_establish()
+        .exchange_gets(rel(At::Remote, 27))
+        .line_is_blocked()
+        .exchange_sends(RLC)
+        .gateway_sends(Kind::ESTABLISH_CONFIRM)
+        .line_is_unblocked()
         .finish();
 }
 
@@ -124,14 +152,32 @@ fn enquiring() -> Ladder {
 #[test]
 fn t322_repeats_the_enquiry_once_and_then_clears() {
     enquiring()
-        // Only cause 30 answers an enquiry.
-        .user_sends(status(At::User, 31, 10))
+        // With another cause than 30, a state that lags may have crossed the enquiry.
+        .user_sends(status(At::User, 31, 7))
         .after(4)
         .user_gets(STATUS_ENQUIRY)
         .after(4)
         .user_is_cleared(At::Local, 41)
         .exchange_is_released(At::Remote, 41)
         .finish();
+}
+
+/// 5.8.10: a user without the procedure answers with cause 97 or 98.
+#[test]
+fn an_answer_with_another_cause_keeps_an_active_call() {
+    for cause in ["e1", "e2"] {
+        basic_rate()
+            .call_out_answered()
+            .data_link_fails()
+            .line_is_blocked()
+            .gateway_sends(Kind::ESTABLISH_CONFIRM)
+            .user_gets(STATUS_ENQUIRY)
+            .user_sends(format!("7d 08 03 81 {cause} 75 14 01 0a"))
+            .line_is_unblocked()
+            .after(600)
+            .user_clears()
+            .finish();
+    }
 }
 
 #[test]

@@ -95,7 +95,9 @@ fn t310_clears_a_call_that_only_proceeds() {
     Ladder::e1()
         .call_in()
         .user_sends(CALL_PROCEEDING)
-        .after(10)
+        .after(17)
+        .exchange_gets(ACM_NO_INDICATION)
+        .after(13)
         .exchange_is_released(At::Remote, 18)
         .user_is_cleared(At::Local, 102)
         .finish();

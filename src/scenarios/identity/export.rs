@@ -36,7 +36,7 @@ fn only_a_full_international_number_crosses_the_boundary() {
         "
         PARTY.withheld_as = 'not-available' | NUMBER 06 01 13 97 64 10 32    | NUMBER 02 00 0b | withheld_not_international
         PARTY.withheld_as = 'not-available' | NUMBER 07 02 13 02 97 64 10 32 | NUMBER 02 00 0b | withheld_not_international
-        PARTY.withheld_as = 'not-available' | NUMBER 08 83 13 20 70 49 06 21 03    | NUMBER 02 00 0b | withheld_not_international
+        - | NUMBER 08 83 13 20 70 49 06 21 03    | NUMBER 08 04 13 44 02 97 64 10 32 | country_code_added
         PARTY.withheld_as = 'not-available' | NUMBER 09 03 13 02 97 64 10 32 54 76 | NUMBER 02 00 0b | withheld_not_international
         - | NUMBER 09 83 13 02 97 64 10 32 54 06 | NUMBER 0a 84 13 44 02 97 64 10 32 54 06 | country_code_added
         - | NUMBER 07 03 13 02 97 64 00 00 c0 06 ADDITIONAL 01 10 69 00 10 39 02 c0 d0

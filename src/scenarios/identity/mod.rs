@@ -10,7 +10,7 @@
 //! | Others at home | 1632960001, 1632960002 | `61 23 69 00 10`, `61 23 69 00 20` |
 //! | Abroad | 12025550100 | `21 20 55 05 01 00`, odd |
 
-mod bench;
+pub(super) mod bench;
 mod deliver;
 mod export;
 mod field_faults;

@@ -140,8 +140,8 @@ fn one_exchange_cannot_push_out_the_request_of_another() {
 fn a_group_message_that_means_nothing_is_counted() {
     let mut rig = mixed();
     for (isup, reason) in [
-        ("01 00 17 01 01 00", "malformed"),
-        ("01 00 17 01 01 20", "malformed"),
+        ("06 00 17 01 01 00", "malformed"),
+        ("06 00 17 01 01 20", "malformed"),
         ("10 00 17 01 01 03", "unequipped_circuit"),
         ("01 00 29 01 02 04 00", "stray_acknowledgement"),
         ("01 00 18 02 01 02 04 1f", "unknown_supervision"),

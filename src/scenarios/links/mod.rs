@@ -167,7 +167,6 @@ trait Peer {
     fn hear(&mut self, link: &str, kind: &str, parameters: &str) -> Sent;
     fn hear_error(&mut self, link: &str, code: u8);
     fn state(&self, link: &str) -> AspState;
-    fn set_backlog(&mut self, link: &str, is_long: bool);
     /// Those since this was last asked.
     fn discards(&mut self) -> Vec<&'static str>;
     fn relays(&mut self, from: &str, to: &str, isup: &str) -> Sent;
@@ -214,15 +213,6 @@ impl Peer for Rig {
             .get(self.link(link))
             .unwrap()
             .state
-    }
-
-    fn set_backlog(&mut self, link: &str, is_long: bool) {
-        let link = self.link(link);
-        self.event(
-            link,
-            self.association(link).unwrap(),
-            Event::Backlog(is_long),
-        );
     }
 
     fn discards(&mut self) -> Vec<&'static str> {

@@ -64,6 +64,24 @@ fn urgent_calls_get_through_an_overload_but_are_not_unlimited() {
 }
 
 #[test]
+fn a_relay_judges_a_call_in_overlap_by_the_sam_that_decides() {
+    let mut rig = Rig::in_service(TRANSIT);
+    rig.say("partner", SCON, &congestion(200, 1));
+    let to_11 = |cic| on(cic, "01 00 20 01 0a 00 02 00 03 02 10 11");
+    rig.relays("core", "far", &to_11(1));
+    rig.relays("core", "far", "01 00 02 02 00 02 80 02");
+
+    rig.relays("core", "far", &to_11(2));
+    rig.isup("core", "02 00 02 02 00 02 80 03");
+    for trunk in ["core", "far"] {
+        rig.expect_isup(trunk, &release(2, 42));
+        rig.isup(trunk, &rlc(2));
+    }
+    rig.sent.clear();
+    assert!(passes(&mut rig, &emergency(1)));
+}
+
+#[test]
 fn a_call_that_one_trunk_refuses_costs_the_other_nothing() {
     let config = with(TRANSIT, "trunk.core", "max_call_rate = 2");
     let mut rig = Rig::in_service(&config);

@@ -124,7 +124,8 @@ fn a_call_that_the_agreement_refuses_is_released_from_the_international_network(
 
 #[test]
 fn what_cannot_pass_is_counted_and_harms_nothing_else() {
-    let mut rig = Rig::in_service(TRANSIT);
+    let terms = "[agreement.open]\nboundary = 'national'\n";
+    let mut rig = Rig::in_service(&(with(TRANSIT, "trunk.far", "agreement = 'open'") + terms));
     let overlong = format!("01 00 2c 01 01 f4 c8 {0} f5 c8 {0} 00", "aa".repeat(200));
     for (isup, reason) in [
         ("01 00", "malformed"),
@@ -136,6 +137,28 @@ fn what_cannot_pass_is_counted_and_harms_nothing_else() {
         assert_eq!(rig.discards(), [reason]);
         rig.relays("core", "far", &iam(1));
     }
+    rig.finish();
+}
+
+#[test]
+fn without_an_agreement_every_message_with_a_cic_passes() {
+    let mut rig = Rig::in_service(TRANSIT);
+    let overlong = format!("01 00 2c 01 01 f4 c8 {0} f5 c8 {0} 00", "aa".repeat(200));
+    for isup in [
+        "01 00",
+        "01 00 0c 02 00 09 80",
+        &overlong,
+        // Ranges and a type of supervision that Q.763 3.43 and 3.13 reserve.
+        "01 00 17 01 01 00",
+        "01 00 17 01 01 20",
+        "01 00 18 02 01 02 04 1f",
+    ] {
+        rig.relays("core", "far", isup);
+        rig.relays("far", "core", isup);
+    }
+    assert_eq!(rig.discards(), [""; 0]);
+    rig.isup("core", "01");
+    assert_eq!(rig.discards(), ["malformed"]);
     rig.finish();
 }
 

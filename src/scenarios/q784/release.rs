@@ -103,7 +103,10 @@ fn case_3_8_two_rels_cross() {
         .user_hangs_up()
         .exchange_gets(rel(At::User, 16))
         .exchange_releases(At::User, 16)
-        .user_cannot_call()
+        .user_dials()
+        .then(|rig| rig.wait(2.0))
+        .user_is_told_channel()
+        .user_is_cleared(At::Local, 44)
         .exchange_sends(RLC)
         .user_can_call()
         .finish();

@@ -73,6 +73,11 @@ impl Layout {
 }
 
 impl MessageType {
+    /// That of an encoded message. One that ends with its CIC gets 0, which no message has.
+    pub fn read_from(message: &[u8]) -> Self {
+        Self(message.get(2).copied().unwrap_or_default())
+    }
+
     /// `None` where Q.763 gives no layout: PAM wraps another message, and CRG is a national matter.
     pub(super) fn layout(self) -> Option<Layout> {
         use MessageType as M;

@@ -100,6 +100,13 @@ impl Number {
         })
     }
 
+    /// For any number but the called one. Some exchanges end those with ST too.
+    pub fn parse_without_st(value: &[u8]) -> Result<Self, Error> {
+        let mut number = Self::parse(value)?;
+        number.digits = number.digits.without_final_st();
+        Ok(number)
+    }
+
     /// The presentation of a number that may be too damaged to parse.
     pub fn presentation_in(value: &[u8]) -> Option<Presentation> {
         value

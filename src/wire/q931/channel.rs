@@ -52,8 +52,14 @@ impl ChannelId {
     pub fn parse(contents: &[u8]) -> Result<Self, Error> {
         run(contents, |start| {
             let (input, first) = field("channel selection", u8)(start)?;
+            let (input, is_elsewhere) = match (first & INTERFACE_NAMED != 0, input) {
+                (false, _) => (input, false),
+                // Equipment that names the interface of its own D-channel calls it 0.
+                (true, [LAST_OCTET, rest @ ..] | [0, LAST_OCTET, rest @ ..]) => (rest, false),
+                (true, _) => (input, true),
+            };
             let selection = match (first & PRIMARY_RATE != 0, first & 3) {
-                _ if first & (INTERFACE_NAMED | D_CHANNEL) != 0 => Selection::Foreign,
+                _ if is_elsewhere || first & D_CHANNEL != 0 => Selection::Foreign,
                 (_, 0) => Selection::NoChannel,
                 (_, 3) => Selection::Any,
                 (false, number) => Selection::Channels([Channel(number)].into_iter().collect()),
@@ -130,6 +136,8 @@ mod tests {
             ("a3", false, Selection::Any),
             ("8a", true, channels(&[2])),
             ("80", false, Selection::NoChannel),
+            ("e9 80 83 81", true, channels(&[1])),
+            ("c1 80", false, channels(&[1])),
             ("e9 81 83 81", true, Selection::Foreign),
         ] {
             assert_eq!(

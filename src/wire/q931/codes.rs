@@ -45,6 +45,8 @@ code_points! {
     Id(u8) {
         BEARER_CAPABILITY = 0x04,
         CAUSE = 0x08,
+        /// Where equipment from before Q.951 puts the connected number.
+        CONNECTED_ADDRESS = 0x0c,
         CALL_IDENTITY = 0x10,
         CALL_STATE = 0x14,
         CHANNEL = 0x18,

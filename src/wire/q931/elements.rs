@@ -41,7 +41,8 @@ impl<'a> Elements<'a> {
     pub fn iter(self) -> impl Iterator<Item = Element<'a>> + Clone {
         let (mut rest, mut locked, mut next) = (self.0, 0, 0);
         std::iter::from_fn(move || {
-            let start = rest;
+            // Some equipment pads a message with spare octets.
+            let start = Some(rest).filter(|rest| rest.iter().any(|octet| *octet != 0))?;
             let (&id, after_id) = start.split_first()?;
             let whole: Parsed<'a, _> = match Id(id).is_single_octet() {
                 true => Ok((after_id, &[][..])),

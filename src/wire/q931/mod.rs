@@ -13,5 +13,5 @@ pub use channel::{Channel, ChannelId, Rate, Selection};
 pub use codes::{CallState, Id, MessageType, Notification, RestartClass};
 pub use elements::{Element, ElementList, Elements};
 pub use message::{CallReference, Message, Origin, Width};
-pub use number::{NumberType, PartyNumber};
+pub use number::PartyNumber;
 pub use progress::{Description, Progress};

@@ -47,6 +47,9 @@ ISUP = """
     12025550100F 4 441632960001 -            -            4   0   3 -
     -            - -            -            441632960003 4   0   3 -
     -            - -            -            1632960003   3   0   3 -
+    # An emergency number gets no area code.
+    999F         1 2079460123   -            -            3   0   1 -
+    -            - -            -            2079460999   3   0   3 -
 """
 
 DSS1_FIELDS = (
@@ -69,6 +72,9 @@ DSS1 = """
     -          -          2079460123 0x02      0x00 0x00
     2079460999 1632960001 -          0x02,0x02 0x01 0x03
     -          -          2079460999 0x02      0x00 0x00
+    # An emergency call.
+    999        123        -          0x00,0x04 0x00 0x00
+    -          -          2079460999 0x02      0x00 0x03
 """
 FAULTY = "_ws.malformed || _ws.expert.severity >= warning || data || !(m3ua || iua)"
 

@@ -113,6 +113,27 @@ def test_the_pbx_dials_digit_by_digit(office):
     office.clear_at_pbx(cic=2)
 
 
+def test_an_emergency_call_goes_at_its_last_digit_behind_a_clir_prefix(open_office):
+    office, lineid = open_office('area_code = "20"')
+    office.pbx.command("call", 2, "*", 0, *OWN)
+    office.pbx.expect("SETUP-ACKNOWLEDGE", channel=2)
+    for key in "31#999":
+        office.pbx.command("dial", key)
+    office.exchange.expect("IAM", cic=2, called="999", calling=OWN_VERIFIED.restricted())
+    office.exchange.command("alert", 2)
+    office.pbx.expect("CALL-PROCEEDING")
+    office.pbx.expect("ALERTING")
+    office.clear_at_pbx(cic=2)
+    lineid.check_silent_about(OWN.digits)
+
+
+def test_a_national_number_loses_its_prefix_and_the_hash_key_ends_it(office):
+    office.pbx.command("call", 2, f"0{FAR.digits}#", 0, *OWN)
+    office.exchange.expect("IAM", cic=2, called=f"{FAR.digits}#", nature=3)
+    office.pbx.expect("CALL-PROCEEDING", channel=2)
+    office.clear_at_pbx(cic=2)
+
+
 def test_the_exchange_dials_digit_by_digit(open_office):
     office, _ = open_office("check_called = false")
     first, rest = OWN.digits[:8], OWN.digits[8:]

@@ -111,16 +111,3 @@ pub fn parameter(name: &str, value: &str) -> String {
     let length = octets(&for_party(Party::Calling, value)).len();
     format!(" {name} {length:02x} {value} ")
 }
-
-/// The value of a number parameter (Q.763 figure 11).
-pub fn bcd(nature: u8, marks: u8, digits: &str) -> String {
-    let odd = if digits.len() % 2 == 1 { 0x80 } else { 0 };
-    let pairs = digits.as_bytes().chunks(2);
-    let signals = pairs.map(|pair| pair[0] & 0x0f | pair.get(1).map_or(0, |digit| digit << 4));
-    hex::encode(
-        [odd | nature, marks]
-            .into_iter()
-            .chain(signals)
-            .collect::<Vec<_>>(),
-    )
-}

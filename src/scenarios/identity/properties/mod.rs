@@ -8,10 +8,11 @@ use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use self::generate::{NAMED, bcd, network, parameter, party, subscription, terms, unnamed};
+use self::generate::{NAMED, network, parameter, party, subscription, terms, unnamed};
 use super::bench::Function::{Export, Import, Screen};
 use super::bench::{IAM_ABROAD, IAM_HOME, for_party};
 use super::messages::HEADS;
+use crate::scenarios::messages::isup::bcd;
 use crate::testing::seeded;
 use crate::wire::isup::{Message, Nature, Number};
 use crate::wire::number::Screening;
@@ -50,7 +51,7 @@ fn claim() -> impl Strategy<Value = String> {
 
 /// A national number, or an international one of some other country than those tried here.
 fn convertible(marks: impl Strategy<Value = u8>) -> impl Strategy<Value = String> {
-    let forms = prop_oneof![(Just(3), "[1-9][0-9]{0,11}"), (Just(4), "[6-9][0-9]{0,14}")];
+    let forms = prop_oneof![(Just(3), "[2-9][0-9]{0,11}"), (Just(4), "[6-9][0-9]{0,14}")];
     (forms, marks).prop_map(|((nature, digits), marks)| bcd(nature, marks, &digits))
 }
 
@@ -153,6 +154,8 @@ fn left_alone(message: &[u8]) -> Vec<Vec<u8>> {
         0x01 => (fixed[1], variable) = (fixed[1] & !1, &[]),
         // Whether an INF includes the calling number.
         0x04 => fixed[0] &= !3,
+        // An unknown message that has lost its last parameter is a pointer of zero.
+        0xee if fixed == [0] => fixed.clear(),
         _ => {}
     }
     let optional = message

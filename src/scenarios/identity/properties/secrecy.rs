@@ -7,9 +7,10 @@ use proptest::sample::select;
 
 use super::super::bench::{IAM_ABROAD, IAM_HOME, access, call_in, for_party, relay, setup};
 use super::super::messages::HEADS;
-use super::generate::{bcd, network, parameter, party, subscription, terms, unnamed};
+use super::generate::{network, parameter, party, subscription, terms, unnamed};
 use crate::daemon::witness;
 use crate::identity::Party;
+use crate::scenarios::messages::isup::bcd;
 use crate::testing::{Rig, seeded};
 
 /// How the secret numbers start. Nothing else in these calls has such digits.
