@@ -1,22 +1,11 @@
 //! The numbers of an ISUP message in words, for `explain` and `replay`.
 
 use crate::identity::Party;
-use crate::wire::isup::{Code, Message, MessageType, Number, OptionalForward, Qualifier};
+use crate::wire::isup::{
+    Code, Content, Diversion, Message, MessageType, Number, NumberParameter, OptionalForward, Role,
+    Variant, uk,
+};
 use crate::wire::number::Presentation;
-
-/// Besides the called number, those that an agreement judges.
-const NUMBERS: [Code; 10] = [
-    Code::CALLING_NUMBER,
-    Code::CONNECTED_NUMBER,
-    Code::GENERIC_NUMBER,
-    Code::REDIRECTING_NUMBER,
-    Code::ORIGINAL_CALLED_NUMBER,
-    Code::LOCATION_NUMBER,
-    Code::CALLED_IN_NUMBER,
-    Code::ORIGINAL_CALLED_IN_NUMBER,
-    Code::REDIRECTION_NUMBER,
-    Code::CALL_TRANSFER_NUMBER,
-];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Topic {
@@ -25,6 +14,10 @@ pub enum Topic {
     /// The identity without its access transport.
     Number(Party),
     OtherNumbers,
+    /// Every parameter that is no number, by name and length.
+    OtherParameters,
+    /// Those of them that may hold a number or text, or are for national use.
+    DoubtfulParameters,
     Request,
 }
 
@@ -35,69 +28,85 @@ pub enum Masking {
     Revealed,
 }
 
-/// The mark of a redirection number may be in another.
-pub fn may_be_private(message: &Message<'_>) -> bool {
-    let is_marked = |(code, value)| match qualified(code, value) {
-        _ if !NUMBERS.contains(&code) => false,
-        _ if code == Code::REDIRECTION_NUMBER => true,
-        (Some(Qualifier::ADDITIONAL_REDIRECTION), _) => true,
-        (_, number) => Number::presentation_in(number) != Some(Presentation::Allowed),
+/// The mark of a redirection number may be in another message.
+pub fn may_be_private(message: &Message<'_>, variant: Variant) -> bool {
+    let parameters = message.parameters();
+    let is_marked = |number: NumberParameter<'_>| {
+        number.role == Role::Redirection
+            || Number::presentation_in(number.octets) != Some(Presentation::Allowed)
     };
-    message.parameters().iter().any(is_marked)
-}
-
-fn qualified(code: Code, value: &[u8]) -> (Option<Qualifier>, &[u8]) {
-    match (code, value) {
-        (Code::GENERIC_NUMBER, [qualifier, number @ ..]) => (Some(Qualifier(*qualifier)), number),
-        _ => (None, value),
-    }
+    let blocks_cli =
+        |(code, value)| code == uk::NATIONAL_FORWARD_CALL_INDICATORS && uk::is_cli_blocked(value);
+    let diversion = Diversion::read(parameters);
+    parameters.numbers(variant).any(is_marked)
+        || diversion.restricts_redirecting
+        || diversion.restricts_redirection
+        || diversion.is_restricted_by_user()
+        || (variant == Variant::Uk && parameters.iter().any(blocks_cli))
 }
 
 /// A line for each number of a message and for the COLP request, with every digit shown.
-pub fn all_numbers(message: &Message<'_>) -> Vec<String> {
+pub fn all_numbers(message: &Message<'_>, variant: Variant) -> Vec<String> {
     let called = (message.kind == MessageType::IAM).then_some(Topic::Called);
     let topics = called.into_iter().chain(Party::BOTH.map(Topic::Number));
-    let topics = topics.chain([Topic::OtherNumbers, Topic::Request]);
+    let topics = topics.chain([
+        Topic::OtherNumbers,
+        Topic::DoubtfulParameters,
+        Topic::Request,
+    ]);
     topics
-        .flat_map(|topic| parameters(message, topic, Masking::Revealed))
+        .flat_map(|topic| parameters(message, variant, topic, Masking::Revealed))
         .collect()
 }
 
 /// A line for each parameter that bears on the topic.
-pub fn parameters(message: &Message<'_>, topic: Topic, masking: Masking) -> Vec<String> {
+pub fn parameters(
+    message: &Message<'_>,
+    variant: Variant,
+    topic: Topic,
+    masking: Masking,
+) -> Vec<String> {
     if topic == Topic::Called {
         let called = number(Code::CALLED_NUMBER, message.first_variable(), masking);
         return vec![format!("called number: {called}")];
     }
     let line = |(code, value): (Code, &[u8])| {
-        let (qualifier, value) = qualified(code, value);
-        let owner = Party::BOTH
-            .into_iter()
-            .find(|party| code == party.number_parameter() || qualifier == Some(party.qualifier()));
-        let text = match (code, topic) {
-            (Code::OPTIONAL_FORWARD_INDICATORS, Topic::Request) => {
-                match OptionalForward(*value.first()?).requests_connected_identity() {
-                    true => "connected identity requested".into(),
-                    false => "connected identity not requested".into(),
-                }
+        let (content, name) = (Content::of(code, value, variant), variant.name_of(code));
+        let length = || format!("{name}: {} octets", value.len());
+        match (content, code, topic) {
+            (Content::Number(parameter), ..) => {
+                let is_on_topic = match Party::identified_by(parameter.role) {
+                    Some(party) => [Topic::Number(party), Topic::Identity(party)].contains(&topic),
+                    None if parameter.role.is_calling()
+                        && topic == Topic::Identity(Party::Calling) =>
+                    {
+                        true
+                    }
+                    None => topic == Topic::OtherNumbers,
+                };
+                let qualifier = parameter
+                    .qualifier
+                    .map(|it| format!(" ({it})").to_lowercase());
+                let text = number(code, parameter.octets, masking);
+                is_on_topic.then(|| format!("{name}{}: {text}", qualifier.unwrap_or_default()))
             }
-            (Code::ACCESS_TRANSPORT, Topic::Identity(_))
-            | (Code::CALLING_GEODETIC_LOCATION, Topic::OtherNumbers) => {
-                format!("{} octets", value.len())
+            (_, Code::OPTIONAL_FORWARD_INDICATORS, Topic::Request) => {
+                Some(
+                    match OptionalForward(*value.first()?).requests_connected_identity() {
+                        true => format!("{name}: connected identity requested"),
+                        false => format!("{name}: connected identity not requested"),
+                    },
+                )
             }
-            (_, Topic::Number(party)) if owner == Some(party) => number(code, value, masking),
-            _ if NUMBERS.contains(&code)
-                && topic == owner.map_or(Topic::OtherNumbers, Topic::Identity) =>
-            {
-                number(code, value, masking)
+            (_, Code::ACCESS_TRANSPORT, Topic::Identity(_))
+            | (_, Code::CALLING_GEODETIC_LOCATION, Topic::OtherNumbers)
+            | (.., Topic::OtherParameters) => Some(length()),
+            (_, Code::ACCESS_TRANSPORT | Code::CALLING_GEODETIC_LOCATION | Code::CAUSE, _) => None,
+            (.., Topic::DoubtfulParameters) => {
+                (matches!(content, Content::Free) || code.is_for_national_use()).then(length)
             }
-            _ => return None,
-        };
-        let name = match qualifier {
-            Some(qualifier) => format!("{code} ({qualifier})"),
-            None => code.to_string(),
-        };
-        Some(format!("{}: {text}", name.to_lowercase()))
+            _ => None,
+        }
     };
     message.parameters().iter().filter_map(line).collect()
 }

@@ -8,7 +8,7 @@ use crate::boundary::{Crossing, Direction, Segments};
 use crate::clock::{Clock, Time};
 use crate::config::{self, Config};
 use crate::identity::{Claim, Party, Rule, Rules, screen};
-use crate::wire::isup::Message;
+use crate::wire::isup::{Message, Variant};
 use crate::wire::q931::{ElementList, Id};
 
 /// Callers take turns among at most this many of the access's numbers.
@@ -63,6 +63,7 @@ pub fn add(criterion: &mut Criterion) -> Option<()> {
         agreement,
         numbering: &config.network.numbering,
         dialling: &config.network.dialling,
+        variant: Variant::Itu,
     };
     let octets = hex::decode(super::codecs::IAM).ok()?;
     let iam = Message::parse(&octets).ok()?;

@@ -1,24 +1,28 @@
 //! An agreement applied to one ISUP message, on its way in or out by a trunk.
 //!
 //! Every message is searched for both parties, whatever its type, because a rule that knows where
-//! identity ought to be leaks it from everywhere else. What no rule names keeps its octets and its
-//! place.
+//! identity ought to be leaks it from everywhere else. Where an identity is withheld, only what is
+//! known to be harmless goes on. What goes on unchanged keeps its octets and its place.
 
+mod emergency;
+mod identities;
 mod other_numbers;
+mod parameters;
 mod rewrite;
 mod segments;
+mod withheld;
 
 pub use segments::Segments;
 
 use crate::clock::Clock;
 use crate::identity::{
-    self, Agreement, Decision, Dialling, Emergency, Identity, Numbering, Parties, Party, Refused,
-    Rule, Unmarked,
+    Agreement, Boundary, Decision, Dialling, Identity, Numbering, Parties, Party, Release, Rule,
+    Rules, Sending, Unmarked,
 };
-use crate::wire::isup::{Message, MessageType, Number, Oversize};
-use crate::wire::number::Presentation;
-use rewrite::{Rewrite, Shedding};
+use crate::wire::isup::{Code, Message, MessageType, Number, Oversize, Variant};
+use rewrite::Shedding;
 use segments::FirstPart;
+use withheld::Withheld;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -41,6 +45,16 @@ pub struct Crossing<'a> {
     pub agreement: &'a Agreement,
     pub numbering: &'a Numbering,
     pub dialling: &'a Dialling,
+    /// In a relay, a national variant on either trunk counts: one end writes it or reads it.
+    pub variant: Variant,
+}
+
+/// How a message goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// In the octets that it came in.
+    Unchanged,
+    Rewritten,
 }
 
 /// Why a message does not cross.
@@ -52,8 +66,20 @@ pub enum Stop {
     Oversize,
 }
 
+/// One message while it is judged.
+struct Passage<'a> {
+    crossing: Crossing<'a>,
+    message: &'a Message<'a>,
+    first_part: Option<&'a FirstPart>,
+    called: Option<Number>,
+    /// The agreement's terms, or those of an emergency call.
+    release: Parties<Release>,
+    decisions: Parties<Decision>,
+    withheld: Withheld,
+}
+
 impl Crossing<'_> {
-    /// Appends the message as it is to go on, and hands each decision to `decided`.
+    /// Appends the message if it is rewritten, and hands each decision to `decided`.
     pub fn apply(
         &self,
         message: &Message<'_>,
@@ -61,53 +87,64 @@ impl Crossing<'_> {
         clock: &Clock<'_>,
         out: &mut Vec<u8>,
         mut decided: impl FnMut(Party, &Decision),
-    ) -> Result<(), Stop> {
+    ) -> Result<Outcome, Stop> {
         let inner = message.passed_along();
         let wrapped = inner.is_some();
         let message = inner.unwrap_or(*message).without_trailer();
-        let encode = |message: &Message<'_>, out: &mut Vec<u8>| match wrapped {
+        let mut report = |decisions: &Parties<Decision>| {
+            for party in Party::BOTH {
+                if !decisions[party].is_empty() {
+                    decided(party, &decisions[party]);
+                }
+            }
+        };
+        if self.changes_nothing() {
+            report(&Parties::from_fn(|party| self.unchanged(&message, party)));
+            return Ok(Outcome::Unchanged);
+        }
+        let mut encode = |message: &Message<'_>| match wrapped {
             true => message.encode_passed_along(out),
             false => message.encode(out),
         };
         let first_part = segments.take(&message, clock);
+        let mut is_emergency = segments.answers_for_emergency_call(&message);
         if message.parameters().is_empty() && message.kind != MessageType::IAM {
-            return encode(&message, out).map_err(|Oversize| Stop::Oversize);
+            let outcome = encode(&message).map(|()| Outcome::Rewritten);
+            return outcome.map_err(|Oversize| Stop::Oversize);
         }
 
         let called = match message.kind {
-            // An emergency call is never refused, and its number never converted.
-            MessageType::IAM => (Number::parse(message.first_variable()).ok())
-                .filter(|called| self.dialling.emergency_in(*called) != Emergency::Yes),
-            _ => first_part.and_then(|first| first.called),
+            MessageType::IAM => Number::parse(message.first_variable()).ok(),
+            _ => first_part.as_ref().and_then(|first| first.called),
         };
-        let mut decisions = Parties::<Decision>::default();
-        let judged = Party::BOTH.into_iter().try_for_each(|party| {
-            let decision = &mut decisions[party];
-            decision.arrived = Identity::read(message.parameters(), party, &mut decision.fired);
-            match message.kind {
-                _ if decision.arrived.is_empty() => Ok(()),
-                MessageType::SGM => {
-                    self.judge_segment(decision, party, first_part);
-                    Ok(())
-                }
-                _ => self.judge(decision, party, called),
-            }
-        });
-        let outcome = judged.map_err(|Refused| Stop::Refused).and_then(|()| {
-            let mut rewrite = Rewrite::new(*self, &message, called, first_part, &mut decisions);
-            Shedding::IN_ORDER
-                .into_iter()
-                .find_map(|shedding| rewrite.attempt(shedding, |next| encode(next, out)).ok())
-                .ok_or(Stop::Oversize)
+        is_emergency |= called.is_some_and(|called| self.entitles_partner(called));
+        let mut release = self.agreement.release;
+        if is_emergency {
+            release.calling.send = Sending::All;
+            segments.note_emergency_call(message.cic);
+        }
+        let mut passage = Passage {
+            crossing: *self,
+            message: &message,
+            first_part: first_part.as_ref(),
+            called,
+            release,
+            decisions: Parties::default(),
+            withheld: match (&first_part, message.kind) {
+                (Some(first), _) => first.withheld.clone(),
+                (None, MessageType::SGM) => Withheld::unknown(),
+                (None, _) => Withheld::default(),
+            },
+        };
+        let outcome = passage.judge_identities().and_then(|()| {
+            let mut sheddings = Shedding::IN_ORDER.into_iter();
+            let fits = sheddings.any(|shedding| passage.rewrite(shedding, &mut encode).is_ok());
+            fits.then_some(Outcome::Rewritten).ok_or(Stop::Oversize)
         });
         if outcome.is_ok() && message.is_segmented() {
-            segments.expect(message.cic, FirstPart::of(&decisions, called, clock));
+            segments.expect(message.cic, FirstPart::of(&passage, clock));
         }
-        for party in Party::BOTH {
-            if !decisions[party].is_empty() {
-                decided(party, &decisions[party]);
-            }
-        }
+        report(&passage.decisions);
         outcome
     }
 
@@ -123,75 +160,43 @@ impl Crossing<'_> {
         distrusts_partner || message.kind == MessageType::SGM || message.is_segmented()
     }
 
-    fn judge(
-        &self,
-        decision: &mut Decision,
-        party: Party,
-        called: Option<Number>,
-    ) -> Result<(), Refused> {
-        let Decision { arrived, fired, .. } = decision;
-        let (agreement, numbering) = (self.agreement, self.numbering);
-        decision.left = match self.direction {
-            Direction::Export => identity::export(arrived, party, agreement, numbering, fired),
-            Direction::Import => {
-                identity::import(arrived, party, called, agreement, numbering, fired)?
+    fn changes_nothing(&self) -> bool {
+        let agreement = self.agreement;
+        agreement.is_fully_trusting()
+            && match self.direction {
+                Direction::Export => agreement.additional_numbers && agreement.colp,
+                Direction::Import => {
+                    agreement.unmarked == Unmarked::Allowed && agreement.screening.is_empty()
+                }
             }
-        };
-        Ok(())
     }
 
-    /// A segment's additional number and subaddress are judged with the network number that went
-    /// before. A segment has no network number of its own (Q.764 2.1.12).
-    fn judge_segment(&self, decision: &mut Decision, party: Party, first: Option<FirstPart>) {
-        match first.map(|first| (first.passed[party], first.called)) {
-            None => decision.fired.add(Rule::SegmentWithoutContext),
-            Some((None, _)) => decision.fired.add(Rule::SegmentOfWithheld),
-            Some((Some(network), called)) => self.judge_behind(network, decision, party, called),
-        }
-        // Whoever joins the two parts must still learn of a restriction that only this one had.
-        let is_lost = decision.arrived.is_restricted() && !decision.left.is_restricted();
-        if is_lost && self.direction == Direction::Import {
-            decision.left.additional = Some(Number::mark(Presentation::Restricted));
+    fn unchanged(&self, message: &Message<'_>, party: Party) -> Decision {
+        let arrived = Identity::read(
+            message.parameters(),
+            party,
+            self.variant,
+            &mut Rules::default(),
+        );
+        let mut fired = Rules::default();
+        let is_sent = self.direction == Direction::Export && arrived.has_digits();
+        fired.add_if(is_sent && arrived.is_restricted(), Rule::RestrictedSent);
+        Decision {
+            left: arrived.clone(),
+            arrived,
+            fired,
         }
     }
 
-    fn judge_behind(
-        &self,
-        network: Number,
-        decision: &mut Decision,
-        party: Party,
-        called: Option<Number>,
-    ) {
-        let mut whole = Decision {
-            arrived: Identity {
-                network: Some(network),
-                ..decision.arrived.clone()
-            },
-            ..Decision::default()
-        };
-        if decision.arrived.is_restricted() && !whole.arrived.is_restricted() {
-            whole.arrived.restrict();
+    /// The rule that keeps every parameter of this code from crossing, if one does.
+    fn bar(&self, code: Code) -> Option<Rule> {
+        let agreement = self.agreement;
+        if agreement.strip_parameters.contains(&code) {
+            return Some(Rule::ParameterStripped);
         }
-        let judged = self.judge(&mut whole, party, called);
-        // It is too late to refuse the call, so a claim that would have is withheld.
-        for rule in whole.fired.iter() {
-            decision.fired.add(match rule {
-                Rule::HomeReleased => Rule::HomeWithheld,
-                rule => rule,
-            });
-        }
-        if judged.is_ok() {
-            decision.left = Identity {
-                network: None,
-                ..whole.left
-            };
-            // The number that went before says "allowed", so only an additional one can say otherwise.
-            let unprotected = whole.arrived.is_restricted()
-                && !network.presentation.restricts()
-                && !decision.left.is_restricted();
-            if unprotected {
-                decision.left = Identity::default();
-            }
-        }
+        let stays_at_home = agreement.boundary == Boundary::International
+            && code.is_for_national_use()
+            && !agreement.pass_parameters.contains(&code);
+        stays_at_home.then_some(Rule::NationalParameterRemoved)
     }
 }

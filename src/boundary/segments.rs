@@ -1,27 +1,28 @@
-//! What is remembered of a message until its second segment comes (Q.764 2.1.12).
+//! What is remembered of a message until its second segment comes (Q.764 2.1.12), and of an
+//! emergency call until it ends.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Decision;
+use super::Passage;
+use super::withheld::Withheld;
 use crate::clock::{Clock, Time};
 use crate::config::Timer;
-use crate::identity::Parties;
-use crate::wire::isup::{Cic, Message, MessageType, Number};
+use crate::identity::{Decision, Parties};
+use crate::wire::isup::{Cic, Diversion, Message, MessageType, Number};
 
-#[derive(Clone, Copy)]
 pub(super) struct FirstPart {
     /// Each party's network number as it arrived, if its digits went on.
     pub passed: Parties<Option<Number>>,
-    /// No copy of these may follow in the segment.
-    pub kept_back: Parties<[Option<Number>; 2]>,
+    pub withheld: Withheld,
+    pub diversion: Diversion,
     pub called: Option<Number>,
     good_until: Time,
 }
 
 impl FirstPart {
-    pub fn of(decisions: &Parties<Decision>, called: Option<Number>, clock: &Clock<'_>) -> Self {
+    pub fn of(passage: &Passage<'_>, clock: &Clock<'_>) -> Self {
         let passed = Parties::from_fn(|party| {
-            let Decision { arrived, left, .. } = &decisions[party];
+            let Decision { arrived, left, .. } = &passage.decisions[party];
             let mut arrived = arrived.clone();
             arrived.drop_additional();
             let has_digits = left.network.is_some_and(|number| !number.digits.is_empty());
@@ -29,41 +30,52 @@ impl FirstPart {
         });
         Self {
             passed,
-            kept_back: Parties::from_fn(|party| kept_back(&decisions[party])),
-            called,
+            withheld: passage.withheld.clone(),
+            diversion: Diversion::read(passage.message.parameters()),
+            called: passage.called,
             good_until: clock.now() + clock.duration(Timer::T34),
         }
     }
 }
 
-/// Those numbers of a restricted identity whose digits did not go on, as they arrived.
-fn kept_back(Decision { arrived, left, .. }: &Decision) -> [Option<Number>; 2] {
-    let pairs = [
-        (arrived.network, left.network),
-        (arrived.additional, left.additional),
-    ];
-    pairs.map(|(came, went)| {
-        let has_gone = went.is_some_and(|number| !number.digits.is_empty());
-        came.filter(|_| arrived.is_restricted() && !has_gone)
-    })
-}
-
 /// For one direction of one trunk: at most one entry a circuit.
 #[derive(Default)]
-pub struct Segments(FxHashMap<Cic, FirstPart>);
+pub struct Segments {
+    first_parts: FxHashMap<Cic, FirstPart>,
+    emergency_calls: FxHashSet<Cic>,
+}
 
 impl Segments {
     pub(super) fn expect(&mut self, cic: Cic, first: FirstPart) {
-        self.0.insert(cic, first);
+        self.first_parts.insert(cic, first);
     }
 
     /// The first part of this message, if it is a segment. Any other message ends the wait,
     /// unless it is one that Q.764 lets come between the two.
     pub(super) fn take(&mut self, message: &Message<'_>, clock: &Clock<'_>) -> Option<FirstPart> {
-        if self.0.is_empty() || message.kind.may_part_segments() {
+        if self.first_parts.is_empty() || message.kind.may_part_segments() {
             return None;
         }
-        let first = self.0.remove(&message.cic)?;
+        let first = self.first_parts.remove(&message.cic)?;
         (message.kind == MessageType::SGM && clock.now() <= first.good_until).then_some(first)
+    }
+
+    pub(super) fn note_emergency_call(&mut self, cic: Cic) {
+        self.emergency_calls.insert(cic);
+    }
+
+    /// Whether this message gives the caller of an emergency call to an exchange that asked.
+    pub(super) fn answers_for_emergency_call(&mut self, message: &Message<'_>) -> bool {
+        use MessageType as M;
+        match message.kind {
+            _ if self.emergency_calls.is_empty() => {}
+            M::INF | M::IRS => return self.emergency_calls.contains(&message.cic),
+            // The call is over, or these are of another, in the opposite direction.
+            M::IAM | M::REL | M::RLC | M::RSC | M::ACM | M::CON | M::ANM | M::INR | M::IDR => {
+                self.emergency_calls.remove(&message.cic);
+            }
+            _ => {}
+        }
+        false
     }
 }

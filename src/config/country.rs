@@ -2,6 +2,7 @@
 //! configuration is read: a call finds the answers in the model.
 
 use std::cell::{OnceCell, RefCell};
+use std::sync::LazyLock;
 
 use phonenumber::metadata::{DATABASE, Descriptor, Metadata};
 use regex_automata::hybrid::LazyStateID;
@@ -9,7 +10,7 @@ use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 
-use crate::identity::{DigitSet, Prefix};
+use crate::identity::{DigitSet, NumberLengths, Numbering, Prefix};
 use crate::wire::digits::Digits;
 
 const EMERGENCY_NUMBERS: &str = include_str!("emergency_numbers.txt");
@@ -125,6 +126,35 @@ fn kinds(region: &&'static Metadata) -> impl Iterator<Item = &'static Descriptor
         all.voicemail(),
     ];
     kinds.into_iter().flatten()
+}
+
+/// Lengths change far more seldom than the ranges in use, so old data refuses no new range.
+pub fn number_lengths() -> &'static NumberLengths {
+    static LENGTHS: LazyLock<NumberLengths> = LazyLock::new(|| {
+        // Every code without a country has the same region, so only a search by code finds them all.
+        let regions = (1..1000_u16).filter_map(|code| DATABASE.by_code(&code));
+        let lengths = regions.flatten().flat_map(|region| {
+            let lengths = kinds(&region).flat_map(Descriptor::possible_length);
+            lengths.map(move |len| (region.country_code(), *len))
+        });
+        lengths.collect()
+    });
+    &LENGTHS
+}
+
+/// That of another country, with its usual prefixes.
+pub fn numbering(country_code: Digits) -> Option<Numbering> {
+    let country = Country::of(&country_code)?;
+    let (national, international) = (
+        country.national_prefix()?,
+        *country.international_prefixes().first()?,
+    );
+    Some(Numbering {
+        country_code,
+        national_prefix: prefix(national, Some(&country)),
+        international_prefix: prefix(international, Some(&country)),
+        may_start_with_zero: country.can_start(b"0"),
+    })
 }
 
 pub fn emergency_numbers(country_code: &Digits) -> impl Iterator<Item = Digits> {

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 pub const MEGABYTES: usize = 64;
+/// Of a do-not-originate list.
+pub const NUMBER_FILE_MEGABYTES: usize = 256;
 pub const FILES: usize = 65_536;
 /// Punctuation marks, line ends and runs of spaces: they, not the size, set the parser's memory.
 pub const MARKS: usize = 4_000_000;

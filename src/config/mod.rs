@@ -8,6 +8,7 @@ mod limits;
 mod line;
 mod load;
 mod model;
+mod number_file;
 mod read;
 mod source;
 mod spelling;

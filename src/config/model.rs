@@ -10,6 +10,7 @@ use super::endpoint::Endpoint;
 use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
 use crate::identity::{self, Network, Subscription};
 use crate::wire::isup::Cic;
+use crate::wire::isup::Variant;
 use crate::wire::iua;
 use crate::wire::m3ua::{
     Label, NetworkAppearance, NetworkIndicator, PointCode, RoutingContext, Sls, UserPart,
@@ -137,6 +138,7 @@ pub struct Trunk {
     /// In place of that of each of its links.
     pub routing_context: Option<RoutingContext>,
     pub agreement: Option<AgreementId>,
+    pub variant: Variant,
     /// Answer a message for an unequipped circuit with UCIC, which is for national use.
     pub send_ucic: bool,
     /// Send INR when a call to an access comes without a calling number.

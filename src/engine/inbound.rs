@@ -3,7 +3,7 @@
 use super::report::{Discard, Place, Report, Way};
 use super::step::{Path, Step};
 use super::{Owner, Owners};
-use crate::boundary::{Direction, Stop};
+use crate::boundary::{Direction, Outcome, Stop};
 use crate::config::{AccessId, LinkId, Relation, TrunkId};
 use crate::relay::{Circuit, Passage};
 use crate::sigtran::{Inbound, Indication, Objection};
@@ -126,9 +126,9 @@ impl Owners {
         }
         let mut octets = std::mem::take(&mut self.imported);
         octets.clear();
-        let imported = match step.cross(trunk, Direction::Import, message, &mut octets) {
-            Ok(true) => isup::Message::parse(&octets).map_err(|_| Stop::Oversize),
-            Ok(false) => Ok(*message),
+        let imported = match step.cross((trunk, None), Direction::Import, message, &mut octets) {
+            Ok(Outcome::Rewritten) => isup::Message::parse(&octets).map_err(|_| Stop::Oversize),
+            Ok(Outcome::Unchanged) => Ok(*message),
             Err(stop) => Err(stop),
         };
         match imported {

@@ -3,7 +3,7 @@
 use super::report::{Discard, Place, Report};
 use super::step::Step;
 use super::{Owner, Owners};
-use crate::boundary::{Direction, Stop};
+use crate::boundary::{Direction, Outcome, Stop};
 use crate::call::Urgency;
 use crate::config::{RelayId, TrunkId};
 use crate::identity::Emergency;
@@ -108,8 +108,14 @@ impl relay::Ports for Ports<'_, '_> {
         direction: Direction,
         message: &Message<'_>,
         out: &mut Vec<u8>,
-    ) -> Result<bool, Stop> {
-        self.step.cross(trunk, direction, message, out)
+    ) -> Result<Outcome, Stop> {
+        let beyond = match direction {
+            Direction::Import => self.to.trunk,
+            Direction::Export => self.from.trunk,
+        };
+        let beyond = self.step.layout.config.trunks.get(beyond);
+        let beyond = beyond.map(|trunk| trunk.variant);
+        self.step.cross((trunk, beyond), direction, message, out)
     }
 
     fn send(&mut self, to: Circuit, kind: MessageType, octets: &[u8]) {

@@ -4,14 +4,14 @@ use super::rate::{CallBudget, Pacer};
 use super::report::{Crossed, Decided, Discard, Place, Report, Way};
 use super::sharing::{Sent, Sharing};
 use super::step::{Path, Step};
-use crate::boundary::{Crossing, Direction, Segments, Stop};
+use crate::boundary::{Crossing, Direction, Outcome, Segments, Stop};
 use crate::call::Urgency;
 use crate::clock::{Countdown, Time};
 use crate::config::TrunkId;
 use crate::relay::Circuit;
 use crate::sigtran::{Reach, Standing};
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{Cic, Message, MessageType};
+use crate::wire::isup::{Cic, Message, MessageType, Variant};
 use crate::wire::m3ua::{Label, ProtocolData, UserPart};
 
 #[derive(Default)]
@@ -63,22 +63,20 @@ impl Trunk {
 }
 
 impl Step<'_> {
-    /// Appends the message as the trunk's agreement has it. False, with nothing appended, if it has none.
+    /// Appends the message as the trunk's agreement has it. A trunk without one changes nothing.
+    /// `beyond` is the variant of the relay's other trunk.
     pub fn cross(
         &mut self,
-        id: TrunkId,
+        (id, beyond): (TrunkId, Option<Variant>),
         direction: Direction,
         message: &Message<'_>,
         out: &mut Vec<u8>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<Outcome, Stop> {
         let (layout, clock) = (self.layout, self.clock());
-        let agreement = layout
-            .config
-            .trunks
-            .get(id)
-            .and_then(|trunk| layout.config.agreement_of(trunk));
-        let Some((agreement, trunk)) = agreement.zip(self.network.trunks.get_mut(id)) else {
-            return Ok(false);
+        let config = layout.config.trunks.get(id);
+        let terms = config.and_then(|it| Some((layout.config.agreement_of(it)?, it.variant)));
+        let Some(((agreement, variant), trunk)) = terms.zip(self.network.trunks.get_mut(id)) else {
+            return Ok(Outcome::Unchanged);
         };
         let segments = match direction {
             Direction::Import => &mut trunk.imports,
@@ -89,6 +87,7 @@ impl Step<'_> {
             agreement,
             numbering: &layout.config.network.numbering,
             dialling: &layout.config.network.dialling,
+            variant: variant.max(beyond.unwrap_or_default()),
         };
         let circuit = Circuit {
             trunk: id,
@@ -109,17 +108,16 @@ impl Step<'_> {
                         decision,
                     })
                 });
-        })?;
-        Ok(true)
+        })
     }
 
     /// Sends a message of our own, through the trunk's agreement.
     pub fn send(&mut self, trunk: TrunkId, message: &Message<'_>) {
         let mut octets = std::mem::take(&mut self.network.buffer);
         octets.clear();
-        let is_encoded = match self.cross(trunk, Direction::Export, message, &mut octets) {
-            Ok(true) => true,
-            Ok(false) => message.encode(&mut octets).is_ok(),
+        let is_encoded = match self.cross((trunk, None), Direction::Export, message, &mut octets) {
+            Ok(Outcome::Rewritten) => true,
+            Ok(Outcome::Unchanged) => message.encode(&mut octets).is_ok(),
             Err(_) => false,
         };
         let circuit = Circuit {

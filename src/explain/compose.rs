@@ -203,6 +203,7 @@ impl Person {
             network: read(&self.number, "", Screening::NetworkProvided)?.or(mark),
             additional: read(&self.additional, "-additional", Screening::NotScreened)?,
             subaddress: subaddress.transpose()?,
+            restricted_elsewhere: None,
         })
     }
 

@@ -5,7 +5,7 @@ use crate::describe::{self, Masking};
 use crate::identity::Party;
 use crate::wire::cause::Cause;
 use crate::wire::digits::Digits;
-use crate::wire::isup::{self, Code, Nature, Number};
+use crate::wire::isup::{self, Code, Nature, Number, Variant};
 use crate::wire::q931::{self, Element, Elements, Id, PartyNumber};
 
 pub struct Shown {
@@ -15,9 +15,11 @@ pub struct Shown {
 }
 
 impl Passage {
-    pub fn shown(&self) -> Shown {
+    pub fn shown(&self, variant: Variant) -> Shown {
         let shown = match self.end {
-            End::Trunk(_) => isup::Message::parse(&self.octets).map(|it| isup_message(&it)),
+            End::Trunk(_) => {
+                isup::Message::parse(&self.octets).map(|it| isup_message(&it, variant))
+            }
             End::Access(_) => q931::Message::parse(&self.octets).map(|it| Shown {
                 kind: it.kind.to_string(),
                 lines: elements(it.elements),
@@ -30,12 +32,12 @@ impl Passage {
     }
 }
 
-fn isup_message(outer: &isup::Message<'_>) -> Shown {
+fn isup_message(outer: &isup::Message<'_>, variant: Variant) -> Shown {
     let (message, kind) = match outer.passed_along() {
         Some(inner) => (inner, format!("{} in a PAM", inner.kind)),
         None => (*outer, outer.kind.to_string()),
     };
-    let mut lines = describe::all_numbers(&message);
+    let mut lines = describe::all_numbers(&message, variant);
     let transports = message
         .parameters()
         .iter()

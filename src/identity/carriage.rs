@@ -7,12 +7,22 @@ use super::deliver::Delivery;
 use super::{Claim, Identity, Party, Rule, Rules, Subaddress};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
-    Code, CompatibilityEntry, Nature, Number, ParameterList, Parameters, Qualifier,
+    Code, CompatibilityEntry, Content, Nature, Number, ParameterList, Parameters, Qualifier, Role,
+    Variant, uk,
 };
 use crate::wire::number::{Presentation, Screening};
 use crate::wire::q931::{ElementList, Elements, Id, PartyNumber};
 
 impl Party {
+    /// The party that has such a number as its network number or its additional one.
+    pub fn identified_by(role: Role) -> Option<Self> {
+        match role {
+            Role::Calling | Role::AdditionalCalling => Some(Self::Calling),
+            Role::Connected | Role::AdditionalConnected => Some(Self::Connected),
+            _ => None,
+        }
+    }
+
     pub fn number_parameter(self) -> Code {
         match self {
             Self::Calling => Code::CALLING_NUMBER,
@@ -76,34 +86,55 @@ fn read_subaddress(
     }
 }
 
+/// What the presentation number and the CLI blocking indicator say. The caller's wish goes first.
+fn uk_restriction(parameters: Parameters<'_>) -> Option<Presentation> {
+    let marks = parameters.iter().filter_map(|(code, value)| match code {
+        uk::PRESENTATION_NUMBER => Number::presentation_in(value).filter(|it| it.restricts()),
+        uk::NATIONAL_FORWARD_CALL_INDICATORS if uk::is_cli_blocked(value) => {
+            Some(Presentation::Reserved)
+        }
+        _ => None,
+    });
+    marks.min_by_key(|mark| *mark != Presentation::Restricted)
+}
+
 impl Identity {
-    pub fn read(parameters: Parameters<'_>, party: Party, fired: &mut Rules) -> Self {
+    pub fn read(
+        parameters: Parameters<'_>,
+        party: Party,
+        variant: Variant,
+        fired: &mut Rules,
+    ) -> Self {
         let (mut network, mut additional, mut subaddress) = (First::NONE, First::NONE, First::NONE);
         let mut restricted = false;
         for (code, value) in parameters.iter() {
-            let (first, value) = match (code, value) {
-                (Code::ACCESS_TRANSPORT, _) => {
-                    read_subaddress(Elements(value), party, &mut subaddress, fired);
-                    continue;
-                }
-                (Code::GENERIC_NUMBER, [qualifier, number @ ..])
-                    if Qualifier(*qualifier) == party.qualifier() =>
-                {
-                    (&mut additional, number)
-                }
-                _ if code == party.number_parameter() => (&mut network, value),
-                _ => continue,
+            if code == Code::ACCESS_TRANSPORT {
+                read_subaddress(Elements(value), party, &mut subaddress, fired);
+            }
+            let number = Content::of(code, value, variant).number();
+            let Some(number) = number.filter(|it| Party::identified_by(it.role) == Some(party))
+            else {
+                continue;
             };
-            restricted |= Number::presentation_in(value).is_some_and(Presentation::restricts);
-            first.offer(|| Number::parse_without_st(value).ok(), fired);
+            let first = match number.qualifier {
+                Some(_) => &mut additional,
+                None => &mut network,
+            };
+            restricted |=
+                Number::presentation_in(number.octets).is_some_and(Presentation::restricts);
+            first.offer(|| Number::parse_without_st(number.octets).ok(), fired);
         }
         let mut identity = Self {
             network: network.value,
             additional: additional.value,
             subaddress: subaddress.value,
+            restricted_elsewhere: None,
         };
         if restricted && !identity.is_restricted() {
             identity.restrict();
+        }
+        if variant == Variant::Uk && party == Party::Calling {
+            identity.restricted_elsewhere = uk_restriction(parameters);
         }
         identity
     }
@@ -161,8 +192,8 @@ impl Claim<'_> {
         });
         let mut identity = Identity {
             network,
-            additional: None,
             subaddress: self.subaddress.clone(),
+            ..Identity::default()
         };
         if self.asks_for_restriction {
             identity.restrict();
@@ -190,6 +221,7 @@ impl Delivery {
                 .copied(),
             additional: additional.copied(),
             subaddress: self.subaddress.clone(),
+            restricted_elsewhere: None,
         }
     }
 

@@ -8,7 +8,7 @@ use super::{
     is_complete,
 };
 use crate::wire::digits::Digits;
-use crate::wire::isup::{Nature, Number};
+use crate::wire::isup::{Nature, Number, Parameters, uk};
 use crate::wire::number::{Plan, Presentation, Screening};
 
 /// A number element has 24 octets at most, four of them ahead of the digits (ETS 300 097-1 7.1).
@@ -53,31 +53,34 @@ pub fn deliver(
         .filter(|number| can_be_shown(number) && number.is_e164());
     let takes_two = subscription.two_numbers && party == Party::Calling;
 
+    // Q.951 A.2.1 and EN 300 092-1 B.2.1: the second element is there to back a number that the
+    // network does not vouch for. Either of the two may be in the generic number.
+    let is_given = |it: &Number| matches!(it.screening, Screening::NotScreened | Screening::Failed);
+    let both = match (identity.network.filter(can_be_shown), additional) {
+        (Some(first), Some(second)) if is_given(&second) => vouched.map(|_| [second, first]),
+        (Some(first), Some(second)) if is_given(&first) => Some([first, second]),
+        _ => None,
+    };
+    let sees_more =
+        subscription.override_category && (identity.is_restricted() || vouched.is_none());
+
+    if let Some(mut both) = both.filter(|_| takes_two && !identity.is_restricted()) {
+        if network.two_number_order == NumberOrder::NetworkFirst {
+            both.reverse();
+        }
+        fired.add(Rule::BothPresented);
+        return show(&both);
+    }
+    if let Some(number) = sees_more.then(|| whatever_digits(identity)).flatten() {
+        fired.add(Rule::Overridden);
+        return show(&[number]);
+    }
     let (delivery, rule) = match (identity.is_restricted(), vouched, additional) {
-        (true, Some(number), _) if subscription.override_category => (
-            show(&[Number {
-                presentation: Presentation::Restricted,
-                ..number
-            }]),
-            Rule::Overridden,
-        ),
         (true, ..) => (mark(restricted_mark(identity, network)), Rule::Hidden),
         (false, None, _) => (
             mark(Number::mark(Presentation::NotAvailable)),
             Rule::NotAvailable,
         ),
-        // Q.951 A.2.1 and EN 300 092-1 B.2.1: the second element is there to back a number that
-        // the network does not vouch for.
-        (false, Some(vouched), Some(given))
-            if takes_two
-                && matches!(given.screening, Screening::NotScreened | Screening::Failed) =>
-        {
-            let both = match network.two_number_order {
-                NumberOrder::UserFirst => [given, vouched],
-                NumberOrder::NetworkFirst => [vouched, given],
-            };
-            (show(&both), Rule::BothPresented)
-        }
         (false, Some(_), Some(given)) if given.screening != Screening::Failed => {
             (show(&[given]), Rule::AdditionalPresented)
         }
@@ -85,6 +88,69 @@ pub fn deliver(
     };
     fired.add(rule);
     delivery
+}
+
+/// Q.951 3.5.2.3.1: for the override category, even a number that is partial or failed screening.
+fn whatever_digits(identity: &Identity) -> Option<Number> {
+    let is_available = |number: &&Number| number.presentation != Presentation::NotAvailable;
+    let mut numbers = identity
+        .numbers()
+        .filter(is_available)
+        .map(|number| Number {
+            digits: number.digits.only_decimal().head(MAX_DIGITS),
+            presentation: match number.presentation {
+                Presentation::Allowed if !identity.is_restricted() => Presentation::Allowed,
+                _ => Presentation::Restricted,
+            },
+            ..*number
+        });
+    numbers.find(|number| !number.digits.is_empty())
+}
+
+/// A caller of UK-ISUP, as the called user is to see it. The presentation number is shown in
+/// preference to the others, also where the network alone has restricted those. Without one, such a
+/// caller is "not available".
+pub fn with_uk_presentation(
+    identity: &Identity,
+    parameters: Parameters<'_>,
+    subscription: &Subscription,
+    fired: &mut Rules,
+) -> Identity {
+    let is_restricted = identity.is_restricted();
+    let is_by_caller = identity.presentation_when_withheld() == Presentation::Restricted;
+    let presentation = (parameters.find(uk::PRESENTATION_NUMBER))
+        .and_then(|value| Number::parse_without_st(value).ok())
+        // In this parameter the bit is a preference for older signalling systems.
+        .map(|number| Number {
+            incomplete: false,
+            ..number
+        })
+        .filter(|number| can_be_shown(number) && number.screening != Screening::Failed);
+    if is_restricted && (is_by_caller || subscription.override_category) {
+        return Identity {
+            additional: identity.additional.or(presentation),
+            ..identity.clone()
+        };
+    }
+    let is_copy = |number: &Number| {
+        identity
+            .numbers()
+            .any(|it| it.digits.is_form_of(&number.digits))
+    };
+    let shown = presentation.filter(|number| {
+        number.presentation == Presentation::Allowed && !(is_restricted && is_copy(number))
+    });
+    fired.add_if(shown.is_some(), Rule::PresentationNumber);
+    match shown {
+        None if is_restricted => Identity::not_available(),
+        None => identity.clone(),
+        Some(number) if is_restricted => Identity::only(number),
+        Some(number) if identity.network.is_some_and(|it| can_be_shown(&it)) => Identity {
+            additional: Some(number),
+            ..identity.clone()
+        },
+        Some(number) => Identity::only(number),
+    }
 }
 
 fn can_be_shown(number: &Number) -> bool {

@@ -1,14 +1,15 @@
 //! Out of the network, under an agreement: Q.731.5 6.4.2.4.1 and 6.6; Q.81 actions 930 to 933.
 
 use super::{
-    Agreement, Boundary, Identity, Numbering, Party, Rule, Rules, Sending, WithheldAs, is_complete,
+    Agreement, Boundary, Identity, Numbering, Release, Rule, Rules, Sending, WithheldAs,
+    is_complete,
 };
 use crate::wire::isup::Number;
 use crate::wire::number::{Presentation, Screening};
 
 pub fn export(
     identity: &Identity,
-    party: Party,
+    release: Release,
     agreement: &Agreement,
     numbering: &Numbering,
     fired: &mut Rules,
@@ -17,10 +18,10 @@ pub fn export(
         return Identity::default();
     }
     let restricted = identity.is_restricted();
-    let network = match (
-        agreement.release[party].send,
-        identity.network.filter(is_complete),
-    ) {
+    // Q.81 3.9.3: only an international call needs a complete number.
+    let takes_any = agreement.boundary == Boundary::National && release.send == Sending::All;
+    let is_fit = |number: &Number| takes_any || is_complete(number);
+    let network = match (release.send, identity.network.filter(is_fit)) {
         (Sending::None, _) => Err(Rule::WithheldByAgreement),
         (Sending::Unrestricted, _) if restricted => Err(Rule::WithheldRestricted),
         (_, None) => Err(Rule::WithheldIncomplete),
@@ -32,7 +33,7 @@ pub fn export(
         Ok(number) => number,
         Err(reason) => {
             fired.add(reason);
-            return withheld(identity, party, agreement);
+            return withheld(identity, release, agreement.boundary);
         }
     };
 
@@ -43,7 +44,7 @@ pub fn export(
     if let Some(additional) = identity.additional {
         let failed = additional.screening == Screening::Failed
             && agreement.boundary == Boundary::International;
-        let fit = Some(additional).filter(|number| is_complete(number) && !failed);
+        let fit = Some(additional).filter(|number| is_fit(number) && !failed);
         match fit.and_then(|number| convert(number, agreement, numbering)) {
             Some(number) if agreement.additional_numbers => sent.additional = Some(number),
             _ => {
@@ -62,27 +63,35 @@ pub fn export(
         .zip(identity.numbers())
         .any(|(sent, had)| sent.nature != had.nature);
     fired.add_if(converted, Rule::CountryCodeAdded);
-    fired.add_if(restricted, Rule::RestrictedSent);
     sent
 }
 
 /// What stays of an identity that is withheld: at most a mark, and none that is not true.
-fn withheld(identity: &Identity, party: Party, agreement: &Agreement) -> Identity {
+fn withheld(identity: &Identity, release: Release, boundary: Boundary) -> Identity {
     let Some(network) = identity.network else {
         return Identity::default();
     };
-    let came_as_mark = network.digits.is_empty() && network.presentation != Presentation::Allowed;
-    let mark = match agreement.release[party].withheld_as {
-        _ if came_as_mark && agreement.boundary == Boundary::National => network,
-        WithheldAs::Omitted => return Identity::default(),
-        WithheldAs::Restricted if identity.is_restricted() => {
-            Number::mark(Presentation::Restricted)
-        }
-        WithheldAs::Restricted | WithheldAs::NotAvailable => {
-            Number::mark(Presentation::NotAvailable)
-        }
+    let came_as_mark = network.digits.is_empty()
+        && network.presentation != Presentation::Allowed
+        && network.presentation.restricts() == identity.is_restricted();
+    let withheld_as = match identity.is_restricted() {
+        true => release.restricted_as,
+        false => release.withheld_as,
     };
-    Identity::only(mark)
+    // What code 3 means is a national matter, so abroad it is a restriction like any other.
+    let true_mark = match boundary {
+        Boundary::International if network.presentation.restricts() => Presentation::Restricted,
+        _ => identity.presentation_when_withheld(),
+    };
+    let presentation = match withheld_as {
+        _ if came_as_mark && boundary == Boundary::National => return Identity::only(network),
+        // Nothing is withheld from a partner that gets all: there were no digits to send.
+        _ if came_as_mark && identity.is_restricted() && release.send == Sending::All => true_mark,
+        WithheldAs::Omitted => return Identity::default(),
+        WithheldAs::Restricted => true_mark,
+        WithheldAs::NotAvailable => Presentation::NotAvailable,
+    };
+    Identity::only(Number::mark(presentation))
 }
 
 /// The number as the partner must get it: only a full international number crosses an
@@ -108,6 +117,7 @@ pub fn export_other(
         _ if number.digits.is_empty() => Some(number),
         Sending::None => None,
         Sending::Unrestricted if restricted => None,
+        Sending::All if agreement.boundary == Boundary::National => Some(number),
         _ if number.presentation == Presentation::NotAvailable => None,
         _ => convert(number, agreement, numbering),
     }

@@ -7,11 +7,13 @@
 //! Each is a pure function, written once for the calling and the connected party, that adds the
 //! rules which fired to a [`Rules`] set.
 
+mod caller_screening;
 mod carriage;
 mod deliver;
 mod dialling;
 mod export;
 mod import;
+mod number_list;
 mod number_ranges;
 mod number_set;
 mod numbering;
@@ -25,16 +27,18 @@ use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
 
-pub use deliver::deliver;
+pub use caller_screening::{Action, Arrival, CallerClass, CallerScreening, screen_callers};
+pub use deliver::{deliver, with_uk_presentation};
 pub use dialling::{Dialled, Dialling, Emergency};
 pub use export::{export, export_called, export_other};
-pub use import::{Refused, import, import_called, import_other};
+pub use import::{import, import_called, import_other};
+pub use number_list::{NumberLengths, NumberList};
 pub use number_ranges::{NumberBlock, NumberRange};
 pub use number_set::NumberSet;
 pub use numbering::Numbering;
 pub use policy::{
-    Agreement, Boundary, FailedScreening, HomeAction, HomeCallers, Network, NumberOrder, Release,
-    RestrictedCoding, Restriction, Sending, Service, Subscription, Unmarked, WithheldAs,
+    Agreement, Boundary, FailedScreening, Network, NumberOrder, Release, RestrictedCoding,
+    Restriction, Sending, Service, Subscription, Unmarked, WithheldAs,
 };
 pub use prefix::{DigitSet, Prefix};
 pub use rule::{Rule, Rules};
@@ -104,6 +108,8 @@ pub struct Identity {
     /// The generic number.
     pub additional: Option<Number>,
     pub subaddress: Option<Subaddress>,
+    /// A restriction that another parameter of the message puts on these numbers.
+    pub restricted_elsewhere: Option<Presentation>,
 }
 
 impl Identity {
@@ -124,7 +130,23 @@ impl Identity {
 
     /// Either number restricts the whole (Q.731.5 figure 6-2, note 4).
     pub fn is_restricted(&self) -> bool {
-        self.numbers().any(|number| number.presentation.restricts())
+        self.restricted_elsewhere.is_some()
+            || self.numbers().any(|number| number.presentation.restricts())
+    }
+
+    pub fn has_digits(&self) -> bool {
+        self.numbers().any(|number| !number.digits.is_empty())
+    }
+
+    /// "Restricted" tells the other party that this one chose to hide, and some refuse such calls.
+    /// A restriction by the network is no such choice.
+    pub fn presentation_when_withheld(&self) -> Presentation {
+        let marks = self.numbers().map(|number| number.presentation);
+        let mut marks = marks.chain(self.restricted_elsewhere);
+        match marks.any(|mark| mark == Presentation::Restricted) {
+            true => Presentation::Restricted,
+            false => Presentation::NotAvailable,
+        }
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = &Number> {
@@ -144,6 +166,14 @@ impl Identity {
             *network = Number::mark(Presentation::Restricted);
         } else if !network.presentation.restricts() {
             network.presentation = Presentation::Restricted;
+        }
+    }
+
+    fn restrict_numbers(&mut self) {
+        for number in self.numbers_mut() {
+            if number.presentation == Presentation::Allowed {
+                number.presentation = Presentation::Restricted;
+            }
         }
     }
 

@@ -75,6 +75,10 @@ impl NumberRange {
         }
     }
 
+    pub fn count(self) -> u64 {
+        self.last - self.first.value + 1
+    }
+
     fn last(self) -> Key {
         let value = self.last;
         Key {
@@ -158,10 +162,7 @@ impl NumberRanges {
     }
 
     pub fn count(&self) -> u64 {
-        self.ranges
-            .iter()
-            .map(|range| range.last - range.first.value + 1)
-            .sum()
+        self.ranges.iter().map(|range| range.count()).sum()
     }
 
     pub fn contains(&self, digits: &Digits) -> bool {

@@ -94,6 +94,23 @@ impl NumberSet {
         }
     }
 
+    /// The one number that is this subscriber number behind an area code, or behind none.
+    pub fn with_subscriber_number(&self, digits: &Digits) -> Option<Digits> {
+        const LONGEST_AREA_CODE: usize = 5;
+        let behind_area_code = |base: &Digits| {
+            let mut lengths = 1..base.len().min(LONGEST_AREA_CODE + 1);
+            lengths.find_map(|len| {
+                let whole = base.head(len).followed_by(digits)?;
+                (whole.starts_with(base) && self.contains(&whole)).then_some(whole)
+            })
+        };
+        let lacks_only_area_code =
+            |whole: &Digits| whole.len() - digits.len() <= LONGEST_AREA_CODE.min(digits.len());
+        (self.contains(digits).then_some(*digits))
+            .or_else(|| self.ending_in(digits).filter(lacks_only_area_code))
+            .or_else(|| self.bases.iter().find_map(behind_area_code))
+    }
+
     /// The one number that ends in these digits, if there is exactly one.
     fn ending_in(&self, tail: &Digits) -> Option<Digits> {
         let tail = Key::of(tail)?;

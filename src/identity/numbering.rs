@@ -5,7 +5,7 @@ use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 
 /// E.164 6.1, counting the country code.
-const MAX_INTERNATIONAL_LEN: usize = 15;
+pub(super) const MAX_INTERNATIONAL_LEN: usize = 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Numbering {

@@ -1,7 +1,8 @@
 //! The choices that the standards leave to the network, to an agreement and to a subscriber.
 
-use super::{Dialling, NumberSet, Numbering, Parties};
+use super::{CallerScreening, Dialling, NumberSet, Numbering, Parties};
 use crate::wire::digits::Digits;
+use crate::wire::isup::{Code, Nature, Number};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Network {
@@ -74,7 +75,31 @@ pub struct Agreement {
     pub colp: bool,
     pub add_prefix: bool,
     pub unmarked: Unmarked,
-    pub home_callers: HomeCallers,
+    pub screening: Vec<CallerScreening>,
+    /// That of the partner's country, at an international boundary.
+    pub partner_numbering: Option<Numbering>,
+    pub pass_parameters: Vec<Code>,
+    pub strip_parameters: Vec<Code>,
+    /// The starts of the routing numbers that this partner takes as emergency calls.
+    pub emergency_prefixes: Vec<Digits>,
+}
+
+impl Agreement {
+    /// An arriving number, made international if it is a national one of the partner.
+    pub fn completed(&self, number: Number) -> Number {
+        let is_local = number.nature != Nature::INTERNATIONAL && !number.digits.is_empty();
+        let partner = self.partner_numbering.as_ref();
+        let partner = partner.filter(|_| is_local && number.is_e164());
+        (partner.and_then(|it| it.international(number))).unwrap_or(number)
+    }
+
+    /// The partner is trusted with everything, as a part of our own network would be.
+    pub fn is_fully_trusting(&self) -> bool {
+        self.boundary == Boundary::National
+            && self.release.calling.send == Sending::All
+            && self.release.connected.send == Sending::All
+            && self.strip_parameters.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +112,10 @@ pub enum Boundary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Release {
     pub send: Sending,
+    /// What stands for an identity that is withheld.
     pub withheld_as: WithheldAs,
+    /// The same for one that is restricted.
+    pub restricted_as: WithheldAs,
 }
 
 /// In rising order of generosity.
@@ -113,20 +141,4 @@ pub enum Unmarked {
     NetworkProvided,
     Restricted,
     NotAvailable,
-}
-
-/// What to do with a call from abroad that claims a home number.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct HomeCallers {
-    pub action: HomeAction,
-    /// Prefixes of national numbers.
-    pub exempt_calling: Vec<Digits>,
-    pub exempt_called: Vec<Digits>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HomeAction {
-    Accept,
-    Withhold,
-    Release,
 }

@@ -75,15 +75,47 @@ rules! {
         "the user asked for restriction, but has no such service"
     NotRequested "not_requested" "Q.731.5 6.4.2.5.1" "Q.731.5 6.4.2.5.1"
         "the caller did not ask for the connected identity, so none is sent"
+    RedirectionRestricted "redirection_restricted" OWN "Q.951 6.2.1, 6.6.10"
+        "the answer to a diverted call says that the diverted-to number is restricted"
 
     HomeAccepted "home_accepted" OWN OWN
         "a call from abroad claims a home number, and the agreement accepts that"
     HomeExempt "home_exempt" OWN OWN
         "a call from abroad claims a home number, and is exempt"
+    HomeRestricted "home_restricted" OWN OWN
+        "a call from abroad claims a home number, which is marked restricted"
     HomeWithheld "home_withheld" OWN OWN
         "a call from abroad claims a home number, which is made not available"
     HomeReleased "home_released" OWN OWN
         "a call from abroad claims a home number, and is refused"
+    InvalidAccepted "invalid_accepted" OWN OWN
+        "a calling number cannot exist in its country's plan, and the agreement accepts that"
+    InvalidRestricted "invalid_restricted" OWN OWN
+        "a calling number cannot exist in its country's plan, and is marked restricted"
+    InvalidWithheld "invalid_withheld" OWN OWN
+        "a calling number cannot exist in its country's plan, and is made not available"
+    InvalidReleased "invalid_released" OWN OWN
+        "a calling number cannot exist in its country's plan, and the call is refused"
+    DoNotOriginateAccepted "do_not_originate_accepted" OWN OWN
+        "a calling number is on the do-not-originate list, and the agreement accepts that"
+    DoNotOriginateRestricted "do_not_originate_restricted" OWN OWN
+        "a calling number is on the do-not-originate list, and is marked restricted"
+    DoNotOriginateWithheld "do_not_originate_withheld" OWN OWN
+        "a calling number is on the do-not-originate list, and is made not available"
+    DoNotOriginateReleased "do_not_originate_released" OWN OWN
+        "a calling number is on the do-not-originate list, and the call is refused"
+    NotPermittedAccepted "not_permitted_accepted" OWN OWN
+        "a calling number is not one that this partner may present, and the agreement accepts that"
+    NotPermittedRestricted "not_permitted_restricted" OWN OWN
+        "a calling number is not one that this partner may present, and is marked restricted"
+    NotPermittedWithheld "not_permitted_withheld" OWN OWN
+        "a calling number is not one that this partner may present, and is made not available"
+    NotPermittedReleased "not_permitted_released" OWN OWN
+        "a calling number is not one that this partner may present, and the call is refused"
+    PartnerCodeAdded "partner_code_added" OWN OWN
+        "a national number from the partner gets the partner's country code"
+    WithheldNoCountry "withheld_no_country" OWN "Q.731.5 6.1.1"
+        "a connected number from abroad has no country code, and is withheld"
     UnmarkedNetworkProvided "unmarked_network_provided" "EN 300 092-1 11" "ETS 300 097-1 11"
         "the partner cannot signal restriction, and its number is taken as network provided"
     UnmarkedRestricted "unmarked_restricted" "Q.951 3.7.1" "Q.951 5.7.1"
@@ -95,6 +127,8 @@ rules! {
     PrefixAdded "prefix_added" "as Q.731.5 6.4.2.3.1, note" "Q.731.5 6.4.2.3.1, note"
         "the arriving number gets a dialling prefix"
 
+    CopyOfRestricted "copy_of_restricted" OWN OWN
+        "the number is restricted elsewhere in the message"
     WithheldByAgreement "withheld_by_agreement" "Q.81 3.9.3, 931 and 933" "Q.731.5 6.4.2.4.1"
         "the agreement lets no identity out"
     WithheldRestricted "withheld_restricted" "Q.81 table 3-3, note 2" "Q.731.5 6.4.2.4.1"
@@ -105,6 +139,8 @@ rules! {
         "the number cannot be made a full international number, so no identity is sent"
     RestrictedSent "restricted_sent" "Q.81 3.9.3, 931" "Q.731.5 6.4.2.4.1"
         "the agreement trusts this partner with restricted identities"
+    EmergencySent "emergency_sent" OWN OWN
+        "an emergency call carries its identity, which the agreement would otherwise withhold"
     CountryCodeAdded "country_code_added" "Q.81 3.9.3, 932" "Q.731.5 6.4.2.4.1"
         "the number is made international"
     AdditionalNotCarried "additional_not_carried" "as Q.731.5 6.6" "Q.731.5 6.6"
@@ -120,6 +156,12 @@ rules! {
         "a redirecting, location or similar number is converted"
     OtherWithheld "other_withheld" OWN OWN
         "a redirecting, location or similar number is withheld"
+    ParameterWithheld "parameter_withheld" OWN OWN
+        "a parameter that may hold a number or text is removed with the identity"
+    NationalParameterRemoved "national_parameter_removed" OWN OWN
+        "a parameter for national use does not cross an international boundary"
+    ParameterStripped "parameter_stripped" OWN OWN
+        "the agreement strips a parameter"
     AdditionalShed "additional_shed" OWN OWN
         "the additional number is given up to fit 272 octets"
     SubaddressShed "subaddress_shed" OWN OWN
@@ -127,12 +169,16 @@ rules! {
     NumbersShed "numbers_shed" OWN OWN
         "further numbers are given up to fit 272 octets"
 
+    RestrictedByDiversion "restricted_by_diversion" OWN "Q.951 5.6.10"
+        "the diversion keeps the connected number from the caller"
     NotSubscribed "not_subscribed" "Q.951 3.5.2.3.1" "Q.951 5.5.2.1.1"
         "the user has no presentation service, and gets nothing"
     Presented "presented" "Q.951 3.5.2.3.1" "Q.951 5.5.2.1.1"
         "the number is shown"
     AdditionalPresented "additional_presented" "EN 300 092-1 9.4.1, 9.5.1" "Q.951 table 5-3"
         "the additional number is shown"
+    PresentationNumber "presentation_number" OWN OWN
+        "the presentation number of UK-ISUP stands in for the calling number"
     BothPresented "both_presented" "Q.951 A.2.1" "Q.951 A.2.1"
         "both numbers are shown"
     Hidden "hidden" "Q.951 3.5.2.3.1" "Q.951 5.5.2.1.1"
@@ -145,9 +191,9 @@ rules! {
 
 /// The rules that fired for one party in one message.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Rules(u64);
+pub struct Rules(u128);
 
-const _: () = assert!(Rule::ALL.len() <= u64::BITS as usize);
+const _: () = assert!(Rule::ALL.len() <= u128::BITS as usize);
 
 impl Rules {
     pub fn add(&mut self, rule: Rule) {
@@ -155,7 +201,7 @@ impl Rules {
     }
 
     pub fn add_if(&mut self, fired: bool, rule: Rule) {
-        self.0 |= u64::from(fired) << rule as u32;
+        self.0 |= u128::from(fired) << rule as u32;
     }
 
     pub fn is_empty(self) -> bool {

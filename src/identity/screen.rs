@@ -86,6 +86,7 @@ pub fn screen(
             ..number
         }),
         subaddress: claim.subaddress,
+        restricted_elsewhere: None,
     }
 }
 
@@ -123,8 +124,8 @@ fn own_number(
     let whole = match (given.nature, subscription.area_code.as_ref()) {
         (Nature::UNKNOWN, _) if numbers.contains(&given.digits) => Some(given.digits),
         _ if !network.accept_prefixed && network.numbering.resolve_prefix(given) != given => None,
-        // Without area codes, a subscriber number is the national number.
-        (Nature::SUBSCRIBER, None) if numbers.contains(&given.digits) => Some(given.digits),
+        (Nature::SUBSCRIBER, None) => (network.numbering.national_digits(given, None))
+            .or_else(|| numbers.with_subscriber_number(&given.digits)),
         (_, area_code) => network.numbering.national_digits(given, area_code),
     };
     if let Some(digits) = whole.filter(|digits| numbers.contains(digits)) {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 pub use groups::{Joints, Split, Splits, whole_range};
 
-use crate::boundary::{Direction, Stop};
+use crate::boundary::{Direction, Outcome, Stop};
 use crate::config::TrunkId;
 use crate::identity::Emergency;
 use crate::wire::cause::{Cause, CauseValue, Location};
@@ -52,7 +52,7 @@ pub trait Ports {
         direction: Direction,
         message: &Message<'_>,
         out: &mut Vec<u8>,
-    ) -> Result<bool, Stop>;
+    ) -> Result<Outcome, Stop>;
     fn send(&mut self, to: Circuit, kind: M, octets: &[u8]);
     fn is_international(&self, trunk: TrunkId) -> bool;
     fn notice(&mut self, notice: Notice);
@@ -154,12 +154,16 @@ impl Relays {
         let mut message = *passage.message;
         self.imported.clear();
         self.leaving.clear();
-        if ports.cross(from.trunk, Direction::Import, &message, &mut self.imported)? {
+        if ports.cross(from.trunk, Direction::Import, &message, &mut self.imported)?
+            == Outcome::Rewritten
+        {
             octets = &self.imported;
             message = Message::parse(octets).map_err(|_| Stop::Oversize)?;
         }
         message.cic = to.cic;
-        if !ports.cross(to.trunk, Direction::Export, &message, &mut self.leaving)? {
+        if ports.cross(to.trunk, Direction::Export, &message, &mut self.leaving)?
+            == Outcome::Unchanged
+        {
             self.leaving.extend_from_slice(octets);
             to.cic.write_over(&mut self.leaving);
         }

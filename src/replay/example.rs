@@ -41,16 +41,22 @@ impl Passage<'_> {
         let topic = match rule {
             Rule::CalledConverted => Topic::Called,
             Rule::OtherConverted | Rule::OtherWithheld | Rule::NumbersShed => Topic::OtherNumbers,
+            Rule::ParameterWithheld | Rule::NationalParameterRemoved | Rule::ParameterStripped => {
+                Topic::OtherParameters
+            }
             Rule::RequestCleared => Topic::Request,
             _ => Topic::Identity(party),
         };
-        let before = unwrapped(*self.before);
+        let (before, variant) = (unwrapped(*self.before), self.crossing.variant);
         let after = self.after.and_then(|octets| Message::parse(octets).ok());
         let after = after.map(unwrapped);
         // A restricted number is often repeated without its mark, so one mark masks them all.
         let versions = [Some(unwrapped(*self.captured)), Some(before), after];
         let is_private = self.crossing.doubts_marks(self.before)
-            || versions.iter().flatten().any(may_be_private);
+            || versions
+                .iter()
+                .flatten()
+                .any(|it| may_be_private(it, variant));
         let masking = match is_private && !showing.restricted_digits {
             true => Masking::Masked,
             false => Masking::Revealed,
@@ -59,8 +65,8 @@ impl Passage<'_> {
             frame: self.frame,
             message: before.kind.to_string(),
             cic: before.cic.value(),
-            before: describe::parameters(&before, topic, masking),
-            after: after.map(|after| describe::parameters(&after, topic, masking)),
+            before: describe::parameters(&before, variant, topic, masking),
+            after: after.map(|after| describe::parameters(&after, variant, topic, masking)),
         }
     }
 }

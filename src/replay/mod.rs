@@ -20,12 +20,12 @@ pub use tally::Tally;
 
 use self::example::Passage;
 use self::route::Router;
-use crate::boundary::{Crossing, Segments, Stop};
+use crate::boundary::{self, Crossing, Segments, Stop};
 use crate::capture::{FrameNumber, Isup, Skip, Unreadable};
 use crate::clock::{Clock, Time};
 use crate::config::Config;
 use crate::identity::{Parties, Party, Rules};
-use crate::wire::isup::{MAX_MESSAGE, Message};
+use crate::wire::isup::{MAX_MESSAGE, Message, Variant};
 use crate::wire::m3ua::PointCode;
 
 /// How many conversations can wait for a second segment at one time.
@@ -89,8 +89,9 @@ impl<'a> Replay<'a> {
         self.current.clear();
         self.current.extend(isup.data.payload);
         let mut has_fired = false;
+        let variant = route.variant(self.config);
         let outcome = route.steps(self.config).try_for_each(|step| {
-            has_fired |= self.cross(frame, isup, &message, step)?;
+            has_fired |= self.cross(frame, isup, &message, step, variant)?;
             Ok(())
         });
         let outcome = outcome.and_then(|()| match self.current.len() {
@@ -108,6 +109,7 @@ impl<'a> Replay<'a> {
         isup: &Isup<'_>,
         captured: &Message<'_>,
         step: Step,
+        variant: Variant,
     ) -> Result<bool, Stop> {
         let agreement = self.config.agreements.get(step.agreement);
         let (Some(agreement), Ok(before)) = (agreement, Message::parse(&self.current)) else {
@@ -119,6 +121,7 @@ impl<'a> Replay<'a> {
             agreement: &agreement.terms,
             numbering: &self.config.network.numbering,
             dialling: &self.config.network.dialling,
+            variant,
         };
         let since_epoch = isup.at.duration_since(SystemTime::UNIX_EPOCH);
         let now = Time::ZERO + since_epoch.unwrap_or_default();
@@ -131,12 +134,15 @@ impl<'a> Replay<'a> {
         let outcome = crossing.apply(&before, segments, &clock, &mut self.next, |party, it| {
             fired[party] = it.fired;
         });
+        if outcome == Ok(boundary::Outcome::Unchanged) {
+            self.next.extend(&self.current);
+        }
 
         let passage = Passage {
             frame,
             captured,
             before: &before,
-            after: outcome.ok().map(|()| &*self.next),
+            after: outcome.ok().map(|_| &*self.next),
             crossing,
         };
         for party in Party::BOTH {
@@ -149,7 +155,7 @@ impl<'a> Replay<'a> {
             }
         }
         std::mem::swap(&mut self.current, &mut self.next);
-        outcome.map(|()| Party::BOTH.iter().any(|party| !fired[*party].is_empty()))
+        outcome.map(|_| Party::BOTH.iter().any(|party| !fired[*party].is_empty()))
     }
 }
 

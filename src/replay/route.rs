@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::boundary::Direction;
-use crate::config::{AgreementId, Config, Relation, TrunkId};
+use crate::config::{AgreementId, Config, Relation, Trunk, TrunkId};
 use crate::wire::isup::Cic;
+use crate::wire::isup::Variant;
 use crate::wire::m3ua::{Label, PointCode};
 
 pub enum Scope {
@@ -50,6 +51,17 @@ pub enum Mismatch {
 }
 
 impl Route {
+    /// That of the trunks on the way. An agreement tried alone has that of the trunks which use it.
+    pub fn variant(self, config: &Config) -> Variant {
+        let is_on_the_way = |(id, trunk): &(TrunkId, &Trunk)| match self {
+            Self::Relay(both) => both.contains(id),
+            Self::Access(own, _) | Self::Unowned(own, _) => own == *id,
+            Self::Agreement(step) => trunk.agreement == Some(step.agreement),
+        };
+        let trunks = config.trunks.iter().filter(is_on_the_way);
+        trunks.map(|(_, it)| it.variant).max().unwrap_or_default()
+    }
+
     pub fn steps(self, config: &Config) -> impl Iterator<Item = Step> + use<> {
         let by = |trunk, direction| {
             let agreement = config.trunks.get(trunk)?.agreement?;

@@ -51,8 +51,8 @@ fn a_call_to_the_user_hides_a_restricted_caller_and_returns_the_connected_number
 #[test]
 fn a_relayed_call_changes_its_circuit_and_the_form_of_its_numbers() {
     let mut rig = Rig::in_service(RELAY);
-    rig.isup("core", "01 00 01 00 20 01 0a 00 02 0a 08 84 10 21 20 55 05 01 00 0a 07 03 13 02 97 64 10 32 f4 01 aa 00");
-    rig.expect_isup("abroad", "65 00 01 00 21 01 0a 00 02 0a 08 84 10 21 20 55 05 01 00 0a 08 04 13 44 02 97 64 10 32 f4 01 aa 00");
+    rig.isup("core", "01 00 01 00 20 01 0a 00 02 0a 08 84 10 21 20 55 05 01 00 0a 07 03 13 02 97 64 10 32 a0 01 aa 00");
+    rig.expect_isup("abroad", "65 00 01 00 21 01 0a 00 02 0a 08 84 10 21 20 55 05 01 00 0a 08 04 13 44 02 97 64 10 32 a0 01 aa 00");
     rig.isup("abroad", "65 00 09 01 21 08 04 13 44 61 23 69 00 10 00");
     rig.expect_isup("core", "01 00 09 01 21 07 03 13 61 23 69 00 10 00");
     rig.isup("core", "01 00 0c 02 00 02 80 90");

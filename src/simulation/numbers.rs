@@ -5,7 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::wire::isup::{self, Code};
+use super::plan::Circuit;
+use crate::wire::isup::{self, Code, MessageType};
 use crate::wire::q931::{self, Id};
 
 pub const LISTED_USERS: &str = "1134960";
@@ -21,6 +22,8 @@ pub struct Numbers {
     issued: u16,
     /// Damage has parted these from their mark, so that lineid could not know them to be restricted.
     spoilt: BTreeSet<Secret>,
+    /// Where the last IAM that lineid sent was for the emergency number.
+    emergency_circuits: BTreeSet<Circuit>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +45,23 @@ impl Numbers {
         let all = secrets_in(before).into_iter().chain(secrets_in(after));
         self.spoilt
             .extend(all.filter(|secret| !still_marked.contains(secret)));
+    }
+
+    /// Whether this message from lineid gives the caller of an emergency call.
+    pub fn is_of_emergency_call(&mut self, circuit: Circuit, octets: &[u8]) -> bool {
+        let Ok(message) = isup::Message::parse(octets) else {
+            return false;
+        };
+        match (message.kind, message.first_variable()) {
+            // 999 and ST, or 999 and a filler.
+            (MessageType::IAM, [0x00..0x80, _, 0x99, 0xf9] | [0x80..=0xff, _, 0x99, 0x09]) => {
+                self.emergency_circuits.insert(circuit);
+            }
+            (MessageType::IAM, _) => _ = self.emergency_circuits.remove(&circuit),
+            (MessageType::INF | MessageType::SGM, _) => {}
+            _ => return false,
+        }
+        self.emergency_circuits.contains(&circuit)
     }
 
     /// How many restricted numbers the message holds, or the first that it may not hold. Even a

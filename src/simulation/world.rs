@@ -303,10 +303,11 @@ impl World {
         let (protocol, octets, is_trusted, subject) = match content {
             Content::Isup(trunk, octets) => {
                 let circuit = Circuit(*trunk, isup::Cic::read_from(octets).unwrap());
+                let is_emergency = self.scene.numbers.is_of_emergency_call(circuit, octets);
                 (
                     Protocol::Isup,
                     octets,
-                    self.plan.trunk(*trunk).is_trusted,
+                    self.plan.trunk(*trunk).is_trusted || (is_emergency && *trunk != Trunk::Abroad),
                     Subject::Circuit(circuit),
                 )
             }

@@ -22,6 +22,8 @@ const END_OF_PULSING: u8 = b'F';
 /// Codes 11 and 12, which stand for the keys `*` and `#`.
 const STAR: u8 = b'B';
 const HASH: u8 = b'C';
+/// Fewer digits end too many numbers to stand for one.
+const SHORTEST_NUMBER: usize = 5;
 
 impl Digits {
     pub const CAPACITY: usize = 32;
@@ -110,6 +112,56 @@ impl Digits {
 
     pub fn without_prefix(&self, prefix: &Self) -> Option<Self> {
         Self::EMPTY.extended(self.strip_prefix(&**prefix)?)
+    }
+
+    /// The first `count` signals, or all if there are fewer.
+    pub fn head(&self, count: usize) -> Self {
+        let len = u8::try_from(count).map_or(self.len, |len| len.min(self.len));
+        Self { len, ..*self }
+    }
+
+    pub fn only_decimal(&self) -> Self {
+        let mut decimal = Self::EMPTY;
+        let digits = self.iter().filter(|signal| signal.is_ascii_digit());
+        for (place, digit) in decimal.signals.iter_mut().zip(digits) {
+            *place = *digit;
+            decimal.len += 1;
+        }
+        decimal
+    }
+
+    /// Whether the two could be one number, with and without its prefixes, country and area code.
+    pub fn is_form_of(&self, other: &Self) -> bool {
+        let is_end_of = |short: &Self, long: &Self| {
+            let zeros = short.iter().take_while(|digit| **digit == b'0').count();
+            let end = short.tail(short.len() - zeros);
+            end.len() >= SHORTEST_NUMBER && long.ends_with(&end)
+        };
+        let (one, other) = (self.only_decimal(), other.only_decimal());
+        !one.is_empty() && (one == other || is_end_of(&one, &other) || is_end_of(&other, &one))
+    }
+
+    /// Whether the octets hold the end of this number, in IA5 or in BCD with either half first.
+    pub fn is_spelt_in(&self, octets: &[u8]) -> bool {
+        /// As many as most subscriber numbers have. With fewer, other octets would match by chance.
+        const COMPARED: usize = 8;
+        let end = self.tail(COMPARED);
+        let halves = |octet: &u8| [octet & 0x0f, octet >> 4].map(|half| b'0' + half);
+        let high_first = |octet: &u8| halves(&octet.rotate_left(4));
+        end.len() >= SHORTEST_NUMBER
+            && octets.len() * 2 >= end.len()
+            && (end.occurs_in(octets.iter().copied().filter(u8::is_ascii_digit))
+                || end.occurs_in(octets.iter().flat_map(halves))
+                || end.occurs_in(octets.iter().flat_map(high_first)))
+    }
+
+    /// For at most eight signals.
+    fn occurs_in(&self, mut signals: impl Iterator<Item = u8>) -> bool {
+        let mut last = 0_u64;
+        signals.any(|signal| {
+            last = last << 8 | u64::from(signal);
+            last.to_be_bytes().ends_with(self)
+        })
     }
 
     /// The last `count` signals, or all if there are fewer.

@@ -67,6 +67,21 @@ fn a_faulty_file_changes_nothing_and_says_so_everywhere() {
 }
 
 #[test]
+fn a_do_not_originate_file_is_read_again_and_a_bad_one_leaves_the_old_list() {
+    let keys = r#""international", do_not_originate.file = "dno.csv""#;
+    let mut daemon = Daemon::prepare(&CONFIG.replace(r#""international""#, keys));
+    let list = daemon.path("dno.csv");
+    std::fs::write(&list, "020 7946 0123\n").unwrap();
+    daemon.run();
+    std::fs::write(&list, "020 7946 0123\nunknown\n").unwrap();
+    assert_says(&daemon.exits(2, "ctl reload"), "dno.csv: line 2");
+    std::fs::write(&list, "+44 20 7946 0123\n").unwrap();
+    assert_says(&daemon.ctl("reload"), "nothing changed");
+    std::fs::write(&list, "020 7946 0124\n").unwrap();
+    assert_says(&daemon.ctl("reload"), "1 agreement changed");
+}
+
+#[test]
 fn a_file_with_a_syntax_error_still_leads_to_the_daemon() {
     let daemon = Daemon::start(CONFIG);
     for broken in [

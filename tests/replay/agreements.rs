@@ -207,7 +207,7 @@ fn a_change_that_no_rule_explains_is_reported_too() {
 #[test]
 fn what_mtp_cannot_carry_does_not_go_on_with_or_without_an_agreement() {
     let filler = "aa".repeat(140);
-    let long = format!("0100 09 01 f4 8c {filler} f5 8c {filler} 00");
+    let long = format!("0100 09 01 a0 8c {filler} a1 8c {filler} 00");
     let plain = RELAY.replace(
         "network_indicator = \"international\"\nagreement = \"carrier\"",
         "",

@@ -146,7 +146,7 @@ fn a_long_signal_unit_loses_its_check_bits_and_nothing_else() {
     let unit = format!("80 81 3f 85 b0041311 {isup}");
     for check_bits in ["", "5b56"] {
         let bench = Bench::new(
-            RELAY,
+            &RELAY.replace("boundary =", "pass_parameters = [0xf4]\nboundary ="),
             &pcap(140, &[octets(&format!("{unit} {check_bits}"))]),
         );
         assert_eq!(bench.report("-o out.pcap")["messages"]["unchanged"], 1);

@@ -6,6 +6,7 @@ use crate::call::{Context, Notice};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     Code, CompatibilityEntry, Handling, Instruction, Message, MessageType as M, ParameterList,
+    Variant,
 };
 use crate::wire::q931::Channel;
 
@@ -25,7 +26,9 @@ impl Circuits {
         } else {
             // A complaint about one of these would be answered with another.
             let is_exempt = matches!(message.kind, M::REL | M::RLC | M::CFN | M::FRJ);
-            let Some((code, instruction)) = gravest_unknown(message).filter(|_| !is_exempt) else {
+            let Some((code, instruction)) =
+                gravest_unknown(message, cx.trunk.variant).filter(|_| !is_exempt)
+            else {
                 return true;
             };
             let value = match instruction.handling {
@@ -58,13 +61,13 @@ impl Circuits {
 }
 
 /// What is wrong with a REL is said in the RLC.
-pub(super) fn complaint_about_release(release: &Message<'_>) -> Option<Cause> {
-    let (code, instruction) = gravest_unknown(release)?;
+pub(super) fn complaint_about_release(release: &Message<'_>, variant: Variant) -> Option<Cause> {
+    let (code, instruction) = gravest_unknown(release, variant)?;
     let cause = Cause::local(CauseValue::PARAMETER_NOT_IMPLEMENTED).about(code.0);
     instruction.notify.then_some(cause)
 }
 
-fn gravest_unknown(message: &Message<'_>) -> Option<(Code, Instruction)> {
+fn gravest_unknown(message: &Message<'_>, variant: Variant) -> Option<(Code, Instruction)> {
     let parameters = message.parameters();
     let instruction_for = |code| {
         let entries = parameters.find(Code::PARAMETER_COMPATIBILITY);
@@ -74,7 +77,7 @@ fn gravest_unknown(message: &Message<'_>) -> Option<(Code, Instruction)> {
     };
     parameters
         .iter()
-        .filter(|(code, _)| code.name().is_none())
+        .filter(|(code, _)| !variant.recognises(*code))
         .map(|(code, _)| (code, instruction_for(code)))
         .max_by_key(|(_, instruction)| (instruction.handling, instruction.notify))
 }

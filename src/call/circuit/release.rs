@@ -44,7 +44,7 @@ impl Circuits {
         cx: &mut Context<'_>,
     ) {
         let mut parameters = ParameterList::default();
-        if let Some(complaint) = compatibility::complaint_about_release(message) {
+        if let Some(complaint) = compatibility::complaint_about_release(message, cx.trunk.variant) {
             parameters.push(Code::CAUSE, &complaint.encode());
         }
         let complete = Message::new(message.cic, M::RLC).with_optional(parameters.view());

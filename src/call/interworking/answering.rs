@@ -7,7 +7,7 @@ use crate::call::{Access, Context};
 use crate::identity::Party;
 use crate::wire::cause::Cause;
 use crate::wire::isup::{
-    self, BackwardIndicators, Code, EventKind, OptionalBackward, ParameterList,
+    self, BackwardIndicators, Code, Diversion, EventKind, OptionalBackward, ParameterList,
 };
 use crate::wire::q931::{self, Channel, Description, ElementList, Id, Progress};
 
@@ -25,11 +25,20 @@ impl Access {
         };
         let indicators = Indicators::backward(message, &mut leg.has_left_isdn);
         let (parameters, mut elements) = (message.parameters(), ElementList::default());
+        let diversion = Diversion::read(parameters);
+        leg.hides_connected |= diversion.restricts_redirection;
+        let is_hidden = leg.hides_connected || diversion.is_restricted_by_user();
         indicators.write(&mut elements);
         self.calls.proceed(channel, cx);
         let is_alerting = match message.kind {
             M::ANM | M::CON => {
-                identities::deliver(channel, Party::Connected, parameters, &mut elements, cx);
+                identities::deliver(
+                    channel,
+                    Party::Connected,
+                    (parameters, is_hidden),
+                    &mut elements,
+                    cx,
+                );
                 transport::copy(
                     transport::unpack(parameters),
                     transport::WITH_ANSWER,
@@ -69,20 +78,14 @@ impl Access {
         let Some(leg) = self.leg(channel) else {
             return;
         };
-        let (was_complete, wants_connected) = (leg.is_complete, leg.wants_connected);
+        let (was_complete, answer) = (leg.is_complete, leg.answer);
         let (mut parameters, mut elements) = (ParameterList::default(), ElementList::default());
         transport::copy(message.elements, transport::INDICATORS, &mut elements);
         let has_indicator = elements.view().contains(Id::PROGRESS);
         let event = match message.kind {
             M::CONNECT => {
-                match wants_connected {
-                    true => {
-                        let into = (&mut parameters, &mut elements);
-                        let from = (message.elements, None);
-                        identities::screen(channel, Party::Connected, from, into, cx);
-                    }
-                    false => identities::keep_connected(channel, cx),
-                }
+                let into = (&mut parameters, &mut elements);
+                identities::screen_connected(channel, message.elements, answer, into, cx);
                 transport::copy(message.elements, transport::WITH_ANSWER, &mut elements);
                 transport::pack(&elements, &mut parameters);
                 self.circuits.answer(channel, parameters.view(), cx);

@@ -76,7 +76,7 @@ impl Access {
             (setup, leg.dialled.presentation),
             (&mut parameters, &mut elements),
         );
-        identities::screen(channel, Party::Calling, from, into, cx);
+        identities::screen_calling(channel, from, into, cx);
         parameters.push(Code::USER_SERVICE_INFORMATION, bearer.contents());
         transport::copy(setup, transport::INDICATORS, &mut elements);
         transport::copy(setup, transport::WITH_SETUP, &mut elements);
@@ -176,8 +176,12 @@ impl Access {
         let mut parameters = ParameterList::default();
         let initial_address = self.slots[channel].initial_address.message();
         if let Some(message) = initial_address.filter(|_| request.calling_number) {
-            let mut caller =
-                Identity::read(message.parameters(), Party::Calling, &mut Rules::default());
+            let mut caller = Identity::read(
+                message.parameters(),
+                Party::Calling,
+                cx.trunk.variant,
+                &mut Rules::default(),
+            );
             caller.drop_additional();
             caller.write(Party::Calling, &mut parameters, &mut ElementList::default());
         }

@@ -41,8 +41,9 @@ pub(super) struct Leg {
     is_complete: bool,
     /// The user named the channel, and takes no other.
     is_exclusive: bool,
-    /// The IAM asked for the connected identity.
-    wants_connected: bool,
+    answer: identities::AnswerTerms,
+    /// The user's call was diverted, by one who keeps its destination from the caller.
+    hides_connected: bool,
     /// The caller has been told that the call has left the ISDN.
     has_left_isdn: bool,
 }
@@ -59,7 +60,8 @@ impl Leg {
             digits_sent: 0,
             is_complete: false,
             is_exclusive: false,
-            wants_connected: false,
+            answer: identities::AnswerTerms::default(),
+            hides_connected: false,
             has_left_isdn: false,
         }
     }

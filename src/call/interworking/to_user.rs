@@ -7,7 +7,7 @@ use crate::call::{Access, Context, Direction, circuit, dss1};
 use crate::identity::{Emergency, Party};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
-    Category, Code, Message, Number, OptionalForward, Parameters, SetupIndicators,
+    Category, Code, Diversion, Message, Number, OptionalForward, Parameters, SetupIndicators,
 };
 use crate::wire::q931::{Channel, ElementList, Id};
 
@@ -112,7 +112,7 @@ impl Access {
 
         let mut setup = ElementList::default().with(Id::BEARER_CAPABILITY, bearer.contents());
         Indicators::forward(iam, indicators.forward).write(&mut setup);
-        identities::deliver(channel, Party::Calling, parameters, &mut setup, cx);
+        identities::deliver(channel, Party::Calling, (parameters, false), &mut setup, cx);
         called::write(number, is_complete, &mut setup);
         transport::copy(
             transport::unpack(parameters),
@@ -127,7 +127,10 @@ impl Access {
             leg.note_passed(cx);
             leg.digits_sent = leg.called.digits.len();
             leg.is_complete = is_complete;
-            leg.wants_connected = optional.requests_connected_identity();
+            leg.answer = identities::AnswerTerms {
+                wants_connected: optional.requests_connected_identity(),
+                is_diverted: Diversion::is_in(parameters),
+            };
         }
         Ok(())
     }

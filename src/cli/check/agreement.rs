@@ -3,8 +3,9 @@
 use super::Item;
 use crate::config::Agreement;
 use crate::identity::{
-    Boundary, HomeAction, HomeCallers, Party, Release, Sending, Unmarked, WithheldAs,
+    Action, Boundary, CallerClass, CallerScreening, Party, Release, Sending, Unmarked, WithheldAs,
 };
+use crate::wire::isup::{Code, Variant};
 
 pub fn describe(agreement: &Agreement) -> Item<'_> {
     let terms = &agreement.terms;
@@ -15,6 +16,19 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
     if !terms.colp {
         details.push("Out: a request for the connected number is cleared.".into());
     }
+    if !terms.emergency_prefixes.is_empty() {
+        let all: Vec<_> = terms
+            .emergency_prefixes
+            .iter()
+            .map(|it| it.reveal())
+            .collect();
+        details.push(format!(
+            "Calls to numbers that start with {} are emergency calls.",
+            all.join(", ")
+        ));
+    }
+    details.extend(parameters(&terms.pass_parameters, "always cross"));
+    details.extend(parameters(&terms.strip_parameters, "never cross"));
     let unmarked = match terms.unmarked {
         Unmarked::Allowed => "may be shown",
         Unmarked::NetworkProvided => "may be shown, and counts as network provided",
@@ -24,10 +38,14 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
     details.push(format!(
         "In: a number that is not marked restricted {unmarked}."
     ));
+    details.extend(terms.screening.iter().map(screening));
+    if let Some(partner) = &terms.partner_numbering {
+        let code = partner.country_code.reveal();
+        details.push(format!("In: national numbers get the country code {code}."));
+    }
     let headline = match terms.boundary {
         Boundary::National => "national; numbers keep their form",
         Boundary::International => {
-            details.push(home_callers(&terms.home_callers));
             if terms.add_prefix {
                 details.push("In: numbers get a dialling prefix.".into());
             }
@@ -49,25 +67,57 @@ fn release(party: Party, release: Release) -> String {
         Sending::Unrestricted => "leave unless restricted",
         Sending::None => "never leave",
     };
-    let instead = match release.withheld_as {
-        WithheldAs::Omitted => "one that stays is omitted",
-        WithheldAs::NotAvailable => "one that stays is marked not available",
-        WithheldAs::Restricted => "a restricted one leaves only its mark",
+    let instead = match (release.withheld_as, release.restricted_as) {
+        (WithheldAs::Omitted, WithheldAs::Restricted) => {
+            "a restricted one leaves only its mark, and any other that stays is omitted"
+        }
+        (_, WithheldAs::Restricted) => "a restricted one leaves only its mark",
+        (WithheldAs::Omitted, _) => "one that stays is omitted",
+        _ => "one that stays is marked not available",
     };
     format!("Out: {party} numbers {leave}; {instead}.")
 }
 
-fn home_callers(policy: &HomeCallers) -> String {
-    let fate = match policy.action {
-        HomeAction::Accept => "is accepted",
-        HomeAction::Withhold => "loses that number",
-        HomeAction::Release => "is released",
+fn screening(CallerScreening { class, action }: &CallerScreening) -> String {
+    let fate = match action {
+        Action::Accept => "is accepted",
+        Action::Restrict => "has that number marked restricted",
+        Action::Withhold => "loses that number",
+        Action::Release => "is released",
     };
-    let (calling, called) = (policy.exempt_calling.len(), policy.exempt_called.len());
-    let exempt = if policy.action == HomeAction::Accept || calling + called == 0 {
-        String::new()
-    } else {
-        format!(" (exempt prefixes: {calling} calling, {called} called)")
+    match class {
+        CallerClass::Home {
+            exempt_calling,
+            exempt_called,
+        } => {
+            let (calling, called) = (exempt_calling.len(), exempt_called.len());
+            let exempt = match *action == Action::Accept || calling + called == 0 {
+                true => String::new(),
+                false => format!(" (exempt prefixes: {calling} calling, {called} called)"),
+            };
+            format!("In: a call that claims a home number {fate}{exempt}.")
+        }
+        CallerClass::Invalid(_) => format!("In: a call from a number of an invalid length {fate}."),
+        CallerClass::DoNotOriginate(list) => {
+            let entries = list.entries();
+            format!(
+                "In: a call from a number on the do-not-originate list {fate} (entries: {entries})."
+            )
+        }
+        CallerClass::NotPermitted(permitted) => {
+            let (numbers, bases) = (permitted.count(), permitted.base_count());
+            format!(
+                "In: a call from a number that is not permitted {fate} (permitted numbers: {numbers}, base numbers: {bases})."
+            )
+        }
+    }
+}
+
+fn parameters(codes: &[Code], fate: &str) -> Option<String> {
+    let named = |code: &Code| match code.name() {
+        Some(_) => format!("{:#04x} ({})", code.0, Variant::Itu.name_of(*code)),
+        None => code.to_string(),
     };
-    format!("In: a call that claims a home number {fate}{exempt}.")
+    let all: Vec<_> = codes.iter().map(named).collect();
+    (!all.is_empty()).then(|| format!("Parameters that {fate}: {}.", all.join(", ")))
 }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::config::Config;
 use crate::engine::{Decided, Discard, Owner};
 use crate::explain::{self, Cause, Explanation, Passage};
+use crate::wire::isup::Variant;
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -102,13 +103,24 @@ fn step<'a>(step: &explain::Step, config: &'a Config) -> Step<'a> {
 }
 
 fn message<'a>(passage: &Passage, config: &'a Config) -> Message<'a> {
-    let explain::Shown { kind, lines } = passage.shown();
+    let explain::Shown { kind, lines } = passage.shown(variant(passage.end, config));
     let octets: Vec<_> = passage.octets.chunks(1).map(hex::encode).collect();
     Message {
         end: end(passage.end, config),
         message: kind,
         hex: octets.join(" "),
         contents: lines,
+    }
+}
+
+fn variant(end: explain::End, config: &Config) -> Variant {
+    match end {
+        explain::End::Trunk(id) => config
+            .trunks
+            .get(id)
+            .map(|it| it.variant)
+            .unwrap_or_default(),
+        explain::End::Access(_) => Variant::Itu,
     }
 }
 

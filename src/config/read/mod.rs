@@ -16,6 +16,7 @@ mod plan;
 mod process;
 mod relay;
 mod scalar;
+mod screening;
 mod section;
 mod subscription;
 mod timers;
@@ -74,8 +75,10 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
 
     let old = previous.map(|old| &old.agreements);
     let agreement_names = Names::collect(root, "agreement", limits::AGREEMENTS, old);
-    let agreements = agreement_names
-        .read(|_, name, own| agreement::terms(own, plan).map(|terms| Agreement { name, terms }));
+    let files = screening::NumberFiles::in_directory(directory);
+    let agreements = agreement_names.read(|_, name, own| {
+        agreement::terms(own, plan, &files).map(|terms| Agreement { name, terms })
+    });
 
     let old = previous.map(|old| &old.trunks);
     let names = Names::collect(root, "trunk", limits::TRUNKS, old);

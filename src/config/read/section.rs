@@ -230,7 +230,7 @@ impl<'a> Section<'a> {
             }
             let meant = nearest(key, asked.iter().copied());
             lacking.retain(|(keys, _)| meant.is_none_or(|meant| !keys.contains(&meant)));
-            self.object(key, unknown(key, meant, &asked));
+            self.object(key, unknown(meant, &asked));
         }
         for (keys, objection) in lacking {
             self.object(keys.first().unwrap_or(&""), objection);
@@ -261,13 +261,7 @@ impl<'a> Section<'a> {
     }
 }
 
-fn unknown(key: &str, meant: Option<&str>, known: &[&str]) -> Objection {
-    if key.eq_ignore_ascii_case("variant") {
-        return Objection::new(
-            "ANSI is not supported: lineid speaks the ITU-T and ETSI variant only",
-            "remove the key if the network is an ITU-T or ETSI one",
-        );
-    }
+fn unknown(meant: Option<&str>, known: &[&str]) -> Objection {
     let cure = match meant {
         Some(meant) => format!("did you mean {meant}?"),
         None => format!("the keys here are {}", known.join(", ")),

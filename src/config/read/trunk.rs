@@ -11,6 +11,7 @@ use super::section::{Checked, Parsed, Section};
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
 use crate::config::{AgreementId, LinkId, Protocol, Relation, Table, Trunk, TrunkId};
+use crate::wire::isup::Variant;
 use crate::wire::m3ua::{NetworkIndicator, PointCode, RoutingContext};
 
 const NETWORKS: &[(&str, NetworkIndicator)] = &[
@@ -47,6 +48,7 @@ impl<'a> Trunks<'a> {
             );
             let relation = relation(section, network);
             let agreement = agreement(section, agreements, network);
+            let variant = section.or("variant", Variant::Itu, variant);
             let send_ucic = section.or("send_ucic", false, flag);
             let request_calling_number = section.or("request_calling_number", false, flag);
             let max_call_rate = section.optional("max_call_rate", call_rate);
@@ -59,6 +61,7 @@ impl<'a> Trunks<'a> {
                 relation: relation?,
                 routing_context: routing_context?.map(RoutingContext),
                 agreement: agreement?,
+                variant: variant?,
                 send_ucic: send_ucic?,
                 request_calling_number: request_calling_number?,
                 max_call_rate: max_call_rate?,
@@ -66,6 +69,16 @@ impl<'a> Trunks<'a> {
         });
         (Self { names, relations }, table)
     }
+}
+
+fn variant(text: &str) -> Parsed<Variant> {
+    if text.trim().eq_ignore_ascii_case("ansi") {
+        return Err(Objection::new(
+            "ANSI is not supported",
+            r#"choose "itu" for an ITU-T or ETSI network, or "uk""#,
+        ));
+    }
+    one_of(&[("itu", Variant::Itu), ("uk", Variant::Uk)])(text)
 }
 
 fn own_links(section: &Section<'_>, links: &Links<'_>) -> Checked<Vec<LinkId>> {

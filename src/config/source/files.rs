@@ -59,7 +59,7 @@ fn list(path: &Path) -> Result<Vec<PathBuf>, Objection> {
 }
 
 /// Does not block, for a pipe that nobody writes to would hang a reload for good.
-fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+pub fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     let file = File::options()
         .read(true)
         .custom_flags(libc::O_NONBLOCK)

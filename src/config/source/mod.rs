@@ -9,4 +9,4 @@ mod salvage;
 pub(super) use document::{Document, Entries, Node, Value};
 pub(super) use encoding::intact;
 pub(super) use environment::apply_overrides;
-pub(super) use files::read_path;
+pub(super) use files::{read_at_most, read_path};

@@ -3,6 +3,7 @@
 mod countries;
 mod faults;
 mod forms;
+mod number_files;
 mod published;
 mod sources;
 mod values;

@@ -6,8 +6,8 @@ use super::*;
 use crate::config::endpoint::{Allow, Mode, SctpSettings, Transport};
 use crate::config::{AspIdentifier, Interface, Line, LogFormat, Role, Timer, Timers};
 use crate::identity::{
-    FailedScreening, HomeAction, NumberOrder, RestrictedCoding, Restriction, Sending, Unmarked,
-    WithheldAs,
+    Action, CallerClass, FailedScreening, NumberOrder, RestrictedCoding, Restriction, Sending,
+    Unmarked, WithheldAs,
 };
 use crate::wire::digits::Digits;
 use crate::wire::m3ua::{NetworkAppearance, RoutingContext};
@@ -163,8 +163,11 @@ fn agreement_and_relay_keys_reach_their_fields() {
     assert_eq!(terms.release.connected.withheld_as, WithheldAs::Restricted);
     assert!(!terms.colp && terms.additional_numbers && !terms.add_prefix);
     assert_eq!(terms.unmarked, Unmarked::NetworkProvided);
-    assert_eq!(terms.home_callers.action, HomeAction::Release);
-    assert_eq!(revealed(&terms.home_callers.exempt_calling), ["7", "808"]);
+    assert_eq!(terms.screening[0].action, Action::Release);
+    let CallerClass::Home { exempt_calling, .. } = &terms.screening[0].class else {
+        panic!("{:?}", terms.screening);
+    };
+    assert_eq!(revealed(exempt_calling), ["7", "808"]);
     let circuits = config.relays.find("out").unwrap().1.circuits();
     let circuits: Vec<_> = circuits.map(|pair| pair.map(|cic| cic.value())).collect();
     assert_eq!(circuits, [[5, 1], [20, 16], [21, 17], [22, 18]]);

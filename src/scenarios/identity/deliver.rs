@@ -191,3 +191,31 @@ fn nothing_in_access_transport_gets_past_the_rules_to_a_user() {
         "#,
     );
 }
+
+#[test]
+fn the_override_category_gets_whatever_digits_there_are() {
+    Deliver.check_both(
+        r#"
+        override = true | NUMBER 07 03 16 11 43 69 10 32 | ELEMENT 0c 21 a2 "1134960123" | overridden
+        override = true | NUMBER 07 03 12 11 43 69 10 32 | ELEMENT 0c 21 82 "1134960123" | overridden
+        override = true | NUMBER 04 03 97 11 43          | ELEMENT 06 21 a3 "1134"       | overridden
+        override = true | NUMBER 02 00 07 c0 08 ADDITIONAL 03 14 11 43 69 10 32 | ELEMENT 0c 21 a0 "1134960123" | overridden
+        override = true | NUMBER 02 00 07                | ELEMENT 02 00 a3              | hidden
+        "#,
+    );
+}
+
+#[test]
+fn the_number_that_the_network_provides_may_be_the_generic_one() {
+    let numbers = "0a 04 03 10 21 43 c0 05 06 03 13 65 87";
+    Deliver.check(
+        Party::Calling,
+        &format!(
+            r#"
+            two_numbers = true | {numbers} | 6c 06 21 80 "1234" 6c 06 21 83 "5678" | both_presented
+            two_numbers = true; network.two_number_order = 'network-first' | {numbers}
+              | 6c 06 21 83 "5678" 6c 06 21 80 "1234" | both_presented
+            "#
+        ),
+    );
+}

@@ -1,7 +1,7 @@
 //! Q.731.5 6.4.2.4.1 and 6.6; Q.81 actions 930 to 934.
 
-use super::bench::Function::{Export, Import, Screen};
-use super::bench::{IAM_ABROAD, fired, relay};
+use super::bench::Function::{Deliver, Export, Import, Screen};
+use super::bench::{IAM_ABROAD, access, fired, relay};
 use crate::identity::Party;
 use crate::scenarios::RELAY;
 use crate::testing::Rig;
@@ -189,8 +189,8 @@ fn a_partner_that_carries_one_number_gets_the_network_number() {
 fn a_compatibility_entry_goes_with_the_last_parameter_that_it_is_for() {
     Export.check_both(
         "
-        PARTY.withheld_as = 'omitted' | c0 05 ADDITIONAL 03 14 21 43 f4 01 aa 39 05 c0 50 81 f4 90
-          | f4 01 aa 39 02 f4 90 | withheld_restricted
+        PARTY.withheld_as = 'omitted' | c0 05 ADDITIONAL 03 14 21 43 3d 01 0f 39 05 c0 50 81 3d 90
+          | 3d 01 0f 39 02 3d 90 | withheld_restricted
         PARTY.withheld_as = 'omitted' | c0 05 ADDITIONAL 03 14 21 43 c0 05 01 03 10 65 87 39 02 c0 d0
           | c0 05 01 03 10 65 87 39 02 c0 d0 | withheld_restricted
         ",
@@ -235,9 +235,9 @@ fn a_call_that_leaves_the_country_is_marked_so_and_gets_an_international_called_
     ] {
         let iam = Export.relayed(
             &mut relay(""),
-            &format!("01 00 20 01 0a 00 {called} f4 01 aa 00"),
+            &format!("01 00 20 01 0a 00 {called} a0 01 aa 00"),
         );
-        assert_eq!(iam, octets(&format!("65 00 {IAM_ABROAD} f4 01 aa 00")));
+        assert_eq!(iam, octets(&format!("65 00 {IAM_ABROAD} a0 01 aa 00")));
     }
 }
 
@@ -259,4 +259,52 @@ fn between_trunks_without_an_agreement_identity_passes_untouched() {
         "09 01 21 07 03 17 02 97 64 00 00 c0 08 05 03 14 61 23 69 00 10 03 04 4d 02 a0 01 00";
     let relayed = Export.relayed(&mut Rig::in_service(&config), answer);
     assert_eq!(relayed, octets(&format!("65 00 {answer}")));
+}
+
+#[test]
+fn at_a_national_boundary_a_restricted_identity_leaves_its_indicator() {
+    let (national, number) = ("boundary = 'national'", "NUMBER 07 03 17 02 97 64 10 32");
+    Export.check_both(&format!(
+        "
+        {national} | {number} | NUMBER 02 00 07 | withheld_restricted
+        {national}; PARTY.send = 'none' | {number} | NUMBER 02 00 07 | withheld_by_agreement
+        {national}; PARTY.withheld_as = 'omitted'       | {number} | -               | withheld_restricted
+        {national}; PARTY.withheld_as = 'not-available' | {number} | NUMBER 02 00 0b | withheld_restricted
+        {national}; PARTY.withheld_as = 'restricted' | NUMBER 07 03 1f 02 97 64 10 32 | NUMBER 02 00 0b | withheld_restricted
+        {national} | NUMBER 07 03 1f 02 97 64 10 32 | NUMBER 02 00 0b | withheld_restricted
+        "
+    ));
+}
+
+#[test]
+fn a_trusted_partner_gets_a_bare_restriction_and_at_home_an_incomplete_number() {
+    Export.check_both(
+        "
+        PARTY.send = 'all' | NUMBER 02 00 07 | NUMBER 02 00 07 | withheld_incomplete
+        PARTY.send = 'all'; boundary = 'national' | NUMBER 04 03 93 02 97 | NUMBER 04 03 93 02 97 | -
+        ",
+    );
+}
+
+#[test]
+fn the_spare_plan_is_taken_as_e164() {
+    Export.check_both(
+        "
+        PARTY.withheld_as = 'omitted' | NUMBER 06 01 03 97 64 00 24 | - | withheld_not_international
+        - | NUMBER 08 82 03 20 70 49 06 21 03 | NUMBER 08 04 03 44 02 97 64 10 32 | country_code_added
+        ",
+    );
+    Deliver.check_both(
+        r#"
+        agreement.boundary = 'international'; agreement.add_prefix = true
+          | NUMBER 04 04 03 21 43 c0 05 ADDITIONAL 04 00 21 65 | ELEMENT 08 01 80 "001256" | prefix_added additional_presented
+        "#,
+    );
+}
+
+#[test]
+fn an_access_at_an_international_boundary_sends_its_number_in_full() {
+    let mut rig = access("agreement.boundary = 'international'");
+    let sent = Screen.apply(&mut rig, Party::Calling, r#"6c 04 81 "123""#);
+    assert_eq!(sent, octets("0a 08 04 11 44 02 97 64 10 32"));
 }

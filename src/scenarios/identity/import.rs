@@ -107,7 +107,7 @@ fn a_home_number_from_abroad_is_withheld_in_any_disguise() {
             {withhold} | 0a 08 84 13 20 70 49 06 21 03    | 0a 02 00 0b | home_withheld
             {withhold} | 0a 09 04 13 00 44 02 97 64 10 32 | 0a 02 00 0b | home_withheld
             {withhold} | 0a 08 04 03 44 02 97 64 10 32    | 0a 02 00 0b | home_withheld
-            {withhold} | 0a 08 84 13 21 20 55 05 01 00 0a 07 03 13 02 97 64 10 32 | 0a 08 84 13 21 20 55 05 01 00 | repeated
+            {withhold} | 0a 08 84 13 21 20 55 05 01 00 0a 07 03 13 02 97 64 10 32 | 0a 02 00 0b | repeated home_withheld
             {withhold} | 0a 02 00 07 | 0a 02 00 07 | -
             "
         ),
@@ -151,10 +151,10 @@ fn a_call_that_claims_a_home_number_is_refused_and_leaves_no_circuit_stuck() {
 #[test]
 fn a_call_from_abroad_is_marked_so_and_gets_a_national_called_number() {
     let mut rig = relay("add_prefix = true");
-    let iam = "01 00 20 01 0a 00 02 0a 08 04 10 44 02 97 64 90 99 f4 01 aa 00";
+    let iam = "01 00 20 01 0a 00 02 0a 08 04 10 44 02 97 64 90 99 a0 01 aa 00";
     assert_eq!(
         Import.relayed(&mut rig, iam),
-        octets(&format!("01 00 {IAM_HOME} f4 01 aa 00"))
+        octets(&format!("01 00 {IAM_HOME} a0 01 aa 00"))
     );
     assert_eq!(fired(&mut rig), ["called_converted"].into());
 }
@@ -167,4 +167,34 @@ fn a_connected_number_that_nobody_asked_for_is_no_error() {
     rig.dss1("acme", "08 02 00 01 0f");
     rig.wait(600.0);
     rig.expect_nothing();
+}
+
+#[test]
+fn a_connected_number_from_abroad_needs_a_country_code() {
+    let abroad = "21 08 84 13 21 20 55 05 01 00";
+    Import.check(
+        Party::Connected,
+        &format!(
+            "
+            - | 21 07 03 13 02 52 55 10 00 | 21 02 00 0b | withheld_no_country
+            - | 21 07 03 17 02 52 55 10 00 | 21 02 00 07 | withheld_no_country
+            - | 21 06 81 03 55 05 01 00    | 21 02 00 0b | withheld_no_country
+            - | {abroad} c0 08 05 03 10 02 52 55 10 10 | {abroad} | withheld_no_country
+            - | 0c 07 03 10 02 52 55 10 00 | - | other_withheld
+            "
+        ),
+    );
+}
+
+#[test]
+fn the_national_numbers_of_a_partner_get_its_country_code() {
+    let keys = "home_callers.action = 'release'; partner_country_code";
+    Import.check_both(&format!(
+        "
+        {keys} = '1'  | NUMBER 07 03 13 02 52 55 10 00    | NUMBER 08 84 13 21 20 55 05 01 00 | partner_code_added
+        {keys} = '33' | NUMBER 07 02 13 10 99 00 21 43    | NUMBER 08 84 13 33 91 09 10 32 04 | partner_code_added
+        {keys} = '39' | NUMBER 07 03 17 20 55 05 01 00    | NUMBER 08 04 17 93 20 55 05 01 00 | partner_code_added
+        {keys} = '33' | NUMBER 08 84 13 21 20 55 05 01 00 | NUMBER 08 84 13 21 20 55 05 01 00 | -
+        "
+    ));
 }

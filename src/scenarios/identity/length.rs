@@ -10,7 +10,7 @@ const LONGEST: usize = 268;
 fn padding(body: &str, length: usize) -> String {
     let (cic, header, end) = (2, 2, 1);
     let size = length - cic - octets(body).len() - header - end;
-    format!("f4 {size:02x} {}", "aa".repeat(size))
+    format!("a0 {size:02x} {}", "aa".repeat(size))
 }
 
 /// `parameters` fill the message to within `room` octets of the limit.

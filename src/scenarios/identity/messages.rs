@@ -90,7 +90,11 @@ fn a_home_number_that_comes_after_the_iam_is_withheld() {
 fn the_inf_of_an_access_says_what_its_iam_did() {
     for (keys, information) in [
         ("", "01 00 04 03 00 01 0a 07 03 15 02 97 64 10 32 00"),
-        ("agreement.boundary = 'national'", "01 00 04 01 00 00"),
+        (
+            "agreement.boundary = 'national'",
+            "01 00 04 03 00 01 0a 02 00 07 00",
+        ),
+        ("agreement.boundary = 'international'", "01 00 04 01 00 00"),
     ] {
         let mut rig = access(keys);
         call_out(&mut rig, r#"6c 05 01 a0 "123" 6d 02 a0 01"#);
@@ -144,4 +148,14 @@ fn before_the_answer_no_connected_identity_passes_an_access_either_way() {
     call_in(&mut rig, "08 01 80");
     rig.dss1("acme", r#"08 02 80 01 01 4c 04 81 "123" 4d 02 a0 01"#);
     rig.expect_isup("core", "01 00 06 16 14 00");
+}
+
+#[test]
+fn after_an_acm_the_identity_of_an_access_goes_in_the_anm() {
+    let mut rig = access("");
+    call_in(&mut rig, "08 01 80");
+    rig.dss1("acme", "08 02 80 01 01");
+    rig.expect_isup("core", "01 00 06 ..");
+    rig.dss1("acme", r#"08 02 80 01 07 4c 04 81 "123""#);
+    rig.expect_isup("core", "01 00 09 01 21 07 03 11 02 97 64 10 32 00");
 }

@@ -12,6 +12,8 @@
 
 pub(super) mod bench;
 mod deliver;
+mod diversion;
+mod emergency;
 mod export;
 mod field_faults;
 mod import;
@@ -19,7 +21,10 @@ mod length;
 mod manual;
 mod messages;
 mod other_numbers;
+mod parameters;
 mod properties;
 mod restriction;
 mod screen;
+mod screening;
 mod segments;
+mod uk;

@@ -78,7 +78,7 @@ fn a_calling_number_under_a_national_qualifier_goes_only_where_the_identity_does
             &format!(
                 "
                 boundary = 'national' | 0a 04 03 13 21 43 {generic} | 0a 04 03 13 21 43 {generic} | -
-                boundary = 'national' | 0a 04 03 17 21 43 {generic} | - | withheld_restricted other_withheld
+                boundary = 'national' | 0a 04 03 17 21 43 {generic} | 0a 02 00 07 | withheld_restricted other_withheld
                 boundary = 'national' | {generic} | - | other_withheld
                 boundary = 'national'; additional_numbers = false | 0a 04 03 13 21 43 {generic}
                   | 0a 04 03 13 21 43 | other_withheld

@@ -1,6 +1,6 @@
 //! CLIR and COLR: Q.951 4.5.2.2.1 and 6.5.2.4.1.
 
-use super::bench::Function::Screen;
+use super::bench::Function::{Deliver, Screen};
 use crate::identity::Party;
 
 #[test]
@@ -80,4 +80,19 @@ fn clir_and_colr_do_not_touch_each_other() {
             format!("{other} = 'permanent' | - | NUMBER 07 03 13 02 97 64 00 00 | default_number");
         Screen.check(party, &row);
     }
+}
+
+#[test]
+fn a_user_who_withholds_is_still_shown_the_other_party() {
+    Deliver.check_both(
+        r#"clir = 'permanent'; colr = 'permanent' | NUMBER 04 03 13 21 43 | ELEMENT 06 21 83 "1234" | presented"#,
+    );
+}
+
+#[test]
+fn by_special_arrangement_an_element_without_digits_still_lifts_a_restriction() {
+    Screen.check_both(
+        "special_arrangement = true; RESTRICTION = 'default-restricted' | ELEMENT 02 01 80
+           | NUMBER 07 03 13 02 97 64 00 00 | default_number allowed_on_request",
+    );
 }

@@ -3,6 +3,8 @@
 use super::bench::Function::Screen;
 use super::bench::{IAM_HOME, access, call_in, call_out, fired, identity_parameters};
 use crate::identity::Party;
+use crate::scenarios::ACCESS;
+use crate::testing::Rig;
 use crate::wire::isup::{Code, Message};
 use crate::wire::octets;
 
@@ -234,4 +236,20 @@ fn of_several_terminals_that_answer_only_the_one_awarded_the_call_is_screened() 
         octets("21 07 03 11 02 97 64 10 32")
     );
     assert_eq!(fired(&mut rig), ["not_available", "completed"].into());
+}
+
+#[test]
+fn a_subscriber_number_is_verified_without_an_area_code() {
+    let (own, base) = ("numbers = ['2079460xxx']", "numbers = ['20794601*']");
+    for keys in [own, base] {
+        let mut rig = Rig::in_service(
+            &(ACCESS.lines())
+                .filter(|line| !line.starts_with("area_code") && !line.starts_with("numbers"))
+                .chain([keys])
+                .collect::<Vec<_>>()
+                .join("\n"),
+        );
+        let sent = Screen.apply(&mut rig, Party::Calling, r#"6c 09 c1 "79460123""#);
+        assert_eq!(sent, octets("0a 07 03 11 02 97 64 10 32"), "{keys}");
+    }
 }

@@ -41,7 +41,9 @@ fn a_restricted_segment_is_withheld_though_the_first_part_has_gone() {
 #[test]
 fn a_segment_without_its_first_part_is_withheld() {
     Export.check_messages(&format!("- | {SEGMENT} | 38 00 | segment_without_context"));
-    Import.check_messages(&format!("- | {SEGMENT} | 38 00 | segment_without_context"));
+    Import.check_messages(&format!(
+        "boundary = 'national' | {SEGMENT} | 38 00 | segment_without_context"
+    ));
 }
 
 #[test]

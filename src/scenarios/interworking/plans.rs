@@ -96,9 +96,10 @@ fn international_prefix(country: &Metadata) -> String {
     let is_whole = |it: &String| pattern.find(it).is_some_and(|found| found.as_str() == it);
     let preferred = country.preferred_international_prefix();
     let preferred = preferred.map(|it| it.replace('~', ""));
-    let lengths = 1..=5_usize;
+    let lengths = 1..=5_u8;
     let mut all = lengths.flat_map(|width| {
-        (0..10_u32.pow(width as u32)).map(move |digits| format!("{digits:0width$}"))
+        let (count, width) = (10_u32.pow(width.into()), usize::from(width));
+        (0..count).map(move |digits| format!("{digits:0width$}"))
     });
     preferred.or_else(|| all.find(is_whole)).unwrap()
 }

@@ -18,7 +18,7 @@ fn all_but_the_circuit_passes_octet_for_octet_with_and_without_an_agreement() {
         for rest in [
             "02 02 00 02 80 01",                   // SAM
             "05 01",                               // COT
-            "06 16 14 01 29 01 01 f4 02 aa bb 00", // ACM with an unknown parameter
+            "06 16 14 01 29 01 01 a0 02 aa bb 00", // ACM with an unknown parameter
             "2c 01 01 00",                         // CPG with an empty optional part
             "0c 02 00 02 80 90",                   // REL
             "0d 01 00",                            // SUS

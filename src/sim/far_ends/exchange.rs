@@ -22,7 +22,7 @@ impl FarEnds {
         let caller = Identity {
             network: Some(script.numbers.calling),
             additional: script.additional,
-            subaddress: None,
+            ..Identity::default()
         };
         caller.write(Party::Calling, &mut parameters, &mut ElementList::default());
         let fixed = SetupIndicators::new(

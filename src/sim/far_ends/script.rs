@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use crate::identity::{Identity, Parties, Party, Rules};
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
-use crate::wire::isup::{Nature, Number, Parameters};
+use crate::wire::isup::{Nature, Number, Parameters, Variant};
 use crate::wire::number::{Presentation, Screening};
 use crate::wire::q931::{Elements, Id, PartyNumber};
 
@@ -35,7 +35,7 @@ pub struct Shown(pub ArrayVec<Number, 2>);
 impl Shown {
     pub fn in_isup(parameters: Parameters<'_>, party: Party) -> Self {
         Self(
-            Identity::read(parameters, party, &mut Rules::default())
+            Identity::read(parameters, party, Variant::Itu, &mut Rules::default())
                 .numbers()
                 .copied()
                 .collect(),

@@ -3,6 +3,8 @@
 mod cic;
 mod codes;
 mod compatibility;
+mod content;
+mod diversion;
 mod group;
 mod indicators;
 mod message;
@@ -12,6 +14,8 @@ mod parameters;
 pub use cic::Cic;
 pub use codes::{Code, MessageType};
 pub use compatibility::{CompatibilityEntry, Handling, Instruction};
+pub use content::{Content, NumberParameter, Role, Variant, uk};
+pub use diversion::Diversion;
 pub use group::{CircuitState, GroupReply, Processing, RangeAndStatus, Supervision};
 pub use indicators::{
     BackwardIndicators, CalledStatus, Category, EventKind, ForwardIndicators, Information,

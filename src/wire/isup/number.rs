@@ -75,10 +75,10 @@ impl Number {
     }
 
     /// Plan 0 is spare in ISUP and names no other plan. libss7 leaves it so in every connected
-    /// number, whose nature then tells what it is.
+    /// number. A bare mark has no plan at all.
     pub fn is_e164(&self) -> bool {
         match self.plan {
-            Plan::UNKNOWN => matches!(self.nature, Nature::NATIONAL | Nature::INTERNATIONAL),
+            Plan::UNKNOWN => self.nature != Nature::SPARE || !self.digits.is_empty(),
             plan => plan == Plan::E164,
         }
     }
@@ -180,11 +180,12 @@ mod tests {
     }
 
     #[test]
-    fn a_national_number_with_the_spare_plan_is_e164() {
+    fn a_number_with_the_spare_plan_is_e164() {
         let is_e164 = |hex| Number::parse(&octets(hex)).unwrap().is_e164();
         assert!(is_e164("03 05 02 97 64 10 32"), "as libss7 answers");
         assert!(is_e164("02 15 02 97 64 10 32"));
-        assert!(!is_e164("02 05 02 97 64 10 32"), "nature unknown");
+        assert!(is_e164("02 05 02 97 64 10 32"), "nature unknown");
+        assert!(!is_e164("00 07"), "a mark");
         assert!(!is_e164("03 55 02 97 64 10 32"), "a private plan");
     }
 

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use nom::multi::length_data;
 use nom::number::complete::u8;
 
-use super::{Code, MAX_MESSAGE};
+use super::{Code, Content, MAX_MESSAGE, NumberParameter, Variant};
 use crate::wire::error::{Parsed, field};
 
 pub(super) const END_OF_OPTIONAL: u8 = 0;
@@ -32,6 +32,10 @@ impl<'a> Parameters<'a> {
             (value, rest) = after.split_at_checked(length.into())?;
             Some((Code(code), value))
         })
+    }
+
+    pub fn numbers(self, variant: Variant) -> impl Iterator<Item = NumberParameter<'a>> + Clone {
+        (self.iter()).filter_map(move |(code, value)| Content::of(code, value, variant).number())
     }
 
     /// The first parameter of this name.

@@ -1,6 +1,7 @@
 //! What must hold for every identity, message and configuration.
 
-mod generate;
+pub mod generate;
+mod planted;
 mod secrecy;
 
 use proptest::collection::vec;
@@ -130,13 +131,31 @@ proptest! {
     }
 
     #[test]
-    fn a_relay_changes_no_octet_that_no_rule_names(
+    fn a_national_agreement_that_sends_all_changes_no_octet(
+        is_leaving: bool,
+        variant in select(&["itu", "uk"][..]),
+        head in prop_oneof![select(&HEADS[..]), select(&[IAM_HOME, IAM_ABROAD][..])],
+        parameters in vec(prop_oneof![named(), unnamed()], 1..8),
+        end in select(&["00", "", "00 de ad"][..]),
+    ) {
+        let function = if is_leaving { Export } else { Import };
+        let mut rig = function.rig(&format!(
+            "boundary = 'national'; calling.send = 'all'; connected.send = 'all'; trunk.variant = '{variant}'"
+        ));
+        let message = format!("{head} {} {end}", parameters.join(" "));
+        prop_assert_eq!(&function.relayed(&mut rig, &message)[2..], octets(&message));
+    }
+
+    #[test]
+    fn a_relay_changes_no_octet_of_the_parameters_that_it_is_told_to_pass(
         keys in (terms(""), option::of(terms("agreement."))),
         is_leaving: bool,
         head in prop_oneof![select(&HEADS[..]), select(&[IAM_HOME, IAM_ABROAD][..])],
         parameters in vec(prop_oneof![named(), unnamed()], 1..8),
     ) {
-        let keys = format!("{}; {}", keys.0, keys.1.unwrap_or_default());
+        let all: Vec<u8> = (1..=255).filter(|code| !NAMED.contains(code)).collect();
+        let at_home = keys.1.map(|it| format!("{it}; agreement.pass_parameters = {all:?}"));
+        let keys = format!("{}; pass_parameters = {all:?}; {}", keys.0, at_home.unwrap_or_default());
         let function = if is_leaving { Export } else { Import };
         let message = format!("{head} {} 00", parameters.join(" "));
         let after = function.relayed(&mut function.rig(&keys.replace("'release'", "'withhold'")), &message);

@@ -40,12 +40,12 @@ fn secrets_told(text: &str) -> Vec<&'static str> {
     secrets_in(&[text.as_bytes(), &decimal, &dumped].concat())
 }
 
-fn secrets_sent(rig: &Rig) -> Vec<&'static str> {
+pub fn secrets_sent(rig: &Rig) -> Vec<&'static str> {
     let all = rig.sent.values().flatten();
     all.flat_map(|sent| secrets_in(&sent.whole)).collect()
 }
 
-fn check(rig: &Rig, is_entitled: bool) -> Result<(), TestCaseError> {
+pub fn check(rig: &Rig, is_entitled: bool) -> Result<(), TestCaseError> {
     if !is_entitled {
         prop_assert_eq!(secrets_sent(rig), [""; 0], "sent");
     }

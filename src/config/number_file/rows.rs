@@ -1,0 +1,139 @@
+//! From the bytes of a file to rows of cells.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+
+use csv::StringRecord;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::config::fault::Objection;
+
+/// Counted from 1.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line(pub u64);
+
+#[derive(Clone, Default)]
+pub struct Row {
+    pub line: Line,
+    cells: StringRecord,
+}
+
+impl Row {
+    /// Empty beyond the end of the row.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", trim)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(trim)
+    }
+
+    /// It is empty, a comment, or a rule drawn with dashes.
+    fn says_nothing(&self) -> bool {
+        let is_drawn = |cell: &str| cell.chars().all(|it| "-=_+ ".contains(it));
+        let first = self.cell(0);
+        let is_comment =
+            first.starts_with("//") || (first.starts_with('#') && !is_spreadsheet_error(first));
+        is_comment || self.cells().all(is_drawn)
+    }
+}
+
+/// Such as `#N/A`, `#REF!` or `#####`, where a number was. A lone `#` heads a column.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    !cell.contains(' ') && (cell.ends_with(['!', '?']) || cell == "#N/A" || cell.ends_with("####"))
+}
+
+fn trim(cell: &str) -> &str {
+    cell.trim_matches(|it: char| it.is_whitespace() || is_invisible(it))
+}
+
+/// What comes along when a number is copied from a page or an address book.
+pub fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+pub fn decode(bytes: &[u8]) -> Result<String, Objection> {
+    let guess = match bytes {
+        [1..=0xff, 0, ..] => UTF_16LE,
+        [0, 1..=0xff, ..] => UTF_16BE,
+        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() => UTF_8,
+        // Digits and separators are the same in every other code page.
+        _ => WINDOWS_1252,
+    };
+    let (text, ..) = guess.decode(bytes);
+    if text.contains('\0') {
+        return Err(Objection::new(
+            "is not text, or not in UTF-8, UTF-16 or a code page",
+            "save it as CSV",
+        ));
+    }
+    let text = text.trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+#[derive(Clone, Copy)]
+pub enum Separator {
+    Character(u8),
+    /// Two or more spaces, as between columns that are aligned.
+    Spaces,
+}
+
+/// The one that scores best on the first rows, with those rows.
+pub fn choose_separator<S: Ord>(
+    text: &str,
+    rows: usize,
+    score: impl Fn(&[Row]) -> S,
+) -> (Separator, Vec<Row>) {
+    let start: String = text.split_inclusive('\n').take(rows).collect();
+    let [comma, semicolon, tab, bar, colon, space] = b",;\t|: ".map(Separator::Character);
+    let samples = [comma, semicolon, tab, bar, Separator::Spaces, colon, space].map(|separator| {
+        let mut sample = Vec::new();
+        for_each(&start, separator, |row| sample.push(row.clone()));
+        (separator, sample)
+    });
+    let best = (samples.into_iter()).min_by_key(|(_, sample)| Reverse(score(sample)));
+    best.unwrap_or((comma, Vec::new()))
+}
+
+/// Every row that says something.
+pub fn for_each(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
+    let (text, delimiter) = match separator {
+        Separator::Character(delimiter) => (Cow::from(text), delimiter),
+        Separator::Spaces => (
+            text.lines().map(with_tabs).collect::<String>().into(),
+            b'\t',
+        ),
+    };
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true);
+    let mut reader = builder.from_reader(text.as_bytes());
+    let mut row = Row::default();
+    // Valid text in memory, with rows of any length, gives the reader nothing to fail on.
+    while let Ok(true) = reader.read_record(&mut row.cells) {
+        if let Some(start) = row.cells.position() {
+            // The reader counts the empty lines before a row as part of it.
+            let rest = usize::try_from(start.byte())
+                .ok()
+                .and_then(|at| text.get(at..));
+            let empty = rest
+                .unwrap_or_default()
+                .bytes()
+                .take_while(|it| *it == b'\n');
+            row.line = Line(start.line() + empty.count() as u64);
+        }
+        if !row.says_nothing() || row.cells.as_slice().contains('\n') {
+            visit(&row);
+        }
+    }
+}
+
+fn with_tabs(line: &str) -> String {
+    let cells: Vec<_> = line
+        .split("  ")
+        .filter(|it| !it.trim().is_empty())
+        .collect();
+    cells.join("\t") + "\n"
+}
