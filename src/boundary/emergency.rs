@@ -1,6 +1,6 @@
 //! Whether a call that crosses a boundary is an emergency call.
 
-use super::{Crossing, Direction};
+use super::Crossing;
 use crate::identity::{Boundary, Emergency};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
@@ -10,10 +10,13 @@ impl Crossing<'_> {
     /// inside the country, for abroad its digits may start anyone's number.
     pub(super) fn entitles_partner(&self, called: Number) -> bool {
         let is_inside = self.agreement.boundary == Boundary::National;
-        let is_emergency_number = |number| self.dialling.emergency_in(number) == Emergency::Yes;
-        self.direction == Direction::Export
-            && ((is_inside && self.at_home(called).is_some_and(is_emergency_number))
-                || self.has_emergency_prefix(called, |digits, prefix| digits.starts_with(prefix)))
+        let is_emergency_number = |number: Number| {
+            let may_go_on = number.nature == Nature::NATIONAL
+                && (self.dialling.ambiguous_emergency_numbers).contains(&number.digits);
+            self.dialling.emergency_in(number) == Emergency::Yes && !may_go_on
+        };
+        (is_inside && self.at_home(called).is_some_and(is_emergency_number))
+            || self.has_emergency_prefix(called, |digits, prefix| digits.starts_with(prefix))
     }
 
     /// Whether the call is an emergency call, or further digits could make it one.

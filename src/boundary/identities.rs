@@ -2,7 +2,7 @@
 
 use super::{Direction, Passage, Stop, other_numbers};
 use crate::identity::{self, Action, Arrival, Decision, Identity, Party, Rule, Rules, Sending};
-use crate::wire::isup::{Code, MessageType, Number, Role, uk};
+use crate::wire::isup::{Code, Diversion, MessageType, Number, Role, uk};
 use crate::wire::number::Presentation;
 
 impl Passage<'_> {
@@ -11,6 +11,15 @@ impl Passage<'_> {
         for party in Party::BOTH {
             let decision = &mut self.decisions[party];
             decision.arrived = Identity::read(parameters, party, variant, &mut decision.fired);
+        }
+        let connected = &mut self.decisions.connected;
+        if self.crossing.direction == Direction::Export && connected.arrived.has_digits() {
+            let diversion = Diversion::read(parameters);
+            let restricts = diversion.restricts_redirection || diversion.is_restricted_by_user();
+            if restricts && !connected.arrived.is_restricted() {
+                connected.arrived.restrict();
+                connected.fired.add(Rule::RestrictedByDiversion);
+            }
         }
         let action = self.screen_callers();
         if action == Action::Release {

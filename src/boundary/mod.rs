@@ -107,7 +107,7 @@ impl Crossing<'_> {
             false => message.encode(out),
         };
         let first_part = segments.take(&message, clock);
-        let mut is_emergency = segments.answers_for_emergency_call(&message);
+        let called_before = segments.follow_called(&message);
         if message.parameters().is_empty() && message.kind != MessageType::IAM {
             let outcome = encode(&message).map(|()| Outcome::Rewritten);
             return outcome.map_err(|Oversize| Stop::Oversize);
@@ -115,13 +115,16 @@ impl Crossing<'_> {
 
         let called = match message.kind {
             MessageType::IAM => Number::parse(message.first_variable()).ok(),
-            _ => first_part.as_ref().and_then(|first| first.called),
+            _ => called_before.or(first_part.as_ref().and_then(|first| first.called)),
         };
-        is_emergency |= called.is_some_and(|called| self.entitles_partner(called));
         let mut release = self.agreement.release;
-        if is_emergency {
-            release.calling.send = Sending::All;
-            segments.note_emergency_call(message.cic);
+        if let Some(called) = called.filter(|_| self.direction == Direction::Export) {
+            if self.entitles_partner(called) {
+                release.calling.send = Sending::All;
+            }
+            if message.kind == MessageType::IAM && self.may_be_emergency(called) {
+                segments.note_called(message.cic, called);
+            }
         }
         let mut passage = Passage {
             crossing: *self,

@@ -1,14 +1,14 @@
-//! What is remembered of a message until its second segment comes (Q.764 2.1.12), and of an
-//! emergency call until it ends.
+//! What is remembered of a message until its second segment comes (Q.764 2.1.12), and of what
+//! may be an emergency call until it ends.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Passage;
 use super::withheld::Withheld;
 use crate::clock::{Clock, Time};
 use crate::config::Timer;
 use crate::identity::{Decision, Parties};
-use crate::wire::isup::{Cic, Diversion, Message, MessageType, Number};
+use crate::wire::isup::{Cic, Diversion, Message, MessageType, Number, subsequent_number};
 
 pub(super) struct FirstPart {
     /// Each party's network number as it arrived, if its digits went on.
@@ -42,7 +42,8 @@ impl FirstPart {
 #[derive(Default)]
 pub struct Segments {
     first_parts: FxHashMap<Cic, FirstPart>,
-    emergency_calls: FxHashSet<Cic>,
+    /// The called number so far, where it is an emergency number or may become one.
+    called: FxHashMap<Cic, Number>,
 }
 
 impl Segments {
@@ -60,22 +61,28 @@ impl Segments {
         (message.kind == MessageType::SGM && clock.now() <= first.good_until).then_some(first)
     }
 
-    pub(super) fn note_emergency_call(&mut self, cic: Cic) {
-        self.emergency_calls.insert(cic);
+    pub(super) fn note_called(&mut self, cic: Cic, called: Number) {
+        self.called.insert(cic, called);
     }
 
-    /// Whether this message gives the caller of an emergency call to an exchange that asked.
-    pub(super) fn answers_for_emergency_call(&mut self, message: &Message<'_>) -> bool {
+    /// The number that was noted, if this message gives the caller to an exchange that asked.
+    pub(super) fn follow_called(&mut self, message: &Message<'_>) -> Option<Number> {
         use MessageType as M;
         match message.kind {
-            _ if self.emergency_calls.is_empty() => {}
-            M::INF | M::IRS => return self.emergency_calls.contains(&message.cic),
+            _ if self.called.is_empty() => {}
+            M::INF | M::IRS => return self.called.get(&message.cic).copied(),
+            M::SAM => {
+                let called = self.called.remove(&message.cic)?;
+                let more = subsequent_number::parse(message.first_variable()).ok()?;
+                let digits = called.digits.followed_by(&more)?;
+                self.note_called(message.cic, Number { digits, ..called });
+            }
             // The call is over, or these are of another, in the opposite direction.
             M::IAM | M::REL | M::RLC | M::RSC | M::ACM | M::CON | M::ANM | M::INR | M::IDR => {
-                self.emergency_calls.remove(&message.cic);
+                self.called.remove(&message.cic);
             }
             _ => {}
         }
-        false
+        None
     }
 }

@@ -91,13 +91,18 @@ impl Country {
     /// The general pattern is too loose to tell a prefix such as 00 from a number that starts with 0,
     /// so there the ranges in use decide.
     pub fn can_start(&self, digits: &[u8]) -> bool {
+        self.numbers.after(digits).is_some()
+            && (!digits.starts_with(b"0") || self.has_range_at(digits))
+    }
+
+    /// Whether numbers that are in use start with these digits.
+    pub fn has_range_at(&self, digits: &[u8]) -> bool {
         let assigned = || {
             let kinds = self.regions.iter().flat_map(kinds);
             Pattern::new(kinds.map(|kind| kind.national_number().as_str()))
         };
         let starts = |pattern: &Pattern| pattern.after(digits).is_some();
-        let is_in_use = || (self.assigned.get_or_init(assigned).as_ref()).is_none_or(starts);
-        starts(&self.numbers) && (!digits.starts_with(b"0") || is_in_use())
+        (self.assigned.get_or_init(assigned).as_ref()).is_none_or(starts)
     }
 
     pub fn likeness(&self, national: &str) -> Likeness {

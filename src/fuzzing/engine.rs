@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::call::{Blocks, ChannelSet};
 use crate::clock::Time;
 use crate::config::{self, LinkId};
-use crate::engine::{Actions, Engine, Event, Layout, Order};
+use crate::engine::{Actions, Clearing, Engine, Event, Layout, Order};
 use crate::sigtran::Output;
 use crate::wire::iua::{Address, Interface, Sapi, Tei};
 use crate::wire::m3ua::{Label, ProtocolData, Sls};
@@ -109,7 +109,9 @@ impl Driver {
                 self.engine
                     .block_link(link, blocked & 1 == 1, self.now, &mut self.actions);
             }
-            _ => self.engine.clear_calls(self.now, &mut self.actions),
+            _ => self
+                .engine
+                .clear_calls(Clearing::All, self.now, &mut self.actions),
         }
         self.check_output();
     }

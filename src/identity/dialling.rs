@@ -14,6 +14,8 @@ pub struct Dialling {
     /// Each with the presentation that it asks for, the longest first.
     pub clir_prefixes: Vec<(Prefix, Presentation)>,
     pub emergency_numbers: Vec<Prefix>,
+    /// Those of them that also start national numbers, as 911 starts Nuremberg's.
+    pub ambiguous_emergency_numbers: Vec<Digits>,
     /// International prefixes that also select a carrier, the longest first.
     pub carrier_prefixes: Vec<Prefix>,
 }
@@ -156,7 +158,18 @@ impl Dialled {
                 _ if digits.is_empty() || dialling.clir_prefixes.iter().any(may_be_longer) => break,
                 _ => {}
             }
-            match dialling.clir_prefix_of(&self.number) {
+            // 141 starts Glasgow's national numbers, but none of them is as short as 141999.
+            let before_emergency = || {
+                let found = dialling.clir_prefix_of(&Number::e164(Nature::UNKNOWN, *digits));
+                let is_emergency = |rest| {
+                    dialling.emergency(&Number::e164(Nature::UNKNOWN, rest), true) == Emergency::Yes
+                };
+                found.filter(|(_, rest)| self.is_complete && is_emergency(*rest))
+            };
+            match dialling
+                .clir_prefix_of(&self.number)
+                .or_else(before_emergency)
+            {
                 Some((presentation, rest)) => {
                     self.ask_for(presentation);
                     self.number.digits = rest;

@@ -51,12 +51,12 @@ pub enum Mismatch {
 }
 
 impl Route {
-    /// That of the trunks on the way. An agreement tried alone has that of the trunks which use it.
+    /// That of the trunks on the way. An agreement that is tried alone could meet that of any trunk.
     pub fn variant(self, config: &Config) -> Variant {
-        let is_on_the_way = |(id, trunk): &(TrunkId, &Trunk)| match self {
+        let is_on_the_way = |(id, _): &(TrunkId, &Trunk)| match self {
             Self::Relay(both) => both.contains(id),
             Self::Access(own, _) | Self::Unowned(own, _) => own == *id,
-            Self::Agreement(step) => trunk.agreement == Some(step.agreement),
+            Self::Agreement(_) => true,
         };
         let trunks = config.trunks.iter().filter(is_on_the_way);
         trunks.map(|(_, it)| it.variant).max().unwrap_or_default()

@@ -1,103 +1,12 @@
 //! Which columns of a file hold the numbers, and where its title and header end.
 
 use super::entry::{Doubt, Entry, Reader};
+use super::heading::Heading;
 use super::rows::{Line, Row};
 use crate::config::fault::Objection;
 
 /// Columns beyond these are never numbers.
 const MAX_COLUMNS: usize = 64;
-
-/// What a header says of its column. Of several words in it, the one that is first here counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Heading {
-    AreaCode,
-    /// It may hold numbers, but not those of the list.
-    Other,
-    Last,
-    Prefix,
-    First,
-    Number,
-}
-
-const HEADINGS: [(Heading, &[&str]); 6] = [
-    (
-        Heading::AreaCode,
-        &["vorwahl", "ortsnetzkennzahl", "onkz", "ndc", "std", "npa"],
-    ),
-    (
-        Heading::Other,
-        &[
-            "contact",
-            "kontakt",
-            "id",
-            "ref",
-            "reference",
-            "account",
-            "date",
-            "datum",
-            "fax",
-        ],
-    ),
-    (
-        Heading::Last,
-        &["to", "end", "last", "high", "bis", "ende", "fin"],
-    ),
-    (
-        Heading::Prefix,
-        &["prefix", "prefixes", "präfix", "préfixe", "gasse"],
-    ),
-    (
-        Heading::First,
-        &[
-            "from", "start", "first", "begin", "low", "von", "anfang", "début",
-        ],
-    ),
-    (
-        Heading::Number,
-        &[
-            "number",
-            "numbers",
-            "cli",
-            "clis",
-            "dno",
-            "phone",
-            "telephone",
-            "tel",
-            "msisdn",
-            "e164",
-            "tn",
-            "range",
-            "caller",
-            "rufnummer",
-            "rufnummern",
-            "nummer",
-            "telefon",
-            "numéro",
-            "numero",
-            "número",
-        ],
-    ),
-];
-
-impl Heading {
-    fn of(cell: &str) -> Option<Self> {
-        /// A cell with more is a title.
-        const MOST_WORDS: usize = 4;
-        let mut spaced = String::new();
-        for (character, before) in cell.chars().zip(std::iter::once(' ').chain(cell.chars())) {
-            spaced.extend((character.is_uppercase() && before.is_lowercase()).then_some(' '));
-            spaced.extend(character.to_lowercase().filter(|it| *it != '.'));
-        }
-        let spaced = spaced
-            .replace("caller id", "caller")
-            .replace("area code", "ndc");
-        let words = spaced.split(|it: char| !it.is_alphanumeric());
-        let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-        let fits = |(_, known): &&(Self, &[&str])| words.iter().any(|word| known.contains(word));
-        let found = HEADINGS.iter().find(fits).map(|(heading, _)| *heading);
-        found.filter(|_| words.len() <= MOST_WORDS)
-    }
-}
 
 pub struct Layout {
     numbers: usize,
@@ -157,96 +66,88 @@ impl Layout {
         };
         let columns: Vec<_> = (0..MAX_COLUMNS).filter(holds_numbers).collect();
         let is_data = |row: &Row| columns.iter().any(|it| looks_like_number(row.cell(*it)));
-        let is_header =
-            |row: &Row| !is_data(row) && row.cells().any(|it| Heading::of(it).is_some());
-        let is_above_data = |pair: &&[Row; 2]| is_header(&pair[0]) && !is_header(&pair[1]);
-        let has_heading = |pair: &&[Row; 2]| {
-            let is_headed = |column: &usize| !pair[0].cell(*column).is_empty();
-            columns.iter().all(is_headed) && (is_data(&pair[1]) || pair[0].cells().count() > 1)
-        };
-        let pairs = sample
-            .windows(2)
-            .filter_map(|pair| <&[Row; 2]>::try_from(pair).ok());
-        // A title may give a telephone number or two, but more than that is the list.
-        let third = sample
-            .iter()
-            .filter(|row| is_data(row))
-            .nth(2)
-            .map(|row| row.line);
-        let header = (pairs.take_while(|pair| third.is_none_or(|it| pair[0].line < it)))
-            .filter(is_above_data)
-            .find(has_heading)
-            .map(|pair| &pair[0]);
+        let header = header(sample, &columns, is_data);
         let start = match header {
             Some(header) => Line(header.line.0 + 1),
             None => {
-                sample
-                    .iter()
-                    .find(|row| is_data(row))
+                (sample.iter().find(|row| is_data(row)))
                     .ok_or_else(no_numbers)?
                     .line
             }
         };
 
-        let headed = |wanted: Heading| {
-            let cells = header
-                .into_iter()
-                .flat_map(Row::cells)
-                .take(MAX_COLUMNS)
-                .enumerate();
-            cells
-                .filter(move |(_, cell)| Heading::of(cell) == Some(wanted))
-                .map(|(column, _)| column)
-        };
         let data: Vec<_> = sample.iter().filter(|row| row.line >= start).collect();
+        let heading = |column: usize| Heading::of(header?.cell(column));
+        let headed = |wanted| (0..MAX_COLUMNS).filter(move |it| heading(*it) == Some(wanted));
         let is_in_list = |column: &usize| {
-            let is_other = headed(Heading::Other).any(|it| it == *column);
-            !is_other && data.iter().any(|row| looks_like_number(row.cell(*column)))
+            heading(*column) != Some(Heading::Other)
+                && data.iter().any(|row| looks_like_number(row.cell(*column)))
         };
         let own: Vec<_> = columns.iter().copied().filter(is_in_list).collect();
-        let last = headed(Heading::Last).find(|it| {
-            data.iter()
-                .all(|row| is_blank_or_legible(row.cell(*it), reader))
-        });
-        let named = [Heading::First, Heading::Number, Heading::Prefix]
-            .into_iter()
-            .flat_map(headed);
-        let named: Vec<_> = named.filter(|column| own.contains(column)).collect();
+        let end_of = |first: usize| {
+            let named = headed(Heading::Last)
+                .find(|last| *last > first && heading(first) == Some(Heading::First));
+            let is_end = |last: &usize| *last > first && are_ranges(&data, first, *last, reader);
+            named.or(own.iter().copied().find(is_end))
+        };
+        let ends: Vec<_> = own.iter().filter_map(|first| end_of(*first)).collect();
         let is_main = |column: &usize| scores[*column].sound * 2 > best.sound;
-        let main: Vec<_> = own
+        let ranks: [&dyn Fn(&usize) -> bool; 4] = [
+            &|it| matches!(heading(*it), Some(Heading::First | Heading::Number)),
+            &|it| heading(*it) == Some(Heading::Prefix),
+            &is_main,
+            &|_| true,
+        ];
+        let firsts = own.iter().copied().filter(|it| !ends.contains(it));
+        let mut ranked = ranks
             .iter()
-            .copied()
-            .filter(|it| is_main(it) && Some(*it) != last)
-            .collect();
-        let prefixes = headed(Heading::Prefix).next();
-        let named: Vec<_> = (named.iter().copied())
-            .filter(|it| named.len() == 1 || Some(*it) != prefixes)
-            .collect();
-        let (numbers, last) = match (&named[..], &main[..], &own[..]) {
-            ([column], ..) => (*column, last),
-            ([], _, [first, last]) if are_ranges(&data, *first, *last, reader) => {
-                (*first, Some(*last))
-            }
-            ([], [column], _) | ([], _, [column]) => (*column, last),
-            ([], [], []) if columns.len() == 1 => (columns[0], last),
+            .map(|is_it| firsts.clone().filter(is_it).collect::<Vec<_>>());
+        let numbers = match ranked
+            .find(|it| !it.is_empty())
+            .as_deref()
+            .unwrap_or(&columns)
+        {
+            [] => return Err(no_numbers()),
+            [column] => *column,
             _ => {
                 return Err(Objection::new(
                     "has numbers in several columns",
-                    "head the one that is meant with \"number\" and no other, or the two ends of ranges with \"from\" and \"to\"",
+                    "head the one that is meant, and no other, with \"Number\"",
                 ));
             }
         };
-        let lacks_area_code = |row: &&Row| !row.cell(numbers).starts_with(['0', '+', '(']);
-        if headed(Heading::AreaCode).any(|it| it < numbers) && data.iter().all(lacks_area_code) {
+
+        let has_digits = |column: usize| {
+            data.iter().any(|row| {
+                row.cell(column)
+                    .trim_start_matches('+')
+                    .parse::<u32>()
+                    .is_ok()
+            })
+        };
+        let lacks_code = |row: &&Row| !row.cell(numbers).starts_with(['0', '+', '(']);
+        if headed(Heading::Code).any(|it| it < numbers && has_digits(it))
+            && data.iter().all(lacks_code)
+        {
             return Err(Objection::new(
-                "has the area codes in a column of their own",
+                "has the country or area codes in a column of their own",
                 "put each whole number in one cell",
+            ));
+        }
+        let last = end_of(numbers);
+        if heading(numbers) == Some(Heading::First)
+            && last.is_none()
+            && headed(Heading::Count).any(has_digits)
+        {
+            return Err(Objection::new(
+                "gives its ranges as a first number and a count",
+                "give the last number of each, in a column headed \"To\"",
             ));
         }
         Ok(Self {
             numbers,
-            last: last.filter(|last| *last > numbers),
-            prefixes,
+            last,
+            prefixes: headed(Heading::Prefix).next(),
             header: header.cloned(),
             start,
         })
@@ -321,16 +222,38 @@ fn looks_like_number(cell: &str) -> bool {
     !is_date && digits > 2 * letters && digits > 1
 }
 
-fn is_blank_or_legible(cell: &str, reader: &Reader<'_>) -> bool {
-    cell.is_empty() || reader.cell(cell, false).is_ok() || looks_like_number(cell)
+/// The last row with a heading above the list. A title may give a telephone number or two, but more
+/// than that is the list.
+fn header<'a>(
+    sample: &'a [Row],
+    columns: &[usize],
+    is_data: impl Fn(&Row) -> bool,
+) -> Option<&'a Row> {
+    let third = sample.iter().filter(|row| is_data(row)).nth(2);
+    let top = sample
+        .iter()
+        .take_while(|row| third.is_none_or(|it| row.line < it.line));
+    let is_header = |row: &&Row| {
+        row.cells().any(|it| Heading::of(it).is_some())
+            && columns.iter().all(|it| !row.cell(*it).is_empty())
+    };
+    let titles = top.skip_while(|row| is_data(row) || !is_header(row));
+    titles
+        .take_while(|row| !is_data(row))
+        .filter(is_header)
+        .last()
 }
 
-/// Two columns without a header are the ends of ranges if, in every row, they are close and in order.
+/// Two columns are the ends of ranges if, in every row, they are whole, close and in order.
 fn are_ranges(data: &[&Row], first: usize, last: usize, reader: &Reader<'_>) -> bool {
     const WIDEST: u64 = 1_000_000;
     let is_range = |row: &&Row| {
-        let range = reader.two_cells(row.cell(first), row.cell(last), false);
-        row.cell(last).is_empty() || range.is_ok_and(|(entry, _)| entry.range.count() <= WIDEST)
+        let (first, last) = (row.cell(first), row.cell(last));
+        let is_close = reader
+            .two_cells(first, last, false)
+            .is_ok_and(|(it, _)| it.range.count() <= WIDEST);
+        last.is_empty()
+            || (is_close && is_sound(last, reader) && last.len().abs_diff(first.len()) < 2)
     };
-    last == first + 1 && data.iter().all(is_range)
+    data.iter().all(is_range)
 }

@@ -3,6 +3,7 @@
 //! A row is never dropped in silence, and no objection repeats a digit.
 
 mod entry;
+mod heading;
 mod layout;
 mod rows;
 

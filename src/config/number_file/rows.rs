@@ -32,8 +32,8 @@ impl Row {
     fn says_nothing(&self) -> bool {
         let is_drawn = |cell: &str| cell.chars().all(|it| "-=_+ ".contains(it));
         let first = self.cell(0);
-        let is_comment =
-            first.starts_with("//") || (first.starts_with('#') && !is_spreadsheet_error(first));
+        let is_comment = first.starts_with("//")
+            || (first.starts_with('#') && !is_spreadsheet_error(first) && !is_serial(first));
         is_comment || self.cells().all(is_drawn)
     }
 }
@@ -41,6 +41,11 @@ impl Row {
 /// Such as `#N/A`, `#REF!` or `#####`, where a number was. A lone `#` heads a column.
 fn is_spreadsheet_error(cell: &str) -> bool {
     !cell.contains(' ') && (cell.ends_with(['!', '?']) || cell == "#N/A" || cell.ends_with("####"))
+}
+
+/// Such as `#12`, in a column that counts the rows.
+fn is_serial(cell: &str) -> bool {
+    (2..=7).contains(&cell.len()) && cell.bytes().skip(1).all(|it| it.is_ascii_digit())
 }
 
 fn trim(cell: &str) -> &str {
@@ -74,7 +79,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Objection> {
 #[derive(Clone, Copy)]
 pub enum Separator {
     Character(u8),
-    /// Two or more spaces, as between columns that are aligned.
+    /// Two or more spaces, or one between a number and a word.
     Spaces,
 }
 
@@ -85,8 +90,8 @@ pub fn choose_separator<S: Ord>(
     score: impl Fn(&[Row]) -> S,
 ) -> (Separator, Vec<Row>) {
     let start: String = text.split_inclusive('\n').take(rows).collect();
-    let [comma, semicolon, tab, bar, colon, space] = b",;\t|: ".map(Separator::Character);
-    let samples = [comma, semicolon, tab, bar, Separator::Spaces, colon, space].map(|separator| {
+    let [comma, semicolon, tab, bar, colon] = b",;\t|:".map(Separator::Character);
+    let samples = [comma, semicolon, tab, bar, Separator::Spaces, colon].map(|separator| {
         let mut sample = Vec::new();
         for_each(&start, separator, |row| sample.push(row.clone()));
         (separator, sample)
@@ -131,9 +136,24 @@ pub fn for_each(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
 }
 
 fn with_tabs(line: &str) -> String {
-    let cells: Vec<_> = line
-        .split("  ")
-        .filter(|it| !it.trim().is_empty())
-        .collect();
-    cells.join("\t") + "\n"
+    let is_word = |part: &str| {
+        let in_numbers =
+            ["to", "bis", "à", "t/m"].contains(&part) || part.chars().all(|it| "xX".contains(it));
+        part.starts_with(char::is_alphabetic) && !in_numbers
+    };
+    let (mut tabbed, mut last, mut is_apart) = (String::new(), None, false);
+    for part in line.trim().split(' ') {
+        if part.is_empty() {
+            is_apart = true;
+            continue;
+        }
+        let is_new_cell = |was_word| std::mem::take(&mut is_apart) || was_word != is_word(part);
+        tabbed.extend(
+            last.map(is_new_cell)
+                .map(|is_new| if is_new { '\t' } else { ' ' }),
+        );
+        tabbed += part;
+        last = Some(is_word(part));
+    }
+    tabbed + "\n"
 }

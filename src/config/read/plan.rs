@@ -131,7 +131,13 @@ pub fn dialling(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Dialling
     });
     let mut carrier_prefixes: Vec<Prefix> = plan.carrier_prefixes.iter().map(prefix).collect();
     carrier_prefixes.sort_by_key(|prefix| Reverse(prefix.digits.len()));
+    let starts_numbers = |it: &Digits| {
+        plan.country
+            .as_ref()
+            .is_some_and(|home| home.has_range_at(it))
+    };
     Ok(Dialling {
+        ambiguous_emergency_numbers: emergency.iter().copied().filter(starts_numbers).collect(),
         clir_prefixes,
         emergency_numbers: emergency.iter().map(prefix).collect(),
         carrier_prefixes,

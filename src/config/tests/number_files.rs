@@ -244,3 +244,34 @@ fn it_holds_a_million_entries() {
     let has = |number: &str| list.contains(&number.parse().unwrap());
     assert!(has("442070000000") && has("442076999993") && !has("442076999994"));
 }
+
+#[test]
+fn other_columns_and_titles_are_not_taken_for_part_of_the_list() {
+    for file in [
+        "Number,Last updated\n02079460123,2024\n01134960456,2024-01-05 10:00:00",
+        "CLI,Valid from,Valid to\n02079460123,20240105,20250105\n01134960456,,46022",
+        "DNO list,\nJanuary 2026,\nCLI,Holder\n02079460123,Bank\n01134960456,Office",
+        "Ref,Number\n#1,02079460123\n#2,01134960456",
+        "020 7946 0123 Tax helpline\n0113 4960456 Bank",
+    ] {
+        assert_lists(44, file, TWO);
+    }
+    for header in ["From,Until", "Number,Through", "A,B"] {
+        assert_lists(
+            44,
+            format!("{header}\n02079460100,02079460199"),
+            "442079460150",
+        );
+    }
+    assert_lists(44, "Valid to,From,To\n,02079460100,199", "442079460150");
+    for (file, expected) in [
+        ("Code,Number\n0113,4960123", "in a column of their own"),
+        (
+            "Country code,Number\n1,2025550100",
+            "in a column of their own",
+        ),
+        ("Start,Count\n02079460100,100", "a first number and a count"),
+    ] {
+        assert_one(&load(44, file).map(|_| file).unwrap_err(), expected);
+    }
+}

@@ -39,6 +39,15 @@ fn a_redirection_number_leaves_only_where_the_caller_may_be_told_it() {
 }
 
 #[test]
+fn so_does_a_connected_number_beside_the_parameters_of_a_diversion() {
+    for diversion in ["36 01 19", "40 01 01"] {
+        Export.check_messages(&format!(
+            "- | 09 01 21 04 04 13 21 43 {diversion} 00 | 09 01 21 02 00 0b {diversion} 00 | restricted_by_diversion withheld_restricted"
+        ));
+    }
+}
+
+#[test]
 fn the_answer_to_a_diverted_call_says_that_the_user_has_colr() {
     let restricted = "21 07 03 17 02 97 64 00 00 40 01 01";
     for (keys, iam, connect, expected) in [

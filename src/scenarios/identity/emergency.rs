@@ -86,3 +86,41 @@ fn the_same_holds_for_a_user_who_withholds_and_dials_it() {
         octets("0a 07 03 15 02 97 64 10 32")
     );
 }
+
+#[test]
+fn an_emergency_number_in_overlap_earns_the_inf_and_a_longer_one_does_not() {
+    let (inf, withheld) = (
+        "04 03 00 01 0a 07 03 17 02 97 64 10 32 00",
+        "04 03 00 01 0a 02 00 07 00",
+    );
+    let first = iam(2, "9", "3d 01 0f");
+    Export.check_messages(&format!(
+        "
+        {NATIONAL} | {first}, 02 02 00 02 00 99, {inf} | {first}, 02 02 00 02 00 99, {inf} | emergency_sent
+        {NATIONAL} | {first}, 02 02 00 03 80 99 01, {inf} | {first}, 02 02 00 03 80 99 01, {withheld} | withheld_restricted
+        "
+    ));
+}
+
+#[test]
+fn the_start_of_a_number_in_nuremberg_earns_nothing() {
+    for (nature, called, is_earned) in [(3, "911", false), (2, "911", true), (3, "112", true)] {
+        let mut rig = relay("network.country_code = '49'; boundary = 'national'");
+        Export.relayed(&mut rig, &iam(nature, called, CALLER));
+        assert_eq!(
+            fired(&mut rig).contains("emergency_sent"),
+            is_earned,
+            "{called}"
+        );
+    }
+}
+
+#[test]
+fn an_emergency_number_is_known_behind_a_prefix_that_starts_national_numbers() {
+    let mut rig = access("network.withhold_prefixes = ['141']");
+    rig.dss1(
+        "acme",
+        r#"08 02 00 01 05 04 03 80 90 a3 70 07 a1 "141999" a1"#,
+    );
+    rig.expect_isup("core", "02 00 01 00 20 01 0a 00 02 06 04 03 90 99 f9 ..");
+}
