@@ -11,7 +11,7 @@ const RELAY_ANSWERED: &str =
     r#"lineid_isup_messages_total{direction="sent",trunk="home",type="ANM"}"#;
 
 /// Writes the ports that the system chose into the file, for the load and for the next start.
-fn start(config: &str) -> Daemon {
+pub fn start(config: &str) -> Daemon {
     let daemon = Daemon::start(config);
     let pinned = config.lines().map(|line| match line.strip_prefix("link.") {
         Some(rest) => {

@@ -11,6 +11,7 @@ mod overload;
 mod peer;
 mod process;
 mod records;
+mod released;
 mod reload;
 mod stop;
 mod trace;

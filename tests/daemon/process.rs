@@ -14,6 +14,11 @@ use crate::{PATIENCE, assert_says, eventually};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_lineid");
 
+/// Ours, or that of a release whose interface is being recorded.
+pub fn binary() -> PathBuf {
+    std::env::var_os("RECORD_RELEASE").map_or(BINARY.into(), PathBuf::from)
+}
+
 pub struct Daemon {
     directory: TempDir,
     process: Option<Child>,
@@ -68,7 +73,7 @@ impl Daemon {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(BINARY);
+        let mut command = Command::new(binary());
         command.current_dir(self.directory.path());
         command.env_remove("NOTIFY_SOCKET");
         command.args(arguments.split_whitespace());
