@@ -30,7 +30,7 @@ fn names(cell: &str) -> impl Iterator<Item = &str> {
 }
 
 fn source_of(module: &str) -> Option<String> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/scenarios/identity");
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/testkit/scenarios/identity");
     let files = [
         format!("{module}.rs"),
         format!("{module}/mod.rs"),

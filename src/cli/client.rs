@@ -34,11 +34,11 @@ impl Address {
             Ok(Connection(BufReader::new(stream)))
         };
         connect().map_err(|error: io::Error| {
-            let cure = match error.kind() {
+            let hint = match error.kind() {
                 io::ErrorKind::PermissionDenied => "it is for the daemon's user and group",
                 _ => "is `lineid run` running with this socket?",
             };
-            Failure::Runtime(format!("cannot reach {}: {error}; {cure}", path.display()))
+            Failure::Runtime(format!("cannot reach {}: {error}; {hint}", path.display()))
         })
     }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::Failure;
 use super::client::{Address, unexpected_reply};
 use super::print::listed;
+use crate::daemon::observe::status::{Access, Link, Relay, Status, Trunk};
 use crate::daemon::protocol::{Reply, Request};
-use crate::daemon::status::{Access, Link, Relay, Status, Trunk};
 
 /// Show the links, trunks, relays and accesses of a running gateway
 #[derive(clap::Args)]

@@ -12,7 +12,8 @@ pub struct Fault {
     /// Empty where the fault lies with the file as a whole.
     pub key: String,
     pub problem: String,
-    pub cure: String,
+    #[serde(rename = "cure")]
+    pub hint: String,
 }
 
 impl fmt::Display for Fault {
@@ -21,7 +22,7 @@ impl fmt::Display for Fault {
         if !self.key.is_empty() {
             write!(f, "{}: ", self.key)?;
         }
-        write!(f, "{}; {}", self.problem, self.cure)
+        write!(f, "{}; {}", self.problem, self.hint)
     }
 }
 
@@ -52,14 +53,14 @@ impl std::error::Error for Faults {}
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Objection {
     pub problem: String,
-    pub cure: String,
+    pub hint: String,
 }
 
 impl Objection {
-    pub fn new(problem: impl Into<String>, cure: impl Into<String>) -> Self {
+    pub fn new(problem: impl Into<String>, hint: impl Into<String>) -> Self {
         Self {
             problem: problem.into(),
-            cure: cure.into(),
+            hint: hint.into(),
         }
     }
 
@@ -68,7 +69,7 @@ impl Objection {
             file: file.to_owned(),
             key: key.to_owned(),
             problem: self.problem,
-            cure: self.cure,
+            hint: self.hint,
         }
     }
 }

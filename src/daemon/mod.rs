@@ -1,30 +1,14 @@
 //! The running process. One thread owns the engine and the sockets of the links, and does nothing
 //! that can block; everything else runs on others, and reaches it through a [`Handle`].
 
-mod blocking;
-mod condition;
 mod connections;
 mod control;
-mod driver;
-mod handle;
+pub mod driver;
 mod http;
-mod links;
-mod log;
-mod metrics;
-mod narrate;
-mod orders;
+pub mod observe;
 mod process;
-mod records;
-mod reload;
-mod sockets;
-mod state_file;
-pub mod status;
-mod stop;
-mod survey;
+mod state;
 mod systemd;
-mod trace;
-#[cfg(test)]
-pub mod witness;
 
 use std::io;
 use std::net::SocketAddr;
@@ -34,16 +18,15 @@ use std::sync::Arc;
 use tokio::sync::{Mutex, watch};
 
 pub use control::protocol;
-pub use driver::Driver;
-pub use handle::{Handle, Running};
+use driver::Handle;
 pub use process::run;
 
 use crate::config::{Faults, Name};
-use crate::engine::Layout;
+use crate::switch::IndexedConfig;
 use crate::transport::OpenError;
-use blocking::Blocking;
-use condition::Condition;
-use state_file::StateFile;
+use observe::health::Health;
+use state::blocking::Blocking;
+use state::file::StateFile;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -74,18 +57,18 @@ pub enum Error {
 struct Daemon {
     handle: Handle,
     config_path: PathBuf,
-    fixed: reload::Fixed,
+    fixed: control::reload::Fixed,
     /// Held for the whole of an order or a reload, so that they happen one at a time.
     settings: Mutex<Settings>,
-    condition: watch::Sender<Condition>,
+    health: watch::Sender<Health>,
     state_file: Option<Arc<std::sync::Mutex<StateFile>>>,
-    records: records::Records,
-    log: log::Log,
+    records: observe::records::Records,
+    log: observe::log::Log,
     systemd: systemd::Manager,
 }
 
 struct Settings {
-    layout: Arc<Layout>,
+    indexed: Arc<IndexedConfig>,
     blocking: Arc<Blocking>,
 }
 
@@ -102,4 +85,14 @@ fn beside(path: &Path, extension: &str) -> PathBuf {
     let mut path = path.as_os_str().to_owned();
     path.push(format!(".{extension}"));
     path.into()
+}
+
+impl Daemon {
+    pub fn health(&self) -> Health {
+        Health {
+            records: self.records.progress(),
+            lost_log_lines: self.log.lost_lines(),
+            ..self.health.borrow().clone()
+        }
+    }
 }

@@ -9,16 +9,17 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::{Mutex, watch};
 use tokio::time::{sleep, timeout};
 
-use super::blocking::Blocking;
-use super::condition::Condition;
-use super::log::{self, Log};
-use super::records::Records;
-use super::reload::Fixed;
-use super::state_file::StateFile;
+use super::control::reload::Fixed;
+use super::driver::{Handle, Running};
+use super::observe::health::Health;
+use super::observe::log::{self, Log};
+use super::observe::records::Records;
+use super::state::blocking::Blocking;
+use super::state::file::StateFile;
 use super::systemd::Manager;
-use super::{Daemon, Error, Handle, Running, Settings, control, http};
+use super::{Daemon, Error, Settings, control, http};
 use crate::config::{self, Config};
-use crate::engine::Layout;
+use crate::switch::IndexedConfig;
 
 /// For each of the clients, the records and the log to finish once the engine has.
 const LAST_WORDS: Duration = Duration::from_secs(2);
@@ -99,20 +100,20 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
     let read = read
         .transpose()
         .inspect_err(|error| tracing::error!("{error}"));
-    let condition = Condition::new(read.is_ok());
+    let health = Health::new(read.is_ok());
     let blocking: Arc<Blocking> = Arc::new(read.ok().flatten().unwrap_or_default());
     blocking.announce(&config);
 
     let records = Records::start()?;
     let recorder = records.switch_to(Records::open(&config).await?).await;
-    let layout = Arc::new(Layout::new(config));
-    let running = Running::resume(Arc::clone(&layout), Arc::clone(&blocking), recorder)?;
+    let indexed = Arc::new(IndexedConfig::new(config));
+    let running = Running::resume(Arc::clone(&indexed), Arc::clone(&blocking), recorder)?;
     let daemon = Daemon {
         handle: running.handle(),
         config_path: path.to_owned(),
-        fixed: Fixed::of(&layout.config),
-        settings: Mutex::new(Settings { layout, blocking }),
-        condition: watch::Sender::new(condition),
+        fixed: Fixed::of(&indexed.config),
+        settings: Mutex::new(Settings { indexed, blocking }),
+        health: watch::Sender::new(health),
         state_file: state_file.map(|file| Arc::new(file.into())),
         records,
         log,

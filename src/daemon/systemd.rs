@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::Handle;
+use super::driver::Handle;
 
 /// Does nothing unless a service manager has asked to be notified.
 pub struct Manager {
@@ -99,8 +99,8 @@ mod tests {
 
     use super::*;
     use crate::config;
-    use crate::daemon::Running;
-    use crate::engine::Layout;
+    use crate::daemon::driver::Running;
+    use crate::switch::IndexedConfig;
 
     #[tokio::test]
     async fn the_watchdog_starves_while_the_engine_hangs() {
@@ -115,7 +115,7 @@ mod tests {
             is_stopping: AtomicBool::new(false),
         };
         let loaded = config::from_text("network.country_code = 44", None).unwrap();
-        let running = Running::start(Arc::new(Layout::new(loaded.config))).unwrap();
+        let running = Running::start(Arc::new(IndexedConfig::new(loaded.config))).unwrap();
         let handle = running.handle();
 
         let (release, released) = mpsc::channel::<()>();

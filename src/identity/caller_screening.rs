@@ -1,40 +1,9 @@
 //! The screening of arriving calls: a class of calling number, and what is done with such a call.
 
-use std::sync::Arc;
-
-use super::{Agreement, NumberLengths, NumberList, NumberSet, Numbering, Rule, Rules};
+use super::{Action, CallerClass, CallerScreening};
+use super::{Agreement, Numbering, Rule, Rules};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
-
-/// In rising order of severity.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Action {
-    #[default]
-    Accept,
-    Restrict,
-    Withhold,
-    Release,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CallerScreening {
-    pub class: CallerClass,
-    pub action: Action,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum CallerClass {
-    /// A number of our own country, on a call from abroad. The exemptions are national prefixes.
-    Home {
-        exempt_calling: Vec<Digits>,
-        exempt_called: Vec<Digits>,
-    },
-    /// Of a length that its country's plan does not have.
-    Invalid(&'static NumberLengths),
-    DoNotOriginate(Arc<NumberList>),
-    /// Any number but these.
-    NotPermitted(NumberSet),
-}
 
 /// What screening needs to know of the call, besides its calling numbers.
 #[derive(Clone, Copy)]

@@ -78,7 +78,7 @@ pub fn deliver(
     let (delivery, rule) = match (identity.is_restricted(), vouched, additional) {
         (true, ..) => (mark(restricted_mark(identity, network)), Rule::Hidden),
         (false, None, _) => (
-            mark(Number::mark(Presentation::NotAvailable)),
+            mark(Number::presentation_only(Presentation::NotAvailable)),
             Rule::NotAvailable,
         ),
         (false, Some(_), Some(given)) if given.screening != Screening::Failed => {
@@ -164,7 +164,7 @@ fn restricted_mark(identity: &Identity, network: &Network) -> Number {
             digits: Digits::EMPTY,
             ..in_known_plan(received)
         },
-        _ => Number::mark(Presentation::Restricted),
+        _ => Number::presentation_only(Presentation::Restricted),
     }
 }
 

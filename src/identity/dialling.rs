@@ -3,7 +3,7 @@
 //! The order is per-call CLIR prefixes, emergency numbers, the international prefix, the national
 //! prefix and the area code. It is the same en bloc and in overlap, and for the keypad.
 
-use super::{Network, Prefix};
+use super::{Numbering, Prefix};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 use crate::wire::number::Presentation;
@@ -187,8 +187,13 @@ impl Dialled {
     }
 
     /// The called party number for the exchange. `None` until the digits show what it is.
-    pub fn called(&self, network: &Network, area_code: Option<&Digits>) -> Option<Number> {
-        let (dialling, numbering, number) = (&network.dialling, &network.numbering, self.number);
+    pub fn called(
+        &self,
+        dialling: &Dialling,
+        numbering: &Numbering,
+        area_code: Option<&Digits>,
+    ) -> Option<Number> {
+        let number = self.number;
         match self.emergency(dialling) {
             Emergency::Undecided => return None,
             // No exchange would look for an emergency number abroad.

@@ -91,7 +91,7 @@ fn withheld(identity: &Identity, release: Release, boundary: Boundary) -> Identi
         WithheldAs::Restricted => true_mark,
         WithheldAs::NotAvailable => Presentation::NotAvailable,
     };
-    Identity::only(Number::mark(presentation))
+    Identity::only(Number::presentation_only(presentation))
 }
 
 /// The number as the partner must get it: only a full international number crosses an

@@ -29,7 +29,9 @@ pub fn import(
         let is_unfit = |number: Number| lacks_country(number, agreement, numbering);
         if arrived.network.is_some_and(is_unfit) {
             fired.add(Rule::WithheldNoCountry);
-            return Identity::only(Number::mark(arrived.presentation_when_withheld()));
+            return Identity::only(Number::presentation_only(
+                arrived.presentation_when_withheld(),
+            ));
         }
         if arrived.additional.is_some_and(is_unfit) {
             fired.add(Rule::WithheldNoCountry);

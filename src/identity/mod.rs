@@ -8,7 +8,7 @@
 //! rules which fired to a [`Rules`] set.
 
 mod caller_screening;
-mod carriage;
+mod coding;
 mod deliver;
 mod dialling;
 mod export;
@@ -27,7 +27,7 @@ use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
 
-pub use caller_screening::{Action, Arrival, CallerClass, CallerScreening, screen_callers};
+pub use caller_screening::{Arrival, screen_callers};
 pub use deliver::{deliver, with_uk_presentation};
 pub use dialling::{Dialled, Dialling, Emergency};
 pub use export::{export, export_called, export_other};
@@ -37,8 +37,9 @@ pub use number_ranges::{NumberBlock, NumberRange};
 pub use number_set::NumberSet;
 pub use numbering::Numbering;
 pub use policy::{
-    Agreement, Boundary, FailedScreening, Network, NumberOrder, Release, RestrictedCoding,
-    Restriction, Sending, Service, Subscription, Unmarked, WithheldAs,
+    Action, Agreement, Boundary, CallerClass, CallerScreening, FailedScreening, Network,
+    NumberOrder, Release, RestrictedCoding, Restriction, Sending, Service, Subscription, Unmarked,
+    WithheldAs,
 };
 pub use prefix::{DigitSet, Prefix};
 pub use rule::{Rule, Rules};
@@ -114,7 +115,7 @@ pub struct Identity {
 
 impl Identity {
     pub fn not_available() -> Self {
-        Self::only(Number::mark(Presentation::NotAvailable))
+        Self::only(Number::presentation_only(Presentation::NotAvailable))
     }
 
     fn only(network: Number) -> Self {
@@ -161,9 +162,9 @@ impl Identity {
     pub fn restrict(&mut self) {
         let network = self
             .network
-            .get_or_insert(Number::mark(Presentation::Restricted));
+            .get_or_insert(Number::presentation_only(Presentation::Restricted));
         if network.presentation == Presentation::NotAvailable {
-            *network = Number::mark(Presentation::Restricted);
+            *network = Number::presentation_only(Presentation::Restricted);
         } else if !network.presentation.restricts() {
             network.presentation = Presentation::Restricted;
         }

@@ -148,7 +148,7 @@ mod tests {
     use crate::identity::NumberRange;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::testkit::seeded(300))]
 
         #[test]
         fn answers_agree_with_a_plain_list(

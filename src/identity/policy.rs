@@ -1,6 +1,8 @@
 //! The choices that the standards leave to the network, to an agreement and to a subscriber.
 
-use super::{CallerScreening, Dialling, NumberSet, Numbering, Parties};
+use std::sync::Arc;
+
+use super::{Dialling, NumberLengths, NumberList, NumberSet, Numbering, Parties};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Code, Nature, Number};
 
@@ -141,4 +143,34 @@ pub enum Unmarked {
     NetworkProvided,
     Restricted,
     NotAvailable,
+}
+
+/// In rising order of severity.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Action {
+    #[default]
+    Accept,
+    Restrict,
+    Withhold,
+    Release,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CallerScreening {
+    pub class: CallerClass,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CallerClass {
+    /// A number of our own country, on a call from abroad. The exemptions are national prefixes.
+    Home {
+        exempt_calling: Vec<Digits>,
+        exempt_called: Vec<Digits>,
+    },
+    /// Of a length that its country's plan does not have.
+    Invalid(&'static NumberLengths),
+    DoNotOriginate(Arc<NumberList>),
+    /// Any number but these.
+    NotPermitted(NumberSet),
 }

@@ -4,9 +4,8 @@ use std::io;
 use std::net::IpAddr;
 
 use super::Reason;
+use super::error::MAX_ASSOCIATIONS;
 use crate::config::endpoint::Allow;
-
-pub const MAX_ASSOCIATIONS: usize = 64;
 
 pub struct Admission {
     allow: Allow,

@@ -13,19 +13,19 @@ const LONGEST_TIMER: Duration = Duration::from_secs(3600);
 pub fn honours(stack: Stack, endpoint: &Endpoint) -> Result<(), OpenError> {
     match &endpoint.mode {
         Mode::Connect { remote, local } => {
-            homes(stack, remote)?;
+            addresses(stack, remote)?;
             if !local.is_empty() {
-                homes(stack, local)?;
+                addresses(stack, local)?;
                 common_family(local, remote)?;
             }
         }
-        Mode::Listen { local, .. } => homes(stack, local)?,
+        Mode::Listen { local, .. } => addresses(stack, local)?,
     }
     udp_ports(stack, endpoint)?;
     limits(stack, &endpoint.sctp).map_err(OpenError::Setting)
 }
 
-fn homes(stack: Stack, addresses: &[SocketAddr]) -> Result<(), OpenError> {
+fn addresses(stack: Stack, addresses: &[SocketAddr]) -> Result<(), OpenError> {
     match addresses {
         [] => Err(OpenError::NoAddress),
         [_, _, ..] if stack != Stack::Kernel => Err(OpenError::SeveralAddresses(stack)),

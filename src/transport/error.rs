@@ -4,8 +4,9 @@ use std::io;
 use std::net::{IpAddr, SocketAddr};
 
 use super::Stack;
-use super::admission::MAX_ASSOCIATIONS;
 use crate::wire::sctp::MAX_MESSAGE;
+
+pub const MAX_ASSOCIATIONS: usize = 64;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
@@ -34,7 +35,7 @@ pub enum OpenError {
          (modprobe sctp), grant the capability, or use transport \"sctp-udp\" or \"tcp\""
     )]
     NeedsRawSockets,
-    #[error("cannot open {address} for {stack}: {error}{}", cure(error))]
+    #[error("cannot open {address} for {stack}: {error}{}", hint(error))]
     Bind {
         stack: Stack,
         address: SocketAddr,
@@ -42,7 +43,7 @@ pub enum OpenError {
     },
 }
 
-fn cure(error: &io::Error) -> &'static str {
+fn hint(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::AddrInUse => "; stop what holds the port, or choose another",
         io::ErrorKind::AddrNotAvailable => "; give only addresses that this host has",

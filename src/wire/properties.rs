@@ -11,7 +11,7 @@ fn plausible_octets() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(4000))]
+    #![proptest_config(crate::testkit::seeded(4000))]
 
     #[test]
     fn isup_encodes_to_an_equal_message(kind in 0..0x48u8, body in plausible_octets()) {
@@ -43,7 +43,7 @@ proptest! {
             q931::Message::parse(&octets).err(),
             q931::PartyNumber::parse(&octets).err(),
             q931::ChannelId::parse(&octets).err(),
-            q931::Bearer::parse(&octets).err(),
+            q931::BearerCapability::parse(&octets).err(),
             ua::Message::parse(&octets).err(),
         ];
         prop_assert!(errors.iter().flatten().all(|error| error.offset <= octets.len()));

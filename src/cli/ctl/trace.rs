@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::capture::{Frame, Writer, create_private};
 use crate::cli::Failure;
 use crate::cli::client::{Address, Connection, unexpected_reply};
 use crate::cli::print::{note, warn};
 use crate::daemon::protocol::{Noun, Reply, Request, Traced};
+use crate::tools::capture::{Frame, Writer, create_private};
 use crate::wire::sctp::{PayloadProtocol, Stream};
 
 /// Capture the messages of a link, trunk or access as a pcap file, with their real numbers
@@ -41,8 +41,8 @@ pub struct Args {
 pub fn run(args: Args, address: &Address, stdout: &mut impl Write) -> Result<(), Failure> {
     let path = args.output.filter(|path| path != Path::new("-"));
     if path.is_none() && io::stdout().is_terminal() {
-        let cure = "a capture is not text; give --output FILE, or pipe it into wireshark -k -i -";
-        return Err(Failure::Usage(cure.into()));
+        let hint = "a capture is not text; give --output FILE, or pipe it into wireshark -k -i -";
+        return Err(Failure::Usage(hint.into()));
     }
     let mut connection = address.send(&Request::Trace {
         noun: args.noun,

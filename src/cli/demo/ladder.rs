@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::cases::{Case, Route, Subject};
 use crate::config::Config;
-use crate::engine::{Decided, Way};
 use crate::identity::Party;
-use crate::sim::far_ends::{Finished, Shown};
-use crate::testbed::Tapped;
+use crate::switch::{Decided, Way};
+use crate::tools::demo::{Case, Route, Subject};
+use crate::tools::far_ends::{Finished, Shown};
+use crate::tools::testbed::Tapped;
 use crate::wire::isup::{self, Nature, Number};
 use crate::wire::m3ua::ProtocolData;
 use crate::wire::number::Presentation;

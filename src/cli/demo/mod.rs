@@ -1,6 +1,5 @@
 //! `lineid demo`: the real daemon, simulated far ends, and calls that show the rules.
 
-mod cases;
 mod ladder;
 
 use std::fs::File;
@@ -13,14 +12,14 @@ use std::time::Duration;
 use tokio::sync::mpsc;
 
 use super::Failure;
-use crate::capture::{self, Frame};
 use crate::config::endpoint::Mode;
 use crate::config::{self, Config, Id, LinkId, Protocol, Table};
-use crate::daemon::{Handle, Running};
-use crate::engine::{Decided, Layout, Way};
-use crate::sim::far_ends::{Finished, Happening};
-use crate::testbed::{self, Tapped, Testbed};
-use cases::{CASES, Case};
+use crate::daemon::driver::{Handle, Running};
+use crate::switch::{Decided, IndexedConfig, Way};
+use crate::tools::capture::{self, Frame};
+use crate::tools::demo::{CASES, Case};
+use crate::tools::far_ends::{FarEndEvent, Finished};
+use crate::tools::testbed::{self, Tapped, Testbed};
 use ladder::Ladder;
 
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -47,10 +46,10 @@ pub struct Args {
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let text = include_str!("gateway.toml").replace("sctp-udp", &args.transport);
-    let layout = Arc::new(Layout::new(config::from_text(&text, None)?.config));
-    let daemon = Running::start(Arc::clone(&layout)).map_err(Failure::at_run_time)?;
+    let indexed = Arc::new(IndexedConfig::new(config::from_text(&text, None)?.config));
+    let daemon = Running::start(Arc::clone(&indexed)).map_err(Failure::at_run_time)?;
     let mut demo = Demo {
-        layout,
+        indexed,
         daemon: daemon.handle(),
         tapped: Vec::new(),
         addresses: Table::default(),
@@ -76,7 +75,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
 }
 
 struct Demo {
-    layout: Arc<Layout>,
+    indexed: Arc<IndexedConfig>,
     daemon: Handle,
     tapped: Vec<Tapped>,
     /// Where the daemon listens.
@@ -87,7 +86,7 @@ impl Demo {
     /// Gives the number of calls that went wrong.
     async fn run(&mut self, transport: &str, out: &mut impl Write) -> Result<usize, Failure> {
         let (watcher, mut decisions) = mpsc::channel(MAX_DECISIONS);
-        let links: Vec<_> = self.layout.config.links.iter().map(|(id, _)| id).collect();
+        let links: Vec<_> = self.indexed.config.links.iter().map(|(id, _)| id).collect();
         let addresses = self.daemon.ask(move |driver| {
             driver.watch_decisions(watcher);
             links
@@ -96,7 +95,7 @@ impl Demo {
                 .collect()
         });
         self.addresses = addresses.await.map_err(Failure::at_run_time)?;
-        let testbed = Testbed::open(Arc::clone(&self.layout), |id, endpoint| {
+        let testbed = Testbed::open(Arc::clone(&self.indexed), |id, endpoint| {
             endpoint.mode = Mode::Connect {
                 remote: self.addresses.get(id).copied().into_iter().collect(),
                 local: Vec::new(),
@@ -106,9 +105,13 @@ impl Demo {
         testbed.tapped = Some(Vec::new());
         let links = testbed.await_links(LINK_PATIENCE).await;
         links.map_err(Failure::at_run_time)?;
-        let lanes: Vec<_> = testbed.far_ends.lanes().map(|(id, ..)| id).collect();
+        let test_circuits: Vec<_> = testbed
+            .far_ends
+            .test_circuits()
+            .map(|(id, ..)| id)
+            .collect();
         testbed
-            .come_into_service(&lanes, PATIENCE)
+            .come_into_service(&test_circuits, PATIENCE)
             .await
             .map_err(Failure::at_run_time)?;
         writeln!(
@@ -124,13 +127,13 @@ impl Demo {
         for (number, case) in (1..).zip(CASES) {
             self.tapped
                 .extend(testbed.tapped.replace(Vec::new()).into_iter().flatten());
-            let finished = call(case, &self.layout.config, &mut testbed).await?;
+            let finished = call(case, &self.indexed.config, &mut testbed).await?;
             let decided: Vec<Decided> = std::iter::from_fn(|| decisions.try_recv().ok()).collect();
             writeln!(out, "{number}. {}\n", case.title)?;
             let messages = testbed.tapped.as_deref().unwrap_or_default();
             Ladder {
                 case,
-                config: &self.layout.config,
+                config: &self.indexed.config,
                 decided: &decided,
             }
             .write(messages, out)?;
@@ -154,7 +157,7 @@ impl Demo {
         let mut writer = capture::Writer::new(BufWriter::new(File::create(path)?))?;
         for tapped in &self.tapped {
             let (Some(link), Some(gateway)) = (
-                self.layout.config.links.get(tapped.link),
+                self.indexed.config.links.get(tapped.link),
                 self.addresses.get(tapped.link),
             ) else {
                 continue;
@@ -194,18 +197,20 @@ impl Demo {
 
 async fn call(case: &Case, config: &Config, testbed: &mut Testbed) -> Result<Finished, Failure> {
     let broken = || Failure::Runtime(format!("cannot place the call {:?}", case.title));
-    let lane = case.lane(config, &testbed.far_ends).ok_or_else(broken)?;
+    let test_circuit = case
+        .test_circuit(config, &testbed.far_ends)
+        .ok_or_else(broken)?;
     let script = case.script().ok_or_else(broken)?;
     let now = testbed.now();
-    testbed.far_ends.place(lane, script, now);
+    testbed.far_ends.place(test_circuit, script, now);
     while testbed.now() < now + PATIENCE {
-        match testbed.far_ends.next_happening() {
-            Some(Happening::Finished(_, finished)) => return Ok(finished),
-            Some(Happening::Answered(_)) => {
+        match testbed.far_ends.next_event() {
+            Some(FarEndEvent::Finished(_, finished)) => return Ok(finished),
+            Some(FarEndEvent::Answered(_)) => {
                 let now = testbed.now();
-                testbed.far_ends.hang_up(lane, now);
+                testbed.far_ends.hang_up(test_circuit, now);
             }
-            Some(Happening::Offered(_)) => {}
+            Some(FarEndEvent::Offered(_)) => {}
             None => testbed.turn(None).await,
         }
     }

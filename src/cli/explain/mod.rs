@@ -6,12 +6,12 @@ mod text;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::PathBuf;
 
-use self::report::Report;
 use super::Failure;
 use super::print::{self, note};
 use crate::config;
-use crate::explain::{self, Description, End, Pasted, Person, Problem, Question, Typed};
+use crate::tools::explain::{self, Description, End, Pasted, Person, Problem, Question, Typed};
 use crate::wire::number::Presentation;
+use report::Report;
 
 /// Many times the hex dump of the longest message.
 const MAX_INPUT: u64 = 64 * 1024;

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::config::Config;
-use crate::engine::{Decided, Discard, Owner};
-use crate::explain::{self, Cause, Explanation, Passage};
+use crate::switch::{Decided, Discard, Owner};
+use crate::tools::explain::{self, Cause, Explanation, Passage};
 use crate::wire::isup::Variant;
 
 #[derive(Serialize)]
@@ -59,7 +59,7 @@ pub struct Rule {
 
 impl<'a> Report<'a> {
     pub fn new(explanation: &'a Explanation) -> Self {
-        let config = &explanation.layout.config;
+        let config = &explanation.indexed.config;
         Self {
             from: end(explanation.from, config),
             to: end(explanation.to, config),

@@ -13,9 +13,9 @@ use std::time::Duration;
 use super::Failure;
 use crate::config;
 use crate::config::endpoint::Mode;
-use crate::engine::Layout;
-use crate::sim::load::{Load, Pace, Plan, Traffic};
-use crate::testbed::{self, Testbed};
+use crate::switch::IndexedConfig;
+use crate::tools::load::{Load, Pace, Plan, Traffic};
+use crate::tools::testbed::{self, Testbed};
 use report::Report;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
@@ -78,8 +78,8 @@ enum Calls {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
-    let layout = Arc::new(Layout::new(config::load(&args.config, None)?.config));
-    let report = testbed::block_on(drive(args, layout)).map_err(Failure::at_run_time)??;
+    let indexed = Arc::new(IndexedConfig::new(config::load(&args.config, None)?.config));
+    let report = testbed::block_on(drive(args, indexed)).map_err(Failure::at_run_time)??;
     match args.json {
         true => writeln!(
             out,
@@ -96,13 +96,13 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     }
 }
 
-async fn drive(args: &Args, layout: Arc<Layout>) -> Result<Report, Failure> {
+async fn drive(args: &Args, indexed: Arc<IndexedConfig>) -> Result<Report, Failure> {
     let mut ports = args
         .source_port
         .into_iter()
         .flat_map(|first| first..=u16::MAX);
     let testbed =
-        Testbed::open(layout, |_, endpoint| {
+        Testbed::open(indexed, |_, endpoint| {
             if let Mode::Connect { remote, local } = &mut endpoint.mode {
                 local.extend(ports.next().map(
                     |port| match remote.iter().all(SocketAddr::is_ipv4) {
@@ -114,14 +114,14 @@ async fn drive(args: &Args, layout: Arc<Layout>) -> Result<Report, Failure> {
         });
     let mut testbed = testbed.map_err(Failure::at_run_time)?;
     let plan = args.plan();
-    let lanes: Vec<_> = Load::lanes(plan.traffic, &testbed.far_ends).collect();
-    if lanes.is_empty() {
+    let test_circuits: Vec<_> = Load::test_circuits(plan.traffic, &testbed.far_ends).collect();
+    if test_circuits.is_empty() {
         return Err(Failure::Usage(
             "the configuration has no relay or access for such calls".into(),
         ));
     }
     testbed
-        .come_into_service(&lanes, args.wait)
+        .come_into_service(&test_circuits, args.wait)
         .await
         .map_err(Failure::at_run_time)?;
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::sim::far_ends::Failure;
-use crate::sim::load::Results;
+use crate::tools::far_ends::Failure;
+use crate::tools::load::Results;
 
 #[derive(Serialize)]
 pub struct Report {

@@ -10,16 +10,16 @@ use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
-use self::output::Output;
-use self::progress::Progress;
-use self::report::Report;
 use super::Failure;
 use super::print::{listed, pretty_json};
-use crate::boundary::Direction;
-use crate::capture::{self, Extent};
 use crate::config::{self, Config};
-use crate::replay::{Replay, Scope, Showing, Side};
+use crate::switch::agreement::Direction;
+use crate::tools::capture::{self, Extent};
+use crate::tools::replay::{Replay, Scope, Showing, Side};
 use crate::wire::m3ua::PointCode;
+use output::Output;
+use progress::Progress;
+use report::Report;
 
 /// Try agreements on captured traffic, and report what would change
 #[derive(clap::Args)]

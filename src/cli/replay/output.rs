@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::capture::{Isup, Writer, create_private};
 use crate::cli::Failure;
+use crate::tools::capture::{Isup, Writer, create_private};
 
 /// Unless it is finished, the file is removed.
 pub struct Output {

@@ -5,10 +5,12 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::output::Written;
-use crate::boundary::Direction;
-use crate::capture::{Extent, FrameNumber};
 use crate::config::Config;
-use crate::replay::{Example, Findings, Firing, Mismatch, Outcomes, Route, Stranger, Tally};
+use crate::switch::agreement::Direction;
+use crate::tools::capture::{Extent, FrameNumber};
+use crate::tools::replay::{
+    Example, Findings, Firing, Mismatch, Outcomes, Route, Tally, UnmatchedLabel,
+};
 use crate::wire::m3ua::{NetworkIndicator, PointCode};
 
 #[derive(Serialize)]
@@ -68,7 +70,8 @@ pub struct Unmatched {
     pub count: Count,
     pub origin: u32,
     pub destination: u32,
-    pub cure: String,
+    #[serde(rename = "cure")]
+    pub hint: String,
 }
 
 impl<'a> Report<'a> {
@@ -197,13 +200,13 @@ fn unmatched(findings: &Findings, config: &Config) -> Vec<Unmatched> {
             },
             origin: stranger.origin.0,
             destination: stranger.destination.0,
-            cure: cure(&stranger, config),
+            hint: hint(&stranger, config),
         }
     });
     rows.collect()
 }
 
-fn cure(stranger: &Stranger, config: &Config) -> String {
+fn hint(stranger: &UnmatchedLabel, config: &Config) -> String {
     let ends = [stranger.origin, stranger.destination];
     let [low, high] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
     let by_hand = format!("name the partner's end with --partner {low} or --partner {high}");

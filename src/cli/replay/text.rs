@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::report::{Count, Report, RuleCount};
 use crate::cli::print::{counted, listed};
-use crate::replay::Outcomes;
+use crate::tools::replay::Outcomes;
 
 const INDENT: &str = "          ";
 
@@ -100,10 +100,10 @@ fn unmatched(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
         return Ok(());
     }
     writeln!(out, "\nMatched nothing, so not tried")?;
-    for group in report.unmatched.chunk_by(|one, next| one.cure == next.cure) {
+    for group in report.unmatched.chunk_by(|one, next| one.hint == next.hint) {
         group.iter().try_for_each(|each| row(&each.count, out))?;
         if let Some(last) = group.last() {
-            writeln!(out, "{INDENT}{}", last.cure)?;
+            writeln!(out, "{INDENT}{}", last.hint)?;
         }
     }
     let named: u64 = report.unmatched.iter().map(|each| each.count.count).sum();

@@ -28,7 +28,7 @@ pub enum Doubt {
 
 impl Doubt {
     pub fn objection(self) -> Objection {
-        let (problem, cure) = match self {
+        let (problem, hint) = match self {
             Self::Length => (
                 "has a length that its country's numbers do not have, and matches only itself",
                 "correct it, or end it with * if it is a prefix",
@@ -43,7 +43,7 @@ impl Doubt {
                 "move it below the header if it belongs in the list",
             ),
         };
-        Objection::new(problem, cure)
+        Objection::new(problem, hint)
     }
 }
 

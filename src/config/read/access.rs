@@ -52,11 +52,11 @@ impl Accesses<'_, '_> {
         let max_call_rate = section.optional("max_call_rate", call_rate);
 
         if matches!(&interface, Ok(Interface::Text(text)) if identifier(text).is_ok()) {
-            let cure = "remove the quotes if the signalling gateway uses integer identifiers";
+            let hint = "remove the quotes if the signalling gateway uses integer identifiers";
             section.warn(
                 "interface",
                 "is text, though it looks like an integer",
-                cure,
+                hint,
             );
         }
         if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
@@ -92,8 +92,8 @@ impl Accesses<'_, '_> {
             Entry::Vacant(free) => drop(free.insert(section.label())),
             Entry::Occupied(owner) => {
                 let problem = format!("{} has the same interface on this link", owner.get());
-                let cure = "give the identifier that the signalling gateway has for this line";
-                section.fault("interface", problem, cure);
+                let hint = "give the identifier that the signalling gateway has for this line";
+                section.fault("interface", problem, hint);
             }
         }
     }
@@ -123,13 +123,13 @@ fn wiring(section: &Section<'_>) -> Checked<Wiring> {
         None => line.channels().collect(),
     };
     if channels.is_empty() {
-        let cure = r#"name the B-channels that are in use, as in "1-10""#;
-        return Err(section.fault("channels", "is empty", cure));
+        let hint = r#"name the B-channels that are in use, as in "1-10""#;
+        return Err(section.fault("channels", "is empty", hint));
     }
     Wiring::new(line, channels, first_cic).ok_or_else(|| {
         let highest = Cic::COUNT - usize::from(line.last_channel().0);
-        let cure = format!("start at {highest} or lower");
-        section.fault("first_cic", "the channels would run past CIC 4095", cure)
+        let hint = format!("start at {highest} or lower");
+        section.fault("first_cic", "the channels would run past CIC 4095", hint)
     })
 }
 

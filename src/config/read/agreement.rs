@@ -1,8 +1,7 @@
 //! `[agreement.NAME]`.
 
-use super::number;
 use super::plan::{self, Plan};
-use super::scalar::{flag, one_of};
+use super::scalar::{self, flag, one_of};
 use super::screening::{NumberFiles, screening};
 use super::section::{Checked, Parsed, Section};
 use crate::config::country;
@@ -55,7 +54,7 @@ pub fn terms(
     let screening = screening(section, boundary, plan, files);
     let partner_numbering = partner_numbering(section, boundary);
     let emergency_prefixes =
-        section.short_list("emergency_prefixes", SEARCHED_ENTRIES, number::plain);
+        section.short_list("emergency_prefixes", SEARCHED_ENTRIES, scalar::digits);
     let [pass_parameters, strip_parameters] = parameters(section)?;
     Ok(Agreement {
         boundary: boundary?,

@@ -78,8 +78,8 @@ impl Owners {
         }
         if !clashes.is_empty() {
             clashes.truncate(CLASHES_NAMED);
-            let cure = "give each circuit of a trunk to one relay or access";
-            section.fault(key, clashes.join(", and "), cure);
+            let hint = "give each circuit of a trunk to one relay or access";
+            section.fault(key, clashes.join(", and "), hint);
         }
     }
 }

@@ -20,9 +20,9 @@ const TRANSPORTS: &[(&str, Transport)] = &[
 
 pub fn endpoint(section: &Section<'_>, listeners: &mut Listeners) -> Checked<Endpoint> {
     let transport = section.or("transport", Transport::Sctp, one_of(TRANSPORTS));
-    let connect = homes(section, "connect", transport, address::remote);
-    let bind = homes(section, "bind", transport, address::local);
-    let listen = homes(section, "listen", transport, address::local);
+    let connect = addresses(section, "connect", transport, address::remote);
+    let bind = addresses(section, "bind", transport, address::local);
+    let listen = addresses(section, "listen", transport, address::local);
     let allow = section.short_list("allow", limits::SEARCHED_ENTRIES, address::network);
     let sctp = section.section("sctp", |sctp| sctp_settings(sctp, transport));
     if transport == Ok(Transport::Tcp) {
@@ -51,8 +51,8 @@ pub fn endpoint(section: &Section<'_>, listeners: &mut Listeners) -> Checked<End
             "remove connect or listen",
         )),
         (None, None) => {
-            let cure = r#"add connect = "ADDRESS:PORT", or listen = "ADDRESS:PORT""#;
-            Err(section.lacks(&["connect", "listen"], Objection::new("is missing", cure)))
+            let hint = r#"add connect = "ADDRESS:PORT", or listen = "ADDRESS:PORT""#;
+            Err(section.lacks(&["connect", "listen"], Objection::new("is missing", hint)))
         }
     };
     Ok(Endpoint {
@@ -62,17 +62,17 @@ pub fn endpoint(section: &Section<'_>, listeners: &mut Listeners) -> Checked<End
     })
 }
 
-fn homes<'a>(
+fn addresses<'a>(
     section: &Section<'a>,
     key: &'a str,
     transport: Checked<Transport>,
     parse: fn(&str) -> Parsed<SocketAddr>,
 ) -> Checked<Option<Vec<SocketAddr>>> {
-    let Some(homes) = section.short_list(key, limits::ADDRESSES, parse)? else {
+    let Some(addresses) = section.short_list(key, limits::ADDRESSES, parse)? else {
         return Ok(None);
     };
-    let is_repeated = |home| homes.iter().filter(|other| *other == home).count() > 1;
-    let (problem, cure) = match homes.as_slice() {
+    let is_repeated = |home| addresses.iter().filter(|other| *other == home).count() > 1;
+    let (problem, hint) = match addresses.as_slice() {
         [] if key != "bind" => ("is empty", "give an address"),
         [_, _, ..] if transport.is_ok_and(|transport| transport != Transport::Sctp) => (
             r#"only transport = "sctp" can use several addresses"#,
@@ -82,14 +82,14 @@ fn homes<'a>(
             "the addresses of one SCTP endpoint share one port",
             "give them the same port, or make a link for each",
         ),
-        [_, _, ..] if homes.iter().any(|home| home.ip().is_unspecified()) => (
+        [_, _, ..] if addresses.iter().any(|home| home.ip().is_unspecified()) => (
             "a wildcard address stands beside others",
             "give it alone, or name each address",
         ),
-        _ if homes.iter().any(is_repeated) => ("has an address twice", "give each once"),
-        _ => return Ok(Some(homes)),
+        _ if addresses.iter().any(is_repeated) => ("has an address twice", "give each once"),
+        _ => return Ok(Some(addresses)),
     };
-    Err(section.fault(key, problem, cure))
+    Err(section.fault(key, problem, hint))
 }
 
 fn connecting(

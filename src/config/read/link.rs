@@ -56,13 +56,13 @@ impl<'a> Links<'a> {
     pub fn resolve(&self, name: &str, wanted: Protocol) -> Parsed<Checked<LinkId>> {
         let id = self.names.resolve(name)?;
         let protocol = id.ok().and_then(|id| self.protocols.get(id));
-        let (is, cure) = match (protocol, wanted) {
+        let (is, hint) = match (protocol, wanted) {
             (Some(Protocol::Iua), Protocol::M3ua) => ("IUA", "a trunk needs an M3UA link"),
             (Some(Protocol::M3ua), Protocol::Iua) => ("M3UA", "an access needs an IUA link"),
             _ => return Ok(id),
         };
         let problem = format!("{} is an {is} link", quoted(name));
-        Err(Objection::new(problem, cure))
+        Err(Objection::new(problem, hint))
     }
 }
 
@@ -95,8 +95,8 @@ fn link(
         }
     }
     if standby == Ok(true) && traffic_mode == Ok(Some(TrafficMode::LOADSHARE)) {
-        let cure = r#"set traffic_mode = "override", or remove standby"#;
-        section.fault("standby", "in load sharing every ASP is active", cure);
+        let hint = r#"set traffic_mode = "override", or remove standby"#;
+        section.fault("standby", "in load sharing every ASP is active", hint);
     }
     Ok(Link {
         name,

@@ -34,8 +34,8 @@ impl<'a, I: Id> Names<'a, I> {
         let (mut names, loose): (Vec<_>, Vec<_>) =
             section.keys().partition(|key| is_table(section.value(key)));
         if let Some(key) = loose.first() {
-            let cure = format!("put the keys of each {noun} under [{noun}.NAME]");
-            section.fault(key, format!("belongs to no {noun}"), cure);
+            let hint = format!("put the keys of each {noun} under [{noun}.NAME]");
+            section.fault(key, format!("belongs to no {noun}"), hint);
         }
         let is_whole = section.is_whole() && loose.is_empty() && names.len() <= most;
         if names.len() > most {
@@ -89,19 +89,19 @@ impl<'a, I: Id> Names<'a, I> {
         }
         let names = self.in_order.iter().map(|(name, _)| *name);
         let is_seen = !self.section.report().is_full();
-        let cure = match is_seen.then(|| nearest(name, names)).flatten() {
+        let hint = match is_seen.then(|| nearest(name, names)).flatten() {
             Some(meant) => format!("did you mean {}?", quoted(meant)),
             None => format!("define it as [{}]", key_path(self.noun, name)),
         };
         let problem = format!("no {} is named {}", self.noun, quoted(name));
-        Err(Objection::new(problem, cure))
+        Err(Objection::new(problem, hint))
     }
 
-    pub fn warn_of_unused(&self, cure: &str) {
+    pub fn warn_of_unused(&self, hint: &str) {
         let referred_to = self.referred_to.borrow();
         for (name, id) in &self.in_order {
             if !referred_to.contains(&id.index()) {
-                self.section.warn(name, "is not used", cure);
+                self.section.warn(name, "is not used", hint);
             }
         }
     }
@@ -134,6 +134,6 @@ fn fit_for_a_name(name: &str) -> Parsed<()> {
         name if name.contains(char::is_control) => "the name has a control character",
         _ => return Ok(()),
     };
-    let cure = format!("choose one of 1 to {most} printable characters");
-    Err(Objection::new(problem, cure))
+    let hint = format!("choose one of 1 to {most} printable characters");
+    Err(Objection::new(problem, hint))
 }

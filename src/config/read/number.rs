@@ -13,14 +13,6 @@ const HYPHENS: [char; 5] = ['-', '\u{2010}', '\u{2011}', '\u{2013}', '\u{2212}']
 /// Room for a range of two numbers with every digit set apart.
 const MAX_WRITTEN_LEN: usize = 160;
 
-/// Digits with no prefix to interpret, such as an emergency number.
-pub fn plain(text: &str) -> Parsed<Digits> {
-    let digits = text.trim().parse().ok();
-    digits
-        .filter(|digits: &Digits| !digits.is_empty())
-        .ok_or_else(|| Objection::new("is not a string of digits", "give 1 to 32 of 0 to 9"))
-}
-
 /// The first digits of national numbers, such as an area code.
 pub fn prefix(text: &str, plan: &Plan) -> Parsed<Digits> {
     valid(&national(text, plan)?, plan)
@@ -213,7 +205,7 @@ fn valid(national: &str, plan: &Plan) -> Parsed<Digits> {
     let Plan { numbering, .. } = plan;
     let is_valid = |digits: &Digits| numbering.is_valid(&Number::e164(Nature::NATIONAL, *digits));
     national.parse().ok().filter(is_valid).ok_or_else(|| {
-        let (problem, cure) = match national {
+        let (problem, hint) = match national {
             "" => ("has no digits besides a prefix", "give the number"),
             _ if national.contains('x') => ("has an x", "give digits only"),
             _ if national.starts_with('0') && !numbering.may_start_with_zero => (
@@ -225,7 +217,7 @@ fn valid(national: &str, plan: &Plan) -> Parsed<Digits> {
                 "correct it; the ends of a range are equally long, and the lower comes first",
             ),
         };
-        Objection::new(problem, cure)
+        Objection::new(problem, hint)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::number;
+use super::scalar;
 use super::section::{Checked, Parsed, Section};
 use crate::config::country::{self, Country};
 use crate::config::fault::Objection;
@@ -99,8 +99,11 @@ pub fn plan(section: &Section<'_>) -> Checked<Plan> {
 }
 
 pub fn dialling(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Dialling> {
-    let emergency =
-        section.short_list("emergency_numbers", limits::SEARCHED_ENTRIES, number::plain);
+    let emergency = section.short_list(
+        "emergency_numbers",
+        limits::SEARCHED_ENTRIES,
+        scalar::digits,
+    );
     let [withhold, present] = ["withhold_prefixes", "present_prefixes"]
         .map(|key| section.short_list(key, MAX_CLIR_PREFIXES, clir_prefix));
     let (plan, present) = (plan?, present?.unwrap_or_default());
@@ -150,7 +153,7 @@ pub fn country_code(text: &str) -> Parsed<Digits> {
         .strip_prefix('+')
         .or(code.strip_prefix("00"))
         .unwrap_or(code);
-    let digits = number::plain(code).ok();
+    let digits = scalar::digits(code).ok();
     digits
         .filter(|digits| digits.len() <= 3 && !digits.starts_with(b"0"))
         .ok_or_else(|| {

@@ -10,6 +10,7 @@ use super::section::Parsed;
 use crate::config::fault::Objection;
 use crate::config::spelling::{fold, nearest, quoted};
 use crate::config::{CallRate, limits};
+use crate::wire::digits::Digits;
 
 pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Parsed<T> {
     move |text| {
@@ -19,12 +20,12 @@ pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Parsed<T> {
         }
         let words = choices.iter().map(|(word, _)| *word);
         let all = words.clone().map(quoted).collect::<Vec<_>>().join(", ");
-        let cure = match nearest(text, words) {
+        let hint = match nearest(text, words) {
             Some(meant) => format!("did you mean {}?", quoted(meant)),
             None => format!("choose from {all}"),
         };
         let problem = format!("{} is not a known value", quoted(text));
-        Err(Objection::new(problem, cure))
+        Err(Objection::new(problem, hint))
     }
 }
 
@@ -99,4 +100,12 @@ pub fn duration_or_off(text: &str) -> Parsed<Option<Duration>> {
         return Ok(None);
     }
     duration(text).map(Some)
+}
+
+/// Digits with no prefix to interpret, such as an emergency number.
+pub fn digits(text: &str) -> Parsed<Digits> {
+    let digits = text.trim().parse().ok();
+    digits
+        .filter(|digits: &Digits| !digits.is_empty())
+        .ok_or_else(|| Objection::new("is not a string of digits", "give 1 to 32 of 0 to 9"))
 }

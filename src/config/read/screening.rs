@@ -42,8 +42,8 @@ impl<'a> NumberFiles<'a> {
             .entry(self.directory.join(name))
             .or_insert_with_key(|path| {
                 let read = number_file::read(path, &plan.numbering, section.report());
-                let list = read.map_err(|Objection { problem, cure }| {
-                    section.fault("file", format!("{} {problem}", path.display()), cure)
+                let list = read.map_err(|Objection { problem, hint }| {
+                    section.fault("file", format!("{} {problem}", path.display()), hint)
                 });
                 list?.map(Arc::new)
             });

@@ -51,8 +51,8 @@ impl<'a> Section<'a> {
             // A name is defined in one file, so its table is whole whatever became of the others.
             Some(Value::Table(entries)) => (Some(&**entries), !self.path.is_empty() || is_whole()),
             Some(_) => {
-                let cure = format!("put its keys under [{}]", self.path_of(key));
-                self.fault(key, "is a section, not a value", cure);
+                let hint = format!("put its keys under [{}]", self.path_of(key));
+                self.fault(key, "is a section, not a value", hint);
                 (None, false)
             }
             None => (None, is_whole()),
@@ -145,10 +145,10 @@ impl<'a> Section<'a> {
         for (position, entry) in (1_usize..).zip(texts) {
             match entry.and_then(&mut parse) {
                 Ok(value) => values.push(value),
-                Err(Objection { problem, cure }) => {
+                Err(Objection { problem, hint }) => {
                     refused += 1;
                     if refused <= limits::FAULTS_IN_A_LIST {
-                        self.fault(key, format!("entry {position}: {problem}"), cure);
+                        self.fault(key, format!("entry {position}: {problem}"), hint);
                     }
                 }
             }
@@ -181,8 +181,8 @@ impl<'a> Section<'a> {
     }
 
     pub fn missing(&self, key: &'a str, example: &str) -> Reported {
-        let cure = format!("add it, as in {key} = {example}");
-        self.lacks(&[key], Objection::new("is missing", cure))
+        let hint = format!("add it, as in {key} = {example}");
+        self.lacks(&[key], Objection::new("is missing", hint))
     }
 
     /// Reports, under the first key, that one of these is needed, unless it is only misspelt.
@@ -197,9 +197,9 @@ impl<'a> Section<'a> {
         &self,
         key: &str,
         problem: impl Into<String>,
-        cure: impl Into<String>,
+        hint: impl Into<String>,
     ) -> Reported {
-        self.object(key, Objection::new(problem, cure))
+        self.object(key, Objection::new(problem, hint))
     }
 
     pub fn object(&self, key: &str, objection: Objection) -> Reported {
@@ -207,8 +207,8 @@ impl<'a> Section<'a> {
             .fault(self.origin_of(key), &self.path_of(key), objection)
     }
 
-    pub fn warn(&self, key: &str, problem: impl Into<String>, cure: impl Into<String>) {
-        let objection = Objection::new(problem, cure);
+    pub fn warn(&self, key: &str, problem: impl Into<String>, hint: impl Into<String>) {
+        let objection = Objection::new(problem, hint);
         self.report
             .warn(self.origin_of(key), &self.path_of(key), objection);
     }
@@ -262,11 +262,11 @@ impl<'a> Section<'a> {
 }
 
 fn unknown(meant: Option<&str>, known: &[&str]) -> Objection {
-    let cure = match meant {
+    let hint = match meant {
         Some(meant) => format!("did you mean {meant}?"),
         None => format!("the keys here are {}", known.join(", ")),
     };
-    Objection::new("is not a known key", cure)
+    Objection::new("is not a known key", hint)
 }
 
 fn text(value: &Value) -> Parsed<&str> {

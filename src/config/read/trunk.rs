@@ -172,7 +172,7 @@ fn check_contexts(
 
 /// A point code on the command line, in the forms that a file may have.
 pub fn parse_point_code(text: &str) -> Result<PointCode, String> {
-    point_code(text).map_err(|Objection { problem, cure }| format!("{problem}; {cure}"))
+    point_code(text).map_err(|Objection { problem, hint }| format!("{problem}; {hint}"))
 }
 
 fn point_code(text: &str) -> Parsed<PointCode> {

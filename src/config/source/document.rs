@@ -119,7 +119,7 @@ fn bad_syntax(message: &str) -> Objection {
             .starts_with('|')
     };
     let told: Vec<_> = message.lines().filter(|line| !is_excerpt(line)).collect();
-    let cure = if told.contains(&"duplicate key") {
+    let hint = if told.contains(&"duplicate key") {
         "give each key and each name once"
     } else if encoding::intact(message).is_err() {
         "the line has a character in a legacy code page: save the file as UTF-8"
@@ -128,7 +128,7 @@ fn bad_syntax(message: &str) -> Objection {
     } else {
         "write key = value, with text and telephone numbers in straight quotes, and true and false in lower case"
     };
-    Objection::new(told.join(": "), cure)
+    Objection::new(told.join(": "), hint)
 }
 
 fn entries(table: ::config::Map<String, ::config::Value>, origin: &Rc<str>) -> Entries {

@@ -91,12 +91,12 @@ fn require_name(root: &Entries, noun: &str, name: &str) -> Result<(), Objection>
     if names.iter().any(|defined| fold(defined) == name) {
         return Ok(());
     }
-    let cure = match nearest(name, names) {
+    let hint = match nearest(name, names) {
         Some(meant) => format!("did you mean {}?", quoted(meant)),
         None => "define it in a file, or unset the variable".to_owned(),
     };
     let problem = format!("no {noun} is named {}", quoted(name));
-    Err(Objection::new(problem, cure))
+    Err(Objection::new(problem, hint))
 }
 
 fn as_written(entries: &Entries, folded: &str) -> Result<String, Objection> {

@@ -86,9 +86,9 @@ pub fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
 }
 
 fn unreadable(error: io::Error) -> Objection {
-    let cure = match error.kind() {
+    let hint = match error.kind() {
         io::ErrorKind::PermissionDenied => "let the user that runs lineid read it",
         _ => "name a TOML file, or a directory of them",
     };
-    Objection::new(format!("cannot be read: {error}"), cure)
+    Objection::new(format!("cannot be read: {error}"), hint)
 }

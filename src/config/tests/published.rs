@@ -29,7 +29,7 @@ fn offered(text: &str) -> Vec<String> {
     let faults = faults(text);
     let list = faults
         .iter()
-        .find_map(|fault| fault.cure.strip_prefix("the keys here are "));
+        .find_map(|fault| fault.hint.strip_prefix("the keys here are "));
     list.iter()
         .flat_map(|list| list.split(", "))
         .map(String::from)

@@ -1,6 +1,8 @@
 //! The Unix socket of `lineid status` and `lineid ctl`.
 
+mod commands;
 pub mod protocol;
+pub mod reload;
 mod socket;
 mod streaming;
 
@@ -16,8 +18,9 @@ use tokio::time::timeout;
 pub use socket::bind;
 
 use super::connections::Connections;
-use super::status::Status;
-use super::{Daemon, Driver, off_thread};
+use super::driver::Driver;
+use super::observe::status::Status;
+use super::{Daemon, off_thread};
 use protocol::{Refusal, Reply, Request};
 
 /// Those that have not sent their request yet.
@@ -91,9 +94,9 @@ async fn carry_out(
     let uid = stream.peer_cred().ok().map(|peer| peer.uid());
     let done = match request {
         Request::Status => {
-            let survey = daemon.handle.ask_in_time(Driver::survey).await?;
-            let condition = daemon.condition();
-            let status = off_thread(move || Status::new(&survey, &condition)).await?;
+            let snapshot = daemon.handle.ask_in_time(Driver::daemon_snapshot).await?;
+            let health = daemon.health();
+            let status = off_thread(move || Status::new(&snapshot, &health)).await?;
             return Ok(Reply::Status(Box::new(status)));
         }
         Request::Reload => daemon.reload(uid).await,
@@ -101,8 +104,8 @@ async fn carry_out(
             name,
             action,
             channels,
-        } => daemon.order_access(&name, action, channels, uid).await,
-        Request::Link { name, blocked } => daemon.order_link(&name, blocked, uid).await,
+        } => daemon.command_access(&name, action, channels, uid).await,
+        Request::Link { name, blocked } => daemon.command_link(&name, blocked, uid).await,
         Request::Trace {
             noun,
             name,

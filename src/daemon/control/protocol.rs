@@ -1,12 +1,12 @@
 //! What passes over the control socket: one line of JSON in, and one or more out.
 
-use std::net::SocketAddr;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::daemon::Error;
-use crate::daemon::status::Status;
+use crate::daemon::observe::status::Status;
+pub use crate::daemon::observe::trace::Traced;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
@@ -60,17 +60,6 @@ pub enum Reply {
         /// Since the trace began, because the client was too slow.
         missed: u64,
     },
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Traced {
-    pub at: SystemTime,
-    pub from: SocketAddr,
-    pub to: SocketAddr,
-    pub payload_protocol: u32,
-    pub stream: u16,
-    #[serde(with = "hex")]
-    pub octets: Vec<u8>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

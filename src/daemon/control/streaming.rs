@@ -8,16 +8,19 @@ use std::time::Duration;
 use tokio::io::AsyncReadExt;
 use tokio::net::UnixStream;
 
+use super::commands::{Uid, find};
 use super::protocol::{Done, Noun, Refusal, Reply};
 use super::send;
+use crate::config::Config;
 use crate::daemon::Daemon;
-use crate::daemon::orders::Uid;
-use crate::daemon::trace::{self, Tap};
+use crate::daemon::driver::Driver;
+use crate::daemon::observe::trace::Tap;
+use crate::switch::Place;
 
 const MAX_MESSAGES_IN_A_REPLY: usize = 1024;
 
 impl Daemon {
-    pub(super) async fn trace(
+    pub async fn trace(
         &self,
         noun: Noun,
         name: &str,
@@ -26,8 +29,9 @@ impl Daemon {
         uid: Uid,
     ) -> Result<Done, Refusal> {
         let settings = self.settings.lock().await;
-        let place = trace::place(noun, name, &settings.layout.config)?;
-        let mut tap = self.handle.ask(move |it| it.trace(place)).await??;
+        let place = place(noun, name, &settings.indexed.config)?;
+        let start = move |it: &mut Driver| it.traces.start(place, it.engine.indexed());
+        let mut tap = self.handle.ask(start).await?.map_err(Refusal::Failed)?;
         drop(settings);
         let subject = format!("{} {name:?}", format!("{noun:?}").to_lowercase());
         tracing::warn!(
@@ -40,7 +44,7 @@ impl Daemon {
         // An engine that has stopped has no traces to tidy.
         let _ = self
             .handle
-            .ask(|it| it.traces.follow(it.engine.layout()))
+            .ask(|it| it.traces.follow(it.engine.indexed()))
             .await;
         tracing::info!(uid, missed, "the trace of {subject} has ended");
         Ok(ending.unwrap_or("the client has gone").to_owned().into())
@@ -80,4 +84,12 @@ async fn pass_on(
             _ = client.read_u8() => return Err(io::ErrorKind::BrokenPipe.into()),
         }
     }
+}
+
+fn place(noun: Noun, name: &str, config: &Config) -> Result<Place, Refusal> {
+    Ok(match noun {
+        Noun::Link => Place::Link(find(&config.links, "link", name)?.0),
+        Noun::Trunk => Place::Trunk(find(&config.trunks, "trunk", name)?.0),
+        Noun::Access => Place::Access(find(&config.accesses, "access", name)?.0),
+    })
 }

@@ -15,11 +15,13 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Mutex;
 
-use super::condition::Condition;
 use super::connections::Connections;
-use super::status::Status;
-use super::survey::Survey;
-use super::{Daemon, Driver, Error, metrics, off_thread};
+use super::driver::Driver;
+use super::observe::health::Health;
+use super::observe::metrics;
+use super::observe::snapshot::DaemonSnapshot;
+use super::observe::status::Status;
+use super::{Daemon, Error, off_thread};
 
 const MAX_CONNECTIONS: usize = 64;
 const MAX_HEADER: usize = 16 * 1024;
@@ -113,18 +115,22 @@ impl Server {
 
     async fn put_into_words<R: Send + 'static>(
         &self,
-        words: fn(&Survey, &Condition) -> R,
+        words: fn(&DaemonSnapshot, &Health) -> R,
     ) -> Result<R, Error> {
         let turn = Arc::clone(&self.turn).lock_owned().await;
-        let survey = self.daemon.handle.ask_in_time(Driver::survey).await?;
-        let condition = self.daemon.condition();
+        let snapshot = self
+            .daemon
+            .handle
+            .ask_in_time(Driver::daemon_snapshot)
+            .await?;
+        let health = self.daemon.health();
         // The turn goes with the work, which outlasts a connection that is closed.
-        off_thread(move || (words(&survey, &condition), turn).0).await
+        off_thread(move || (words(&snapshot, &health), turn).0).await
     }
 }
 
-fn status(survey: &Survey, condition: &Condition) -> std::io::Result<Vec<u8>> {
-    Ok(serde_json::to_vec(&Status::new(survey, condition))?)
+fn status(snapshot: &DaemonSnapshot, health: &Health) -> std::io::Result<Vec<u8>> {
+    Ok(serde_json::to_vec(&Status::new(snapshot, health))?)
 }
 
 fn unavailable(reason: &str) -> Response {

@@ -68,7 +68,7 @@ fn admit<C: Connection>(
     let connection = C::established(socket, plan)?;
     let listed = || {
         Ok(connection
-            .other_homes()?
+            .other_addresses()?
             .iter()
             .map(SocketAddr::ip)
             .collect())

@@ -36,7 +36,7 @@ pub trait Connection: Sized + 'static {
     fn socket(&self) -> &AsyncFd<socket2::Socket>;
 
     /// The peer's addresses besides the primary one, which may be among them.
-    fn other_homes(&self) -> io::Result<Vec<SocketAddr>>;
+    fn other_addresses(&self) -> io::Result<Vec<SocketAddr>>;
 
     fn streams(&self) -> io::Result<Streams>;
 

@@ -83,9 +83,9 @@ impl Connection for Sctp {
         &self.socket
     }
 
-    fn other_homes(&self) -> io::Result<Vec<SocketAddr>> {
-        let homes = self.control.sctp_getpaddrs(ONLY_ASSOCIATION);
-        homes.map_err(explain)
+    fn other_addresses(&self) -> io::Result<Vec<SocketAddr>> {
+        let addresses = self.control.sctp_getpaddrs(ONLY_ASSOCIATION);
+        addresses.map_err(explain)
     }
 
     fn streams(&self) -> io::Result<Streams> {

@@ -56,7 +56,7 @@ impl Connection for Tcp {
         &self.socket
     }
 
-    fn other_homes(&self) -> io::Result<Vec<SocketAddr>> {
+    fn other_addresses(&self) -> io::Result<Vec<SocketAddr>> {
         Ok(Vec::new())
     }
 

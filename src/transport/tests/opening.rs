@@ -7,7 +7,7 @@ use crate::wire::sctp::StreamCount;
 #[test]
 fn what_a_stack_cannot_honour_is_an_error() {
     let (udp, tcp) = (Transport::SctpUdp, Transport::Tcp);
-    let homes = [LOOPBACK, loopback(2, 0)];
+    let addresses = [LOOPBACK, loopback(2, 0)];
     let with = |transport, change: fn(&mut SctpSettings)| {
         let mut endpoint = listening(transport, &[LOOPBACK], &[]);
         change(&mut endpoint.sctp);
@@ -15,8 +15,8 @@ fn what_a_stack_cannot_honour_is_an_error() {
     };
     let cases = [
         (listening(udp, &[], &[]), "no address"),
-        (listening(udp, &homes, &[]), "takes one address"),
-        (listening(tcp, &homes, &[]), "takes one address"),
+        (listening(udp, &addresses, &[]), "takes one address"),
+        (listening(tcp, &addresses, &[]), "takes one address"),
         (
             connecting(tcp, &[LOOPBACK], &["[::1]:0".parse().unwrap()]),
             "both IPv4",

@@ -4,8 +4,8 @@ use std::net::Ipv6Addr;
 
 use super::node::{LOOPBACK, Node, Pair, connecting, listening, loopback, message};
 use crate::config::endpoint::Transport;
-use crate::transport::admission::MAX_ASSOCIATIONS;
 use crate::transport::association::QUEUE_OCTETS;
+use crate::transport::error::MAX_ASSOCIATIONS;
 use crate::transport::{Association, Event, OpenError, QueueFull, Reason};
 use crate::wire::sctp::{MAX_MESSAGE, Stream, StreamCount, Streams};
 

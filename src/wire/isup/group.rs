@@ -77,18 +77,18 @@ impl RangeAndStatus {
         std::iter::once(self.range).chain(status).collect()
     }
 
-    pub fn is_marked(&self, position: u8) -> bool {
+    pub fn has_status_bit(&self, position: u8) -> bool {
         let octet = self.status.get(usize::from(position / 8));
         position <= self.range && octet.is_some_and(|octet| octet >> (position % 8) & 1 == 1)
     }
 
-    pub fn mark(&mut self, position: u8) {
+    pub fn set_status_bit(&mut self, position: u8) {
         if let Some(octet) = self.status.get_mut(usize::from(position / 8)) {
             *octet |= 1 << (position % 8);
         }
     }
 
-    pub fn unmark(&mut self, position: u8) {
+    pub fn clear_status_bit(&mut self, position: u8) {
         if let Some(octet) = self.status.get_mut(usize::from(position / 8)) {
             *octet &= !(1 << (position % 8));
         }
@@ -96,7 +96,7 @@ impl RangeAndStatus {
 
     /// The positions whose status bit is set.
     pub fn marked(self) -> impl Iterator<Item = u8> {
-        (0..=self.range).filter(move |&position| self.is_marked(position))
+        (0..=self.range).filter(move |&position| self.has_status_bit(position))
     }
 
     /// Every position in the range, with its circuit.

@@ -9,12 +9,9 @@ use nom::number::complete::{le_u16, u8};
 
 use super::codes::Layout;
 use super::parameters::END_OF_OPTIONAL;
-use super::{Cic, Code, MessageType, OptionalBackward, OptionalForward, Parameters};
+use super::{Cic, Code, MAX_MESSAGE, MessageType, OptionalBackward, OptionalForward, Parameters};
 use crate::wire::error::{Parsed, fail, field, offset_of, run};
 use crate::wire::{Error, Problem};
-
-/// MTP carries 272 octets (Q.703 2.3.8), of which the routing label takes four.
-pub const MAX_MESSAGE: usize = 272 - 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the message is longer than MTP can carry")]

@@ -21,6 +21,9 @@ pub use indicators::{
     BackwardIndicators, CalledStatus, Category, EventKind, ForwardIndicators, Information,
     InformationRequest, Initiator, Medium, OptionalBackward, OptionalForward, SetupIndicators,
 };
-pub use message::{MAX_MESSAGE, Message, Oversize};
+pub use message::{Message, Oversize};
 pub use number::{Nature, Number, Qualifier, subsequent_number};
 pub use parameters::{ParameterList, Parameters};
+
+/// MTP carries 272 octets (Q.703 2.3.8), of which the routing label takes four.
+pub const MAX_MESSAGE: usize = 272 - 4;

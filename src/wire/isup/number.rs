@@ -65,7 +65,7 @@ impl Number {
     }
 
     /// A presentation mark with no number behind it (Q.763 3.10, note to figure 11).
-    pub fn mark(presentation: Presentation) -> Self {
+    pub fn presentation_only(presentation: Presentation) -> Self {
         Self {
             plan: Plan::UNKNOWN,
             presentation,
@@ -192,7 +192,7 @@ mod tests {
     #[test]
     fn address_not_available_is_two_octets() {
         assert_eq!(
-            *Number::mark(Presentation::NotAvailable).encode(),
+            *Number::presentation_only(Presentation::NotAvailable).encode(),
             [0x00, 0x0b]
         );
     }

@@ -23,9 +23,9 @@ code_points! {
 
 /// The contents of the element, which hold no number.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Bearer(ArrayVec<u8, 12>);
+pub struct BearerCapability(ArrayVec<u8, 12>);
 
-impl Bearer {
+impl BearerCapability {
     const ITU_CODING: u8 = 0x80;
     const CIRCUIT_64K: u8 = 0x90;
     const LAYER_1: u8 = 0xa0;

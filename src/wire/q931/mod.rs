@@ -8,7 +8,7 @@ mod message;
 mod number;
 mod progress;
 
-pub use bearer::{Bearer, Layer1, Transfer};
+pub use bearer::{BearerCapability, Layer1, Transfer};
 pub use channel::{Channel, ChannelId, Rate, Selection};
 pub use codes::{CallState, Id, MessageType, Notification, RestartClass};
 pub use elements::{Element, ElementList, Elements};

@@ -1,0 +1,334 @@
+//! The loop of the engine's thread: events in, the engine, and its actions carried out.
+
+mod handle;
+mod links;
+mod sockets;
+mod stop;
+
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+
+pub use handle::{Handle, Running};
+
+use super::Error;
+use super::observe::event_log::EventLog;
+use super::observe::records::Recorder;
+use super::observe::snapshot::DaemonSnapshot;
+use super::observe::tally::Tally;
+use super::observe::trace::{Passing, Traces};
+use super::state::blocking::Blocking;
+use crate::config::{AccessId, LinkId};
+use crate::switch as engine;
+use crate::switch::sigtran::{Notice, Output};
+use crate::switch::timer::Time;
+use crate::switch::{
+    Actions, Decided, Engine, IndexedConfig, MaintenanceCommand, Report, Snapshot, Way,
+};
+use crate::transport::Event;
+use crate::wire::sctp::AssociationId;
+use links::{Links, Unsent};
+use sockets::Sockets;
+use stop::Stop;
+
+/// Batches that wait for the engine. A transport that finds no room stops reading.
+const MAX_WAITING_EVENTS: usize = 64;
+/// How often to look whether a long queue has drained, or a stop can go on.
+const REVIEW: Duration = Duration::from_millis(20);
+
+pub struct Driver {
+    pub engine: Engine,
+    pub actions: Actions,
+    pub links: Links,
+    pub sockets: Sockets,
+    pub tally: Tally,
+    pub traces: Traces,
+    pub stop: Option<Stop>,
+    epoch: Instant,
+    pub events: mpsc::Receiver<(LinkId, Event)>,
+    jobs: mpsc::Receiver<Job>,
+    event_log: EventLog,
+    recorder: Option<Recorder>,
+    watcher: Option<mpsc::Sender<Decided>>,
+}
+
+impl Driver {
+    pub fn open(
+        indexed: Arc<IndexedConfig>,
+        blocking: &Blocking,
+        recorder: Option<Recorder>,
+        jobs: mpsc::Receiver<Job>,
+    ) -> Result<Self, Error> {
+        let (sender, events) = mpsc::channel(MAX_WAITING_EVENTS);
+        let sockets = Sockets::open(&indexed.config, sender)?;
+        let mut actions = Actions {
+            wants_decisions: recorder.is_some(),
+            ..Actions::default()
+        };
+        let config = &Arc::clone(&indexed).config;
+        let blocks = |id| config.accesses.get(id).map(|access| blocking.of(access));
+        let blocks = |id| blocks(id).unwrap_or_default();
+        let mut engine = Engine::new(indexed, blocks, Time::ZERO, &mut actions);
+        for (id, link) in config.links.iter() {
+            if blocking.links.contains(&*link.name) {
+                engine.block_link(id, true, Time::ZERO, &mut actions);
+            }
+        }
+        Ok(Self {
+            tally: Tally::new(engine.indexed())?,
+            engine,
+            actions,
+            links: Links::default(),
+            sockets,
+            traces: Traces::default(),
+            recorder,
+            stop: None,
+            epoch: Instant::now(),
+            events,
+            jobs,
+            event_log: EventLog::default(),
+            watcher: None,
+        })
+    }
+
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.engine.snapshot()
+    }
+
+    pub fn daemon_snapshot(&mut self) -> DaemonSnapshot {
+        let links = self.engine.indexed().config.links.iter();
+        DaemonSnapshot {
+            engine: self.engine.snapshot(),
+            uptime: self.now().since(Time::ZERO),
+            listening: links
+                .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
+                .collect(),
+            queues: self.links.queues().collect(),
+            totals: self.tally.totals().clone(),
+            waiting_batches: self.events.len(),
+            traces: self.traces.count(),
+        }
+    }
+
+    /// Where a link listens, with its real port.
+    pub fn address_of(&self, link: LinkId) -> Option<SocketAddr> {
+        self.sockets.address_of(link)
+    }
+
+    /// Sends each identity decision there, as far as there is room.
+    pub fn watch_decisions(&mut self, watcher: mpsc::Sender<Decided>) {
+        self.watcher = Some(watcher);
+        self.actions.wants_decisions = true;
+    }
+
+    /// One that is at work goes on, since it knows the calls in progress. Gives back the other.
+    pub fn set_recorder(&mut self, recorder: Option<Recorder>) -> Option<Recorder> {
+        self.actions.wants_decisions = recorder.is_some() || self.watcher.is_some();
+        match recorder.is_some() == self.recorder.is_some() {
+            true => recorder,
+            false => std::mem::replace(&mut self.recorder, recorder),
+        }
+    }
+
+    pub fn command(&mut self, id: AccessId, command: MaintenanceCommand) {
+        self.engine
+            .command(id, command, self.now(), &mut self.actions);
+    }
+
+    pub fn block_link(&mut self, id: LinkId, is_blocked: bool) {
+        self.engine
+            .block_link(id, is_blocked, self.now(), &mut self.actions);
+    }
+
+    pub fn now(&self) -> Time {
+        Time::ZERO + self.epoch.elapsed()
+    }
+
+    pub async fn run(mut self) {
+        let mut alarm = pin!(sleep_until(self.epoch));
+        let mut alarm_at = None;
+        while !self.advance_stop() {
+            self.carry_out();
+            let wanted = self.next_wake();
+            // An alarm that is set too early costs one idle turn; setting it costs every turn.
+            if let Some(wanted) = wanted.filter(|wanted| alarm_at.is_none_or(|at| *wanted < at)) {
+                alarm.as_mut().reset(self.epoch + wanted.since(Time::ZERO));
+                alarm_at = Some(wanted);
+            }
+            tokio::select! {
+                Some(event) = self.events.recv() => self.take_events(event),
+                Some(job) = self.jobs.recv() => self.do_job(job),
+                () = &mut alarm, if alarm_at.is_some() => {
+                    alarm_at = None;
+                    self.wake();
+                }
+            }
+        }
+    }
+
+    fn do_job(&mut self, job: Job) {
+        let began = Instant::now();
+        job(self);
+        self.carry_out();
+        self.tally.observe_pause(began.elapsed());
+    }
+
+    fn next_wake(&self) -> Option<Time> {
+        let is_watching = self.links.has_backlog() || self.stop.is_some();
+        let review = is_watching.then(|| self.now() + REVIEW);
+        review.into_iter().chain(self.engine.next_wake()).min()
+    }
+
+    fn wake(&mut self) {
+        let now = self.now();
+        self.engine.wake(now, &mut self.actions);
+        for (link, association) in self.links.take_drained() {
+            self.engine.handle(
+                link,
+                association,
+                engine::Event::Backlog(false),
+                now,
+                &mut self.actions,
+            );
+        }
+    }
+
+    /// All that has come is handled before anything is written, so that writes are batched too.
+    fn take_events(&mut self, first: (LinkId, Event)) {
+        let now = self.now();
+        let mut next = Some(first);
+        let mut budget = MAX_WAITING_EVENTS;
+        while let Some((link, event)) = next {
+            self.take_event(link, event, now);
+            self.carry_out();
+            budget -= 1;
+            next = (budget > 0).then(|| self.events.try_recv().ok()).flatten();
+        }
+        self.tally.observe_latency(self.now().since(now));
+    }
+
+    fn take_event(&mut self, link: LinkId, event: Event, now: Time) {
+        self.event_log
+            .transport(link, &event, self.engine.indexed(), now);
+        self.tally.transport(link, &event);
+        let mut handle = |association, event| {
+            if let (false, engine::Event::Message(stream, octets)) = (self.traces.is_empty(), event)
+            {
+                let message = Passing {
+                    link,
+                    peer: self.links.peer(association),
+                    way: Way::Received,
+                    stream,
+                    octets,
+                };
+                self.traces.copy(message, self.engine.indexed());
+            }
+            self.engine
+                .handle(link, association, event, now, &mut self.actions)
+        };
+        match event {
+            Event::Received {
+                association,
+                ref messages,
+            } => {
+                for (stream, octets) in messages.iter() {
+                    handle(association, engine::Event::Message(stream, octets));
+                }
+            }
+            Event::Up(association) => {
+                handle(association.id(), engine::Event::Up(association.streams()));
+                self.links.add(link, association);
+            }
+            Event::Down { association, .. } => {
+                handle(association, engine::Event::Down);
+                self.links.forget(association);
+            }
+            Event::ConnectFailed(_) | Event::Refused { .. } => {}
+        }
+    }
+
+    /// A queue that grows long is news for the engine, which may then have more to say.
+    pub fn carry_out(&mut self) {
+        while !self.actions.is_empty() {
+            let news = self.send();
+            self.report();
+            self.actions.clear();
+            for (link, association, event) in news {
+                self.engine
+                    .handle(link, association, event, self.now(), &mut self.actions);
+            }
+        }
+    }
+
+    fn send(&mut self) -> Vec<(LinkId, AssociationId, engine::Event<'static>)> {
+        let mut news = Vec::new();
+        for output in self.actions.outbox.outputs() {
+            let (link, association, stream, octets) = match output {
+                Output::Send {
+                    link,
+                    association,
+                    stream,
+                    octets,
+                } => (link, association, stream, octets),
+                Output::Close(association) => {
+                    self.links.close(association);
+                    continue;
+                }
+            };
+            if !self.traces.is_empty() {
+                let message = Passing {
+                    link,
+                    peer: self.links.peer(association),
+                    way: Way::Sent,
+                    stream: Some(stream),
+                    octets,
+                };
+                self.traces.copy(message, self.engine.indexed());
+            }
+            match self.links.send(association, stream, octets) {
+                Ok(None) => {}
+                Ok(Some(event)) => news.push((link, association, event)),
+                Err(unsent) => {
+                    self.tally.unsent(link);
+                    if let Unsent::Overflow = unsent {
+                        self.event_log.overflow(link, self.engine.indexed());
+                        news.push((link, association, engine::Event::Down));
+                    }
+                }
+            }
+        }
+        news
+    }
+
+    fn report(&mut self) {
+        let (indexed, epoch) = (self.engine.indexed(), self.epoch);
+        let now = || Time::ZERO + epoch.elapsed();
+        // At the usual levels the log says nothing of single messages, so it need not see each.
+        let is_verbose = tracing::enabled!(tracing::Level::DEBUG);
+        for (link, notice) in self.actions.outbox.notices() {
+            self.tally.link(*link, notice);
+            if is_verbose || !matches!(notice, Notice::Received(_) | Notice::Sent(_)) {
+                self.event_log.link(*link, notice, indexed, now);
+            }
+        }
+        for report in &self.actions.reports {
+            self.tally.report(report);
+            if is_verbose || !matches!(report, Report::Isup(..) | Report::Dss1(..)) {
+                self.event_log.report(report, indexed, now);
+            }
+            if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
+                let _ = watcher.try_send(Decided::clone(decided));
+            }
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(&self.actions.reports, indexed);
+        }
+    }
+}
+
+/// Runs between two batches of messages, so it must be quick.
+pub type Job = Box<dyn FnOnce(&mut Driver) + Send>;

@@ -1,0 +1,110 @@
+//! An orderly stop: calls end, peers are told, and what is queued is delivered.
+
+use std::time::Duration;
+
+use super::Driver;
+use crate::switch::Clearing;
+use crate::switch::timer::Time;
+
+/// How long the peers get for each step after the first.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Draining,
+    Clearing,
+    Leaving,
+    Closing,
+}
+
+#[derive(Clone, Copy)]
+pub struct Stop {
+    stage: Stage,
+    until: Time,
+    /// A second signal has come.
+    is_hurried: bool,
+}
+
+impl Driver {
+    pub fn ask_to_stop(&mut self) {
+        let now = self.now();
+        match &mut self.stop {
+            Some(stop) if !stop.is_hurried && stop.stage <= Stage::Clearing => {
+                *stop = Stop {
+                    stage: Stage::Draining,
+                    until: now,
+                    is_hurried: true,
+                };
+            }
+            Some(_) => {}
+            None => {
+                let drain = self.engine.indexed().config.drain;
+                tracing::info!(drain = %humantime::format_duration(drain), "stopping");
+                self.engine.drain();
+                self.stop = Some(Stop {
+                    stage: Stage::Draining,
+                    until: now + drain,
+                    is_hurried: false,
+                });
+            }
+        }
+    }
+
+    /// Whether a stop has no limit of its own for now.
+    pub fn waits_for_emergency_calls(&self) -> bool {
+        let may_wait = |stop: Stop| !stop.is_hurried && stop.stage <= Stage::Clearing;
+        self.stop.is_some_and(may_wait) && self.engine.has_emergency_calls()
+    }
+
+    /// Takes every step of a stop that is due. True when nothing is left to do.
+    pub fn advance_stop(&mut self) -> bool {
+        while let Some(mut stop) = self.stop {
+            let now = self.now();
+            if stop.stage == Stage::Clearing && self.waits_for_emergency_calls() {
+                stop.until = now + PATIENCE;
+                self.stop = Some(stop);
+            }
+            let Stop { stage, until, .. } = stop;
+            let is_done = match stage {
+                Stage::Draining | Stage::Clearing => !self.engine.has_calls(),
+                Stage::Leaving => self.engine.has_left(),
+                Stage::Closing => !self.links.is_closing(),
+            };
+            if !is_done && now < until {
+                break;
+            }
+            let stage = match stage {
+                Stage::Draining => {
+                    let which = match self.waits_for_emergency_calls() {
+                        true => {
+                            tracing::warn!("the stop waits for emergency calls to end");
+                            Clearing::AllButEmergency
+                        }
+                        false => Clearing::All,
+                    };
+                    self.engine.clear_calls(which, now, &mut self.actions);
+                    Stage::Clearing
+                }
+                Stage::Clearing => {
+                    // A user may have begun to dial since.
+                    self.engine
+                        .clear_calls(Clearing::All, now, &mut self.actions);
+                    self.engine.leave(now, &mut self.actions);
+                    Stage::Leaving
+                }
+                Stage::Leaving => {
+                    self.carry_out();
+                    self.links.close_all();
+                    Stage::Closing
+                }
+                Stage::Closing => return true,
+            };
+            self.stop = Some(Stop {
+                stage,
+                until: now + PATIENCE,
+                ..stop
+            });
+        }
+        false
+    }
+}

@@ -1,0 +1,138 @@
+//! Gives each count its metric and its labels.
+
+use super::Scrape;
+use crate::config::Config;
+use crate::daemon::observe::health::Health;
+use crate::daemon::observe::metric_table;
+use crate::daemon::observe::snapshot::DaemonSnapshot;
+use crate::daemon::observe::tally::{Count, Scope};
+use crate::switch::relay::Notice;
+use crate::wire::cause::CauseValue;
+use crate::wire::ua::{ErrorCode, Kind};
+use crate::wire::{isup, q931};
+
+/// The label of every code that has no name.
+const OTHER: &str = "other";
+
+pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> prometheus::Result<()> {
+    scrape.count(
+        metric_table::CALL_ATTEMPTS,
+        &[],
+        snapshot.totals.call_attempts,
+    )?;
+    scrape.count(metric_table::RELOADS, &["applied"], health.reloads_applied)?;
+    scrape.count(metric_table::RELOADS, &["refused"], health.reloads_refused)?;
+    scrape.count(metric_table::RECORDS, &["written"], health.records.written)?;
+    scrape.count(metric_table::RECORDS, &["lost"], health.records.lost)?;
+    scrape.count(metric_table::LOST_LOG_LINES, &[], health.lost_log_lines)?;
+    for (&(scope, count), &total) in &snapshot.totals.counts {
+        if let Some(names) = Names::of(scope, snapshot.config()) {
+            add(scope, names, count, total, scrape)?;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Names<'a> {
+    link: &'a str,
+    trunk: &'a str,
+    relay: &'a str,
+    access: &'a str,
+}
+
+impl<'a> Names<'a> {
+    /// `None` for the last events of something that a reload has removed.
+    fn of(scope: Scope, config: &'a Config) -> Option<Self> {
+        let mut names = Self::default();
+        match scope {
+            Scope::Process => {}
+            Scope::Link(id) => names.link = &config.links.get(id)?.name,
+            Scope::Trunk(id) | Scope::Accesses(id) => names.trunk = &config.trunks.get(id)?.name,
+            Scope::Relay(id) => {
+                let relay = config.relays.get(id)?;
+                (names.relay, names.trunk) = (&relay.name, config.trunks.name(relay.between[0]));
+            }
+            Scope::Access(id) => {
+                let access = config.accesses.get(id)?;
+                (names.access, names.trunk) = (&access.name, config.trunks.name(access.trunk));
+            }
+        }
+        Some(names)
+    }
+}
+
+fn add(
+    scope: Scope,
+    names: Names<'_>,
+    count: Count,
+    total: u64,
+    scrape: &Scrape,
+) -> prometheus::Result<()> {
+    let Names {
+        link,
+        trunk,
+        relay,
+        access,
+    } = names;
+    let add = |family, labels: &[&str]| scrape.count(family, labels, total);
+    let number = |cause: CauseValue| cause.0.to_string();
+    match count {
+        Count::LinkMessage(way, kind) => {
+            let kind = kind.and_then(Kind::name).unwrap_or(OTHER);
+            add(metric_table::LINK_MESSAGES, &[link, way.name(), kind])
+        }
+        Count::LinkError(way, code) => {
+            let code = code.and_then(ErrorCode::name).unwrap_or(OTHER);
+            add(metric_table::LINK_ERRORS, &[link, way.name(), code])
+        }
+        Count::LinkEvent(event) => add(metric_table::LINK_EVENTS, &[link, event]),
+        Count::Isup(way, kind) => {
+            let kind = kind.and_then(isup::MessageType::name).unwrap_or(OTHER);
+            add(metric_table::ISUP_MESSAGES, &[trunk, way.name(), kind])
+        }
+        Count::Dss1(way, kind) => {
+            let kind = kind.and_then(q931::MessageType::name).unwrap_or(OTHER);
+            add(
+                metric_table::DSS1_MESSAGES,
+                &[trunk, access, way.name(), kind],
+            )
+        }
+        Count::Discarded(reason) => add(metric_table::DISCARDED, &[link, trunk, access, reason]),
+        Count::Unexpected(protocol) => add(metric_table::UNEXPECTED, &[trunk, access, protocol]),
+        Count::Call(direction, outcome, cause) => {
+            let cause = cause.map_or(OTHER.into(), number);
+            let labels = [trunk, access, direction.name(), outcome.name(), &cause];
+            add(metric_table::ACCESS_CALLS, &labels)
+        }
+        Count::Emergency(outcome) | Count::Relayed(Notice::Emergency(outcome)) => {
+            let outcome = outcome.map_or("refused", |()| "passed");
+            add(
+                metric_table::EMERGENCY_CALLS,
+                &[trunk, access, relay, outcome],
+            )
+        }
+        Count::Relayed(Notice::Passed) => {
+            add(metric_table::RELAY_CALLS, &[trunk, relay, "passed", ""])
+        }
+        Count::Relayed(Notice::Answered) => {
+            add(metric_table::RELAY_CALLS, &[trunk, relay, "answered", ""])
+        }
+        Count::Relayed(Notice::Refused(cause)) => add(
+            metric_table::RELAY_CALLS,
+            &[trunk, relay, "refused", &number(cause)],
+        ),
+        Count::Rule(party, rule) => {
+            let by = match scope {
+                Scope::Trunk(_) => "agreement",
+                _ => "subscription",
+            };
+            add(
+                metric_table::RULES,
+                &[trunk, access, by, party.name(), rule.name()],
+            )
+        }
+        Count::Expired(timer) => add(metric_table::TIMERS, &[timer.key()]),
+        Count::Alarm(alarm) => add(metric_table::ALARMS, &[trunk, access, alarm.name()]),
+    }
+}

@@ -1,0 +1,187 @@
+//! Gathers the engine's reports into records. A call's record leaves whole or is lost whole.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use rustc_hash::FxHashMap;
+
+use super::Records;
+use crate::config::{AccessId, RelayId};
+use crate::identity::Parties;
+use crate::switch::call::{Direction, Ending, Notice};
+use crate::switch::{Decided, IndexedConfig, Owner, Report, Way, agreement as boundary};
+use crate::wire::isup::MessageType;
+use crate::wire::q931::Channel;
+
+/// A far end can cause one with every message that it sends in a call.
+const MAX_DECISIONS: usize = 16;
+
+pub struct Record {
+    pub at: SystemTime,
+    pub indexed: Arc<IndexedConfig>,
+    pub subject: Subject,
+    pub decisions: Decisions,
+}
+
+pub enum Subject {
+    Call(AccessId, Times, Ending),
+    /// One message that it passed.
+    Relay(RelayId),
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Times {
+    pub began: Option<SystemTime>,
+    pub answered: Option<SystemTime>,
+}
+
+#[derive(Default)]
+pub struct Decisions {
+    pub kept: Vec<Decided>,
+    pub omitted: u64,
+    /// On either side of any decision, since the others show the same digits.
+    pub is_restricted: Parties<bool>,
+}
+
+impl Record {
+    pub fn lines(&self) -> u64 {
+        match self.subject {
+            Subject::Call(..) => 1,
+            Subject::Relay(_) => self.decisions.kept.len() as u64,
+        }
+    }
+}
+
+impl Times {
+    fn from_now() -> Self {
+        Self {
+            began: Some(SystemTime::now()),
+            answered: None,
+        }
+    }
+}
+
+impl Decisions {
+    fn add(&mut self, decided: &Decided) {
+        self.is_restricted[decided.party] |= decided.may_be_restricted();
+        match self.kept.len() < MAX_DECISIONS {
+            true => self.kept.push(decided.clone()),
+            false => self.omitted += 1,
+        }
+    }
+}
+
+pub struct Recorder {
+    records: Records,
+    calls: FxHashMap<(AccessId, Channel), (Times, Decisions)>,
+    /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
+    arriving: FxHashMap<(AccessId, Channel), Decisions>,
+    /// By the message whose reports are being read.
+    seized: Option<(AccessId, Channel)>,
+    relayed: Option<(RelayId, Decisions)>,
+}
+
+impl Recorder {
+    pub fn new(records: Records) -> Self {
+        Self {
+            records,
+            calls: FxHashMap::default(),
+            arriving: FxHashMap::default(),
+            seized: None,
+            relayed: None,
+        }
+    }
+
+    pub fn observe(&mut self, reports: &[Report], indexed: &Arc<IndexedConfig>) {
+        for report in reports {
+            match *report {
+                Report::Isup(_, Way::Received, _) => self.end_message(indexed),
+                Report::Seizure(id, channel) => {
+                    self.seized = Some((id, channel));
+                    self.arriving.insert((id, channel), Decisions::default());
+                }
+                Report::Decided(ref decided) => self.decided(decided),
+                Report::Access(id, notice) => self.notice(id, notice, indexed),
+                _ => {}
+            }
+        }
+        self.end_message(indexed);
+    }
+
+    fn decided(&mut self, decided: &Decided) {
+        let key = match decided.owner {
+            Owner::Access(id, channel) => (id, channel),
+            Owner::Relay(id, _) => {
+                let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
+                return decisions.add(decided);
+            }
+        };
+        let sets_up = decided.crossed.is_some_and(|crossed| {
+            crossed.direction == boundary::Direction::Import
+                && matches!(crossed.kind, MessageType::IAM | MessageType::SGM)
+        });
+        let arriving = self.arriving.get_mut(&key).filter(|_| sets_up);
+        let current = self.calls.get_mut(&key).map(|(_, decisions)| decisions);
+        if let Some(decisions) = arriving.or(current) {
+            decisions.add(decided);
+        }
+    }
+
+    fn notice(&mut self, id: AccessId, notice: Notice, indexed: &Arc<IndexedConfig>) {
+        let key = |channel| (id, channel);
+        match notice {
+            Notice::Began(channel, direction) => {
+                let arrived = self.arriving.remove(&key(channel));
+                let decisions = arrived.filter(|_| direction == Direction::Incoming);
+                let call = (Times::from_now(), decisions.unwrap_or_default());
+                self.calls.insert(key(channel), call);
+            }
+            Notice::Moved { from, to } => {
+                if let Some(call) = self.calls.remove(&key(from)) {
+                    self.calls.insert(key(to), call);
+                }
+            }
+            Notice::Answered(channel) => {
+                if let Some((times, _)) = self.calls.get_mut(&key(channel)) {
+                    times.answered.get_or_insert_with(SystemTime::now);
+                }
+            }
+            Notice::Ended(ending) => {
+                let Some(channel) = ending.channel else {
+                    return self.refused(id, ending, indexed);
+                };
+                let (times, decisions) = self.calls.remove(&key(channel)).unwrap_or_default();
+                self.submit(Subject::Call(id, times, ending), decisions, indexed);
+            }
+            _ => {}
+        }
+    }
+
+    /// A call that ends without having begun. An IAM came on a circuit, even if it did not get it.
+    fn refused(&mut self, id: AccessId, mut ending: Ending, indexed: &Arc<IndexedConfig>) {
+        let is_incoming = ending.direction == Direction::Incoming;
+        let seized = self.seized.filter(|(its, _)| *its == id && is_incoming);
+        ending.channel = seized.map(|(_, channel)| channel);
+        let decisions = ending
+            .channel
+            .and_then(|it| self.arriving.remove(&(id, it)));
+        let subject = Subject::Call(id, Times::from_now(), ending);
+        self.submit(subject, decisions.unwrap_or_default(), indexed);
+    }
+
+    fn end_message(&mut self, indexed: &Arc<IndexedConfig>) {
+        self.seized = None;
+        if let Some((id, decisions)) = self.relayed.take() {
+            self.submit(Subject::Relay(id), decisions, indexed);
+        }
+    }
+
+    fn submit(&self, subject: Subject, decisions: Decisions, indexed: &Arc<IndexedConfig>) {
+        self.records.submit(Record {
+            at: SystemTime::now(),
+            indexed: Arc::clone(indexed),
+            subject,
+            decisions,
+        });
+    }
+}

@@ -1,0 +1,262 @@
+//! The state of a running daemon by name, as `lineid status --json` prints it. It holds no number.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+
+use serde::{Deserialize, Serialize};
+
+use super::health::Health;
+use super::snapshot::DaemonSnapshot;
+use super::tally::{Count, Scope};
+use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
+use crate::daemon::state::blocking::{BlockedChannels, numbers};
+use crate::switch::TrunkStatus;
+use crate::switch::call::CircuitUse;
+use crate::switch::sigtran::TargetAspState;
+
+#[derive(Serialize, Deserialize)]
+pub struct Status {
+    pub version: String,
+    pub state: String,
+    pub uptime_seconds: f64,
+    pub call_attempts: u64,
+    pub warnings: Vec<String>,
+    pub links: Vec<Link>,
+    pub trunks: Vec<Trunk>,
+    pub agreements: Vec<Agreement>,
+    pub relays: Vec<Relay>,
+    pub accesses: Vec<Access>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Link {
+    pub name: String,
+    pub protocol: String,
+    pub role: String,
+    pub state: String,
+    pub as_state: Option<String>,
+    /// Absent from the reply of an earlier release.
+    #[serde(default)]
+    pub routing_contexts: Vec<RoutingContext>,
+    pub blocked: bool,
+    pub standby: bool,
+    pub withdrawn: bool,
+    pub listening: Option<SocketAddr>,
+    pub associations: Vec<Association>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct RoutingContext {
+    pub routing_context: u32,
+    pub state: String,
+    pub as_state: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Association {
+    pub id: u64,
+    pub peer: SocketAddr,
+    pub state: String,
+    pub queued_bytes: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Trunk {
+    pub name: String,
+    pub available: bool,
+    pub route: String,
+    pub congested: bool,
+    pub user_part_available: bool,
+    pub links: Vec<String>,
+    pub agreement: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Agreement {
+    pub name: String,
+    /// Those that have fired, the most frequent first.
+    pub rules: Vec<Fired>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Fired {
+    pub party: String,
+    pub rule: String,
+    pub meaning: String,
+    pub count: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Relay {
+    pub name: String,
+    pub between: [String; 2],
+    pub available: bool,
+    pub circuits: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Access {
+    pub name: String,
+    pub link: String,
+    pub trunk: String,
+    pub line: String,
+    pub first_cic: u16,
+    pub data_link_up: bool,
+    /// Each channel is under exactly one state.
+    pub channels: BTreeMap<String, Vec<u8>>,
+    pub blocked: BlockedChannels,
+}
+
+impl Status {
+    pub fn new(snapshot: &DaemonSnapshot, health: &Health) -> Self {
+        let config = snapshot.config();
+        let links = config.links.iter();
+        let (trunks, accesses) = (config.trunks.iter(), config.accesses.iter());
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            state: match (snapshot.engine.is_stopping, snapshot.engine.can_serve()) {
+                (true, _) => "stopping",
+                (false, true) => "ready",
+                (false, false) => "not_ready",
+            }
+            .into(),
+            uptime_seconds: snapshot.uptime.as_secs_f64(),
+            call_attempts: snapshot.totals.call_attempts,
+            agreements: agreements(snapshot),
+            warnings: health.warnings(),
+            links: links
+                .filter_map(|(id, it)| link(id, it, snapshot))
+                .collect(),
+            trunks: trunks
+                .filter_map(|(id, it)| trunk(id, it, snapshot))
+                .collect(),
+            relays: config
+                .relays
+                .values()
+                .map(|it| relay(it, snapshot))
+                .collect(),
+            accesses: accesses
+                .filter_map(|(id, it)| access(id, it, snapshot))
+                .collect(),
+        }
+    }
+}
+
+fn link(id: LinkId, link: &config::Link, snapshot: &DaemonSnapshot) -> Option<Link> {
+    let status = snapshot.engine.links.get(id)?;
+    let associations = status.peers.iter().filter_map(|(id, state)| {
+        let queue = snapshot.queues.get(id)?;
+        Some(Association {
+            id: id.0,
+            peer: queue.peer,
+            state: state.name().into(),
+            queued_bytes: queue.octets,
+        })
+    });
+    let routing_contexts = status.routing_contexts.iter().map(|it| RoutingContext {
+        routing_context: it.routing_context.0,
+        state: it.asp.name().into(),
+        as_state: status.server.map(|_| it.server.name().into()),
+    });
+    Some(Link {
+        name: link.name.to_string(),
+        protocol: match link.protocol {
+            Protocol::M3ua => "m3ua",
+            Protocol::Iua => "iua",
+        }
+        .into(),
+        role: match link.role {
+            Role::Asp => "asp",
+            Role::Sg => "sg",
+            Role::Ipsp { .. } => "ipsp",
+        }
+        .into(),
+        state: status.state.name().into(),
+        as_state: status.server.map(|state| state.name().into()),
+        routing_contexts: routing_contexts.collect(),
+        blocked: status.is_blocked,
+        standby: status.stands_by,
+        withdrawn: status.target_state == TargetAspState::Inactive,
+        listening: snapshot.listening.get(id).copied(),
+        associations: associations.collect(),
+    })
+}
+
+fn trunk(id: TrunkId, trunk: &config::Trunk, snapshot: &DaemonSnapshot) -> Option<Trunk> {
+    let (config, status) = (snapshot.config(), snapshot.engine.trunks.get(id)?);
+    let links = trunk.links.iter().map(|id| config.links.name(*id).into());
+    Some(Trunk {
+        name: trunk.name.to_string(),
+        available: status.is_available(),
+        route: status.destination.availability.name().into(),
+        congested: status.destination.is_congested(),
+        user_part_available: status.has_user_part,
+        links: links.collect(),
+        agreement: trunk.agreement.map(|id| config.agreements.name(id).into()),
+    })
+}
+
+fn agreements(snapshot: &DaemonSnapshot) -> Vec<Agreement> {
+    let config = snapshot.config();
+    let mut counts = BTreeMap::<_, BTreeMap<_, u64>>::new();
+    for (key, count) in &snapshot.totals.counts {
+        if let (Scope::Trunk(trunk), Count::Rule(party, rule)) = *key
+            && let Some(id) = config.trunks.get(trunk).and_then(|trunk| trunk.agreement)
+        {
+            let words = (party.name(), rule.name(), rule.meaning());
+            *counts.entry(id).or_default().entry(words).or_default() += count;
+        }
+    }
+    let agreements = config.agreements.iter().map(|(id, agreement)| {
+        let counts = counts.remove(&id).into_iter().flatten();
+        let rules = counts.map(|((party, rule, meaning), count)| Fired {
+            party: party.into(),
+            rule: rule.into(),
+            meaning: meaning.into(),
+            count,
+        });
+        let mut rules: Vec<_> = rules.collect();
+        rules.sort_by_key(|fired| Reverse(fired.count));
+        let name = agreement.name.to_string();
+        Agreement { name, rules }
+    });
+    agreements.collect()
+}
+
+fn relay(relay: &config::Relay, snapshot: &DaemonSnapshot) -> Relay {
+    let trunks = relay.between.map(|id| snapshot.engine.trunks.get(id));
+    Relay {
+        name: relay.name.to_string(),
+        between: relay
+            .between
+            .map(|id| snapshot.config().trunks.name(id).into()),
+        available: trunks
+            .iter()
+            .all(|it| it.is_some_and(TrunkStatus::is_available)),
+        circuits: relay.circuits().count(),
+    }
+}
+
+fn access(id: AccessId, access: &config::Access, snapshot: &DaemonSnapshot) -> Option<Access> {
+    let (config, status) = (snapshot.config(), snapshot.engine.accesses.get(id)?);
+    let uses = CircuitUse::ALL.into_iter().zip(status.uses);
+    Some(Access {
+        name: access.name.to_string(),
+        link: config.links.name(access.link).into(),
+        trunk: config.trunks.name(access.trunk).into(),
+        line: match access.wiring.line() {
+            Line::E1 => "e1",
+            Line::T1 => "t1",
+            Line::Bri => "bri",
+            Line::BriMultipoint => "bri-multipoint",
+        }
+        .into(),
+        first_cic: access.wiring.first_cic().value(),
+        data_link_up: status.has_data_link,
+        channels: uses
+            .map(|(state, channels)| (state.name().into(), numbers(channels).collect()))
+            .collect(),
+        blocked: status.blocks.into(),
+    })
+}

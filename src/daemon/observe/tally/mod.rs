@@ -1,0 +1,303 @@
+//! Counts the engine's reports under small keys. Their names are found at a scrape, on another thread.
+
+mod frequent;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prometheus::Histogram;
+use rustc_hash::FxHashMap;
+
+use super::metric_table;
+use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
+use crate::identity::{Party, Rule};
+use crate::switch::call::{self, Alarm, Direction, Ending, Outcome};
+use crate::switch::sigtran::Notice;
+use crate::switch::{Discard, IndexedConfig, Place, Report, Way, relay};
+use crate::transport::Event;
+use crate::wire::cause::CauseValue;
+use crate::wire::ua::{Class, ErrorCode, Kind};
+use crate::wire::{isup, q931};
+use frequent::Frequent;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Process,
+    Link(LinkId),
+    Trunk(TrunkId),
+    Relay(RelayId),
+    Access(AccessId),
+    /// All the accesses of a trunk.
+    Accesses(TrunkId),
+}
+
+/// `None` stands for every code that has no name, so that a peer cannot make up series.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Count {
+    LinkMessage(Way, Option<Kind>),
+    LinkError(Way, Option<ErrorCode>),
+    LinkEvent(&'static str),
+    Isup(Way, Option<isup::MessageType>),
+    Dss1(Way, Option<q931::MessageType>),
+    Discarded(&'static str),
+    Unexpected(&'static str),
+    Call(Direction, Outcome, Option<CauseValue>),
+    Emergency(Result<(), CauseValue>),
+    Relayed(relay::Notice),
+    Rule(Party, Rule),
+    Expired(Timer),
+    Alarm(Alarm),
+}
+
+#[derive(Clone)]
+pub struct Totals {
+    pub counts: FxHashMap<(Scope, Count), u64>,
+    pub call_attempts: u64,
+    pub processing: Histogram,
+    pub pauses: Histogram,
+}
+
+pub struct Tally {
+    totals: Totals,
+    /// The messages that carry calls, by the type within their class.
+    data: Frequent<LinkId>,
+    backhaul: Frequent<LinkId>,
+    isup: Frequent<TrunkId>,
+    /// Only one of these is in use: see [`Scope::Accesses`].
+    dss1: Frequent<AccessId>,
+    dss1_by_trunk: Frequent<TrunkId>,
+    indexed: Arc<IndexedConfig>,
+    scopes: Table<AccessId, Scope>,
+}
+
+impl Tally {
+    pub fn new(indexed: &Arc<IndexedConfig>) -> prometheus::Result<Self> {
+        Ok(Self {
+            totals: Totals {
+                counts: FxHashMap::default(),
+                call_attempts: 0,
+                processing: metric_table::PROCESSING.histogram()?,
+                pauses: metric_table::PAUSES.histogram()?,
+            },
+            data: Frequent::default(),
+            backhaul: Frequent::default(),
+            isup: Frequent::default(),
+            dss1: Frequent::default(),
+            dss1_by_trunk: Frequent::default(),
+            indexed: Arc::clone(indexed),
+            scopes: scopes(&indexed.config),
+        })
+    }
+
+    pub fn totals(&mut self) -> &Totals {
+        let mut add =
+            |scope, count, more| *self.totals.counts.entry((scope, count)).or_default() += more;
+        for (class, counts) in [
+            (Class::TRANSFER, &mut self.data),
+            (Class::BOUNDARY_PRIMITIVES, &mut self.backhaul),
+        ] {
+            counts.take(|id, code, way, more| {
+                add(
+                    Scope::Link(id),
+                    link_message(way, Kind(u16::from_be_bytes([class.0, code]))),
+                    more,
+                );
+            });
+        }
+        self.isup.take(|id, code, way, more| {
+            let kind = isup::MessageType(code);
+            add(
+                Scope::Trunk(id),
+                Count::Isup(way, kind.name().and(Some(kind))),
+                more,
+            );
+        });
+        let dss1 = |way, kind: q931::MessageType| Count::Dss1(way, kind.name().and(Some(kind)));
+        self.dss1.take(|id, code, way, more| {
+            add(Scope::Access(id), dss1(way, q931::MessageType(code)), more)
+        });
+        self.dss1_by_trunk.take(|id, code, way, more| {
+            add(
+                Scope::Accesses(id),
+                dss1(way, q931::MessageType(code)),
+                more,
+            )
+        });
+        &self.totals
+    }
+
+    /// Forgets each count whose labels a reload has removed or changed.
+    pub fn follow(&mut self, indexed: &Arc<IndexedConfig>) {
+        self.totals();
+        let previous = std::mem::replace(&mut self.indexed, Arc::clone(indexed));
+        let both = [&previous.config, &indexed.config];
+        let is_labelled = labels_accesses(&indexed.config);
+        self.scopes = scopes(&indexed.config);
+        self.totals
+            .counts
+            .retain(|(scope, count), _| match (*scope, count) {
+                (Scope::Process, _) => true,
+                (Scope::Link(id), _) => alike(both, |it| it.links.get(id).map(drop)),
+                (Scope::Trunk(id), Count::Rule(..)) => {
+                    alike(both, |it| it.trunks.get(id)?.agreement)
+                }
+                (Scope::Trunk(id), _) => alike(both, |it| it.trunks.get(id).map(drop)),
+                (Scope::Relay(id), _) => alike(both, |it| Some(it.relays.get(id)?.between[0])),
+                (Scope::Access(id), _) => {
+                    is_labelled && alike(both, |it| Some(it.accesses.get(id)?.trunk))
+                }
+                (Scope::Accesses(id), _) => {
+                    !is_labelled && alike(both, |it| it.trunks.get(id).map(drop))
+                }
+            });
+    }
+
+    pub fn observe_latency(&self, latency: Duration) {
+        self.totals.processing.observe(latency.as_secs_f64());
+    }
+
+    pub fn observe_pause(&self, pause: Duration) {
+        self.totals.pauses.observe(pause.as_secs_f64());
+    }
+
+    pub fn transport(&mut self, link: LinkId, event: &Event) {
+        let event = match event {
+            Event::Received { .. } => return,
+            Event::Up(_) => "up",
+            Event::Down { .. } => "down",
+            Event::ConnectFailed(_) => "connect_failed",
+            Event::Refused { .. } => "refused",
+        };
+        self.add(Scope::Link(link), Count::LinkEvent(event));
+    }
+
+    pub fn unsent(&mut self, link: LinkId) {
+        self.add(Scope::Link(link), Count::Discarded("association_closed"));
+    }
+
+    pub fn link(&mut self, link: LinkId, notice: &Notice) {
+        let count = match *notice {
+            Notice::Received(kind) => return self.message(link, Way::Received, kind),
+            Notice::Sent(kind) => return self.message(link, Way::Sent, kind),
+            Notice::ErrorReceived(code) => {
+                Count::LinkError(Way::Received, code.name().and(Some(code)))
+            }
+            Notice::ErrorSent(code) => Count::LinkError(Way::Sent, Some(code)),
+            Notice::Malformed(error) => Count::Discarded(Discard::Malformed(error).name()),
+            Notice::HeldMessageLost => Count::Discarded(Discard::NoRoute.name()),
+            Notice::Replaced(_) => Count::LinkEvent("replaced"),
+            Notice::PeerSilent => Count::LinkEvent("peer_silent"),
+            Notice::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
+            Notice::Asp(..)
+            | Notice::Server(..)
+            | Notice::Destination(..)
+            | Notice::Notified(_) => {
+                return;
+            }
+        };
+        self.add(Scope::Link(link), count);
+    }
+
+    fn message(&mut self, link: LinkId, way: Way, kind: Kind) {
+        let [_, code] = kind.0.to_be_bytes();
+        match kind.class() {
+            Class::TRANSFER => self.data.add(link, code, way),
+            Class::BOUNDARY_PRIMITIVES => self.backhaul.add(link, code, way),
+            _ => self.add(Scope::Link(link), link_message(way, kind)),
+        }
+    }
+
+    pub fn report(&mut self, report: &Report) {
+        match *report {
+            Report::Isup(id, way, kind) => self.isup.add(id, kind.0, way),
+            Report::Dss1(id, way, kind) => match self.scopes.get(id) {
+                Some(&Scope::Accesses(trunk)) => self.dss1_by_trunk.add(trunk, kind.0, way),
+                Some(_) => self.dss1.add(id, kind.0, way),
+                None => {}
+            },
+            Report::Discarded(place, reason) => self.add_at(place, Count::Discarded(reason.name())),
+            Report::Fired(place, party, rules) => {
+                rules
+                    .iter()
+                    .for_each(|rule| self.add_at(place, Count::Rule(party, rule)));
+            }
+            Report::Access(id, ref notice) => self.access(id, notice),
+            Report::Relay(id, notice) => {
+                self.totals.call_attempts += u64::from(matches!(
+                    notice,
+                    relay::Notice::Passed | relay::Notice::Refused(_)
+                ));
+                self.add(Scope::Relay(id), Count::Relayed(notice));
+            }
+            Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
+            Report::InternalFault => self.add(Scope::Process, Count::Alarm(Alarm::InternalFault)),
+            Report::Decided(_) | Report::Seizure(..) | Report::Route(..) | Report::UserPart(..) => {
+            }
+        }
+    }
+
+    fn access(&mut self, id: AccessId, notice: &call::Notice) {
+        use call::Notice as N;
+        let is_attempt = matches!(
+            notice,
+            N::Began(..) | N::Ended(Ending { channel: None, .. })
+        );
+        self.totals.call_attempts += u64::from(is_attempt);
+        let count = match *notice {
+            N::Ended(ending) => Count::Call(
+                ending.direction,
+                ending.outcome,
+                ending.cause.name().and(Some(ending.cause)),
+            ),
+            N::Emergency(outcome) => Count::Emergency(outcome),
+            N::UnexpectedIsup(_) => Count::Unexpected("isup"),
+            N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
+            N::Alarm(alarm, _) => Count::Alarm(alarm),
+            N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
+            N::Began(..) | N::Moved { .. } | N::Answered(_) | N::DataLink { .. } => return,
+        };
+        self.add_at(Place::Access(id), count);
+    }
+
+    fn add_at(&mut self, place: Place, count: Count) {
+        let scope = match place {
+            Place::Link(id) => Scope::Link(id),
+            Place::Trunk(id) => Scope::Trunk(id),
+            Place::Access(id) => self.scopes.get(id).copied().unwrap_or(Scope::Process),
+        };
+        self.add(scope, count);
+    }
+
+    fn add(&mut self, scope: Scope, count: Count) {
+        *self.totals.counts.entry((scope, count)).or_default() += 1;
+    }
+}
+
+fn link_message(way: Way, kind: Kind) -> Count {
+    Count::LinkMessage(way, kind.name().and(Some(kind)))
+}
+
+fn scopes(config: &Config) -> Table<AccessId, Scope> {
+    let is_labelled = labels_accesses(config);
+    let scopes = config
+        .accesses
+        .iter()
+        .map(|(id, access)| match is_labelled {
+            true => (id, Scope::Access(id)),
+            false => (id, Scope::Accesses(access.trunk)),
+        });
+    scopes.collect()
+}
+
+fn alike<T: PartialEq>(both: [&Config; 2], part: impl Fn(&Config) -> Option<T>) -> bool {
+    let [one, other] = both.map(part);
+    one.is_some() && one == other
+}
+
+/// With more accesses than this, theirs are summed by trunk, under an empty `access` label.
+const MAX_LABELLED_ACCESSES: usize = 200;
+
+pub fn labels_accesses(config: &Config) -> bool {
+    let mut accesses = config.accesses.values();
+    accesses.nth(MAX_LABELLED_ACCESSES).is_none()
+}

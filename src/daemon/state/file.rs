@@ -1,0 +1,109 @@
+//! The file in which the operator's blocking outlasts the process.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::blocking::{Blocking, VERSION};
+use crate::daemon::beside;
+
+/// Several times the size with every channel of the most accesses blocked.
+const MAX_BYTES: u64 = 64 * 1024 * 1024;
+
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error(
+        "the state file {} cannot be used, and is left as it is: {error}; move it away, or mend \
+         it and restart",
+        path.display()
+    )]
+    Damaged { path: PathBuf, error: io::Error },
+    #[error("cannot write the state file {}: {error}", path.display())]
+    Unwritten { path: PathBuf, error: io::Error },
+}
+
+pub struct StateFile {
+    path: PathBuf,
+    /// What it held at the start is not in our blocking, so writing over it would lose that.
+    is_unread: bool,
+}
+
+impl StateFile {
+    pub fn open(path: &Path) -> (Self, Result<Blocking, FileError>) {
+        let mut file = Self {
+            path: path.to_owned(),
+            is_unread: false,
+        };
+        let blocking = file.read().map(Option::unwrap_or_default);
+        file.is_unread = blocking.is_err();
+        (file, blocking)
+    }
+
+    pub fn save(&mut self, blocking: &Blocking) -> Result<(), FileError> {
+        if self.read()?.is_some() && self.is_unread {
+            return Err(self.damaged(io::Error::other("it was unreadable at the start")));
+        }
+        self.is_unread = false;
+        replace(&self.path, blocking).map_err(|error| FileError::Unwritten {
+            path: self.path.clone(),
+            error,
+        })
+    }
+
+    fn read(&self) -> Result<Option<Blocking>, FileError> {
+        match parse(&self.path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            outcome => outcome.map(Some).map_err(|error| self.damaged(error)),
+        }
+    }
+
+    fn damaged(&self, error: io::Error) -> FileError {
+        let path = self.path.clone();
+        FileError::Damaged { path, error }
+    }
+}
+
+fn parse(path: &Path) -> io::Result<Blocking> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
+
+    let found = fs::metadata(path)?;
+    if !found.is_file() || found.len() > MAX_BYTES {
+        return Err(io::Error::other("it is no plain file of a likely size"));
+    }
+    let text = fs::read(path)?;
+    // The parser's own message would quote the file, which may be any file.
+    let malformed = |error: serde_json::Error| {
+        io::Error::other(format!("it is damaged at line {}", error.line()))
+    };
+    match serde_json::from_slice(&text).map_err(malformed)? {
+        Versioned { version: VERSION } => serde_json::from_slice(&text).map_err(malformed),
+        Versioned { version } => Err(io::Error::other(format!(
+            "it has format version {version}, and this program knows only {VERSION}"
+        ))),
+    }
+}
+
+/// After a crash at any point, the path holds all of the old text or all of the new.
+fn replace(path: &Path, blocking: &Blocking) -> io::Result<()> {
+    let mut text = serde_json::to_vec(blocking)?;
+    text.push(b'\n');
+    let draft = beside(path, "new");
+    let _ = fs::remove_file(&draft);
+    let mut options = File::options();
+    let mut file = options
+        .write(true)
+        .create_new(true)
+        .mode(0o640)
+        .open(&draft)?;
+    file.write_all(&text)?;
+    file.sync_all()?;
+    fs::rename(&draft, path)?;
+    let directory = path.parent().filter(|parent| *parent != Path::new(""));
+    File::open(directory.unwrap_or(Path::new(".")))?.sync_all()
+}

@@ -1,0 +1,4 @@
+//! What outlasts the process.
+
+pub mod blocking;
+pub mod file;

@@ -1,0 +1,120 @@
+//! Clearing, by either end or by both at once (Q.931 5.3).
+
+use super::errors::cause_in;
+use super::{CallReferenceKey, Calls, Event, State, errors};
+use crate::config::Timer;
+use crate::switch::call::Context;
+use crate::switch::timer::Countdown;
+use crate::wire::cause::{Cause, CauseValue};
+use crate::wire::q931::{Channel, Message, MessageType as M};
+
+impl Calls {
+    /// 5.3.2, 5.3.4. Does nothing where clearing has begun.
+    pub fn clear(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
+        let key = self.keys[channel];
+        match self.state(channel) {
+            state if !state.is_live() => {}
+            _ if self.each[channel].outage.is_running() => self.forget(channel, cx),
+            _ if key.is_broadcast() => {
+                self.broadcasts.close(channel, cause, cx);
+                self.enter(channel, State::Null, Countdown::STOPPED);
+            }
+            State::Initiated => {
+                key.refuse(cause, cx);
+                self.enter(channel, State::Null, Countdown::STOPPED);
+            }
+            _ => {
+                key.send_cause(M::DISCONNECT, cause, cx);
+                self.enter(
+                    channel,
+                    State::DisconnectIndication,
+                    cx.clock.start(Timer::T305),
+                );
+                self.each[channel].cause = Some(cause);
+            }
+        }
+    }
+
+    /// Clears in both directions, for a reason that arose on this side of the call.
+    pub fn give_up(&mut self, channel: Channel, cause: CauseValue, cx: &mut Context<'_>) {
+        self.tell_cleared(channel, Cause::local(cause));
+        self.clear(channel, Cause::local(cause), cx);
+    }
+
+    /// 5.2.5.4: the caller learns what the user failed to do, and the user that a timer ran out.
+    pub fn time_out(&mut self, channel: Channel, for_caller: CauseValue, cx: &mut Context<'_>) {
+        self.tell_cleared(channel, Cause::local(for_caller));
+        self.clear(channel, Cause::local(CauseValue::TIMER_EXPIRED), cx);
+    }
+
+    pub fn tell_cleared(&mut self, channel: Channel, cause: Cause) {
+        if self.state(channel).is_live() {
+            self.tell(channel, Event::Cleared(cause));
+        }
+    }
+
+    /// Stops waiting for the user to answer a DISCONNECT.
+    pub fn hasten(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        if self.state(channel) == State::DisconnectIndication {
+            self.send_release(channel, self.each[channel].cause, cx);
+        }
+    }
+
+    /// A user who asks for this very channel is done with its last call, and need not say so first.
+    pub fn take_as_released(&mut self, channel: Channel, asking: CallReferenceKey) {
+        if self.state(channel) == State::ReleaseRequest && self.keys[channel].tei == asking.tei {
+            self.enter(channel, State::Null, Countdown::STOPPED);
+        }
+    }
+
+    pub fn send_release(&mut self, channel: Channel, cause: Option<Cause>, cx: &mut Context<'_>) {
+        self.keys[channel].send_cause(M::RELEASE, cause, cx);
+        self.enter(channel, State::ReleaseRequest, cx.clock.start(Timer::T308));
+        self.each[channel].cause = cause;
+    }
+
+    /// 5.3.3, 5.3.5.
+    pub fn on_disconnect(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
+        if self.state(channel) != State::ReleaseRequest {
+            self.tell_cleared(channel, cause_in(message, CauseValue::NORMAL_UNSPECIFIED));
+            self.send_release(channel, errors::complaint_about_clearing(message, true), cx);
+        }
+    }
+
+    /// 5.3.4.2, 5.3.5, 5.8.4.
+    pub fn on_release(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
+        let state = self.state(channel);
+        if message.kind == M::RELEASE && state != State::ReleaseRequest {
+            let complaint = errors::complaint_about_clearing(message, state.is_live());
+            self.keys[channel].send_cause(M::RELEASE_COMPLETE, complaint, cx);
+        }
+        let default = match message.kind == M::RELEASE || state == State::Present {
+            true => CauseValue::NORMAL_UNSPECIFIED,
+            false => CauseValue::PROTOCOL_ERROR,
+        };
+        self.tell_cleared(channel, cause_in(message, default));
+        self.enter(channel, State::Null, Countdown::STOPPED);
+    }
+
+    /// 5.3.4.3.
+    pub fn on_release_unanswered(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        match self.each[channel].wait.again(Timer::T308, cx) {
+            true => self.keys[channel].send_cause(M::RELEASE, self.each[channel].cause, cx),
+            false => self.forget(channel, cx),
+        }
+    }
+
+    /// Ends a call in both directions, where the user cannot be told.
+    pub fn lose(&mut self, channel: Channel, cause: CauseValue, cx: &mut Context<'_>) {
+        self.tell_cleared(channel, Cause::local(cause));
+        self.forget(channel, cx);
+    }
+
+    /// The user may still hold the call, so the channel is restarted before it takes another.
+    pub fn forget(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        self.broadcasts
+            .close(channel, Cause::local(CauseValue::TEMPORARY_FAILURE), cx);
+        self.enter(channel, State::Null, Countdown::STOPPED);
+        self.restart.require(channel.into(), cx);
+    }
+}

@@ -1,0 +1,225 @@
+//! From what a link has received to the trunk, relay or access that it is for.
+
+use super::agreement::{Direction, Outcome, Stop};
+use super::output::Output;
+use super::relay::{Circuit, Transit};
+use super::report::{Discard, Place, Report, Way};
+use super::sigtran::{Inbound, Indication, Objection};
+use super::trunk::Reachability;
+use super::{Owner, Owners};
+use crate::config::{AccessId, LinkId, Relation, TrunkId};
+use crate::wire::cause::CauseValue;
+use crate::wire::isup::{self, MessageType as M};
+use crate::wire::iua::{Address, Sapi, Tei};
+use crate::wire::m3ua::{ProtocolData, UnavailabilityCause, UserPart, UserPartUnavailable};
+use crate::wire::q931::{self, Channel};
+use crate::wire::ua::ErrorCode;
+
+/// Nearly four times what MTP or a D-channel can carry. It bounds the parameters of one message, and
+/// so the work that it can cause.
+const MAX_RECEIVED: usize = 1024;
+
+impl Owners {
+    pub fn deliver(
+        &mut self,
+        link: LinkId,
+        inbound: Inbound<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Objection> {
+        // The message itself may have made the link active.
+        self.update_availability(output);
+        match inbound {
+            Inbound::Data(data) => self.receive_data(link, data, output),
+            Inbound::Qptm(address, indication) => {
+                self.receive_qptm(link, address, indication, output)
+            }
+            Inbound::UserPartUnavailable(news, relations) => {
+                output.lose_user_part(link, news, &relations);
+                Ok(())
+            }
+        }
+    }
+
+    fn receive_data(
+        &mut self,
+        link: LinkId,
+        data: ProtocolData<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Objection> {
+        let label = data.label;
+        let relation = Relation::of_received(label);
+        let Some(trunk) = output.indexed.trunk_for(link, relation) else {
+            output.discard(Place::Link(link), Discard::UnknownRelation(relation));
+            return Ok(());
+        };
+        if label.user_part != UserPart::ISUP {
+            output.discard(Place::Trunk(trunk), Discard::OtherUserPart(label.user_part));
+            let unavailable = UserPartUnavailable {
+                point_code: label.destination,
+                user_part: label.user_part,
+                cause: UnavailabilityCause::UNEQUIPPED,
+            };
+            return Err(Objection::UserPart(unavailable, relation));
+        }
+        output.regain_user_part(trunk);
+        self.update_availability(output);
+        self.receive_isup(trunk, data, output);
+        Ok(())
+    }
+
+    fn receive_isup(&mut self, trunk: TrunkId, data: ProtocolData<'_>, output: &mut Output<'_>) {
+        let ProtocolData { label, payload } = data;
+        let message = match payload.len() <= MAX_RECEIVED {
+            true => isup::Message::parse(payload).map_err(Discard::Malformed),
+            false => Err(Discard::Oversize),
+        };
+        let message = match message {
+            Ok(message) => message,
+            Err(_) if self.relay_unread(trunk, data, output) => {
+                let kind = M::read_from(payload);
+                return output.report(Report::Isup(trunk, Way::Received, kind));
+            }
+            // Q.764 2.9.5: a message with a format error is discarded.
+            Err(reason) => return output.discard(Place::Trunk(trunk), reason),
+        };
+        output.report(Report::Isup(trunk, Way::Received, message.kind));
+        let from = Circuit {
+            trunk,
+            cic: message.cic,
+        };
+        if self.answers_a_split(from, &message, output) {
+            return;
+        }
+        if message.kind.addresses_a_range() {
+            return self.receive_group(from, &message, data, output);
+        }
+        match output.indexed.owner(from) {
+            Some(Owner::Access(id, channel)) => {
+                self.receive_for_access(id, channel, trunk, &message, output)
+            }
+            Some(Owner::Relay(id, to)) => {
+                self.relay(
+                    id,
+                    Transit {
+                        from,
+                        to,
+                        message: &message,
+                        octets: payload,
+                    },
+                    label,
+                    output,
+                );
+            }
+            None => refuse_unequipped(from, message.kind, output),
+        }
+    }
+
+    fn receive_for_access(
+        &mut self,
+        id: AccessId,
+        channel: Channel,
+        trunk: TrunkId,
+        message: &isup::Message<'_>,
+        output: &mut Output<'_>,
+    ) {
+        if output.actions.wants_decisions && message.kind == M::IAM {
+            output.report(Report::Seizure(id, channel));
+        }
+        let mut octets = std::mem::take(&mut self.imported);
+        octets.clear();
+        let imported = match output.cross((trunk, None), Direction::Import, message, &mut octets) {
+            Ok(Outcome::Rewritten) => isup::Message::parse(&octets).map_err(|_| Stop::Oversize),
+            Ok(Outcome::Unchanged) => Ok(*message),
+            Err(stop) => Err(stop),
+        };
+        match imported {
+            Ok(message) => self.stimulate(id, output, |access, cx| {
+                access.receive_isup(channel, &message, cx)
+            }),
+            Err(Stop::Refused) => self.stimulate(id, output, |access, cx| {
+                access.refuse_isup(channel, message, CauseValue::CALL_REJECTED, cx);
+            }),
+            Err(Stop::Oversize) => output.discard(Place::Trunk(trunk), Discard::Oversize),
+        }
+        self.imported = octets;
+    }
+
+    fn receive_qptm(
+        &mut self,
+        link: LinkId,
+        address: Address<'_>,
+        indication: Indication<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Objection> {
+        let Some(id) = output.indexed.access_for(link, address.interface) else {
+            output.discard(Place::Link(link), Discard::UnknownInterface);
+            return Err(Objection::Error(ErrorCode::INVALID_INTERFACE));
+        };
+        let tei = address.tei;
+        match indication {
+            _ if self
+                .accesses
+                .get(id)
+                .is_some_and(|slot| slot.reachability.contains(&Reachability::Displaced)) =>
+            {
+                output.discard(Place::Access(id), Discard::NoRoute);
+            }
+            // A TEI belongs to the terminal, whichever access point the gateway names with it.
+            Indication::Tei(status) => {
+                self.stimulate(id, output, |access, cx| access.tei_status(tei, status, cx))
+            }
+            _ if address.sapi != Sapi::CALL_CONTROL => {
+                output.discard(Place::Access(id), Discard::OtherService)
+            }
+            Indication::Data(octets) => self.receive_dss1(id, tei, octets, output),
+            // Q.931 5.1.1: a user sends call control only on an established data link.
+            Indication::UnitData => output.discard(Place::Access(id), Discard::UnitData),
+            Indication::Established => self.stimulate(id, output, |access, cx| {
+                access.data_link_established(tei, false, cx)
+            }),
+            Indication::Reestablished => self.stimulate(id, output, |access, cx| {
+                access.data_link_established(tei, true, cx)
+            }),
+            Indication::Released => {
+                self.stimulate(id, output, |access, cx| access.data_link_released(tei, cx))
+            }
+        }
+        Ok(())
+    }
+
+    fn receive_dss1(&mut self, id: AccessId, tei: Tei, octets: &[u8], output: &mut Output<'_>) {
+        if octets.len() > MAX_RECEIVED {
+            return output.discard(Place::Access(id), Discard::Oversize);
+        }
+        match q931::Message::parse(octets) {
+            Ok(message) => {
+                output.report(Report::Dss1(id, Way::Received, message.kind));
+                self.stimulate(id, output, |access, cx| {
+                    access.receive_dss1(tei, &message, cx)
+                });
+            }
+            // Q.931 5.8.1 to 5.8.3.1.
+            Err(error) => output.discard(Place::Access(id), Discard::Malformed(error)),
+        }
+    }
+}
+
+/// Q.764 2.12. A user part test is about the far end as a whole, whichever circuit it names.
+pub fn refuse_unequipped(circuit: Circuit, kind: M, output: &mut Output<'_>) {
+    let sends_ucic = output
+        .indexed
+        .config
+        .trunks
+        .get(circuit.trunk)
+        .is_some_and(|trunk| trunk.send_ucic);
+    if kind == M::UPT {
+        return output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UPA));
+    }
+    output.discard(
+        Place::Trunk(circuit.trunk),
+        Discard::UnequippedCircuit(circuit.cic),
+    );
+    if sends_ucic && !matches!(kind, M::UCIC | M::CFN) {
+        output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UCIC));
+    }
+}

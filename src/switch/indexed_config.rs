@@ -1,0 +1,200 @@
+//! A configuration, and the indexes that lead from a message to whatever it is for.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::relay::Circuit;
+use super::sigtran::ServerIndex;
+use super::trunk::splits::Joints;
+use crate::config::{self, AccessId, Config, Interface, LinkId, Relation, RelayId, Table, TrunkId};
+use crate::wire::iua;
+use crate::wire::m3ua::PointCode;
+use crate::wire::q931::Channel;
+
+/// Whose a circuit is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Access(AccessId, Channel),
+    /// With the circuit that it is joined to.
+    Relay(RelayId, Circuit),
+}
+
+#[derive(Default)]
+pub struct OnTrunk {
+    /// By CIC, up to the highest in use.
+    pub owners: Vec<Option<Owner>>,
+    pub accesses: Vec<AccessId>,
+    /// The IUA links of those accesses.
+    pub gateways: Vec<LinkId>,
+    /// The trunks that relays join to this one.
+    pub joined: Vec<TrunkId>,
+}
+
+#[derive(Default)]
+pub struct OnLink {
+    pub trunks: Vec<TrunkId>,
+    pub accesses: Vec<AccessId>,
+    /// The trunks of those accesses.
+    pub served: Vec<TrunkId>,
+    pub servers: Arc<ServerIndex>,
+    by_remote: FxHashMap<PointCode, Vec<TrunkId>>,
+    by_local: FxHashMap<PointCode, Vec<TrunkId>>,
+    relations: FxHashMap<Relation, TrunkId>,
+    integers: FxHashMap<u32, AccessId>,
+    texts: FxHashMap<Box<[u8]>, AccessId>,
+}
+
+/// It is built apart from the engine, so that a reload does not hold up traffic.
+pub struct IndexedConfig {
+    pub config: Config,
+    pub links: Table<LinkId, OnLink>,
+    pub trunks: Table<TrunkId, OnTrunk>,
+}
+
+impl IndexedConfig {
+    pub fn new(config: Config) -> Self {
+        let mut links: Table<_, _> = config
+            .links
+            .iter()
+            .map(|(id, _)| (id, OnLink::default()))
+            .collect();
+        let mut trunks = Table::default();
+        for (id, trunk) in config.trunks.iter() {
+            trunks.insert(id, OnTrunk::default());
+            for link in &trunk.links {
+                let link = links.get_or_insert_with(*link, OnLink::default);
+                link.trunks.push(id);
+                link.relations.insert(trunk.relation, id);
+                link.by_remote
+                    .entry(trunk.relation.remote)
+                    .or_default()
+                    .push(id);
+                link.by_local
+                    .entry(trunk.relation.local)
+                    .or_default()
+                    .push(id);
+            }
+        }
+        for (id, access) in config.accesses.iter() {
+            let link = links.get_or_insert_with(access.link, OnLink::default);
+            link.accesses.push(id);
+            add_once(&mut link.served, access.trunk);
+            match &access.interface {
+                Interface::Integer(integer) => link.integers.insert(*integer, id),
+                Interface::Text(text) => link.texts.insert(text.as_bytes().into(), id),
+            };
+            let trunk = trunks.get_or_insert_with(access.trunk, OnTrunk::default);
+            trunk.accesses.push(id);
+            add_once(&mut trunk.gateways, access.link);
+            for (channel, cic) in access.wiring.circuits() {
+                trunk.give(cic.index(), Owner::Access(id, channel));
+            }
+        }
+        for (id, link) in config.links.iter() {
+            let on_link = links.get_or_insert_with(id, OnLink::default);
+            let trunks = (on_link.trunks.iter()).filter_map(|id| config.trunks.get(*id));
+            let accesses = (on_link.accesses.iter()).filter_map(|id| config.accesses.get(*id));
+            on_link.servers = Arc::new(ServerIndex::new(link, trunks, accesses));
+        }
+        for (id, relay) in config.relays.iter() {
+            for [near, far] in [[0, 1], [1, 0]] {
+                let trunk = trunks.get_or_insert_with(relay.between[near], OnTrunk::default);
+                add_once(&mut trunk.joined, relay.between[far]);
+                for cics in relay.circuits() {
+                    let joined = Circuit {
+                        trunk: relay.between[far],
+                        cic: cics[far],
+                    };
+                    trunk.give(cics[near].index(), Owner::Relay(id, joined));
+                }
+            }
+        }
+        Self {
+            config,
+            links,
+            trunks,
+        }
+    }
+
+    /// Only a trunk that lists the link, so that one partner cannot speak as another.
+    pub fn trunk_for(&self, link: LinkId, relation: Relation) -> Option<TrunkId> {
+        self.links.get(link)?.relations.get(&relation).copied()
+    }
+
+    /// The link's trunks whose far end this is.
+    pub fn trunks_towards(&self, link: LinkId, remote: PointCode) -> &[TrunkId] {
+        let trunks = self
+            .links
+            .get(link)
+            .and_then(|link| link.by_remote.get(&remote));
+        trunks.map_or(&[], Vec::as_slice)
+    }
+
+    /// The link's trunks on which this point code is ours.
+    pub fn trunks_at(&self, link: LinkId, local: PointCode) -> &[TrunkId] {
+        let trunks = self
+            .links
+            .get(link)
+            .and_then(|link| link.by_local.get(&local));
+        trunks.map_or(&[], Vec::as_slice)
+    }
+
+    pub fn trunk(&self, id: TrunkId) -> Option<(&config::Trunk, &OnTrunk)> {
+        self.config.trunks.get(id).zip(self.trunks.get(id))
+    }
+
+    /// The trunks that relays join to this one.
+    pub fn joined_to(&self, id: TrunkId) -> impl Iterator<Item = (TrunkId, &config::Trunk)> {
+        let joined = self
+            .trunks
+            .get(id)
+            .into_iter()
+            .flat_map(|trunk| &trunk.joined);
+        joined.filter_map(|id| Some((*id, self.config.trunks.get(*id)?)))
+    }
+
+    pub fn access_for(&self, link: LinkId, interface: iua::Interface<'_>) -> Option<AccessId> {
+        let link = self.links.get(link)?;
+        match interface {
+            iua::Interface::Integer(integer) => link.integers.get(&integer).copied(),
+            iua::Interface::Text(text) => link.texts.get(text).copied(),
+        }
+    }
+
+    pub fn owner(&self, circuit: Circuit) -> Option<Owner> {
+        *self
+            .trunks
+            .get(circuit.trunk)?
+            .owners
+            .get(circuit.cic.index())?
+    }
+}
+
+impl Joints for IndexedConfig {
+    fn joined(&self, circuit: Circuit) -> Option<Circuit> {
+        match self.owner(circuit)? {
+            Owner::Relay(_, joined) => Some(joined),
+            Owner::Access(..) => None,
+        }
+    }
+
+    fn is_equipped(&self, circuit: Circuit) -> bool {
+        self.owner(circuit).is_some()
+    }
+}
+
+impl OnTrunk {
+    fn give(&mut self, index: usize, owner: Owner) {
+        if self.owners.len() <= index {
+            self.owners.resize(index + 1, None);
+        }
+        self.owners[index] = Some(owner);
+    }
+}
+
+fn add_once<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}

@@ -1,0 +1,146 @@
+//! A trunk at work: its agreement, whether it takes a call, and the way out of a message.
+
+use super::Output;
+use crate::config::TrunkId;
+use crate::switch::agreement::{Crossing, Direction, Outcome, Stop};
+use crate::switch::relay::Circuit;
+use crate::switch::report::{Crossed, Decided, Discard, Place, Report, Way};
+use crate::switch::trunk::sharing::Sent;
+use crate::wire::isup::{Cic, Message, MessageType, Variant};
+use crate::wire::m3ua::{Label, ProtocolData, UserPart};
+
+impl Output<'_> {
+    /// Appends the message as the trunk's agreement has it. A trunk without one changes nothing.
+    /// `beyond` is the variant of the relay's other trunk.
+    pub fn cross(
+        &mut self,
+        (id, beyond): (TrunkId, Option<Variant>),
+        direction: Direction,
+        message: &Message<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<Outcome, Stop> {
+        let (indexed, clock) = (self.indexed, self.clock());
+        let config = indexed.config.trunks.get(id);
+        let terms = config.and_then(|it| Some((indexed.config.agreement_of(it)?, it.variant)));
+        let Some(((agreement, variant), trunk)) = terms.zip(self.network.trunks.get_mut(id)) else {
+            return Ok(Outcome::Unchanged);
+        };
+        let segments = match direction {
+            Direction::Import => &mut trunk.imports,
+            Direction::Export => &mut trunk.exports,
+        };
+        let crossing = Crossing {
+            direction,
+            agreement,
+            numbering: &indexed.config.network.numbering,
+            dialling: &indexed.config.network.dialling,
+            variant: variant.max(beyond.unwrap_or_default()),
+        };
+        let circuit = Circuit {
+            trunk: id,
+            cic: message.cic,
+        };
+        crossing.apply(message, segments, &clock, out, |party, decision| {
+            self.actions
+                .decided(Place::Trunk(id), party, decision, |decision| {
+                    Some(Decided {
+                        owner: indexed.owner(circuit)?,
+                        crossed: Some(Crossed {
+                            circuit,
+                            direction,
+                            kind: message.kind,
+                            has_doubtful_marks: crossing.doubts_marks(message),
+                        }),
+                        party,
+                        decision,
+                    })
+                });
+        })
+    }
+
+    /// Sends a message of our own, through the trunk's agreement.
+    pub fn send(&mut self, trunk: TrunkId, message: &Message<'_>) {
+        let mut octets = std::mem::take(&mut self.network.buffer);
+        octets.clear();
+        let is_encoded = match self.cross((trunk, None), Direction::Export, message, &mut octets) {
+            Ok(Outcome::Rewritten) => true,
+            Ok(Outcome::Unchanged) => message.encode(&mut octets).is_ok(),
+            Err(_) => false,
+        };
+        let circuit = Circuit {
+            trunk,
+            cic: message.cic,
+        };
+        match is_encoded {
+            true => self.transfer(circuit, message.kind, &octets, None),
+            false => self.discard(Place::Trunk(trunk), Discard::Oversize),
+        }
+        self.network.buffer = octets;
+    }
+
+    /// `received` is the label that a message which is passed on came with.
+    pub fn transfer(
+        &mut self,
+        to: Circuit,
+        kind: MessageType,
+        payload: &[u8],
+        received: Option<Label>,
+    ) {
+        let Some(config) = self.indexed.config.trunks.get(to.trunk) else {
+            return;
+        };
+        let label = Label {
+            origin: config.relation.local,
+            destination: config.relation.remote,
+            user_part: UserPart::ISUP,
+            network: config.relation.network,
+            priority: received
+                .filter(|label| label.network == config.relation.network)
+                .map_or(0, |label| label.priority),
+            sls: received.map_or(to.cic.sls(), |label| label.sls),
+        };
+        self.network.splits.follow(to.trunk, payload, self.now);
+        match self.dispatch(to, ProtocolData { label, payload }) {
+            Some(()) => self.report(Report::Isup(to.trunk, Way::Sent, kind)),
+            None => self.discard(Place::Trunk(to.trunk), Discard::NoRoute),
+        }
+    }
+
+    fn dispatch(&mut self, to: Circuit, data: ProtocolData<'_>) -> Option<()> {
+        let (links, at) = (&self.indexed.config.trunks.get(to.trunk)?.links, self.now);
+        let sharing = &self.network.trunks.get(to.trunk)?.sharing;
+        let (link, choice) = sharing.choose(links, to.cic, data.label.sls, at)?;
+        let delivery =
+            self.with_link(link, |link, context| link.transfer(data, choice, context))??;
+        let sharing = &mut self.network.trunks.get_mut(to.trunk)?.sharing;
+        sharing.note(to.cic, Sent { link, delivery, at });
+        Some(())
+    }
+
+    /// What one link holds for an ASP goes ahead of the messages that another can now carry.
+    pub fn redirect_held(&mut self, trunk: TrunkId) {
+        let Some(config) = self
+            .indexed
+            .config
+            .trunks
+            .get(trunk)
+            .filter(|trunk| trunk.links.len() > 1)
+        else {
+            return;
+        };
+        let mut all = Vec::new();
+        for &link in &config.links {
+            self.with_link(link, |link, _| {
+                all.append(&mut link.take_held(config.relation))
+            });
+        }
+        for held in all {
+            if Cic::read_from(held.data().payload)
+                .and_then(|cic| self.dispatch(Circuit { trunk, cic }, held.data()))
+                .is_none()
+            {
+                self.discard(Place::Trunk(trunk), Discard::NoRoute);
+            }
+        }
+    }
+}

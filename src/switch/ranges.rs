@@ -1,0 +1,145 @@
+//! Messages for a range of circuits, which may belong to several accesses and relays.
+
+use arrayvec::ArrayVec;
+
+use super::inbound::refuse_unequipped;
+use super::output::Output;
+use super::relay::{Circuit, Transit};
+use super::report::{Discard, Place};
+use super::trunk::splits::{Joints, Split, whole_range};
+use super::{Owner, Owners};
+use crate::config::AccessId;
+use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
+use crate::wire::m3ua::ProtocolData;
+
+/// The widest range has 256 circuits, and each may be the one channel of a fractional line.
+const MAX_ACCESSES: usize = 256;
+
+impl Owners {
+    pub fn receive_group(
+        &mut self,
+        from: Circuit,
+        message: &Message<'_>,
+        data: ProtocolData<'_>,
+        output: &mut Output<'_>,
+    ) {
+        let indexed = output.indexed;
+        // Q.764 2.8.2.3, 2.9.3.3: a message with a range that it may not have is discarded.
+        let range = match RangeAndStatus::of(message) {
+            Ok(range) => range,
+            Err(_) if self.relay_unread(from.trunk, data, output) => return,
+            Err(error) => {
+                return output.discard(Place::Trunk(from.trunk), Discard::Malformed(error));
+            }
+        };
+        let circuits = || {
+            range
+                .circuits(from.cic)
+                .map(|(_, cic)| Circuit { cic, ..from })
+        };
+        let mut owners = circuits()
+            .filter_map(|circuit| indexed.owner(circuit))
+            .peekable();
+        if let (Some(to), Some(Owner::Relay(id, _))) =
+            (whole_range(from, range.range, indexed), owners.peek())
+        {
+            return self.relay(
+                *id,
+                Transit {
+                    from,
+                    to,
+                    message,
+                    octets: data.payload,
+                },
+                data.label,
+                output,
+            );
+        }
+        if message.kind != M::CQM && !circuits().any(|circuit| indexed.is_equipped(circuit)) {
+            return refuse_unequipped(from, message.kind, output);
+        }
+        let mut accesses = ArrayVec::<AccessId, MAX_ACCESSES>::new();
+        for owner in owners {
+            if let Owner::Access(id, _) = owner
+                && !accesses.contains(&id)
+            {
+                accesses.push(id);
+            }
+        }
+        if !message.kind.is_group_acknowledgement() {
+            return self.serve_request(
+                Split::new(from, message, range, indexed, output.now),
+                message,
+                range,
+                &accesses,
+                output,
+            );
+        }
+        if accesses.is_empty() {
+            output.discard(Place::Trunk(from.trunk), Discard::StrayAcknowledgement);
+        }
+        for id in accesses {
+            self.stimulate(id, output, |access, cx| {
+                access.receive_group_reply(message, range, cx)
+            });
+        }
+    }
+
+    fn serve_request(
+        &mut self,
+        mut split: Split,
+        request: &Message<'_>,
+        range: RangeAndStatus,
+        accesses: &[AccessId],
+        output: &mut Output<'_>,
+    ) {
+        // Q.763 3.13: a supervision type that is spare or for national use means nothing to us.
+        if matches!(request.kind, M::CGB | M::CGU) && split.supervision.is_none() {
+            return output.discard(Place::Trunk(split.first.trunk), Discard::UnknownSupervision);
+        }
+        for &id in accesses {
+            let is_done = self.try_with_access(id, output, |access, cx| {
+                access.receive_group_request(request, range, &mut split.reply, cx);
+            });
+            if !is_done {
+                self.recover(id, output);
+            }
+        }
+        if split.is_complete() {
+            acknowledge(&split, output);
+        } else {
+            split.send_parts(|to, part| output.send(to.trunk, part));
+            output.network.splits.keep(split);
+        }
+        for &id in accesses {
+            self.stimulate(id, output, |_, _| {});
+        }
+    }
+
+    pub fn answers_a_split(
+        &mut self,
+        from: Circuit,
+        message: &Message<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
+        let absorbed = output
+            .network
+            .splits
+            .absorb(from, message, output.indexed, output.now);
+        if let Some(Some(complete)) = &absorbed {
+            acknowledge(complete, output);
+        }
+        absorbed.is_some()
+    }
+}
+
+fn acknowledge(split: &Split, output: &mut Output<'_>) {
+    if let Some(kind) = split.request.group_acknowledgement() {
+        let Circuit { trunk, cic } = split.first;
+        split
+            .reply
+            .with_message(cic, kind, split.supervision, |reply| {
+                output.send(trunk, reply)
+            });
+    }
+}

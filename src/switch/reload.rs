@@ -1,0 +1,188 @@
+//! Taking on a configuration, at the start and in place of another.
+
+use std::sync::Arc;
+
+use super::access::Slot;
+use super::call::Blocks;
+use super::output::Output;
+use super::timer::Time;
+use super::{Actions, Engine, IndexedConfig, Owners};
+use crate::config::{Access, AccessId, Config, Name, Table};
+
+/// Accesses that have calls in progress, and that the new configuration would remove or rewire.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Busy(pub Vec<Name>);
+
+/// The state of accesses that a reload brings or ends, so that another thread can make and free it.
+#[derive(Default)]
+pub struct Spares {
+    fresh: Table<AccessId, Slot>,
+    retired: Table<AccessId, Slot>,
+}
+
+impl Spares {
+    pub fn new(running: &Config, next: &Config, blocks: impl Fn(&Access) -> Blocks) -> Self {
+        let new = next
+            .accesses
+            .iter()
+            .filter(|(id, _)| !is_wired_alike(*id, running, next));
+        Self {
+            fresh: new
+                .map(|(id, access)| (id, Slot::new(access, blocks(access))))
+                .collect(),
+            retired: Table::default(),
+        }
+    }
+}
+
+impl Engine {
+    /// Says whether [`Engine::reload_with`] would leave every call alone.
+    pub fn check_reload(&self, next: &IndexedConfig) -> Result<(), Busy> {
+        let config = &self.indexed.config;
+        let busy = self
+            .owners
+            .accesses
+            .iter()
+            .filter(|(_, slot)| !slot.machine.busy().is_empty());
+        let cut = busy.filter(|(id, _)| !is_wired_alike(*id, config, &next.config));
+        let names: Vec<_> = cut
+            .filter_map(|(id, _)| Some(config.accesses.get(id)?.name.clone()))
+            .collect();
+        if names.is_empty() {
+            Ok(())
+        } else {
+            Err(Busy(names))
+        }
+    }
+
+    #[cfg(any(test, fuzzing))]
+    pub fn reload(
+        &mut self,
+        next: Arc<IndexedConfig>,
+        now: Time,
+        actions: &mut Actions,
+    ) -> Arc<IndexedConfig> {
+        self.reload_with(next, &mut Spares::default(), now, actions)
+    }
+
+    /// `next` was loaded with the running configuration as its predecessor. A link that differs in
+    /// any way has its associations closed. Gives back the old layout, to be dropped at leisure.
+    ///
+    /// Takes the state of each new access from `spares` if it is there, and leaves the old there.
+    pub fn reload_with(
+        &mut self,
+        next: Arc<IndexedConfig>,
+        Spares { fresh, retired }: &mut Spares,
+        now: Time,
+        actions: &mut Actions,
+    ) -> Arc<IndexedConfig> {
+        self.run(now, actions, |output, owners| {
+            owners.retire(&next.config, retired, output)
+        });
+        let previous = std::mem::replace(&mut self.indexed, next);
+        let make = |id, access: &Access| {
+            let line = |config: &Access| config.wiring.line();
+            let old = previous
+                .config
+                .accesses
+                .get(id)
+                .filter(|old| line(old) == line(access));
+            let blocks = old.and(retired.get(id)).map(|slot| slot.machine.blocks());
+            let spare = fresh.remove(id);
+            spare.unwrap_or_else(|| Slot::new(access, blocks.unwrap_or_default()))
+        };
+        self.run(now, actions, |output, owners| owners.populate(make, output));
+        previous
+    }
+}
+
+impl Owners {
+    /// Ends whatever the next configuration does not go on with.
+    fn retire(
+        &mut self,
+        next: &Config,
+        retired: &mut Table<AccessId, Slot>,
+        output: &mut Output<'_>,
+    ) {
+        let config = &output.indexed.config;
+        for (id, _) in config
+            .accesses
+            .iter()
+            .filter(|(id, _)| !is_wired_alike(*id, config, next))
+        {
+            self.stimulate(id, output, |access, cx| access.close(cx));
+            if let Some(slot) = self.accesses.remove(id) {
+                retired.insert(id, slot);
+            }
+        }
+        for (id, _) in config
+            .links
+            .iter()
+            .filter(|(id, link)| next.links.get(*id) != Some(link))
+        {
+            output.with_link(id, |link, context| link.close(context));
+        }
+        // The accesses hear of the lost links while those are still known.
+        self.update_availability(output);
+        for (id, _) in config.links.iter() {
+            if next.links.get(id).is_none() {
+                output.network.links.remove(id);
+            }
+        }
+        for (id, trunk) in config.trunks.iter() {
+            if next
+                .trunks
+                .get(id)
+                .is_none_or(|next| next.relation != trunk.relation)
+            {
+                output.network.trunks.remove(id);
+            }
+        }
+    }
+
+    /// Gives a state to everything in the configuration that has none.
+    pub fn populate(
+        &mut self,
+        mut make: impl FnMut(AccessId, &Access) -> Slot,
+        output: &mut Output<'_>,
+    ) {
+        let config = &output.indexed.config;
+        for (id, on_link) in output.indexed.links.iter() {
+            output
+                .network
+                .links
+                .get_or_insert_with(id, Default::default);
+            let servers = Arc::clone(&on_link.servers);
+            output.with_link(id, |link, context| link.configure(servers, context));
+        }
+        for (id, _) in config.trunks.iter() {
+            output
+                .network
+                .trunks
+                .get_or_insert_with(id, Default::default);
+        }
+        for (id, access) in config.accesses.iter() {
+            self.accesses.get_or_insert_with(id, || {
+                output.network.pending_accesses.push(id);
+                make(id, access)
+            });
+        }
+        output.network.has_changed = true;
+    }
+}
+
+/// Whether the access is the same line on the same circuits in both.
+fn is_wired_alike(id: AccessId, one: &Config, other: &Config) -> bool {
+    let [one, other] = [one, other].map(|config| {
+        let access = config.accesses.get(id)?;
+        let relation = config.trunks.get(access.trunk)?.relation;
+        Some((
+            access.link,
+            &access.interface,
+            access.trunk,
+            relation,
+            access.wiring,
+        ))
+    });
+    one == other
+}

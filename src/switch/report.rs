@@ -1,0 +1,143 @@
+//! What the engine gives back: messages to send, and reports for metrics, logs and records.
+
+use super::agreement::Direction;
+use super::relay::{self, Circuit};
+use super::sigtran::{DestinationState, Outbox};
+use super::{Owner, call};
+use crate::config::{AccessId, LinkId, Relation, RelayId, Timer, TrunkId};
+use crate::identity::{Decision, Party, Rules};
+use crate::wire::m3ua::UserPart;
+use crate::wire::q931::{self, Channel};
+use crate::wire::{self, isup};
+
+/// Buffers that the driver empties after each batch of events, and hands in again.
+#[derive(Default)]
+pub struct Actions {
+    pub outbox: Outbox,
+    pub reports: Vec<Report>,
+    /// Asks for [`Report::Decided`], which holds numbers and costs an allocation.
+    pub wants_decisions: bool,
+}
+
+impl Actions {
+    pub fn is_empty(&self) -> bool {
+        self.outbox.is_empty() && self.reports.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.outbox.clear();
+        self.reports.clear();
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Way {
+    Received,
+    Sent,
+}
+
+impl Way {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Received => "received",
+            Self::Sent => "sent",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Link(LinkId),
+    Trunk(TrunkId),
+    Access(AccessId),
+}
+
+/// Why a message went no further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discard {
+    Malformed(wire::Error),
+    /// No trunk of the link has these point codes and this network indicator.
+    UnknownRelation(Relation),
+    OtherUserPart(UserPart),
+    UnknownInterface,
+    /// For a service access point other than call control.
+    OtherService,
+    /// Q.931 from a user, outside any data link.
+    UnitData,
+    /// The rest of the set-up of a call that a relay has refused.
+    RefusedCall,
+    UnequippedCircuit(isup::Cic),
+    /// For relayed circuits, of a request that did not pass here.
+    StrayAcknowledgement,
+    /// Group blocking that is neither for maintenance nor for a hardware failure.
+    UnknownSupervision,
+    NoRoute,
+    Oversize,
+}
+
+impl Discard {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Malformed(_) => "malformed",
+            Self::UnknownRelation(_) => "unknown_relation",
+            Self::OtherUserPart(_) => "other_user_part",
+            Self::UnknownInterface => "unknown_interface",
+            Self::OtherService => "other_service",
+            Self::UnitData => "unit_data",
+            Self::RefusedCall => "refused_call",
+            Self::UnequippedCircuit(_) => "unequipped_circuit",
+            Self::StrayAcknowledgement => "stray_acknowledgement",
+            Self::UnknownSupervision => "unknown_supervision",
+            Self::NoRoute => "no_route",
+            Self::Oversize => "oversize",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Report {
+    Isup(TrunkId, Way, isup::MessageType),
+    Dss1(AccessId, Way, q931::MessageType),
+    Discarded(Place, Discard),
+    /// By a trunk's agreement, or by an access's subscription.
+    Fired(Place, Party, Rules),
+    Decided(Box<Decided>),
+    /// Comes with decisions: an IAM has arrived, and those on this channel are now of its call.
+    Seizure(AccessId, Channel),
+    Access(AccessId, call::Notice),
+    Relay(RelayId, relay::Notice),
+    Route(TrunkId, DestinationState),
+    /// Whether ISUP at the far end answers (Q.764 2.13).
+    UserPart(TrunkId, bool),
+    Expired(TrunkId, Timer),
+    /// A defect in lineid was caught, and cost one event.
+    InternalFault,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decided {
+    pub owner: Owner,
+    /// `None` for the decision of an access.
+    pub crossed: Option<Crossed>,
+    pub party: Party,
+    pub decision: Decision,
+}
+
+impl Decided {
+    /// On either side, or for all that anyone can tell from this message.
+    pub fn may_be_restricted(&self) -> bool {
+        let Decision { arrived, left, .. } = &self.decision;
+        let is_doubtful = self.crossed.is_some_and(|it| it.has_doubtful_marks);
+        is_doubtful || arrived.is_restricted() || left.is_restricted()
+    }
+}
+
+/// The message that an agreement was applied to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Crossed {
+    pub circuit: Circuit,
+    pub direction: Direction,
+    pub kind: isup::MessageType,
+    /// A number in it may be restricted, whatever it says.
+    pub has_doubtful_marks: bool,
+}

@@ -1,0 +1,166 @@
+//! The numbers of a run, and the search for restricted ones in what lineid sends.
+//!
+//! Restricted numbers come from blocks of their own, so the search needs no parser: it finds their
+//! digits anywhere in a message, as characters or as address signals.
+
+use std::collections::BTreeSet;
+
+use super::plan::Circuit;
+use crate::wire::isup::{self, Code, MessageType};
+use crate::wire::q931::{self, Id};
+
+pub const LISTED_USERS: &str = "1134960";
+pub const SECRET_USERS: &str = "2079460";
+pub const LISTED_OTHERS: &str = "1632960";
+pub const SECRET_OTHERS: &str = "7700900";
+
+/// A restricted number, a digit to an octet.
+pub type Secret = [u8; 10];
+
+#[derive(Default)]
+pub struct Numbers {
+    issued: u16,
+    /// Damage has parted these from their mark, so that lineid could not know them to be restricted.
+    exempt: BTreeSet<Secret>,
+    /// Where the last IAM that lineid sent was for the emergency number.
+    emergency_circuits: BTreeSet<Circuit>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    Isup,
+    Dss1,
+}
+
+impl Numbers {
+    pub fn next_in(&mut self, block: &str) -> String {
+        self.issued = self.issued % 999 + 1;
+        format!("{block}{:03}", self.issued)
+    }
+
+    /// A number stays a secret if the damaged message still has it whole, and marked as restricted.
+    pub fn note_damage(&mut self, protocol: Protocol, before: &[u8], after: &[u8]) {
+        let fields = marked(protocol, after, false);
+        let still_marked: Vec<_> = fields.into_iter().flat_map(secrets_in).collect();
+        let all = secrets_in(before).into_iter().chain(secrets_in(after));
+        self.exempt
+            .extend(all.filter(|secret| !still_marked.contains(secret)));
+    }
+
+    /// Whether this message from lineid gives the caller of an emergency call.
+    pub fn is_of_emergency_call(&mut self, circuit: Circuit, octets: &[u8]) -> bool {
+        let Ok(message) = isup::Message::parse(octets) else {
+            return false;
+        };
+        match (message.kind, message.first_variable()) {
+            // 999 and ST, or 999 and a filler.
+            (MessageType::IAM, [0x00..0x80, _, 0x99, 0xf9] | [0x80..=0xff, _, 0x99, 0x09]) => {
+                self.emergency_circuits.insert(circuit);
+            }
+            (MessageType::IAM, _) => _ = self.emergency_circuits.remove(&circuit),
+            (MessageType::INF | MessageType::SGM, _) => {}
+            _ => return false,
+        }
+        self.emergency_circuits.contains(&circuit)
+    }
+
+    /// How many restricted numbers the message holds, or the first that it may not hold. Even a
+    /// trusted receiver must get each with its mark.
+    pub fn inspect(
+        &self,
+        protocol: Protocol,
+        octets: &[u8],
+        is_trusted: bool,
+    ) -> Result<usize, String> {
+        let mut found = secrets_in(octets);
+        found.retain(|secret| !self.exempt.contains(secret));
+        if found.is_empty() {
+            return Ok(0);
+        }
+        // Damage can leave a number so short that the search completes it from the octets behind it.
+        // Those four are too few to hold a number of their own.
+        let with_tail = |field: &[u8]| {
+            let start = field.as_ptr().addr() - octets.as_ptr().addr();
+            secrets_in(&octets[start..octets.len().min(start + field.len() + 4)])
+        };
+        let allowed: Vec<_> = marked(protocol, octets, true)
+            .into_iter()
+            .flat_map(with_tail)
+            .collect();
+        match found
+            .iter()
+            .find(|secret| !is_trusted || !allowed.contains(secret))
+        {
+            Some(secret) => Err(secret.iter().map(u8::to_string).collect()),
+            None => Ok(found.len()),
+        }
+    }
+}
+
+fn secrets_in(octets: &[u8]) -> Vec<Secret> {
+    let characters: Vec<u8> = octets
+        .iter()
+        .map(|octet| octet.wrapping_sub(b'0'))
+        .collect();
+    let signals: Vec<u8> = octets
+        .iter()
+        .flat_map(|octet| [octet & 0x0f, octet >> 4])
+        .collect();
+    let is_secret = |digits: &&[u8]| {
+        let is_in = |block: &str| {
+            block
+                .bytes()
+                .zip(*digits)
+                .all(|(one, other)| one - b'0' == *other)
+        };
+        matches!(digits[0], 2 | 7)
+            && (is_in(SECRET_USERS) || is_in(SECRET_OTHERS))
+            && digits.iter().all(|digit| *digit < 10)
+    };
+    let windows = characters.windows(10).chain(signals.windows(10));
+    windows
+        .filter(is_secret)
+        .map(|digits| digits.try_into().unwrap())
+        .collect()
+}
+
+/// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
+/// 4.5.10). A subaddress has no mark of its own; it counts if `with_subaddress` says so.
+fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
+    let mut fields = Vec::new();
+    match protocol {
+        Protocol::Isup => {
+            let parameters = isup::Message::parse(octets).map(|message| message.parameters());
+            for (code, value) in parameters.unwrap_or_default().iter() {
+                let is_marked = match (code, value) {
+                    (
+                        Code::CALLING_NUMBER | Code::CONNECTED_NUMBER | Code::REDIRECTING_NUMBER,
+                        [_, marks, ..],
+                    )
+                    | (Code::GENERIC_NUMBER, [2 | 5 | 6, _, marks, ..]) => marks >> 2 & 1 == 1,
+                    (Code::ACCESS_TRANSPORT, _) => with_subaddress,
+                    _ => false,
+                };
+                fields.extend(is_marked.then_some(value));
+            }
+        }
+        Protocol::Dss1 => {
+            let elements = q931::Message::parse(octets).map(|message| message.elements);
+            for element in elements
+                .unwrap_or_default()
+                .iter()
+                .filter(|element| element.codeset == 0)
+            {
+                let is_marked = match (element.id, element.contents) {
+                    (Id::CALLING_NUMBER | Id::CONNECTED_NUMBER, [0..0x80, marks, ..]) => {
+                        marks >> 5 & 1 == 1
+                    }
+                    (Id::CALLING_SUBADDRESS | Id::CONNECTED_SUBADDRESS, _) => with_subaddress,
+                    _ => false,
+                };
+                fields.extend(is_marked.then_some(element.contents));
+            }
+        }
+    }
+    fields
+}

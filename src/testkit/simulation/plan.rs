@@ -1,0 +1,245 @@
+//! The network of one run: three trunks, a line of each kind, and three relays. The seed lays their
+//! circuits side by side, so that a range can reach into several.
+
+use super::rng::Rng;
+use crate::config::Line;
+use crate::wire::isup::Cic;
+use crate::wire::m3ua::{NetworkIndicator, PointCode};
+use crate::wire::q931::Channel;
+
+/// What may go wrong in a run. Each has all that the one before has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FaultProfile {
+    /// Every procedure crosses every other, but each message arrives promptly.
+    Calm,
+    /// Messages are lost or held up, links are cut, all parties restart, the configuration changes.
+    Lossy,
+    /// Messages are also repeated, reordered and damaged.
+    Hostile,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Link {
+    StpA,
+    StpB,
+    Partner,
+    Abroad,
+    GatewayA,
+    GatewayB,
+}
+
+impl Link {
+    pub const ALL: [Self; 6] = [
+        Self::StpA,
+        Self::StpB,
+        Self::Partner,
+        Self::Abroad,
+        Self::GatewayA,
+        Self::GatewayB,
+    ];
+
+    pub fn is_iua(self) -> bool {
+        self >= Self::GatewayA
+    }
+
+    /// Whether the far end sends ASP Up.
+    pub fn is_served(self) -> bool {
+        self == Self::Partner
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trunk {
+    Core,
+    Partner,
+    Abroad,
+}
+
+impl Trunk {
+    pub const ALL: [Self; 3] = [Self::Core, Self::Partner, Self::Abroad];
+    pub const LOCAL: PointCode = PointCode(300);
+
+    pub fn remote(self) -> PointCode {
+        PointCode([100, 200, 2000][self as usize])
+    }
+
+    pub fn network(self) -> NetworkIndicator {
+        match self {
+            Self::Abroad => NetworkIndicator::INTERNATIONAL,
+            _ => NetworkIndicator::NATIONAL,
+        }
+    }
+
+    /// Q.764 2.9.1.4: the higher point code controls the even circuits.
+    pub fn far_end_controls(self, cic: Cic) -> bool {
+        (self.remote() > Self::LOCAL) == cic.value().is_multiple_of(2)
+    }
+}
+
+pub const LINES: [Line; 4] = [Line::E1, Line::T1, Line::Bri, Line::BriMultipoint];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Circuit(pub Trunk, pub Cic);
+
+/// What lies beyond a circuit, as its exchange sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Beyond {
+    User(Line, Channel),
+    Exchange(Circuit),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Path(pub Circuit, pub Beyond);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Restriction {
+    Off,
+    DefaultAllowed,
+    DefaultRestricted,
+    Permanent,
+}
+
+pub struct TrunkPlan {
+    pub links: Vec<Link>,
+    pub has_agreement: bool,
+    /// Restricted numbers may leave by it, marked so.
+    pub is_trusted: bool,
+}
+
+pub struct AccessPlan {
+    pub link: Link,
+    pub first: Circuit,
+    pub restriction: Restriction,
+    pub overrides: bool,
+    pub restarts_at_start: bool,
+}
+
+pub struct RelayPlan {
+    pub first: [Circuit; 2],
+    pub count: u8,
+}
+
+pub struct Plan {
+    pub fault_profile: FaultProfile,
+    pub trunks: [TrunkPlan; 3],
+    pub accesses: [AccessPlan; 4],
+    pub relays: [RelayPlan; 3],
+    pub paths: Vec<Path>,
+    /// For the settings that no far end needs to know.
+    pub settings_seed: u64,
+}
+
+impl Plan {
+    pub fn new(seed: u64, rng: &mut Rng) -> Self {
+        use Restriction::{DefaultAllowed, DefaultRestricted, Off, Permanent};
+        use Trunk::{Abroad, Core, Partner};
+        let trunks = Trunk::ALL.map(|trunk| {
+            let has_agreement = trunk == Abroad || (trunk == Partner && rng.toss());
+            let links = match (trunk, rng.toss()) {
+                (Core, true) => vec![Link::StpA],
+                (Core, false) => vec![Link::StpA, Link::StpB],
+                (Partner, true) => vec![Link::Partner],
+                (Partner, false) => vec![Link::Partner, Link::StpB],
+                (Abroad, _) => vec![Link::Abroad],
+            };
+            TrunkPlan {
+                links,
+                has_agreement,
+                is_trusted: !has_agreement || rng.one_in(3),
+            }
+        });
+        let unplaced = |trunk| Circuit(trunk, cic(0));
+        let mut accesses = LINES.map(|line| AccessPlan {
+            link: rng.pick(&[Link::GatewayA, Link::GatewayB]),
+            first: unplaced(rng.pick(&[Core, Core, Core, Partner, Abroad])),
+            restriction: rng.pick(&[
+                Off,
+                DefaultAllowed,
+                DefaultAllowed,
+                DefaultRestricted,
+                Permanent,
+            ]),
+            overrides: rng.one_in(6),
+            restarts_at_start: line != Line::BriMultipoint && !rng.one_in(4),
+        });
+        let mut relays =
+            [[Core, Partner], [Core, Abroad], [Partner, Abroad]].map(|between| RelayPlan {
+                first: between.map(unplaced),
+                count: 1 + rng.below(6),
+            });
+
+        let lines = accesses.iter_mut().zip(LINES);
+        let mut stretches: Vec<_> = lines
+            .map(|(access, line)| (&mut access.first, line.last_channel().0))
+            .collect();
+        for RelayPlan { first, count } in &mut relays {
+            stretches.extend(first.iter_mut().map(|first| (first, *count)));
+        }
+        rng.shuffle(&mut stretches);
+        let mut next = [1; 3];
+        for (Circuit(trunk, first), count) in stretches {
+            *first = cic(next[*trunk as usize]);
+            next[*trunk as usize] += count + u8::from(rng.one_in(5));
+        }
+
+        let mut paths = Vec::new();
+        for (access, line) in accesses.iter().zip(LINES) {
+            let path = |channel: Channel| {
+                Path(
+                    access.first.plus(channel.0 - 1),
+                    Beyond::User(line, channel),
+                )
+            };
+            paths.extend(line.channels().map(path));
+        }
+        for RelayPlan {
+            first: [one, other],
+            count,
+        } in &relays
+        {
+            paths
+                .extend((0..*count).map(|at| Path(one.plus(at), Beyond::Exchange(other.plus(at)))));
+        }
+        let fault_profile = rng.pick(&[
+            FaultProfile::Calm,
+            FaultProfile::Lossy,
+            FaultProfile::Hostile,
+        ]);
+        Self {
+            fault_profile,
+            trunks,
+            accesses,
+            relays,
+            paths,
+            settings_seed: seed,
+        }
+    }
+
+    pub fn trunk(&self, trunk: Trunk) -> &TrunkPlan {
+        &self.trunks[trunk as usize]
+    }
+
+    /// A relay between trunks without an agreement passes what it cannot read.
+    pub fn relays_unread(&self, circuit: Circuit) -> bool {
+        self.paths.iter().any(|path| match *path {
+            Path(near, Beyond::Exchange(far)) if [near, far].contains(&circuit) => {
+                !self.trunk(near.0).has_agreement && !self.trunk(far.0).has_agreement
+            }
+            _ => false,
+        })
+    }
+
+    pub fn access(&self, line: Line) -> &AccessPlan {
+        &self.accesses[line as usize]
+    }
+}
+
+impl Circuit {
+    pub fn plus(self, offset: u8) -> Self {
+        Self(self.0, self.1.offset(offset).unwrap())
+    }
+}
+
+fn cic(value: u8) -> Cic {
+    Cic::new(value).unwrap()
+}

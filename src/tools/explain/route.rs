@@ -1,0 +1,283 @@
+//! The accesses and the relay that a call passes, and how it is addressed at each.
+
+use super::Problem;
+use crate::config::{AccessId, Config, TrunkId};
+use crate::switch::relay::Circuit;
+use crate::switch::{IndexedConfig, Owner};
+use crate::wire::isup::{self, Cic};
+use crate::wire::q931::{self, CallReference};
+
+/// How many names a problem lists.
+const MAX_LISTED: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Access(AccessId),
+    Trunk(TrunkId),
+}
+
+impl End {
+    /// A name, behind `access:` or `trunk:` where both have it.
+    pub fn named(text: &str, config: &Config) -> Result<Self, Problem> {
+        let access = |name| Some(Self::Access(config.accesses.find(name)?.0));
+        let trunk = |name| Some(Self::Trunk(config.trunks.find(name)?.0));
+        let qualified = match text.split_once(':') {
+            Some(("access", name)) => access(name),
+            Some(("trunk", name)) => trunk(name),
+            _ => None,
+        };
+        match (qualified, access(text), trunk(text)) {
+            (Some(end), ..) | (None, Some(end), None) | (None, None, Some(end)) => Ok(end),
+            (None, Some(_), Some(_)) => Err(Problem(format!(
+                "{text:?} is an access and a trunk; put access: or trunk: in front"
+            ))),
+            (None, None, None) => {
+                let trunks = config.trunks.iter().map(|(id, _)| Self::Trunk(id));
+                let accesses = config.accesses.iter().map(|(id, _)| Self::Access(id));
+                let all = listed(trunks.chain(accesses), config);
+                Err(Problem(format!(
+                    "no access or trunk is named {text:?}; there are: {all}"
+                )))
+            }
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Access(_) => "access",
+            Self::Trunk(_) => "trunk",
+        }
+    }
+
+    pub fn name(self, config: &Config) -> &str {
+        match self {
+            Self::Access(id) => config.accesses.name(id),
+            Self::Trunk(id) => config.trunks.name(id),
+        }
+    }
+}
+
+fn listed(ends: impl Iterator<Item = End>, config: &Config) -> String {
+    let mut names: Vec<_> = ends
+        .map(|end| end.name(config))
+        .take(MAX_LISTED + 1)
+        .collect();
+    if let Some(last) = names.get_mut(MAX_LISTED) {
+        *last = "and more";
+    }
+    match names.is_empty() {
+        true => "none".into(),
+        false => names.join(", "),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Caller = 0,
+    Called = 1,
+}
+
+/// One side of an access or a relay, and how the far end there addresses the call.
+#[derive(Clone, Copy)]
+enum Port {
+    Line(AccessId, Option<CallReference>),
+    Circuit(Circuit),
+}
+
+impl Port {
+    fn end(self) -> End {
+        match self {
+            Self::Line(id, _) => End::Access(id),
+            Self::Circuit(circuit) => End::Trunk(circuit.trunk),
+        }
+    }
+}
+
+/// By [`Side`].
+type Stage = [Port; 2];
+
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    stage: usize,
+    side: Side,
+}
+
+/// At least one stage. Between two, an exchange routes the call.
+pub(super) struct Route(Vec<Stage>);
+
+impl Route {
+    /// `hint` is the CIC of a message that was given, which is kept where it fits.
+    pub fn find(
+        indexed: &IndexedConfig,
+        from: End,
+        to: Option<End>,
+        hint: Option<Cic>,
+    ) -> Result<Self, Problem> {
+        let config = &indexed.config;
+        let to = to.map_or_else(|| only_way(indexed, from, hint), Ok)?;
+        let no_way = || {
+            let [from, to] = [from, to].map(|end| format!("{} {}", end.noun(), end.name(config)));
+            Problem(format!(
+                "no call goes from {from} to {to}, since no relay joins their trunks"
+            ))
+        };
+        if from == to {
+            return Err(Problem(
+                "--from and --to are the same; name two different ones".into(),
+            ));
+        }
+        let trunk_of = |end| match end {
+            End::Trunk(id) => Some(id),
+            End::Access(id) => Some(config.accesses.get(id)?.trunk),
+        };
+        let (first, last) = trunk_of(from).zip(trunk_of(to)).ok_or_else(no_way)?;
+        let line = |end| {
+            let End::Access(id) = end else { return None };
+            let access = config.accesses.get(id)?;
+            let own = hint.filter(|cic| access.wiring.channel(*cic).is_some());
+            let circuit = Circuit {
+                trunk: access.trunk,
+                cic: own.or(access.wiring.circuits().next().map(|(_, cic)| cic))?,
+            };
+            Some([Port::Line(id, None), Port::Circuit(circuit)])
+        };
+        let (origin, destination) = (line(from), line(to).map(|[line, circuit]| [circuit, line]));
+        let relay = circuits_of(first, hint).find_map(|near| match indexed.owner(near)? {
+            Owner::Relay(_, far) if far.trunk == last => Some([near, far].map(Port::Circuit)),
+            _ => None,
+        });
+        // Two accesses may reach each other by way of exchanges that lineid knows nothing of.
+        if first != last && relay.is_none() && (origin.is_none() || destination.is_none()) {
+            return Err(no_way());
+        }
+        Ok(Self(
+            [origin, relay, destination].into_iter().flatten().collect(),
+        ))
+    }
+
+    pub fn outermost(&self, side: Side) -> Position {
+        let stage = match side {
+            Side::Caller => 0,
+            Side::Called => self.0.len() - 1,
+        };
+        Position { stage, side }
+    }
+
+    pub fn end(&self, side: Side) -> End {
+        self.0[self.outermost(side).stage][side as usize].end()
+    }
+
+    pub fn accesses(&self) -> impl Iterator<Item = AccessId> {
+        self.0.iter().flatten().filter_map(|port| match port {
+            Port::Line(id, _) => Some(*id),
+            Port::Circuit(_) => None,
+        })
+    }
+
+    /// Where a message that leaves here comes back in, if it does.
+    pub fn across(&self, Position { stage, side }: Position) -> Option<Position> {
+        let (stage, side) = match side {
+            Side::Caller => (stage.checked_sub(1)?, Side::Called),
+            Side::Called => (stage + 1, Side::Caller),
+        };
+        (stage < self.0.len()).then_some(Position { stage, side })
+    }
+
+    /// Gives a message the CIC or the call reference that the call has here.
+    pub fn address(&mut self, position: Position, mut octets: Vec<u8>) -> (End, Vec<u8>) {
+        let port = &mut self.0[position.stage][position.side as usize];
+        match (&mut *port, q931::Message::parse(&octets)) {
+            (Port::Circuit(circuit), _) => circuit.cic.write_over(&mut octets),
+            (Port::Line(_, known), Ok(message)) => {
+                let reference = *known.get_or_insert(message.reference);
+                let mut addressed = Vec::new();
+                q931::Message {
+                    reference,
+                    ..message
+                }
+                .encode(&mut addressed);
+                octets = addressed;
+            }
+            (Port::Line(..), Err(_)) => {}
+        }
+        (port.end(), octets)
+    }
+
+    /// Finds where lineid has sent a message, and learns the address that it chose there.
+    pub fn note_sent(
+        &mut self,
+        end: End,
+        octets: &[u8],
+        indexed: &IndexedConfig,
+    ) -> Option<Position> {
+        let sent = match end {
+            End::Access(id) => {
+                let reference = q931::Message::parse(octets).ok()?.reference;
+                Port::Line(id, Some(reference.reversed()))
+            }
+            End::Trunk(trunk) => {
+                let cic = isup::Message::parse(octets).ok()?.cic;
+                Port::Circuit(Circuit { trunk, cic })
+            }
+        };
+        let is_here = |port: Port, other: Port| match (sent, other) {
+            _ if port.end() != end => false,
+            (Port::Circuit(circuit), _) => match (indexed.owner(circuit), other) {
+                (Some(Owner::Access(owner, _)), Port::Line(id, _)) => owner == id,
+                (Some(Owner::Relay(_, joined)), Port::Circuit(far)) => joined == far,
+                _ => false,
+            },
+            (Port::Line(..), _) => true,
+        };
+        self.0.iter_mut().enumerate().find_map(|(stage, ports)| {
+            let side = match *ports {
+                [port, other] if is_here(port, other) => Side::Caller,
+                [other, port] if is_here(port, other) => Side::Called,
+                _ => return None,
+            };
+            ports[side as usize] = sent;
+            Some(Position { stage, side })
+        })
+    }
+}
+
+fn circuits_of(trunk: TrunkId, first: Option<Cic>) -> impl Iterator<Item = Circuit> {
+    let all = first
+        .into_iter()
+        .chain((0..Cic::COUNT).filter_map(Cic::new));
+    all.map(move |cic| Circuit { trunk, cic })
+}
+
+/// Where a call from here goes, if the CIC or the configuration leaves no choice.
+fn only_way(indexed: &IndexedConfig, from: End, hint: Option<Cic>) -> Result<End, Problem> {
+    let config = &indexed.config;
+    let mut ways = Vec::new();
+    match from {
+        End::Access(id) => ways.extend(config.accesses.get(id).map(|it| End::Trunk(it.trunk))),
+        End::Trunk(trunk) => {
+            for circuit in circuits_of(trunk, hint) {
+                let way = match indexed.owner(circuit) {
+                    Some(Owner::Access(id, _)) => End::Access(id),
+                    Some(Owner::Relay(_, far)) => End::Trunk(far.trunk),
+                    None => continue,
+                };
+                if Some(circuit.cic) == hint {
+                    return Ok(way);
+                } else if !ways.contains(&way) {
+                    ways.push(way);
+                }
+            }
+        }
+    }
+    match ways[..] {
+        [only] => Ok(only),
+        [] => Err(Problem(format!(
+            "no access or relay uses trunk {}",
+            from.name(config)
+        ))),
+        _ => Err(Problem(format!(
+            "give --to one of: {}",
+            listed(ways.into_iter(), config)
+        ))),
+    }
+}

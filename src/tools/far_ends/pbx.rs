@@ -1,0 +1,201 @@
+//! The PBX on each access.
+
+use super::{Failure, Far, FarEnds, Script, Shown, TestCircuitId};
+use crate::config::AccessId;
+use crate::identity::Party;
+use crate::switch::relay::Circuit;
+use crate::wire::cause::{Cause, CauseValue, Location};
+use crate::wire::isup::Number;
+use crate::wire::q931::{
+    BearerCapability, CallReference, CallState, Channel, ChannelId, ElementList, Elements, Id,
+    Layer1, Message, MessageType as M, Origin, PartyNumber, Selection, Transfer,
+};
+
+impl FarEnds {
+    pub(super) fn pbx_calls(
+        &mut self,
+        id: TestCircuitId,
+        access: AccessId,
+        channel: Channel,
+        script: &Script,
+    ) {
+        let Some(line) = self
+            .indexed
+            .config
+            .accesses
+            .get(access)
+            .map(|access| access.wiring.line())
+        else {
+            return;
+        };
+        let called = &script.called;
+        let setup = with_number(Party::Calling, &script.numbers.calling)
+            .with(
+                Id::BEARER_CAPABILITY,
+                BearerCapability::circuit(Transfer::SPEECH, Some(Layer1::A_LAW)).contents(),
+            )
+            .with(Id::CHANNEL, &ChannelId::exclusive(line.rate(), channel))
+            .with(
+                Id::CALLED_NUMBER,
+                &PartyNumber::encode(called.nature.into(), called.plan, None, &called.digits),
+            )
+            .with(Id::SENDING_COMPLETE, &[]);
+        let reference = CallReference {
+            width: line.reference_width(),
+            origin: Origin::Sender,
+            value: channel.0.into(),
+        };
+        self.take_call(id, access, reference);
+        self.say(access, reference, M::SETUP, setup.view());
+    }
+
+    pub(super) fn pbx_receives(&mut self, access: AccessId, message: &Message<'_>) {
+        let reference = message.reference.reversed();
+        let mut calls = self.test_circuits.at_pbx.get(access).into_iter().flatten();
+        let test_circuit = calls
+            .find(|(known, _)| known.names_same_call(reference))
+            .map(|(_, id)| *id);
+        match (message.kind, test_circuit) {
+            (M::RESTART, _) => {
+                self.say(access, reference, M::RESTART_ACKNOWLEDGE, message.elements)
+            }
+            (M::SETUP, None) => self.pbx_answers(access, reference, message.elements),
+            (M::CONNECT, Some(id)) => {
+                self.say(
+                    access,
+                    reference,
+                    M::CONNECT_ACKNOWLEDGE,
+                    Elements::default(),
+                );
+                self.show(
+                    id,
+                    Party::Connected,
+                    Shown::in_dss1(message.elements, Id::CONNECTED_NUMBER),
+                );
+            }
+            (M::STATUS_ENQUIRY, _) => {
+                let state = if test_circuit.is_some() {
+                    CallState::ACTIVE
+                } else {
+                    CallState::NULL
+                };
+                let cause = Cause::new(CauseValue::RESPONSE_TO_STATUS_ENQUIRY, Location::USER);
+                let status = ElementList::default()
+                    .with(Id::CAUSE, &cause.encode())
+                    .with(Id::CALL_STATE, &[state.0]);
+                self.say(access, reference, M::STATUS, status.view());
+            }
+            (M::DISCONNECT | M::RELEASE | M::RELEASE_COMPLETE, _) => {
+                match message.kind {
+                    M::DISCONNECT => self.say(access, reference, M::RELEASE, Elements::default()),
+                    M::RELEASE => {
+                        self.say(access, reference, M::RELEASE_COMPLETE, Elements::default())
+                    }
+                    _ => {}
+                }
+                if let Some(id) = test_circuit {
+                    self.on_clearing(id, message);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn pbx_answers(&mut self, access: AccessId, reference: CallReference, setup: Elements<'_>) {
+        let Some(id) = self.test_circuit_in(access, setup) else {
+            return self.say(access, reference, M::RELEASE_COMPLETE, Elements::default());
+        };
+        self.take_call(id, access, reference);
+        self.show(
+            id,
+            Party::Calling,
+            Shown::in_dss1(setup, Id::CALLING_NUMBER),
+        );
+        let own = self.test_circuits[id]
+            .call
+            .as_ref()
+            .map(|call| with_number(Party::Connected, &call.script.numbers.connected));
+        self.say(access, reference, M::CALL_PROCEEDING, Elements::default());
+        self.say(access, reference, M::ALERTING, Elements::default());
+        self.say(
+            access,
+            reference,
+            M::CONNECT,
+            own.unwrap_or_default().view(),
+        );
+    }
+
+    fn test_circuit_in(&self, access: AccessId, setup: Elements<'_>) -> Option<TestCircuitId> {
+        let access = self.indexed.config.accesses.get(access)?;
+        let Selection::Channels(channels) =
+            ChannelId::parse(setup.find(Id::CHANNEL)?).ok()?.selection
+        else {
+            return None;
+        };
+        self.test_circuits.on(Circuit {
+            trunk: access.trunk,
+            cic: access.wiring.cic(*channels.first()?)?,
+        })
+    }
+
+    fn on_clearing(&mut self, id: TestCircuitId, message: &Message<'_>) {
+        let cause = message
+            .elements
+            .find(Id::CAUSE)
+            .map(Cause::parse)
+            .and_then(Result::ok);
+        if let Some(cause) = cause.filter(|cause| cause.value != CauseValue::NORMAL_CLEARING) {
+            self.fail(id, Failure::Cleared(cause.value));
+        }
+        if message.kind != M::DISCONNECT {
+            self.drop_call(id);
+            self.finish_if_idle(id);
+        }
+    }
+
+    pub(super) fn pbx_forgets(&mut self, id: TestCircuitId) {
+        if let Some((access, reference)) = self.drop_call(id) {
+            self.say(access, reference, M::RELEASE_COMPLETE, Elements::default());
+        }
+    }
+
+    fn take_call(&mut self, id: TestCircuitId, access: AccessId, reference: CallReference) {
+        self.drop_call(id);
+        self.test_circuits[id].far_is_busy = true;
+        self.test_circuits
+            .at_pbx
+            .get_or_insert_with(access, Vec::new)
+            .push((reference, id));
+    }
+
+    fn drop_call(&mut self, id: TestCircuitId) -> Option<(AccessId, CallReference)> {
+        let Far::Pbx(access, _) = self.test_circuits[id].far else {
+            return None;
+        };
+        std::mem::take(&mut self.test_circuits[id].far_is_busy).then_some(())?;
+        let calls = self.test_circuits.at_pbx.get_mut(access)?;
+        let (reference, _) = calls.swap_remove(
+            calls
+                .iter()
+                .position(|(_, test_circuit)| *test_circuit == id)?,
+        );
+        Some((access, reference))
+    }
+
+    fn say(&mut self, access: AccessId, reference: CallReference, kind: M, elements: Elements<'_>) {
+        self.links.send_dss1(
+            access,
+            &Message {
+                reference,
+                kind,
+                elements,
+            },
+        );
+    }
+}
+
+fn with_number(party: Party, number: &Number) -> ElementList {
+    let marks = Some((number.presentation, number.screening));
+    let contents = PartyNumber::encode(number.nature.into(), number.plan, marks, &number.digits);
+    ElementList::default().with(party.number_element(), &contents)
+}
