@@ -1,41 +1,100 @@
-//! Sets of B-channels.
+//! Sets of B-channels, and of the circuits of one group.
 
+use std::marker::PhantomData;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 
 use crate::wire::q931::Channel;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ChannelSet(u32);
+pub type ChannelSet = SmallSet<Channel>;
+pub type CircuitSet = SmallSet<RelativeCic>;
 
-impl ChannelSet {
-    pub const NONE: Self = Self(0);
+/// A CIC, counted from the first of its circuit group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RelativeCic(pub u8);
+
+impl RelativeCic {
+    pub fn wired_to(channel: Channel) -> Self {
+        Self(channel.0 - 1)
+    }
+
+    pub fn channel(self) -> Channel {
+        Channel(self.0 + 1)
+    }
+}
+
+/// Something that is numbered below 32.
+pub trait Member: Copy + Eq {
+    /// The lowest number.
+    const FIRST: u8;
+    fn numbered(number: u8) -> Self;
+    fn number(self) -> u8;
+}
+
+macro_rules! members {
+    ($($member:ident from $first:literal),*) => {$(
+        impl Member for $member {
+            const FIRST: u8 = $first;
+
+            fn numbered(number: u8) -> Self {
+                Self(number)
+            }
+
+            fn number(self) -> u8 {
+                self.0
+            }
+        }
+    )*};
+}
+
+members!(Channel from 1, RelativeCic from 0);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SmallSet<M>(u32, PhantomData<M>);
+
+impl<M: Member> Default for SmallSet<M> {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+impl<M: Member> SmallSet<M> {
+    pub const NONE: Self = Self::of(0);
+
+    const fn of(bits: u32) -> Self {
+        Self(bits, PhantomData)
+    }
+
+    /// The same places in the other numbering: the first channel becomes the first circuit.
+    pub fn renumbered<N: Member>(self) -> SmallSet<N> {
+        SmallSet::of(self.0 >> M::FIRST << N::FIRST)
+    }
 
     pub fn is_empty(self) -> bool {
         self == Self::NONE
     }
 
-    pub fn contains(self, channel: Channel) -> bool {
-        self.meets(channel.into())
+    pub fn contains(self, member: M) -> bool {
+        self.meets(member.into())
     }
 
     pub fn meets(self, other: Self) -> bool {
         !(self & other).is_empty()
     }
 
-    pub fn set(&mut self, channels: impl Into<Self>, included: bool) {
+    pub fn set(&mut self, members: impl Into<Self>, included: bool) {
         match included {
-            true => *self |= channels,
-            false => *self -= channels,
+            true => *self |= members,
+            false => *self -= members,
         }
     }
 
-    pub fn first(self) -> Option<Channel> {
+    pub fn first(self) -> Option<M> {
         let lowest = u8::try_from(self.0.trailing_zeros()).ok();
-        lowest.filter(|_| !self.is_empty()).map(Channel)
+        lowest.filter(|_| !self.is_empty()).map(M::numbered)
     }
 
-    /// The channel, if there is exactly one.
-    pub fn only(self) -> Option<Channel> {
+    /// The member, if there is exactly one.
+    pub fn only(self) -> Option<M> {
         self.first().filter(|_| self.0.is_power_of_two())
     }
 
@@ -43,65 +102,65 @@ impl ChannelSet {
         self.0.count_ones()
     }
 
-    pub fn iter(mut self) -> impl Iterator<Item = Channel> + Clone {
+    pub fn iter(mut self) -> impl Iterator<Item = M> + Clone {
         std::iter::from_fn(move || self.first().inspect(|first| self -= *first))
     }
 
-    /// The stretches of consecutive channels, which are those that a group message can address.
+    /// The stretches of consecutive members, which are those that a group message can address.
     pub fn runs(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let lowest = Self::from(self.first()?);
             // The carry runs through the lowest stretch of ones, and clears it.
-            let run = Self(self.0 & !self.0.wrapping_add(lowest.0));
+            let run = Self::of(self.0 & !self.0.wrapping_add(lowest.0));
             self -= run;
             Some(run)
         })
     }
 }
 
-impl From<Channel> for ChannelSet {
-    fn from(channel: Channel) -> Self {
-        Self(1_u32.checked_shl(channel.0.into()).unwrap_or(0))
+impl<M: Member> From<M> for SmallSet<M> {
+    fn from(member: M) -> Self {
+        Self::of(1_u32.checked_shl(member.number().into()).unwrap_or(0))
     }
 }
 
-impl FromIterator<Channel> for ChannelSet {
-    fn from_iter<I: IntoIterator<Item = Channel>>(channels: I) -> Self {
-        channels.into_iter().fold(Self::NONE, BitOr::bitor)
+impl<M: Member> FromIterator<M> for SmallSet<M> {
+    fn from_iter<I: IntoIterator<Item = M>>(members: I) -> Self {
+        members.into_iter().fold(Self::NONE, BitOr::bitor)
     }
 }
 
-impl<T: Into<Self>> BitOr<T> for ChannelSet {
+impl<M: Member, T: Into<Self>> BitOr<T> for SmallSet<M> {
     type Output = Self;
 
     fn bitor(self, other: T) -> Self {
-        Self(self.0 | other.into().0)
+        Self::of(self.0 | other.into().0)
     }
 }
 
-impl<T: Into<Self>> Sub<T> for ChannelSet {
+impl<M: Member, T: Into<Self>> Sub<T> for SmallSet<M> {
     type Output = Self;
 
     fn sub(self, other: T) -> Self {
-        Self(self.0 & !other.into().0)
+        Self::of(self.0 & !other.into().0)
     }
 }
 
-impl BitAnd for ChannelSet {
+impl<M: Member> BitAnd for SmallSet<M> {
     type Output = Self;
 
     fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
+        Self::of(self.0 & other.0)
     }
 }
 
-impl<T: Into<Self>> BitOrAssign<T> for ChannelSet {
+impl<M: Member, T: Into<Self>> BitOrAssign<T> for SmallSet<M> {
     fn bitor_assign(&mut self, other: T) {
         *self = *self | other;
     }
 }
 
-impl<T: Into<Self>> SubAssign<T> for ChannelSet {
+impl<M: Member, T: Into<Self>> SubAssign<T> for SmallSet<M> {
     fn sub_assign(&mut self, other: T) {
         *self = *self - other;
     }
@@ -113,7 +172,7 @@ mod tests {
 
     #[test]
     fn the_signalling_slot_parts_an_e1_into_two_runs() {
-        let runs: Vec<_> = ChannelSet(0xfffe_fffe).runs().collect();
+        let runs: Vec<_> = ChannelSet::of(0xfffe_fffe).runs().collect();
         let expected = [1..=15, 17..=31].map(|run| run.map(Channel).collect::<ChannelSet>());
         assert_eq!(runs, expected);
     }

@@ -18,7 +18,7 @@ mod timers;
 #[cfg(test)]
 mod tests;
 
-pub use channels::ChannelSet;
+pub use channels::{ChannelSet, CircuitSet, Member, RelativeCic};
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
 pub use load::{Loaded, control_socket, from_text, load};
@@ -28,5 +28,5 @@ pub use model::{
 };
 pub use read::parse_point_code;
 pub use spelling::nearest;
-pub use table::{AccessId, AgreementId, Id, LinkId, Name, RelayId, Table, TrunkId};
+pub use table::{AccessId, AgreementId, GroupId, Id, LinkId, Name, RelayId, Table, TrunkId};
 pub use timers::{Timer, Timers};

@@ -53,7 +53,18 @@ macro_rules! identifiers {
     )*};
 }
 
-identifiers!(LinkId, TrunkId, AgreementId, RelayId, AccessId);
+identifiers!(LinkId, TrunkId, AgreementId, RelayId, AccessId, GroupId);
+
+/// A wired access has a circuit group of its own.
+impl GroupId {
+    pub fn wired_to(access: AccessId) -> Self {
+        Self(access.0)
+    }
+
+    pub fn access(self) -> AccessId {
+        AccessId(self.0)
+    }
+}
 
 /// A slot for each identifier. The slot of something that a reload removed is empty.
 #[derive(Clone, Debug, PartialEq, Eq)]

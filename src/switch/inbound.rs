@@ -2,15 +2,15 @@
 
 use super::agreement::{Direction, Outcome, Stop};
 use super::output::Output;
-use super::relay::{Circuit, Transit};
+use super::relay::Transit;
 use super::report::{Discard, Place, Report, Way};
+use super::signal::{Circuit, LegId};
 use super::sigtran::{Inbound, Indication, Objection};
 use super::trunk::Reachability;
 use super::{Owner, Owners};
-use crate::config::{AccessId, LinkId, Relation, TrunkId};
-use crate::wire::cause::CauseValue;
-use crate::wire::isup::{self, MessageType as M};
-use crate::wire::iua::{Address, Sapi, Tei};
+use crate::config::{AccessId, GroupId, LinkId, Relation, RelativeCic, TrunkId};
+use crate::wire::isup::{self, Cic, MessageType as M};
+use crate::wire::iua::{Address, Sapi, Tei, TeiStatus};
 use crate::wire::m3ua::{ProtocolData, UnavailabilityCause, UserPart, UserPartUnavailable};
 use crate::wire::q931::{self, Channel};
 use crate::wire::ua::ErrorCode;
@@ -68,7 +68,7 @@ impl Owners {
     }
 
     fn receive_isup(&mut self, trunk: TrunkId, data: ProtocolData<'_>, output: &mut Output<'_>) {
-        let ProtocolData { label, payload } = data;
+        let payload = data.payload;
         let message = match payload.len() <= MAX_RECEIVED {
             true => isup::Message::parse(payload).map_err(Discard::Malformed),
             false => Err(Discard::Oversize),
@@ -98,20 +98,33 @@ impl Owners {
                 self.receive_for_access(id, channel, trunk, &message, output)
             }
             Some(Owner::Relay(id, to)) => {
-                self.relay(
-                    id,
-                    Transit {
-                        from,
-                        to,
-                        message: &message,
-                        octets: payload,
-                    },
-                    label,
-                    output,
-                );
+                (self.relays).pass(Transit::new(id, [from, to], &message, data), output)
             }
             None => refuse_unequipped(from, message.kind, output),
         }
+    }
+
+    /// Where no agreement has to see into it, a message that we cannot read is left for the far
+    /// exchange to judge. False if it is not for such a relay.
+    pub fn relay_unread(
+        &mut self,
+        trunk: TrunkId,
+        data: ProtocolData<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
+        let from = Cic::read_from(data.payload).map(|cic| Circuit { trunk, cic });
+        let owner = from.and_then(|from| output.indexed.owner(from));
+        let (Some(from), Some(Owner::Relay(id, to))) = (from, owner) else {
+            return false;
+        };
+        let trunks = &output.indexed.config.trunks;
+        let is_plain = |id| trunks.get(id).is_some_and(|it| it.agreement.is_none());
+        let is_passed = is_plain(from.trunk) && is_plain(to.trunk);
+        if is_passed {
+            let message = isup::Message::new(from.cic, M::read_from(data.payload));
+            (self.relays).pass(Transit::new(id, [from, to], &message, data), output);
+        }
+        is_passed
     }
 
     fn receive_for_access(
@@ -122,23 +135,25 @@ impl Owners {
         message: &isup::Message<'_>,
         output: &mut Output<'_>,
     ) {
+        let (group, circuit) = (GroupId::wired_to(id), RelativeCic::wired_to(channel));
         if output.actions.wants_decisions && message.kind == M::IAM {
             output.report(Report::Seizure(id, channel));
         }
         let mut octets = std::mem::take(&mut self.imported);
         octets.clear();
+        output.call = self.calls.call_on(LegId::Isup(group, circuit));
         let imported = match output.cross((trunk, None), Direction::Import, message, &mut octets) {
             Ok(Outcome::Rewritten) => isup::Message::parse(&octets).map_err(|_| Stop::Oversize),
             Ok(Outcome::Unchanged) => Ok(*message),
             Err(stop) => Err(stop),
         };
         match imported {
-            Ok(message) => self.stimulate(id, output, |access, cx| {
-                access.receive_isup(channel, &message, cx)
-            }),
-            Err(Stop::Refused) => self.stimulate(id, output, |access, cx| {
-                access.refuse_isup(channel, message, CauseValue::CALL_REJECTED, cx);
-            }),
+            Ok(message) => {
+                (self.calls).stimulate(id, output, |it| it.receive_isup(group, circuit, &message))
+            }
+            Err(Stop::Refused) => {
+                (self.calls).stimulate(id, output, |it| it.refuse_isup(group, circuit, message))
+            }
             Err(Stop::Oversize) => output.discard(Place::Trunk(trunk), Discard::Oversize),
         }
         self.imported = octets;
@@ -155,33 +170,29 @@ impl Owners {
             output.discard(Place::Link(link), Discard::UnknownInterface);
             return Err(Objection::Error(ErrorCode::INVALID_INTERFACE));
         };
-        let tei = address.tei;
+        let (tei, route) = (address.tei, self.calls.routes.get(id));
         match indication {
-            _ if self
-                .accesses
-                .get(id)
-                .is_some_and(|slot| slot.reachability.contains(&Reachability::Displaced)) =>
-            {
+            _ if route.is_some_and(|it| it.reachability.contains(&Reachability::Displaced)) => {
                 output.discard(Place::Access(id), Discard::NoRoute);
             }
             // A TEI belongs to the terminal, whichever access point the gateway names with it.
-            Indication::Tei(status) => {
-                self.stimulate(id, output, |access, cx| access.tei_status(tei, status, cx))
+            Indication::Tei(TeiStatus::UNASSIGNED) => {
+                (self.calls).stimulate_access(id, output, |it, cx| it.on_unassigned(tei, cx))
             }
+            Indication::Tei(_) => {}
             _ if address.sapi != Sapi::CALL_CONTROL => {
                 output.discard(Place::Access(id), Discard::OtherService)
             }
             Indication::Data(octets) => self.receive_dss1(id, tei, octets, output),
             // Q.931 5.1.1: a user sends call control only on an established data link.
             Indication::UnitData => output.discard(Place::Access(id), Discard::UnitData),
-            Indication::Established => self.stimulate(id, output, |access, cx| {
-                access.data_link_established(tei, false, cx)
-            }),
-            Indication::Reestablished => self.stimulate(id, output, |access, cx| {
-                access.data_link_established(tei, true, cx)
-            }),
+            Indication::Established | Indication::Reestablished => {
+                let was_reset = matches!(indication, Indication::Reestablished);
+                (self.calls)
+                    .stimulate_access(id, output, |it, cx| it.on_established(tei, was_reset, cx))
+            }
             Indication::Released => {
-                self.stimulate(id, output, |access, cx| access.data_link_released(tei, cx))
+                (self.calls).stimulate_access(id, output, |it, cx| it.on_released(tei, cx))
             }
         }
         Ok(())
@@ -194,9 +205,7 @@ impl Owners {
         match q931::Message::parse(octets) {
             Ok(message) => {
                 output.report(Report::Dss1(id, Way::Received, message.kind));
-                self.stimulate(id, output, |access, cx| {
-                    access.receive_dss1(tei, &message, cx)
-                });
+                (self.calls).stimulate(id, output, |it| it.receive_dss1(id, tei, &message));
             }
             // Q.931 5.8.1 to 5.8.3.1.
             Err(error) => output.discard(Place::Access(id), Discard::Malformed(error)),

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::relay::Circuit;
+use super::signal::Circuit;
 use super::sigtran::ServerIndex;
-use super::trunk::splits::Joints;
-use crate::config::{self, AccessId, Config, Interface, LinkId, Relation, RelayId, Table, TrunkId};
+use crate::config::{
+    self, AccessId, CircuitSet, Config, GroupId, Interface, LinkId, Relation, RelativeCic, RelayId,
+    Table, TrunkId,
+};
+use crate::wire::isup::Cic;
 use crate::wire::iua;
 use crate::wire::m3ua::PointCode;
 use crate::wire::q931::Channel;
@@ -18,6 +21,36 @@ pub enum Owner {
     Access(AccessId, Channel),
     /// With the circuit that it is joined to.
     Relay(RelayId, Circuit),
+}
+
+/// Up to 32 CICs of one trunk, which are reset and blocked together.
+#[derive(Clone, Copy)]
+pub struct Group {
+    pub trunk: TrunkId,
+    pub first: Cic,
+    pub equipped: CircuitSet,
+    /// Those that the far end may have, whether or not we use them.
+    pub possible: CircuitSet,
+}
+
+impl Group {
+    pub fn wired_to(config::Access { trunk, wiring, .. }: &config::Access) -> Self {
+        Self {
+            trunk: *trunk,
+            first: wiring.first_cic(),
+            equipped: wiring.channels().renumbered(),
+            possible: wiring
+                .line()
+                .channels()
+                .map(RelativeCic::wired_to)
+                .collect(),
+        }
+    }
+
+    pub fn relative(&self, cic: Cic) -> Option<RelativeCic> {
+        let offset = u8::try_from(cic.value().checked_sub(self.first.value())?).ok();
+        (offset.map(RelativeCic)).filter(|it| self.equipped.contains(*it))
+    }
 }
 
 #[derive(Default)]
@@ -50,6 +83,7 @@ pub struct IndexedConfig {
     pub config: Config,
     pub links: Table<LinkId, OnLink>,
     pub trunks: Table<TrunkId, OnTrunk>,
+    pub groups: Table<GroupId, Group>,
 }
 
 impl IndexedConfig {
@@ -110,7 +144,9 @@ impl IndexedConfig {
                 }
             }
         }
+        let group = |(id, access)| (GroupId::wired_to(id), Group::wired_to(access));
         Self {
+            groups: config.accesses.iter().map(group).collect(),
             config,
             links,
             trunks,
@@ -169,17 +205,16 @@ impl IndexedConfig {
             .owners
             .get(circuit.cic.index())?
     }
-}
 
-impl Joints for IndexedConfig {
-    fn joined(&self, circuit: Circuit) -> Option<Circuit> {
+    /// The circuit that a relay joins to this one.
+    pub fn joined(&self, circuit: Circuit) -> Option<Circuit> {
         match self.owner(circuit)? {
             Owner::Relay(_, joined) => Some(joined),
             Owner::Access(..) => None,
         }
     }
 
-    fn is_equipped(&self, circuit: Circuit) -> bool {
+    pub fn is_equipped(&self, circuit: Circuit) -> bool {
         self.owner(circuit).is_some()
     }
 }

@@ -1,26 +1,11 @@
-//! What an operator can order: blocking, resets, and a stop.
+//! The operator's commands: blocking, resets, and a stop.
 
-use super::call::{Blocks, ChannelSet};
+use super::call::{Clearing, MaintenanceCommand};
 use super::output::Phase;
 use super::sigtran::AspState;
 use super::timer::Time;
 use super::{Actions, Engine};
 use crate::config::{AccessId, LinkId};
-
-/// Channels that the line does not have are left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MaintenanceCommand {
-    Block(Blocks),
-    Unblock(ChannelSet),
-    Reset(ChannelSet),
-    Query(ChannelSet),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Clearing {
-    All,
-    AllButEmergency,
-}
 
 impl Engine {
     pub fn command(
@@ -31,15 +16,7 @@ impl Engine {
         actions: &mut Actions,
     ) {
         self.run(now, actions, |output, owners| {
-            owners.stimulate(id, output, |access, cx| {
-                let line = cx.access.wiring.channels();
-                match command {
-                    MaintenanceCommand::Block(blocks) => access.block(blocks.within(line)),
-                    MaintenanceCommand::Unblock(channels) => access.unblock(channels & line),
-                    MaintenanceCommand::Reset(channels) => access.reset(channels & line, cx),
-                    MaintenanceCommand::Query(channels) => access.query(channels & line),
-                }
-            });
+            (owners.calls).stimulate(id, output, |it| it.command(id, command));
         });
     }
 
@@ -59,28 +36,19 @@ impl Engine {
     }
 
     pub fn has_calls(&self) -> bool {
-        self.owners
-            .accesses
-            .values()
-            .any(|slot| !slot.machine.busy().is_empty())
+        self.wired().any(|(_, wired)| !wired.busy().is_empty())
     }
 
     pub fn has_emergency_calls(&self) -> bool {
-        let mut slots = self.owners.accesses.values();
-        slots.any(|slot| !slot.machine.emergency_calls().is_empty())
+        let calls = &self.owners.calls;
+        (self.wired()).any(|(id, wired)| !calls.emergency_calls(id, wired.busy()).is_empty())
     }
 
     /// The second step, for the calls that have not ended in time.
     pub fn clear_calls(&mut self, which: Clearing, now: Time, actions: &mut Actions) {
         self.run(now, actions, |output, owners| {
             for (id, _) in output.indexed.config.accesses.iter() {
-                owners.stimulate(id, output, |access, cx| {
-                    let spared = match which {
-                        Clearing::All => ChannelSet::NONE,
-                        Clearing::AllButEmergency => access.emergency_calls(),
-                    };
-                    access.clear(access.busy() - spared, cx);
-                });
+                owners.calls.stimulate(id, output, |it| it.clear(id, which));
             }
         });
     }

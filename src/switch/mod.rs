@@ -3,24 +3,26 @@
 //! It touches no socket, clock, lock or task, so the daemon, `explain` and the tests all drive the
 //! same code.
 
-mod access;
 pub mod agreement;
 mod availability;
-pub mod call;
+mod call;
 mod dss1;
 mod inbound;
 mod indexed_config;
 mod isup;
 mod maintenance;
+mod notice;
 mod output;
 mod ranges;
 #[cfg(test)]
 mod recovery_tests;
-pub mod relay;
-mod relaying;
+mod relay;
 mod reload;
 mod report;
+mod route;
+mod signal;
 pub mod sigtran;
+mod slots;
 mod snapshot;
 mod stored;
 pub mod timer;
@@ -30,17 +32,21 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use call::{Clearing, MaintenanceCommand};
 pub use indexed_config::{IndexedConfig, Owner};
-pub use maintenance::{Clearing, MaintenanceCommand};
+pub use notice::{AccessNotice, Alarm, Ending, Outcome, RelayNotice};
 pub use reload::{Busy, Spares};
 pub use report::{Actions, Decided, Discard, Place, Report, Way};
+pub use route::{Blocks, CircuitUse};
+pub use signal::{CallId, Circuit, Direction};
 pub use snapshot::{Snapshot, TrunkStatus};
 
-use crate::config::{AccessId, LinkId, Table};
+use crate::config::{AccessId, LinkId};
 use crate::wire::sctp::{AssociationId, Stream, Streams};
-use call::Blocks;
+use call::{Calls, Equipment};
 use output::{Network, Output};
 use relay::Relays;
+use route::WiredAccess;
 use timer::Time;
 use timer::schedule::TimerOwner;
 
@@ -64,10 +70,10 @@ pub struct Engine {
     owners: Owners,
 }
 
-/// The accesses and relays, which own the circuits of the trunks.
+/// Call control and the relays, which own the circuits of the trunks.
 #[derive(Default)]
 struct Owners {
-    accesses: Table<AccessId, access::Slot>,
+    calls: Calls,
     relays: Relays,
     /// For a message on its way to an access.
     imported: Vec<u8>,
@@ -86,7 +92,7 @@ impl Engine {
             network: Network::default(),
             owners: Owners::default(),
         };
-        let make = |id, access: &_| access::Slot::new(access, blocks(id));
+        let make = |id, access: &_| Equipment::new(access, blocks(id));
         engine.run(now, actions, |output, owners| owners.populate(make, output));
         engine
     }
@@ -137,11 +143,19 @@ impl Engine {
                     output.with_link(id, |link, context| link.wake(context));
                 }
                 TimerOwner::Trunk(id) => output.wake_trunk(id),
+                TimerOwner::Group(id) => {
+                    (owners.calls).stimulate(id.access(), output, |it| it.wake_group(id))
+                }
                 TimerOwner::Access(id) => {
-                    owners.stimulate(id, output, |access, cx| access.wake(cx))
+                    owners.calls.stimulate(id, output, |it| it.wake_access(id))
                 }
             });
         }
+    }
+
+    fn wired(&self) -> impl Iterator<Item = (AccessId, WiredAccess<'_>)> {
+        let accesses = self.indexed.config.accesses.iter();
+        accesses.filter_map(|(id, _)| Some((id, self.owners.calls.wired(id, &self.indexed)?)))
     }
 
     /// Every entry passes here. A defect of ours that some message brings out costs that message,
@@ -157,6 +171,7 @@ impl Engine {
             now,
             network: &mut self.network,
             actions,
+            call: None,
         };
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
             work(&mut output, &mut self.owners);

@@ -4,11 +4,12 @@ use arrayvec::ArrayVec;
 
 use super::inbound::refuse_unequipped;
 use super::output::Output;
-use super::relay::{Circuit, Transit};
+use super::relay::Transit;
 use super::report::{Discard, Place};
-use super::trunk::splits::{Joints, Split, whole_range};
+use super::signal::Circuit;
+use super::trunk::splits::{Split, whole_range};
 use super::{Owner, Owners};
-use crate::config::AccessId;
+use crate::config::{AccessId, GroupId};
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
 use crate::wire::m3ua::ProtocolData;
 
@@ -43,17 +44,7 @@ impl Owners {
         if let (Some(to), Some(Owner::Relay(id, _))) =
             (whole_range(from, range.range, indexed), owners.peek())
         {
-            return self.relay(
-                *id,
-                Transit {
-                    from,
-                    to,
-                    message,
-                    octets: data.payload,
-                },
-                data.label,
-                output,
-            );
+            return (self.relays).pass(Transit::new(*id, [from, to], message, data), output);
         }
         if message.kind != M::CQM && !circuits().any(|circuit| indexed.is_equipped(circuit)) {
             return refuse_unequipped(from, message.kind, output);
@@ -67,20 +58,16 @@ impl Owners {
             }
         }
         if !message.kind.is_group_acknowledgement() {
-            return self.serve_request(
-                Split::new(from, message, range, indexed, output.now),
-                message,
-                range,
-                &accesses,
-                output,
-            );
+            let split = Split::new(from, message, range, indexed, output.now);
+            return self.serve_request(split, message, range, &accesses, output);
         }
         if accesses.is_empty() {
             output.discard(Place::Trunk(from.trunk), Discard::StrayAcknowledgement);
         }
         for id in accesses {
-            self.stimulate(id, output, |access, cx| {
-                access.receive_group_reply(message, range, cx)
+            self.calls.stimulate(id, output, |control| {
+                let id = GroupId::wired_to(id);
+                control.with_group(id, |it, cx| it.receive_group_reply(message, range, cx))
             });
         }
     }
@@ -98,12 +85,12 @@ impl Owners {
             return output.discard(Place::Trunk(split.first.trunk), Discard::UnknownSupervision);
         }
         for &id in accesses {
-            let is_done = self.try_with_access(id, output, |access, cx| {
-                access.receive_group_request(request, range, &mut split.reply, cx);
+            self.calls.guard(id, output, |control| {
+                let (id, reply) = (GroupId::wired_to(id), &mut split.reply);
+                control.with_group(id, |it, cx| {
+                    it.receive_group_request(request, range, reply, cx)
+                })
             });
-            if !is_done {
-                self.recover(id, output);
-            }
         }
         if split.is_complete() {
             acknowledge(&split, output);
@@ -111,8 +98,9 @@ impl Owners {
             split.send_parts(|to, part| output.send(to.trunk, part));
             output.network.splits.keep(split);
         }
+        // Only now that the reply has left may these circuits be seized again.
         for &id in accesses {
-            self.stimulate(id, output, |_, _| {});
+            self.calls.stimulate(id, output, |_| {});
         }
     }
 

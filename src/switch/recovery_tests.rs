@@ -1,22 +1,16 @@
 //! A broken invariant in one call releases that call only. The defect is a panic in place of one of
-//! the things that the access does, and each of those has its turn.
+//! the reports that its legs make, and each of those has its turn.
 
-use std::panic;
 use std::time::Duration;
 
-use super::Report;
-use super::call::{self, Alarm, Attempt, Context, Notice, Ports};
-use super::sigtran::Request;
-use super::timer::Time;
-use crate::identity::{Decision, Party};
+use super::{AccessNotice, Alarm, Report};
+use crate::config::{GroupId, RelativeCic};
 use crate::testkit::Rig;
 use crate::testkit::scenarios::ACCESS;
-use crate::wire::cause::CauseValue;
 use crate::wire::iua::Tei;
-use crate::wire::q931::{self, Channel};
-use crate::wire::{isup, octets};
+use crate::wire::{isup, octets, q931};
 
-const VICTIM: Channel = Channel(2);
+const VICTIM: RelativeCic = RelativeCic(1);
 
 #[derive(Clone, Copy)]
 enum Stimulus {
@@ -61,12 +55,12 @@ fn a_defect_at_the_expiry_of_a_timer_costs_that_call_only() {
 }
 
 fn break_everywhere(script: &[Stimulus]) {
-    let breaks = (0..).take_while(|deeds| survives_a_break(script, *deeds));
+    let breaks = (0..).take_while(|reports| survives_a_break(script, *reports));
     assert!(breaks.count() > script.len());
 }
 
-/// False if the script ends before the access has done so many things.
-fn survives_a_break(script: &[Stimulus], mut deeds_left: u32) -> bool {
+/// False if the script ends before so many reports are made.
+fn survives_a_break(script: &[Stimulus], mut reports_left: u32) -> bool {
     let mut rig = Rig::in_service(ACCESS);
     rig.dss1(
         "acme",
@@ -76,12 +70,12 @@ fn survives_a_break(script: &[Stimulus], mut deeds_left: u32) -> bool {
     let is_fault = |report: &Report| {
         matches!(
             report,
-            Report::Access(_, Notice::Alarm(Alarm::InternalFault, _))
+            Report::Access(_, AccessNotice::Alarm(Alarm::InternalFault, _))
         )
     };
     let has_broken = script.iter().any(|stimulus| {
         rig.sent.clear();
-        stimulate(&mut rig, *stimulus, &mut deeds_left);
+        stimulate(&mut rig, *stimulus, &mut reports_left);
         rig.reports.iter().any(is_fault)
     });
     if !has_broken {
@@ -99,79 +93,33 @@ fn survives_a_break(script: &[Stimulus], mut deeds_left: u32) -> bool {
     true
 }
 
-fn stimulate(rig: &mut Rig, stimulus: Stimulus, deeds_left: &mut u32) {
+fn stimulate(rig: &mut Rig, stimulus: Stimulus, reports_left: &mut u32) {
     if let Wake(seconds) = stimulus {
         rig.now = rig.now + Duration::from_secs(seconds);
     }
     let id = rig.access("acme");
-    let work = |access: &mut call::Access, cx: &mut Context<'_>| {
-        let ports = &mut Fused {
-            ports: cx.ports,
-            deeds_left,
-        };
-        let cx = &mut Context { ports, ..*cx };
-        match stimulus {
-            Isup(text) => {
-                access.receive_isup(VICTIM, &isup::Message::parse(&octets(text)).unwrap(), cx)
-            }
-            Dss1(text) => access.receive_dss1(
-                Tei::POINT_TO_POINT,
-                &q931::Message::parse(&octets(text)).unwrap(),
-                cx,
-            ),
-            Wake(_) => access.wake(cx),
-        }
-        access.settle(cx);
-    };
+    let group = GroupId::wired_to(id);
     rig.act(|engine, now, actions| {
+        engine.network.fault_after = Some(*reports_left);
         engine.run(now, actions, |output, owners| {
-            owners.stimulate(id, output, work)
-        })
+            owners
+                .calls
+                .stimulate(id, output, |control| match stimulus {
+                    Isup(text) => {
+                        let octets = octets(text);
+                        control.receive_isup(
+                            group,
+                            VICTIM,
+                            &isup::Message::parse(&octets).unwrap(),
+                        );
+                    }
+                    Dss1(text) => {
+                        let (octets, tei) = (octets(text), Tei::POINT_TO_POINT);
+                        control.receive_dss1(id, tei, &q931::Message::parse(&octets).unwrap());
+                    }
+                    Wake(_) => drop((control.wake_group(group), control.wake_access(id))),
+                })
+        });
+        *reports_left = engine.network.fault_after.take().unwrap_or_default();
     });
-}
-
-struct Fused<'a> {
-    ports: &'a mut dyn Ports,
-    deeds_left: &'a mut u32,
-}
-
-impl Fused<'_> {
-    fn ports(&mut self) -> &mut dyn Ports {
-        match self.deeds_left.checked_sub(1) {
-            Some(left) => *self.deeds_left = left,
-            // Unlike `panic!`, this prints nothing.
-            None => panic::resume_unwind(Box::new("a broken invariant")),
-        }
-        self.ports
-    }
-}
-
-impl Ports for Fused<'_> {
-    fn send_isup(&mut self, message: &isup::Message<'_>) {
-        self.ports().send_isup(message);
-    }
-
-    fn send_dss1(&mut self, tei: Tei, message: &q931::Message<'_>) {
-        self.ports().send_dss1(tei, message);
-    }
-
-    fn request(&mut self, tei: Tei, request: Request<'_>) {
-        self.ports().request(tei, request);
-    }
-
-    fn admit(&mut self, attempt: Attempt) -> Result<(), CauseValue> {
-        self.ports().admit(attempt)
-    }
-
-    fn book_supervision(&mut self) -> Time {
-        self.ports().book_supervision()
-    }
-
-    fn decided(&mut self, channel: Channel, party: Party, decision: &Decision) {
-        self.ports().decided(channel, party, decision);
-    }
-
-    fn notice(&mut self, notice: Notice) {
-        self.ports().notice(notice);
-    }
 }

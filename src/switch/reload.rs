@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::access::Slot;
-use super::call::Blocks;
+use super::call::{Clearing, Equipment};
 use super::output::Output;
+use super::route::Blocks;
 use super::timer::Time;
 use super::{Actions, Engine, IndexedConfig, Owners};
 use crate::config::{Access, AccessId, Config, Name, Table};
@@ -16,8 +16,8 @@ pub struct Busy(pub Vec<Name>);
 /// The state of accesses that a reload brings or ends, so that another thread can make and free it.
 #[derive(Default)]
 pub struct Spares {
-    fresh: Table<AccessId, Slot>,
-    retired: Table<AccessId, Slot>,
+    fresh: Table<AccessId, Equipment>,
+    retired: Table<AccessId, Equipment>,
 }
 
 impl Spares {
@@ -28,7 +28,7 @@ impl Spares {
             .filter(|(id, _)| !is_wired_alike(*id, running, next));
         Self {
             fresh: new
-                .map(|(id, access)| (id, Slot::new(access, blocks(access))))
+                .map(|(id, access)| (id, Equipment::new(access, blocks(access))))
                 .collect(),
             retired: Table::default(),
         }
@@ -39,11 +39,7 @@ impl Engine {
     /// Says whether [`Engine::reload_with`] would leave every call alone.
     pub fn check_reload(&self, next: &IndexedConfig) -> Result<(), Busy> {
         let config = &self.indexed.config;
-        let busy = self
-            .owners
-            .accesses
-            .iter()
-            .filter(|(_, slot)| !slot.machine.busy().is_empty());
+        let busy = self.wired().filter(|(_, it)| !it.busy().is_empty());
         let cut = busy.filter(|(id, _)| !is_wired_alike(*id, config, &next.config));
         let names: Vec<_> = cut
             .filter_map(|(id, _)| Some(config.accesses.get(id)?.name.clone()))
@@ -66,7 +62,7 @@ impl Engine {
     }
 
     /// `next` was loaded with the running configuration as its predecessor. A link that differs in
-    /// any way has its associations closed. Gives back the old layout, to be dropped at leisure.
+    /// any way has its associations closed. Gives back the old configuration, to be dropped at leisure.
     ///
     /// Takes the state of each new access from `spares` if it is there, and leaves the old there.
     pub fn reload_with(
@@ -87,9 +83,9 @@ impl Engine {
                 .accesses
                 .get(id)
                 .filter(|old| line(old) == line(access));
-            let blocks = old.and(retired.get(id)).map(|slot| slot.machine.blocks());
+            let blocks = old.and(retired.get(id)).map(|it| it.route.blocks);
             let spare = fresh.remove(id);
-            spare.unwrap_or_else(|| Slot::new(access, blocks.unwrap_or_default()))
+            spare.unwrap_or_else(|| Equipment::new(access, blocks.unwrap_or_default()))
         };
         self.run(now, actions, |output, owners| owners.populate(make, output));
         previous
@@ -101,7 +97,7 @@ impl Owners {
     fn retire(
         &mut self,
         next: &Config,
-        retired: &mut Table<AccessId, Slot>,
+        retired: &mut Table<AccessId, Equipment>,
         output: &mut Output<'_>,
     ) {
         let config = &output.indexed.config;
@@ -110,9 +106,12 @@ impl Owners {
             .iter()
             .filter(|(id, _)| !is_wired_alike(*id, config, next))
         {
-            self.stimulate(id, output, |access, cx| access.close(cx));
-            if let Some(slot) = self.accesses.remove(id) {
-                retired.insert(id, slot);
+            self.calls.stimulate(id, output, |control| {
+                control.clear(id, Clearing::All);
+                control.with_access(id, |access, cx| access.release_data_link(cx))
+            });
+            if let Some(equipment) = self.calls.remove(id) {
+                retired.insert(id, equipment);
             }
         }
         for (id, _) in config
@@ -143,7 +142,7 @@ impl Owners {
     /// Gives a state to everything in the configuration that has none.
     pub fn populate(
         &mut self,
-        mut make: impl FnMut(AccessId, &Access) -> Slot,
+        mut make: impl FnMut(AccessId, &Access) -> Equipment,
         output: &mut Output<'_>,
     ) {
         let config = &output.indexed.config;
@@ -162,10 +161,10 @@ impl Owners {
                 .get_or_insert_with(id, Default::default);
         }
         for (id, access) in config.accesses.iter() {
-            self.accesses.get_or_insert_with(id, || {
+            if self.calls.routes.get(id).is_none() {
                 output.network.pending_accesses.push(id);
-                make(id, access)
-            });
+                self.calls.install(id, make(id, access));
+            }
         }
         output.network.has_changed = true;
     }

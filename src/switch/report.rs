@@ -1,9 +1,10 @@
 //! What the engine gives back: messages to send, and reports for metrics, logs and records.
 
 use super::agreement::Direction;
-use super::relay::{self, Circuit};
+use super::indexed_config::Owner;
+use super::notice::{AccessNotice, RelayNotice};
+use super::signal::{CallId, Circuit};
 use super::sigtran::{DestinationState, Outbox};
-use super::{Owner, call};
 use crate::config::{AccessId, LinkId, Relation, RelayId, Timer, TrunkId};
 use crate::identity::{Decision, Party, Rules};
 use crate::wire::m3ua::UserPart;
@@ -104,8 +105,8 @@ pub enum Report {
     Decided(Box<Decided>),
     /// Comes with decisions: an IAM has arrived, and those on this channel are now of its call.
     Seizure(AccessId, Channel),
-    Access(AccessId, call::Notice),
-    Relay(RelayId, relay::Notice),
+    Access(AccessId, AccessNotice),
+    Relay(RelayId, RelayNotice),
     Route(TrunkId, DestinationState),
     /// Whether ISUP at the far end answers (Q.764 2.13).
     UserPart(TrunkId, bool),
@@ -117,6 +118,8 @@ pub enum Report {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decided {
     pub owner: Owner,
+    /// The call that the leg had when the message came or went.
+    pub call: Option<CallId>,
     /// `None` for the decision of an access.
     pub crossed: Option<Crossed>,
     pub party: Party,

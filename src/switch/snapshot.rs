@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::call::{Blocks, ChannelSet, CircuitUse};
 use super::output::Phase;
+use super::route::{Blocks, CircuitUse};
 use super::sigtran::{
     AspState, ContextState, DestinationState, ServerState, TargetAspState, Traffic,
 };
 use super::trunk::Reachability;
 use super::{Engine, IndexedConfig};
-use crate::config::{self, AccessId, LinkId, Table, TrunkId};
+use crate::config::{self, AccessId, ChannelSet, LinkId, Table, TrunkId};
 use crate::wire::sctp::AssociationId;
 
 pub struct Snapshot {
@@ -110,18 +110,18 @@ impl Engine {
             };
             Some((id, status))
         });
-        let accesses = self.owners.accesses.iter().filter_map(|(id, slot)| {
+        let accesses = self.wired().map(|(id, wired)| {
             let status = AccessStatus {
-                has_gateway: slot.reachability[0] != Reachability::Lost,
-                has_data_link: slot.machine.has_data_link(),
-                uses: slot
-                    .machine
-                    .uses(config.accesses.get(id)?.wiring.channels()),
-                blocks: slot.machine.blocks(),
+                has_gateway: wired.route.reachability[0] != Reachability::Lost,
+                has_data_link: wired.access.has_data_link(),
+                uses: wired.uses(),
+                blocks: wired.route.blocks,
                 #[cfg(test)]
-                is_at_rest: slot.machine.is_at_rest(),
+                is_at_rest: wired.busy().is_empty()
+                    && !wired.access.holds_references()
+                    && !wired.group.is_supervising(),
             };
-            Some((id, status))
+            (id, status)
         });
         Snapshot {
             indexed: Arc::clone(&self.indexed),

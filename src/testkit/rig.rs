@@ -3,7 +3,7 @@
 //! Messages are written as for [`octets`]. In one that is expected, `??` stands for any octet, and
 //! `..` at the end for any rest.
 
-use crate::switch::call::{self, CircuitUse};
+use crate::switch::{self, CircuitUse};
 use crate::switch::{Event, MaintenanceCommand, Report};
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
@@ -189,7 +189,10 @@ impl Rig {
             matches!(
                 report,
                 Report::InternalFault
-                    | Report::Access(_, call::Notice::Alarm(call::Alarm::InternalFault, _))
+                    | Report::Access(
+                        _,
+                        switch::AccessNotice::Alarm(switch::Alarm::InternalFault, _)
+                    )
             )
         };
         assert!(

@@ -40,8 +40,7 @@ pub fn may_be_private(message: &Message<'_>, variant: Variant) -> bool {
     let diversion = Diversion::read(parameters);
     parameters.numbers(variant).any(is_marked)
         || diversion.restricts_redirecting
-        || diversion.restricts_redirection
-        || diversion.is_restricted_by_user()
+        || diversion.hides_destination()
         || (variant == Variant::Uk && parameters.iter().any(blocks_cli))
 }
 

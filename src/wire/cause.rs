@@ -80,6 +80,12 @@ pub struct Cause {
     pub diagnostic: Option<u8>,
 }
 
+/// The values of Q.850 table 1 that both DSS1 and ISUP use.
+const IN_BOTH: [u8; 46] = [
+    1, 2, 3, 8, 16, 17, 18, 19, 20, 21, 22, 24, 25, 27, 28, 29, 31, 34, 38, 41, 42, 43, 44, 46, 47,
+    50, 53, 55, 57, 58, 62, 63, 65, 69, 70, 79, 87, 88, 90, 91, 95, 97, 99, 102, 111, 127,
+];
+
 impl Cause {
     pub const fn new(value: CauseValue, location: Location) -> Self {
         Self {
@@ -109,6 +115,15 @@ impl Cause {
             other => other,
         };
         Self { location, ..self }
+    }
+
+    /// Between DSS1 and ISUP, a value that one of them lacks becomes the default of its class. A
+    /// diagnostic names a code of the first protocol, so it stays behind.
+    pub fn interworked(self) -> Self {
+        match IN_BOTH.contains(&self.value.0) {
+            true => Self::new(self.value, self.location),
+            false => Self::new(self.value.class_default(), self.location),
+        }
     }
 
     /// A value from a coding standard other than ITU-T's is read as "interworking, unspecified".

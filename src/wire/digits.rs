@@ -164,6 +164,11 @@ impl Digits {
         })
     }
 
+    /// Without the first `count` signals.
+    pub fn after(&self, count: usize) -> Self {
+        self.tail(self.len().saturating_sub(count))
+    }
+
     /// The last `count` signals, or all if there are fewer.
     pub fn tail(&self, count: usize) -> Self {
         self.get(self.len().saturating_sub(count)..)

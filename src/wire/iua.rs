@@ -103,6 +103,15 @@ pub struct Address<'a> {
 }
 
 impl<'a> Address<'a> {
+    pub fn of_call_control(interface: Interface<'a>, tei: Tei) -> Self {
+        let sapi = Sapi::CALL_CONTROL;
+        Self {
+            interface,
+            sapi,
+            tei,
+        }
+    }
+
     pub fn of(message: &Message<'a>) -> Result<Self, Error> {
         let interface = match message.word(Tag::INTERFACE_INTEGER)? {
             Some(integer) => Interface::Integer(integer),

@@ -9,7 +9,7 @@ use crate::config::{AccessId, LinkId};
 use crate::identity::Rule;
 use crate::switch::sigtran::{Availability, Notice};
 use crate::switch::timer::{Budget, Time};
-use crate::switch::{Discard, IndexedConfig, Place, Report, call, relay};
+use crate::switch::{self, Discard, IndexedConfig, Place, Report};
 use crate::transport::Event;
 
 /// Each kind of line may come this many at once, and then one each interval.
@@ -171,7 +171,7 @@ impl EventLog {
                 );
             }
             Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) => {}
-            Report::Relay(id, relay::Notice::Emergency(Err(cause))) => limited!(
+            Report::Relay(id, switch::RelayNotice::Emergency(Err(cause))) => limited!(
                 self,
                 now(),
                 ERROR,
@@ -257,14 +257,14 @@ impl EventLog {
     fn access(
         &mut self,
         id: AccessId,
-        notice: &call::Notice,
+        notice: &switch::AccessNotice,
         indexed: &IndexedConfig,
         now: impl Fn() -> Time,
     ) {
-        use call::Notice as N;
+        use switch::AccessNotice as N;
         let access = || indexed.config.accesses.name(id);
         match *notice {
-            N::Began(..) | N::Moved { .. } | N::Answered(_) | N::Emergency(Ok(())) => {}
+            N::Began(..) | N::Answered(_) | N::Emergency(Ok(())) => {}
             N::Emergency(Err(cause)) => limited!(
                 self,
                 now(),

@@ -11,8 +11,8 @@ use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
 use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
 use crate::daemon::state::blocking::{BlockedChannels, numbers};
+use crate::switch::CircuitUse;
 use crate::switch::TrunkStatus;
-use crate::switch::call::CircuitUse;
 use crate::switch::sigtran::TargetAspState;
 
 #[derive(Serialize, Deserialize)]

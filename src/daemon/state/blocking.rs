@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::config::ChannelSet;
 use crate::config::{Access, Config};
-use crate::switch::call::{Blocks, ChannelSet};
+use crate::switch::Blocks;
 use crate::wire::q931::Channel;
 
 /// Of the form in which it is saved.

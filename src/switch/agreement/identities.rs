@@ -13,13 +13,13 @@ impl Passage<'_> {
             decision.arrived = Identity::read(parameters, party, variant, &mut decision.fired);
         }
         let connected = &mut self.decisions.connected;
-        if self.crossing.direction == Direction::Export && connected.arrived.has_digits() {
-            let diversion = Diversion::read(parameters);
-            let restricts = diversion.restricts_redirection || diversion.is_restricted_by_user();
-            if restricts && !connected.arrived.is_restricted() {
-                connected.arrived.restrict();
-                connected.fired.add(Rule::RestrictedByDiversion);
-            }
+        if self.crossing.direction == Direction::Export
+            && connected.arrived.has_digits()
+            && !connected.arrived.is_restricted()
+            && Diversion::read(parameters).hides_destination()
+        {
+            connected.arrived.restrict();
+            connected.fired.add(Rule::RestrictedByDiversion);
         }
         let action = self.screen_callers();
         if action == Action::Release {

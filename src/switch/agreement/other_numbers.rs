@@ -68,8 +68,7 @@ impl Passage<'_> {
                 self.message.kind,
                 MessageType::ACM | MessageType::CPG | MessageType::SGM
             );
-        let restricts = |it: Diversion| it.restricts_redirection || it.is_restricted_by_user();
-        awaits_wish || restricts(own) || restricts(first)
+        awaits_wish || own.hides_destination() || first.hides_destination()
     }
 
     fn carries_diversion(&self) -> bool {

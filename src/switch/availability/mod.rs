@@ -10,7 +10,7 @@ use super::output::pending::Task;
 use super::report::Report;
 use super::sigtran::{Availability, DestinationState, TargetAspState, Traffic};
 use super::trunk::Reachability;
-use crate::config::{AccessId, LinkId, TrunkId};
+use crate::config::{AccessId, GroupId, LinkId, TrunkId};
 use crate::wire::m3ua::PointCode;
 
 impl Owners {
@@ -41,13 +41,9 @@ impl Owners {
             return;
         };
         let has_changed = |id: &&AccessId| {
-            let access = indexed
-                .config
-                .accesses
-                .get(**id)
-                .zip(self.accesses.get(**id));
-            access.is_some_and(|(access, slot)| {
-                link.reachability(&access.interface) != slot.reachability[0]
+            let state = (indexed.config.accesses.get(**id)).zip(self.calls.routes.get(**id));
+            state.is_some_and(|(it, route)| {
+                link.reachability(&it.interface) != route.reachability[0]
             })
         };
         let changed = on_link.accesses.iter().filter(has_changed);
@@ -55,44 +51,42 @@ impl Owners {
     }
 
     fn update_access(&mut self, id: AccessId, output: &mut Output<'_>) {
-        let (Some(access), Some(slot)) = (
-            output.indexed.config.accesses.get(id),
-            self.accesses.get_mut(id),
-        ) else {
+        let access = output.indexed.config.accesses.get(id);
+        let Some((access, route)) = access.zip(self.calls.routes.get_mut(id)) else {
             return;
         };
-        let gateway = output
-            .network
-            .links
-            .get(access.link)
-            .map_or(Reachability::Lost, |link| {
-                link.reachability(&access.interface)
-            });
-        let exchange = output
-            .network
-            .trunks
-            .get(access.trunk)
-            .map_or(Reachability::Lost, |trunk| trunk.exchange);
-        let now = [gateway, exchange];
-        let before = std::mem::replace(&mut slot.reachability, now);
+        let (link, trunks) = (
+            output.network.links.get(access.link),
+            &output.network.trunks,
+        );
+        let gateway = link.map(|link| link.reachability(&access.interface));
+        let exchange = trunks.get(access.trunk).map(|trunk| trunk.exchange);
+        let now = [gateway, exchange].map(|it| it.unwrap_or(Reachability::Lost));
+        let before = std::mem::replace(&mut route.reachability, now);
         let is_displaced =
             |reachability: [Reachability; 2]| reachability.contains(&Reachability::Displaced);
         let is_open = |reachability: [Reachability; 2]| {
             reachability.map(|path| path == Reachability::Open && !is_displaced(reachability))
         };
-        self.stimulate(id, output, |access, cx| {
+        self.calls.stimulate(id, output, |control| {
             // Whatever we know of its calls goes stale while another instance has them.
             if is_displaced(now) {
-                return access.start_afresh(cx);
+                return control.start_afresh(id);
             }
             let ([had_gateway, had_route], [has_gateway, has_route]) =
                 (is_open(before), is_open(now));
-            if has_route != had_route {
-                access.set_route(has_route, cx);
-            }
-            if has_gateway != had_gateway {
-                access.set_gateway(has_gateway, cx);
-            }
+            control.with_group(GroupId::wired_to(id), |group, cx| {
+                match (had_route, has_route) {
+                    (false, true) => group.regain_route(cx),
+                    (true, false) => group.lose_route(cx),
+                    _ => {}
+                }
+            });
+            control.with_access(id, |access, cx| match (had_gateway, has_gateway) {
+                (false, true) => access.gain_gateway(cx),
+                (true, false) => access.lose_gateway(cx),
+                _ => {}
+            })
         });
     }
 }

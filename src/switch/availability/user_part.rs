@@ -82,9 +82,7 @@ impl Output<'_> {
             self.report(Report::Expired(id, timer));
             self.test_user_part(id);
         }
-        self.network
-            .schedule
-            .wake_by(TimerOwner::Trunk(id), clock.next_wake());
+        self.wake_by(TimerOwner::Trunk(id), &clock);
     }
 
     pub fn test_user_part(&mut self, id: TrunkId) {
@@ -99,9 +97,7 @@ impl Output<'_> {
             return self.network.pending.add(Task::Availability(id));
         };
         trunk.user_part_test = clock.start(Timer::T4);
-        self.network
-            .schedule
-            .wake_by(TimerOwner::Trunk(id), clock.next_wake());
+        self.wake_by(TimerOwner::Trunk(id), &clock);
         self.send(id, &Message::new(cic, MessageType::UPT));
     }
 }

@@ -1,185 +1,144 @@
-//! What an operator can see of an access and do to it, and its recovery from a defect of our own.
+//! What an operator can do to an access, and the containment of a defect of our own.
 
-use super::{Access, Alarm, ChannelSet, Context};
-use crate::config::Timer;
+use super::{CallControl, Calls, Equipment};
+use crate::config::{AccessId, ChannelSet, GroupId, Timer};
+use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::route::{Blocks, circuit_of, wiring_of};
+use crate::switch::signal::{CallId, LegId};
+use crate::switch::timer::schedule::TimerOwner;
 use crate::wire::cause::CauseValue;
+use crate::wire::q931::Channel;
 
-/// The channels that an operator has blocked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Blocks {
-    /// Calls in progress go on.
-    pub maintenance: ChannelSet,
-    /// Calls in progress end at once.
-    pub hardware: ChannelSet,
-}
-
-impl Blocks {
-    pub fn for_maintenance(maintenance: ChannelSet) -> Self {
-        Self {
-            maintenance,
-            hardware: ChannelSet::NONE,
-        }
-    }
-
-    pub fn for_hardware(hardware: ChannelSet) -> Self {
-        Self {
-            maintenance: ChannelSet::NONE,
-            hardware,
-        }
-    }
-
-    pub fn within(self, channels: ChannelSet) -> Self {
-        Self {
-            maintenance: self.maintenance & channels,
-            hardware: self.hardware & channels,
-        }
-    }
-
-    pub fn all(self) -> ChannelSet {
-        self.maintenance | self.hardware
-    }
-}
-
-/// What a circuit and its channel are doing. Where several hold, the first counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CircuitUse {
-    Busy,
-    /// By the operator.
-    Blocked,
-    /// Its data link is down.
-    LineDown,
-    /// A reset or a restart is not acknowledged yet.
-    Resetting,
-    RemotelyBlocked,
-    Idle,
-}
-
-impl CircuitUse {
-    pub const ALL: [Self; 6] = [
-        Self::Busy,
-        Self::Blocked,
-        Self::LineDown,
-        Self::Resetting,
-        Self::RemotelyBlocked,
-        Self::Idle,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Busy => "busy",
-            Self::Blocked => "blocked",
-            Self::LineDown => "line_down",
-            Self::Resetting => "resetting",
-            Self::RemotelyBlocked => "remotely_blocked",
-            Self::Idle => "idle",
-        }
-    }
-}
-
-impl Access {
-    /// The channels in each use, in the order of [`CircuitUse::ALL`].
-    pub fn uses(&self, channels: ChannelSet) -> [ChannelSet; CircuitUse::ALL.len()] {
-        let mut left = channels;
-        CircuitUse::ALL.map(|kind| {
-            let these = left
-                & match kind {
-                    CircuitUse::Busy => self.busy(),
-                    CircuitUse::Blocked => self.blocks.all(),
-                    CircuitUse::LineDown if self.has_data_link() => ChannelSet::NONE,
-                    CircuitUse::Resetting => {
-                        self.circuits.being_reset() | self.calls.being_restarted()
-                    }
-                    CircuitUse::RemotelyBlocked => self.circuits.blocked_remotely(),
-                    CircuitUse::LineDown | CircuitUse::Idle => left,
-                };
-            left -= these;
-            these
-        })
-    }
-
-    pub fn busy(&self) -> ChannelSet {
-        self.circuits.engaged() | self.calls.engaged()
-    }
-
-    pub fn emergency_calls(&self) -> ChannelSet {
-        let is_emergency = |channel: &_| self.slots[*channel].has_emergency_call();
-        self.busy().iter().filter(is_emergency).collect()
-    }
-
-    pub fn has_data_link(&self) -> bool {
-        self.calls.has_data_link()
-    }
-
-    /// No call, call reference or supervision procedure is left.
-    #[cfg(test)]
-    pub fn is_at_rest(&self) -> bool {
-        self.busy().is_empty() && !self.calls.holds_references() && !self.circuits.is_supervising()
-    }
-
-    pub fn blocks(&self) -> Blocks {
-        self.blocks
-    }
-
-    pub fn block(&mut self, more: Blocks) {
-        self.circuits.fail(more.hardware - self.blocks.hardware);
-        self.blocks.maintenance |= more.maintenance;
-        self.blocks.hardware |= more.hardware;
-    }
-
+/// Channels that the line does not have are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MaintenanceCommand {
+    Block(Blocks),
     /// Also puts back in service a channel whose RESTART the user never acknowledges.
-    pub fn unblock(&mut self, channels: ChannelSet) {
-        self.blocks.maintenance -= channels;
-        self.blocks.hardware -= channels;
-        self.circuits.repair(channels);
-        if self.has_data_link() {
-            self.calls.waive_restart(channels);
-        }
-    }
-
+    Unblock(ChannelSet),
     /// Resets the circuits and restarts the channels, which ends their calls.
-    pub fn reset(&mut self, channels: ChannelSet, cx: &mut Context<'_>) {
-        for channel in channels.iter() {
-            self.end(channel, CauseValue::TEMPORARY_FAILURE, cx);
+    Reset(ChannelSet),
+    /// Asks the exchange how it sees these circuits, and corrects any difference.
+    Query(ChannelSet),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clearing {
+    All,
+    AllButEmergency,
+}
+
+impl Calls {
+    /// Those on a channel and on its circuit, which differ only for a moment.
+    fn calls_at(&self, id: AccessId, channel: Channel) -> impl Iterator<Item = CallId> + use<> {
+        let legs = [LegId::Dss1(id, channel), circuit_of(id, channel)];
+        legs.map(|leg| self.call_on(leg)).into_iter().flatten()
+    }
+
+    pub fn emergency_calls(&self, id: AccessId, among: ChannelSet) -> ChannelSet {
+        let is_emergency = |it: &Channel| {
+            self.calls_at(id, *it)
+                .any(|call| self.table[call].is_emergency())
+        };
+        among.iter().filter(is_emergency).collect()
+    }
+}
+
+impl CallControl<'_> {
+    pub fn command(&mut self, id: AccessId, command: MaintenanceCommand) -> Option<()> {
+        let (group_id, line) = (GroupId::wired_to(id), self.wired(id)?.wiring.channels());
+        let (route, group) = (
+            self.calls.routes.get_mut(id)?,
+            self.calls.groups.get_mut(group_id)?,
+        );
+        match command {
+            MaintenanceCommand::Block(more) => {
+                let more = more.within(line);
+                group.fail((more.hardware - route.blocks.hardware).renumbered());
+                route.blocks.maintenance |= more.maintenance;
+                route.blocks.hardware |= more.hardware;
+            }
+            MaintenanceCommand::Unblock(channels) => {
+                route.blocks = route.blocks.within(line - channels);
+                group.repair((channels & line).renumbered());
+                let access = self.calls.accesses.get_mut(id);
+                (access.filter(|it| it.has_data_link())?).waive_restart(channels & line);
+            }
+            MaintenanceCommand::Reset(channels) => {
+                let channels = channels & line;
+                self.end_calls(id, channels, Self::end);
+                self.with_group(group_id, |it, _| {
+                    it.reset_by_operator(channels.renumbered())
+                });
+                self.with_access(id, |access, cx| access.restart(channels, cx));
+            }
+            MaintenanceCommand::Query(channels) => group.query((channels & line).renumbered()),
         }
-        self.circuits.reset_by_operator(channels);
-        self.calls.restart(channels, cx);
+        Some(())
     }
 
-    /// Asks the exchange how it sees these circuits, and mends any difference.
-    pub fn query(&mut self, channels: ChannelSet) {
-        self.circuits.query(channels);
+    /// Clears the calls in good order.
+    pub fn clear(&mut self, id: AccessId, which: Clearing) {
+        let mut channels = self.wired(id).map(|it| it.busy()).unwrap_or_default();
+        if which == Clearing::AllButEmergency {
+            channels -= self.calls.emergency_calls(id, channels);
+        }
+        self.end_calls(id, channels, Self::abort);
     }
 
-    /// Clears these calls in good order.
-    pub fn clear(&mut self, channels: ChannelSet, cx: &mut Context<'_>) {
+    fn end_calls(
+        &mut self,
+        id: AccessId,
+        channels: ChannelSet,
+        end: fn(&mut Self, CallId, CauseValue),
+    ) {
         for channel in channels.iter() {
-            self.abort(channel, CauseValue::TEMPORARY_FAILURE, cx);
+            for call in self.calls.calls_at(id, channel) {
+                end(self, call, CauseValue::TEMPORARY_FAILURE);
+            }
         }
     }
 
     /// Forgets all but the operator's blocking, with no word to either side: they are another instance's now.
-    pub fn start_afresh(&mut self, cx: &mut Context<'_>) {
-        for channel in cx.line().channels() {
-            self.end(channel, CauseValue::TEMPORARY_FAILURE, cx);
-        }
-        *self = Self::new(cx.access, self.blocks);
+    pub fn start_afresh(&mut self, id: AccessId) -> Option<()> {
+        let config = self.output.indexed.config.accesses.get(id)?;
+        self.end_calls(id, config.wiring.channels(), Self::end);
+        let route = self.calls.remove(id)?.route;
+        let fresh = Equipment::new(config, route.blocks);
+        self.calls.install(id, Equipment { route, ..fresh });
+        Some(())
     }
 
-    /// For an access that is removed.
-    pub fn close(&mut self, cx: &mut Context<'_>) {
-        self.clear(self.busy(), cx);
-        self.calls.release_data_link(cx);
-    }
-
-    /// After a step that broke off. Only the call that it was about is given up, if there was one.
-    pub fn recover(&mut self, cx: &mut Context<'_>) {
-        let focus = self.focus.take();
-        cx.alarm(Alarm::InternalFault, focus);
-        if let Some(channel) = focus {
-            self.reset(channel.into(), cx);
-        }
+    /// After work that broke off. Only the leg that it was about is given up, if there was one.
+    pub(super) fn contain_fault(&mut self, id: AccessId) {
+        let channel = self.calls.focus.take().map(|leg| wiring_of(leg).1);
+        (self.output).notice(id, AccessNotice::Alarm(Alarm::InternalFault, channel));
+        channel.map(|channel| self.command(id, MaintenanceCommand::Reset(channel.into())));
         // It may have been a wake-up, and not have come to every timer.
-        cx.clock
-            .wake_at(cx.clock.now() + cx.clock.duration(Timer::Seizure));
+        let clock = self.output.clock();
+        clock.start(Timer::Seizure);
+        for owner in [
+            TimerOwner::Group(GroupId::wired_to(id)),
+            TimerOwner::Access(id),
+        ] {
+            self.output.wake_by(owner, &clock);
+        }
+        self.settle(id);
+    }
+
+    /// When even that has broken off. It runs none of the legs' own code.
+    pub(super) fn replace_equipment(&mut self, id: AccessId) -> Option<()> {
+        let config = self.output.indexed.config.accesses.get(id)?;
+        for channel in config.wiring.channels().iter() {
+            for call in self.calls.calls_at(id, channel) {
+                self.calls.table.remove(call);
+            }
+        }
+        self.calls.install(
+            id,
+            Equipment::new(config, self.calls.routes.get(id)?.blocks),
+        );
+        self.output.network.pending_accesses.push(id);
+        self.output.network.has_changed = true;
+        Some(())
     }
 }

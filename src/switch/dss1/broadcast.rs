@@ -5,11 +5,12 @@
 
 use arrayvec::ArrayVec;
 
+use super::Context;
 use super::errors::cause_in;
 use super::incoming::{accepts, after};
-use super::{CallReferenceKey, Calls, Event, Heard, RepeatedTimer, State, errors};
+use super::{Access, CallReferenceKey, Received, RepeatedTimer, State, errors};
 use crate::config::Timer;
-use crate::switch::call::Context;
+use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
@@ -101,7 +102,6 @@ impl Broadcast {
 pub struct Broadcasts(Vec<Broadcast>);
 
 impl Broadcasts {
-    #[cfg(test)]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -159,19 +159,19 @@ impl Broadcasts {
     }
 }
 
-impl Calls {
+impl Access {
     pub fn on_terminal(
         &mut self,
         key: CallReferenceKey,
         message: &Message<'_>,
         cx: &mut Context<'_>,
-    ) -> Heard {
+    ) -> Received {
         let Some(broadcast) = self
             .broadcasts
             .position(key.reference)
             .map(|at| &mut self.broadcasts.0[at])
         else {
-            return Heard::Nothing;
+            return Received::Nothing;
         };
         let known = broadcast
             .terminals
@@ -225,7 +225,7 @@ impl Calls {
         }
         match responded {
             Some(channel) => self.on_responder(channel, key, message.kind, state, cx),
-            None => Heard::Nothing,
+            None => Received::Nothing,
         }
     }
 
@@ -236,21 +236,21 @@ impl Calls {
         response: M,
         state: State,
         cx: &mut Context<'_>,
-    ) -> Heard {
+    ) -> Received {
         if state == State::Active {
             self.keys[channel] = key;
-            let heard = self.advance(channel, response, cx);
+            let received = self.advance(channel, response, cx);
             self.broadcasts.close(
                 channel,
                 Cause::local(CauseValue::NON_SELECTED_USER_CLEARING),
                 cx,
             );
-            return heard;
+            return received;
         }
         // 5.2.6: what one terminal says of interworking need not hold for the one that answers.
         match response != M::PROGRESS && state > self.state(channel) {
             true => self.advance(channel, response, cx),
-            false => Heard::Nothing,
+            false => Received::Nothing,
         }
     }
 
@@ -270,7 +270,7 @@ impl Calls {
             |broadcast: &Broadcast| Some((broadcast.refused_by_all()?, broadcast.refusal));
         while let Some((channel, refusal)) = self.broadcasts.0.iter().find_map(refused_by_all) {
             let cause = refusal.unwrap_or(Cause::local(CauseValue::NO_USER_RESPONDING));
-            self.tell(channel, Event::Cleared(cause));
+            self.tell(channel, Signal::Release(cause));
             self.broadcasts.close(channel, cause, cx);
             self.enter(channel, State::Null, Countdown::STOPPED);
         }

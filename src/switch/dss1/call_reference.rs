@@ -1,7 +1,7 @@
 //! What names a call on a D-channel, and so addresses every message about it.
 
+use super::Context;
 use super::State;
-use crate::switch::call::Context;
 use crate::wire::cause::Cause;
 use crate::wire::iua::Tei;
 use crate::wire::q931::{
@@ -51,7 +51,7 @@ impl CallReferenceKey {
             kind,
             elements,
         };
-        cx.ports.send_dss1(self.tei, &message);
+        cx.send(self.tei, &message);
     }
 
     pub(super) fn send_cause(self, kind: M, cause: impl Into<Option<Cause>>, cx: &mut Context<'_>) {

@@ -1,20 +1,21 @@
 //! Clearing, by either end or by both at once (Q.931 5.3).
 
+use super::Context;
 use super::errors::cause_in;
-use super::{CallReferenceKey, Calls, Event, State, errors};
+use super::{Access, CallReferenceKey, State, errors};
 use crate::config::Timer;
-use crate::switch::call::Context;
+use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::q931::{Channel, Message, MessageType as M};
 
-impl Calls {
+impl Access {
     /// 5.3.2, 5.3.4. Does nothing where clearing has begun.
     pub fn clear(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
         let key = self.keys[channel];
         match self.state(channel) {
             state if !state.is_live() => {}
-            _ if self.each[channel].outage.is_running() => self.forget(channel, cx),
+            _ if self.legs[channel].outage.is_running() => self.forget(channel, cx),
             _ if key.is_broadcast() => {
                 self.broadcasts.close(channel, cause, cx);
                 self.enter(channel, State::Null, Countdown::STOPPED);
@@ -30,7 +31,7 @@ impl Calls {
                     State::DisconnectIndication,
                     cx.clock.start(Timer::T305),
                 );
-                self.each[channel].cause = Some(cause);
+                self.legs[channel].cause = Some(cause);
             }
         }
     }
@@ -49,20 +50,22 @@ impl Calls {
 
     pub fn tell_cleared(&mut self, channel: Channel, cause: Cause) {
         if self.state(channel).is_live() {
-            self.tell(channel, Event::Cleared(cause));
+            self.tell(channel, Signal::Release(cause));
         }
     }
 
     /// Stops waiting for the user to answer a DISCONNECT.
     pub fn hasten(&mut self, channel: Channel, cx: &mut Context<'_>) {
         if self.state(channel) == State::DisconnectIndication {
-            self.send_release(channel, self.each[channel].cause, cx);
+            self.send_release(channel, self.legs[channel].cause, cx);
         }
     }
 
     /// A user who asks for this very channel is done with its last call, and need not say so first.
     pub fn take_as_released(&mut self, channel: Channel, asking: CallReferenceKey) {
-        if self.state(channel) == State::ReleaseRequest && self.keys[channel].tei == asking.tei {
+        let is_releasing =
+            self.engaged.contains(channel) && self.state(channel) == State::ReleaseRequest;
+        if is_releasing && self.keys[channel].tei == asking.tei {
             self.enter(channel, State::Null, Countdown::STOPPED);
         }
     }
@@ -70,7 +73,7 @@ impl Calls {
     pub fn send_release(&mut self, channel: Channel, cause: Option<Cause>, cx: &mut Context<'_>) {
         self.keys[channel].send_cause(M::RELEASE, cause, cx);
         self.enter(channel, State::ReleaseRequest, cx.clock.start(Timer::T308));
-        self.each[channel].cause = cause;
+        self.legs[channel].cause = cause;
     }
 
     /// 5.3.3, 5.3.5.
@@ -98,8 +101,8 @@ impl Calls {
 
     /// 5.3.4.3.
     pub fn on_release_unanswered(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        match self.each[channel].wait.again(Timer::T308, cx) {
-            true => self.keys[channel].send_cause(M::RELEASE, self.each[channel].cause, cx),
+        match self.legs[channel].wait.again(Timer::T308, cx) {
+            true => self.keys[channel].send_cause(M::RELEASE, self.legs[channel].cause, cx),
             false => self.forget(channel, cx),
         }
     }

@@ -4,9 +4,10 @@
 //! release an idle one, so it gets one chance to come back. On a bus the terminals set up theirs
 //! when they need them, so the line is in service while the gateway can be reached.
 
-use super::{Calls, State};
+use super::Context;
+use super::{Access, State};
 use crate::config::{Line, Timer};
-use crate::switch::call::{Context, Notice};
+use crate::switch::notice::AccessNotice;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::CauseValue;
@@ -36,13 +37,13 @@ impl DataLink {
     fn set(&mut self, state: DataLinkState, cx: &mut Context<'_>) {
         let up = state != DataLinkState::Down;
         if up != (std::mem::replace(&mut self.state, state) != DataLinkState::Down) {
-            cx.ports.notice(Notice::DataLink { up });
+            cx.notice(AccessNotice::DataLink { up });
         }
     }
 
     fn establish(&mut self, cx: &mut Context<'_>) {
         self.retry = cx.clock.start(Timer::Establish);
-        cx.ports.request(Tei::POINT_TO_POINT, Request::Establish);
+        cx.request(Tei::POINT_TO_POINT, Request::Establish);
     }
 
     pub fn wake(&mut self, cx: &mut Context<'_>) {
@@ -53,7 +54,7 @@ impl DataLink {
     }
 }
 
-impl Calls {
+impl Access {
     /// Also while one that was released in good order is on its way back.
     pub fn has_data_link(&self) -> bool {
         self.data_link.state != DataLinkState::Down
@@ -68,11 +69,11 @@ impl Calls {
             return self.data_link.establish(cx);
         }
         self.data_link.set(DataLinkState::Up, cx);
-        cx.ports.request(Tei::BROADCAST, Request::TeiQuery);
+        cx.request(Tei::BROADCAST, Request::TeiQuery);
         // A terminal may have been unplugged meanwhile, and then its call need not wait for T309.
         for channel in self.engaged.iter() {
-            cx.ports.request(self.keys[channel].tei, Request::TeiStatus);
-            cx.ports.request(self.keys[channel].tei, Request::Establish);
+            cx.request(self.keys[channel].tei, Request::TeiStatus);
+            cx.request(self.keys[channel].tei, Request::Establish);
         }
     }
 
@@ -89,7 +90,7 @@ impl Calls {
     /// The line is no longer ours to keep up.
     pub fn release_data_link(&self, cx: &mut Context<'_>) {
         if cx.line() != Line::BriMultipoint {
-            cx.ports.request(Tei::POINT_TO_POINT, Request::Release);
+            cx.request(Tei::POINT_TO_POINT, Request::Release);
         }
     }
 
@@ -110,11 +111,11 @@ impl Calls {
             }
         }
         for channel in self.engaged.iter() {
-            let had_failed = self.each[channel].outage.is_running();
+            let had_failed = self.legs[channel].outage.is_running();
             if self.keys[channel].tei != tei || !(had_failed || was_reset) {
                 continue;
             }
-            self.each[channel].outage.stop();
+            self.legs[channel].outage.stop();
             match self.state(channel) {
                 // 5.8.8 a): a digit may be missing.
                 State::OverlapSending | State::OverlapReceiving => {
@@ -151,7 +152,7 @@ impl Calls {
             self.restart.abandon();
             self.data_link.establish(cx);
         } else if has_calls {
-            cx.ports.request(tei, Request::Establish);
+            cx.request(tei, Request::Establish);
         }
     }
 
@@ -167,15 +168,15 @@ impl Calls {
 
     /// 5.8.9: only an active call waits for the link. True if it has just begun to.
     fn suffer_outage(&mut self, channel: Channel, cx: &mut Context<'_>) -> bool {
-        let call = &mut self.each[channel];
-        if call.state != State::Active {
+        let leg = &mut self.legs[channel];
+        if leg.state != State::Active {
             self.lose(channel, CauseValue::DESTINATION_OUT_OF_ORDER, cx);
             return false;
         }
-        let is_new = !call.outage.is_running();
+        let is_new = !leg.outage.is_running();
         if is_new {
-            call.outage = cx.clock.start(Timer::T309);
-            call.enquiry.timer.stop();
+            leg.outage = cx.clock.start(Timer::T309);
+            leg.enquiry.timer.stop();
         }
         is_new
     }

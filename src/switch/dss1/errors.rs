@@ -1,7 +1,8 @@
 //! Messages that do not fit (Q.931 5.8.3 to 5.8.7), and requests for services that we lack.
 
-use super::{CallReferenceKey, Heard, State};
-use crate::switch::call::{Context, Notice};
+use super::Context;
+use super::{CallReferenceKey, Received, State};
+use crate::switch::notice::AccessNotice;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::q931::{BearerCapability, CallState, Id, Message, MessageType as M, Progress};
 
@@ -10,10 +11,10 @@ pub fn on_unknown_reference(
     key: CallReferenceKey,
     message: &Message<'_>,
     cx: &mut Context<'_>,
-) -> Heard {
+) -> Received {
     let refusal = match message.kind {
         M::SETUP | M::RESUME | M::REGISTER if key.is_ours() => None,
-        M::SETUP => return Heard::Setup(key, fault_in(message)),
+        M::SETUP => return Received::Setup(key, fault_in(message)),
         M::RESUME => {
             key.send_cause(
                 M::RESUME_REJECT,
@@ -33,14 +34,14 @@ pub fn on_unknown_reference(
             .filter(|state| *state != CallState::NULL)
             .map(|_| Cause::local(CauseValue::WRONG_STATE)),
         _ => {
-            cx.ports.notice(Notice::UnexpectedDss1(message.kind));
+            cx.notice(AccessNotice::UnexpectedDss1(message.kind));
             Some(Cause::local(CauseValue::INVALID_CALL_REFERENCE))
         }
     };
     if let Some(cause) = refusal {
         key.refuse(cause, cx);
     }
-    Heard::Nothing
+    Received::Nothing
 }
 
 /// For any message but STATUS and those of clearing. False if it has been dealt with here.
@@ -84,7 +85,7 @@ pub fn is_for_the_call(
         (kind, _) => Some(Cause::local(CauseValue::WRONG_STATE).about(kind.0)),
     };
     if let Some(cause) = fault {
-        cx.ports.notice(Notice::UnexpectedDss1(message.kind));
+        cx.notice(AccessNotice::UnexpectedDss1(message.kind));
         key.send_status(state, cause, cx);
     }
     fault.is_none()

@@ -1,8 +1,9 @@
 //! A call to the user (Q.931 5.2). What a bus of terminals adds is in `broadcast`.
 
-use super::{CallReferenceKey, Calls, Event, Heard, RepeatedTimer, State};
+use super::Context;
+use super::{Access, CallReferenceKey, Received, RepeatedTimer, State};
 use crate::config::{Line, Timer};
-use crate::switch::call::Context;
+use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
@@ -11,7 +12,7 @@ use crate::wire::q931::{
     Origin, Selection,
 };
 
-impl Calls {
+impl Access {
     /// False if every call reference is in use. The channel is exclusive, since it is wired to the circuit.
     #[must_use]
     pub fn offer(
@@ -29,7 +30,7 @@ impl Calls {
         );
         self.keys[channel] = key;
         self.enter(channel, State::Present, cx.clock.start(Timer::T303));
-        elements.view().0.clone_into(&mut self.each[channel].setup);
+        elements.view().0.clone_into(&mut self.legs[channel].setup);
         self.send_setup(channel, cx);
         true
     }
@@ -60,7 +61,7 @@ impl Calls {
 
     fn send_setup(&mut self, channel: Channel, cx: &mut Context<'_>) {
         let key = self.keys[channel];
-        key.send(M::SETUP, Elements(&self.each[channel].setup), cx);
+        key.send(M::SETUP, Elements(&self.legs[channel].setup), cx);
         if key.is_broadcast() {
             self.broadcasts.sent(key.reference, channel, cx);
         }
@@ -69,9 +70,9 @@ impl Calls {
     /// 5.2.1, 5.2.5.3, 5.2.5.4.
     pub fn on_setup_unanswered(&mut self, channel: Channel, cx: &mut Context<'_>) {
         if let Some(refusal) = self.broadcasts.refusal(channel) {
-            self.tell(channel, Event::Cleared(refusal));
+            self.tell(channel, Signal::Release(refusal));
             self.clear(channel, Cause::local(CauseValue::TIMER_EXPIRED), cx);
-        } else if self.each[channel].wait.again(Timer::T303, cx) {
+        } else if self.legs[channel].wait.again(Timer::T303, cx) {
             self.send_setup(channel, cx);
         } else {
             self.time_out(channel, CauseValue::NO_USER_RESPONDING, cx);
@@ -81,7 +82,7 @@ impl Calls {
     /// 5.2.4.
     pub fn send_digits(&mut self, channel: Channel, elements: Elements<'_>, cx: &mut Context<'_>) {
         self.keys[channel].send(M::INFORMATION, elements, cx);
-        self.each[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T304));
+        self.legs[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T304));
     }
 
     pub fn on_response(
@@ -89,20 +90,20 @@ impl Calls {
         channel: Channel,
         message: &Message<'_>,
         cx: &mut Context<'_>,
-    ) -> Heard {
+    ) -> Received {
         if self.state(channel) == State::Present && !accepts(channel, message) {
             let cause = Cause::local(CauseValue::CHANNEL_UNACCEPTABLE);
             self.tell(
                 channel,
-                Event::Cleared(Cause::local(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE)),
+                Signal::Release(Cause::local(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE)),
             );
             self.send_release(channel, Some(cause), cx);
-            return Heard::Nothing;
+            return Received::Nothing;
         }
         self.advance(channel, message.kind, cx)
     }
 
-    pub fn advance(&mut self, channel: Channel, response: M, cx: &mut Context<'_>) -> Heard {
+    pub fn advance(&mut self, channel: Channel, response: M, cx: &mut Context<'_>) -> Received {
         let state = after(self.state(channel), response);
         let timer = match (response, state) {
             (M::CONNECT, _) => {
@@ -115,10 +116,10 @@ impl Calls {
             }
             (M::CALL_PROCEEDING, _) => cx.clock.start(Timer::T310),
             (M::SETUP_ACKNOWLEDGE, _) => cx.clock.start(Timer::T304),
-            _ => return Heard::On(channel),
+            _ => return Received::On(channel),
         };
         self.enter(channel, state, timer);
-        Heard::On(channel)
+        Received::On(channel)
     }
 }
 

@@ -1,11 +1,13 @@
-//! The network side of DSS1 (Q.931 5). A file holds each procedure.
+//! An access and its DSS1 legs, on the network side (Q.931 5). A file holds each procedure.
 
 mod broadcast;
 mod call_reference;
 mod clearing;
+mod context;
 mod data_link;
 mod errors;
 mod incoming;
+mod mapping;
 mod outgoing;
 mod restart;
 mod status;
@@ -13,16 +15,20 @@ mod status;
 use std::collections::VecDeque;
 
 pub use call_reference::CallReferenceKey;
+pub use context::Context;
+pub use mapping::{SetupRequest, among_own_numbers};
 
-use super::call::channels::PerChannel;
-use super::call::{ChannelSet, Context};
+use super::signal::{CallId, Signal};
+use super::slots::Slots;
+use super::stored::Stored;
 use super::timer::Countdown;
-use crate::config::{Line, Timer, Wiring};
+use crate::config::{ChannelSet, Line, Timer, Wiring};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
-use crate::wire::q931::{CallState, Channel, Message, MessageType as M, Width};
+use crate::wire::q931::{CallState, Channel, ElementList, Id, Message, MessageType as M, Width};
 use broadcast::Broadcasts;
 use data_link::DataLink;
+use mapping::Mapping;
 use restart::Restart;
 
 /// Q.931 2.1.2, in the order in which a call passes them. N8 and N11 are left as soon as entered.
@@ -72,19 +78,12 @@ impl State {
 
 /// What a message from the user means to the other side of the call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Heard {
+pub enum Received {
     Nothing,
     /// A new call, of which nothing is kept until it is accepted, and what is wrong with its SETUP.
     Setup(CallReferenceKey, Option<Cause>),
     /// The message has moved this call on, or has something for its other party.
     On(Channel),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
-    /// T302 has run out.
-    DiallingEnded,
-    Cleared(Cause),
 }
 
 /// A timer whose message is sent once more before it is given up.
@@ -112,7 +111,7 @@ impl RepeatedTimer {
 }
 
 #[derive(Default)]
-struct Call {
+struct Leg {
     state: State,
     /// What the state waits for.
     wait: RepeatedTimer,
@@ -122,29 +121,33 @@ struct Call {
     outage: Countdown,
     /// What our RELEASE says, or will say.
     cause: Option<Cause>,
-    /// The elements of our SETUP, to send it again.
+    /// The elements of the SETUP: ours to send it again, or the user's to screen them.
     setup: Vec<u8>,
+    /// What the user's SETUP has become.
+    initial_address: Stored,
+    call: Option<CallId>,
+    mapping: Mapping,
 }
 
-pub struct Calls {
-    each: PerChannel<Call>,
+pub struct Access {
+    legs: Slots<Channel, Leg>,
     /// Apart from the calls, so that a search stays within a few cache lines.
-    keys: PerChannel<CallReferenceKey>,
+    keys: Slots<Channel, CallReferenceKey>,
     engaged: ChannelSet,
     last_reference: u16,
     broadcasts: Broadcasts,
     data_link: DataLink,
     restart: Restart,
-    events: VecDeque<(Channel, Event)>,
+    signals: VecDeque<(Channel, Signal<'static>)>,
 }
 
-impl Calls {
+impl Access {
     pub fn new(wiring: Wiring, restart_at_start: bool) -> Self {
         let line = wiring.line();
         let restarts = restart_at_start && line != Line::BriMultipoint;
         Self {
-            each: PerChannel::new(line),
-            keys: PerChannel::new(line),
+            legs: Slots::up_to(line.last_channel()),
+            keys: Slots::up_to(line.last_channel()),
             engaged: ChannelSet::NONE,
             last_reference: 0,
             broadcasts: Broadcasts::default(),
@@ -154,12 +157,20 @@ impl Calls {
             } else {
                 ChannelSet::NONE
             }),
-            events: VecDeque::new(),
+            signals: VecDeque::new(),
         }
     }
 
     pub fn state(&self, channel: Channel) -> State {
-        self.each[channel].state
+        self.legs[channel].state
+    }
+
+    pub fn call(&self, channel: Channel) -> Option<CallId> {
+        self.legs[channel].call
+    }
+
+    pub fn attach(&mut self, channel: Channel, call: Option<CallId>) {
+        self.legs[channel].call = call;
     }
 
     pub fn engaged(&self) -> ChannelSet {
@@ -167,10 +178,10 @@ impl Calls {
     }
 
     /// Those that cannot take a call until the data link is up, or a restart is acknowledged.
-    pub fn out_of_service(&self, cx: &Context<'_>) -> ChannelSet {
+    pub fn out_of_service(&self, all: ChannelSet) -> ChannelSet {
         match self.has_data_link() {
             true => self.restart.needed,
-            false => cx.channels(),
+            false => all,
         }
     }
 
@@ -180,8 +191,8 @@ impl Calls {
         !self.engaged.is_empty() || !self.broadcasts.is_empty()
     }
 
-    pub fn next_event(&mut self) -> Option<(Channel, Event)> {
-        self.events.pop_front()
+    pub fn next_signal(&mut self) -> Option<(Channel, Signal<'static>)> {
+        self.signals.pop_front()
     }
 
     pub fn channel_of(&self, key: CallReferenceKey) -> Option<Channel> {
@@ -190,18 +201,25 @@ impl Calls {
             .find(|channel| self.keys[*channel].is_same_call(key))
     }
 
-    pub fn receive(&mut self, tei: Tei, message: &Message<'_>, cx: &mut Context<'_>) -> Heard {
+    /// `channel` is what [`Access::channel_of`] gives for the message.
+    pub fn receive(
+        &mut self,
+        channel: Option<Channel>,
+        tei: Tei,
+        message: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) -> Received {
         let key = CallReferenceKey::of(tei, message);
         // The dummy reference serves only supplementary services, and no terminal has the broadcast TEI.
         if message.reference.width == Width::Dummy || tei == Tei::BROADCAST {
-            return Heard::Nothing;
+            return Received::Nothing;
         }
         self.note_traffic(tei, cx);
         if message.reference.is_global() {
             self.on_global(key, message, cx);
-            return Heard::Nothing;
+            return Received::Nothing;
         }
-        match self.channel_of(key) {
+        match channel.filter(|it| self.engaged.contains(*it)) {
             Some(channel) => self.on_message(channel, message, cx),
             None if self.broadcasts.uses(key.reference) => self.on_terminal(key, message, cx),
             None => errors::on_unknown_reference(key, message, cx),
@@ -213,7 +231,7 @@ impl Calls {
         channel: Channel,
         message: &Message<'_>,
         cx: &mut Context<'_>,
-    ) -> Heard {
+    ) -> Received {
         let (key, state) = (self.keys[channel], self.state(channel));
         match message.kind {
             M::DISCONNECT => self.on_disconnect(channel, message, cx),
@@ -224,26 +242,30 @@ impl Calls {
                 return self.on_response(channel, message, cx);
             }
             M::INFORMATION if state == State::OverlapSending => {
-                self.each[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T302));
-                return Heard::On(channel);
+                self.legs[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T302));
+                return Received::On(channel);
             }
-            M::NOTIFY if state == State::Active => return Heard::On(channel),
+            M::NOTIFY if state == State::Active => return Received::On(channel),
             _ => {}
         }
-        Heard::Nothing
+        Received::Nothing
     }
 
-    pub fn wake_channel(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        if cx.expired(&mut self.each[channel].outage).is_some() {
+    pub fn wake_leg(&mut self, channel: Channel, cx: &mut Context<'_>) {
+        if cx.expired(&mut self.legs[channel].outage).is_some() {
             self.lose(channel, CauseValue::DESTINATION_OUT_OF_ORDER, cx);
         }
-        if cx.expired(&mut self.each[channel].enquiry.timer).is_some() {
+        if cx.expired(&mut self.legs[channel].enquiry.timer).is_some() {
             self.on_enquiry_unanswered(channel, cx);
         }
-        match cx.expired(&mut self.each[channel].wait.timer) {
+        match cx.expired(&mut self.legs[channel].wait.timer) {
             None => {}
             Some(Timer::Seizure) => self.proceed(channel, cx),
-            Some(Timer::T302) => self.tell(channel, Event::DiallingEnded),
+            Some(Timer::T302) => {
+                let complete = ElementList::default().with(Id::SENDING_COMPLETE, &[]);
+                let signal = self.dial_further(channel, complete.view(), cx);
+                self.signals.extend(signal.map(|signal| (channel, signal)));
+            }
             Some(Timer::T303) => self.on_setup_unanswered(channel, cx),
             Some(Timer::T304) => self.time_out(channel, CauseValue::INVALID_NUMBER_FORMAT, cx),
             Some(Timer::T310) => self.time_out(channel, CauseValue::NO_USER_RESPONDING, cx),
@@ -260,6 +282,10 @@ impl Calls {
         self.restart.wake(cx);
     }
 
+    pub fn is_settled(&self) -> bool {
+        self.broadcasts.is_empty() && self.restart.needed.is_empty()
+    }
+
     /// Does whatever the events so far call for.
     pub fn settle(&mut self, cx: &mut Context<'_>) {
         self.tidy_broadcasts(cx);
@@ -271,14 +297,14 @@ impl Calls {
     /// Every change of state passes here, and stops the timers of the state that is left.
     fn enter(&mut self, channel: Channel, state: State, timer: Countdown) {
         self.engaged.set(channel, state != State::Null);
-        let call = &mut self.each[channel];
-        call.state = state;
-        call.wait = RepeatedTimer::new(timer);
-        call.enquiry = RepeatedTimer::default();
-        call.outage.stop();
+        let leg = &mut self.legs[channel];
+        leg.state = state;
+        leg.wait = RepeatedTimer::new(timer);
+        leg.enquiry = RepeatedTimer::default();
+        leg.outage.stop();
     }
 
-    fn tell(&mut self, channel: Channel, event: Event) {
-        self.events.push_back((channel, event));
+    fn tell(&mut self, channel: Channel, signal: Signal<'static>) {
+        self.signals.push_back((channel, signal));
     }
 }

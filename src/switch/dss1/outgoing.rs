@@ -1,14 +1,14 @@
 //! A call from the user (Q.931 5.1).
 
-use super::{CallReferenceKey, Calls, State};
+use super::Context;
+use super::{Access, CallReferenceKey, State};
 use crate::config::Timer;
-use crate::switch::call::Context;
 use crate::switch::timer::Countdown;
 use crate::wire::q931::{
     Channel, ChannelId, ElementList, Elements, Id, MessageType as M, Notification,
 };
 
-impl Calls {
+impl Access {
     /// The user is not told the channel yet, so for a moment the call can still move.
     pub fn accept(&mut self, channel: Channel, key: CallReferenceKey, cx: &Context<'_>) {
         self.keys[channel] = key;
@@ -16,10 +16,10 @@ impl Calls {
     }
 
     /// Only for a call that is still `Initiated`.
-    pub fn move_call(&mut self, from: Channel, to: Channel) {
-        self.keys[to] = self.keys[from];
-        self.enter(to, State::Initiated, self.each[from].wait.timer);
-        self.enter(from, State::Null, Countdown::STOPPED);
+    pub fn move_leg(&mut self, from: Channel, to: Channel) {
+        self.keys.swap(from, to);
+        self.legs.swap(from, to);
+        self.engaged = (self.engaged - from) | to;
     }
 
     /// 5.1.3.

@@ -1,8 +1,9 @@
 //! The restart procedure, in both directions (Q.931 5.5).
 
-use super::{CallReferenceKey, Calls, State, errors};
+use super::Context;
+use super::{Access, CallReferenceKey, State, errors};
 use crate::config::{ChannelSet, Line, Timer};
-use crate::switch::call::{Alarm, Context, Notice};
+use crate::switch::notice::{AccessNotice, Alarm};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
@@ -122,7 +123,7 @@ impl Restart {
     }
 }
 
-impl Calls {
+impl Access {
     /// Ends the calls on these channels with no clearing messages, where the line allows that.
     pub fn restart(&mut self, channels: ChannelSet, cx: &mut Context<'_>) {
         for channel in (channels & self.engaged).iter() {
@@ -170,14 +171,14 @@ impl Calls {
             }
             M::STATUS => {
                 if errors::state_in(message).is_some_and(|state| state != CallState::NULL) {
-                    cx.ports.notice(Notice::UnexpectedDss1(M::STATUS));
+                    cx.notice(AccessNotice::UnexpectedDss1(M::STATUS));
                 }
                 Ok(())
             }
             _ => Err(Cause::local(CauseValue::INVALID_CALL_REFERENCE)),
         };
         if let Err(cause) = outcome {
-            cx.ports.notice(Notice::UnexpectedDss1(message.kind));
+            cx.notice(AccessNotice::UnexpectedDss1(message.kind));
             key.send_status(self.restart.state(), cause, cx);
         }
     }

@@ -1,25 +1,25 @@
 //! STATUS and STATUS ENQUIRY (Q.931 5.8.10, 5.8.11).
 
+use super::Context;
 use super::errors::{cause_in, state_in};
-use super::{CallReferenceKey, Calls, RepeatedTimer, State, errors};
+use super::{Access, CallReferenceKey, RepeatedTimer, State, errors};
 use crate::config::Timer;
-use crate::switch::call::Context;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::q931::{CallState, Channel, Elements, Message, MessageType as M};
 
-impl Calls {
+impl Access {
     /// Only one enquiry about a call is outstanding at a time.
     pub fn enquire(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        let call = &mut self.each[channel];
-        if call.state.is_live() && !call.enquiry.timer.is_running() {
-            call.enquiry = RepeatedTimer::new(cx.clock.start(Timer::T322));
+        let leg = &mut self.legs[channel];
+        if leg.state.is_live() && !leg.enquiry.timer.is_running() {
+            leg.enquiry = RepeatedTimer::new(cx.clock.start(Timer::T322));
             self.keys[channel].send(M::STATUS_ENQUIRY, Elements::default(), cx);
         }
     }
 
     pub fn on_enquiry_unanswered(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        match self.each[channel].enquiry.again(Timer::T322, cx) {
+        match self.legs[channel].enquiry.again(Timer::T322, cx) {
             true => self.keys[channel].send(M::STATUS_ENQUIRY, Elements::default(), cx),
             false => self.give_up(channel, CauseValue::TEMPORARY_FAILURE, cx),
         }
@@ -31,7 +31,7 @@ impl Calls {
         let Some(theirs) = state_in(message).filter(|_| errors::fault_in(message).is_none()) else {
             return;
         };
-        let enquiry = &mut self.each[channel].enquiry.timer;
+        let enquiry = &mut self.legs[channel].enquiry.timer;
         let lacks_acknowledgement =
             (ours, theirs) == (State::Active, CallState::CONNECT_REQUEST) && key.is_ours();
         // 5.8.10: a user that lacks the procedure gives another cause, and its state all the same.

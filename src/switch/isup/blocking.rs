@@ -1,46 +1,48 @@
 //! Blocking and unblocking, of one circuit and of a group (Q.764 2.8.2), and the way in for every
 //! supervision message.
 
+use super::Context;
 use super::procedure::Goal;
-use super::{Circuits, Event, State};
-use crate::config::ChannelSet;
-use crate::switch::call::{Alarm, Blocks, Context, Direction, Ending, Notice, Outcome};
+use super::{CircuitGroup, Event, State};
+use crate::config::CircuitSet;
+use crate::config::RelativeCic;
+use crate::switch::notice::{AccessNotice, Alarm, Ending, Outcome};
+use crate::switch::signal::Direction;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::digits::Digits;
 use crate::wire::isup::Supervision::{self, Hardware, Maintenance};
 use crate::wire::isup::{GroupReply, Message, MessageType as M, RangeAndStatus};
-use crate::wire::q931::Channel;
 
-impl Circuits {
+impl CircuitGroup {
     /// False if this is not a supervision message for one circuit.
     pub fn supervise(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) -> bool {
         // Whatever the far end says of a circuit, it has it.
-        self.supervisor.unequipped -= channel;
-        let one = ChannelSet::from(channel);
+        self.supervisor.unequipped -= circuit;
+        let one = CircuitSet::from(circuit);
         match message.kind {
             M::BLO => {
-                cx.signal(channel, M::BLA);
+                cx.send_bare(circuit, M::BLA);
                 self.on_block(one, Maintenance);
             }
             M::UBL => {
                 self.supervisor[Maintenance].remote -= one;
-                cx.signal(channel, M::UBA);
+                cx.send_bare(circuit, M::UBA);
             }
             M::BLA => self.on_acknowledgement(one, Maintenance, true),
             M::UBA => self.on_acknowledgement(one, Maintenance, false),
-            M::RSC => self.on_reset(channel, cx),
-            M::UCIC => self.on_unequipped(channel, cx),
+            M::RSC => self.on_reset(circuit, cx),
+            M::UCIC => self.on_unequipped(circuit, cx),
             _ => return false,
         }
         true
     }
 
-    /// Does our part of a request for a range, which may take in other accesses' circuits too.
+    /// Does our part of a request for a range, which may take in other groups' circuits too.
     pub fn receive_group_request(
         &mut self,
         message: &Message<'_>,
@@ -49,17 +51,17 @@ impl Circuits {
         cx: &mut Context<'_>,
     ) {
         let supervision = Supervision::parse(message.fixed);
-        for (position, channel) in our_channels(message, range, cx) {
-            let one = ChannelSet::from(channel);
+        for (position, circuit) in our_circuits(message, range, cx) {
+            let one = CircuitSet::from(circuit);
             let marks = match (
                 message.kind,
                 supervision.filter(|_| range.has_status_bit(position)),
             ) {
                 (M::CQM, _) => {
-                    reply.set_state(position, self.circuit_state(channel));
+                    reply.set_state(position, self.circuit_state(circuit));
                     continue;
                 }
-                (M::GRS, _) => self.on_group_reset(channel),
+                (M::GRS, _) => self.on_group_reset(circuit),
                 (M::CGB, Some(kind)) => {
                     self.on_block(one, kind);
                     true
@@ -70,7 +72,7 @@ impl Circuits {
                 }
                 _ => continue,
             };
-            self.supervisor.unequipped -= channel;
+            self.supervisor.unequipped -= circuit;
             if marks {
                 reply.status.set_status_bit(position);
             }
@@ -83,11 +85,11 @@ impl Circuits {
         range: RangeAndStatus,
         cx: &mut Context<'_>,
     ) {
-        let marked = our_channels(message, range, cx)
-            .filter_map(|(position, channel)| range.has_status_bit(position).then_some(channel))
+        let marked = our_circuits(message, range, cx)
+            .filter_map(|(position, circuit)| range.has_status_bit(position).then_some(circuit))
             .collect();
         let asked = |goal| {
-            let first = cx.access.wiring.channel(message.cic)?;
+            let first = cx.group.relative(message.cic)?;
             self.supervisor.acknowledged(goal, first, range.range)
         };
         match (message.kind, Supervision::parse(message.fixed)) {
@@ -95,26 +97,28 @@ impl Circuits {
             (M::CGUA, Some(kind)) => self.on_acknowledgement(marked, kind, false),
             // 2.9.3.3: a reply to something that we did not ask is discarded.
             (M::GRA, _) => match asked(Goal::Reset) {
-                Some(channels) => self.on_group_reset_complete(channels, marked),
-                None => cx.ports.notice(Notice::UnexpectedIsup(M::GRA)),
+                Some(circuits) => self.on_group_reset_complete(circuits, marked),
+                None => cx.notice(AccessNotice::UnexpectedIsup(M::GRA)),
             },
             (M::CQR, _) => match asked(Goal::Query) {
-                Some(channels) => self.on_query_reply(channels, message, cx),
-                None => cx.ports.notice(Notice::UnexpectedIsup(M::CQR)),
+                Some(circuits) => self.on_query_reply(circuits, message, cx),
+                None => cx.notice(AccessNotice::UnexpectedIsup(M::CQR)),
             },
             _ => {}
         }
     }
 
-    fn on_block(&mut self, channels: ChannelSet, kind: Supervision) {
-        self.supervisor[kind].remote |= channels;
-        for channel in channels.iter() {
-            match (kind, self.state(channel)) {
+    fn on_block(&mut self, circuits: CircuitSet, kind: Supervision) {
+        self.supervisor[kind].remote |= circuits;
+        for circuit in circuits.iter() {
+            match (kind, self.state(circuit)) {
                 // 2.8.2.2: the calls end with no release messages.
-                (Hardware, _) => self.vacate(channel),
+                (Hardware, _) => self.vacate(circuit),
                 // 2.8.2.1: the far end may have discarded our IAM.
-                (Maintenance, State::AwaitingAcm) if !self.awaits_supplement(channel) => {
-                    self.tell(channel, Event::Blocked);
+                (Maintenance, State::AwaitingAcm)
+                    if !self.legs[circuit].supplement.is_running() =>
+                {
+                    self.events.push_back((circuit, Event::Blocked));
                 }
                 (Maintenance, _) => {}
             }
@@ -123,44 +127,44 @@ impl Circuits {
 
     /// 2.8.2.3: an acknowledgement that we did not ask for still says what the far end believes,
     /// and is put right if that is wrong. One that crosses our opposite request says nothing.
-    fn on_acknowledgement(&mut self, channels: ChannelSet, kind: Supervision, blocked: bool) {
+    fn on_acknowledgement(&mut self, circuits: CircuitSet, kind: Supervision, blocked: bool) {
         let (goal, opposite) = match blocked {
             true => (Goal::Block(kind), Goal::Unblock(kind)),
             false => (Goal::Unblock(kind), Goal::Block(kind)),
         };
-        let mut channels = channels - self.supervisor.under_way(opposite);
+        let mut circuits = circuits - self.supervisor.under_way(opposite);
         for procedure in &mut self.supervisor.procedures {
             match procedure.goal == goal {
-                true if procedure.is_sent() => procedure.channels -= channels,
-                true => channels -= procedure.channels,
+                true if procedure.is_sent() => procedure.circuits -= circuits,
+                true => circuits -= procedure.circuits,
                 false => {}
             }
         }
-        self.supervisor[kind].settle(channels, blocked);
+        self.supervisor[kind].settle(circuits, blocked);
         if goal == Goal::Block(Hardware) {
-            self.supervisor.silenced -= channels;
+            self.supervisor.silenced -= circuits;
         }
     }
 
     /// 2.8.2.3: an IAM lifts the far end's own blocking, and is answered with ours.
     pub fn admit_despite_blocking(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         cx: &mut Context<'_>,
     ) -> Result<(), CauseValue> {
         let mut is_admitted = true;
         for kind in Supervision::BOTH {
-            self.supervisor[kind].remote -= channel;
-            if self.supervisor[kind].wanted.contains(channel) {
+            self.supervisor[kind].remote -= circuit;
+            if self.supervisor[kind].wanted.contains(circuit) {
                 is_admitted = false;
-                self.supervisor[kind].told -= channel;
+                self.supervisor[kind].told -= circuit;
                 if kind == Maintenance
                     && self
                         .supervisor
                         .under_way(Goal::Block(kind))
-                        .contains(channel)
+                        .contains(circuit)
                 {
-                    cx.signal(channel, M::BLO);
+                    cx.send_bare(circuit, M::BLO);
                 }
             }
         }
@@ -170,11 +174,12 @@ impl Circuits {
         self.supervisor.reconcile(cx);
         // The far end repeats the call elsewhere. Behind a dead line it should not keep trying.
         let mut cause = CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE;
-        if self.dead.contains(channel) {
+        if self.dead.contains(circuit) {
             cause = CauseValue::DESTINATION_OUT_OF_ORDER;
-            self.send_release(channel, Cause::new(cause, Location::REMOTE_PUBLIC), cx);
+            self.send_release(circuit, Cause::new(cause, Location::REMOTE_PUBLIC), cx);
         }
-        cx.ports.notice(Notice::Ended(Ending {
+        cx.notice(AccessNotice::Ended(Ending {
+            call: None,
             channel: None,
             direction: Direction::Incoming,
             outcome: Outcome::Refused,
@@ -185,38 +190,48 @@ impl Circuits {
     }
 
     /// 2.12.
-    pub fn on_unequipped(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        cx.alarm(Alarm::UnequippedAtFarEnd, channel);
-        self.vacate(channel);
-        self.supervisor.unequipped |= channel;
+    pub fn on_unequipped(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
+        cx.alarm(Alarm::UnequippedAtFarEnd, circuit);
+        self.vacate(circuit);
+        self.supervisor.unequipped |= circuit;
     }
 
-    /// Sets what we want blocked, and sends whatever that and all earlier events call for.
-    /// `dead` are the circuits whose channel cannot take a call.
-    pub fn settle(&mut self, by_operator: Blocks, dead: ChannelSet, cx: &mut Context<'_>) {
+    /// Sets what the operator wants blocked, and the `dead` circuits, behind which nothing can take a
+    /// call. Says whether anything is left to reconcile.
+    pub fn want_blocked(
+        &mut self,
+        maintenance: CircuitSet,
+        hardware: CircuitSet,
+        dead: CircuitSet,
+    ) -> bool {
         self.dead = dead;
-        self.supervisor[Maintenance].wanted = by_operator.maintenance | dead;
-        self.supervisor[Hardware].wanted = by_operator.hardware;
+        self.supervisor[Maintenance].wanted = maintenance | dead;
+        self.supervisor[Hardware].wanted = hardware;
+        !self.supervisor.is_settled()
+    }
+
+    /// Sends whatever that and all earlier events call for.
+    pub fn reconcile(&mut self, cx: &mut Context<'_>) {
         self.supervisor.reconcile(cx);
         self.note_queried();
     }
 
     /// 2.8.2.2: our own hardware blocking ends calls with no release messages, too.
-    pub fn fail(&mut self, channels: ChannelSet) {
-        self.supervisor.silenced |= channels & self.engaged;
-        self.supervisor[Hardware].in_doubt |= channels & self.engaged;
-        for channel in channels.iter() {
-            self.vacate(channel);
+    pub fn fail(&mut self, circuits: CircuitSet) {
+        self.supervisor.silenced |= circuits & self.engaged;
+        self.supervisor[Hardware].in_doubt |= circuits & self.engaged;
+        for circuit in circuits.iter() {
+            self.vacate(circuit);
         }
     }
 
     /// If the CGB is given up before it is acknowledged, a reset must end those calls instead.
-    pub fn repair(&mut self, channels: ChannelSet) {
-        self.reset(channels & self.supervisor.silenced);
-        self.supervisor.silenced -= channels;
+    pub fn repair(&mut self, circuits: CircuitSet) {
+        self.reset(circuits & self.supervisor.silenced);
+        self.supervisor.silenced -= circuits;
     }
 
-    pub fn blocked_remotely(&self) -> ChannelSet {
+    pub fn blocked_remotely(&self) -> CircuitSet {
         let blocked = self.supervisor[Maintenance].remote | self.supervisor[Hardware].remote;
         blocked | self.supervisor.unequipped
     }
@@ -228,12 +243,12 @@ impl Circuits {
 }
 
 /// Our channels in a range, each with its position there.
-fn our_channels(
+fn our_circuits(
     message: &Message<'_>,
     range: RangeAndStatus,
     cx: &Context<'_>,
-) -> impl Iterator<Item = (u8, Channel)> + use<> {
-    let wiring = cx.access.wiring;
+) -> impl Iterator<Item = (u8, RelativeCic)> + use<> {
+    let group = *cx.group;
     let circuits = range.circuits(message.cic);
-    circuits.filter_map(move |(position, cic)| Some((position, wiring.channel(cic)?)))
+    circuits.filter_map(move |(position, cic)| Some((position, group.relative(cic)?)))
 }

@@ -1,25 +1,27 @@
 //! Messages and parameters that we do not know (Q.764 2.9.5.3, as a type A exchange), and requests
 //! for services that we lack.
 
-use super::{Circuits, Event, State};
-use crate::switch::call::{Context, Notice};
+use super::Context;
+use super::{CircuitGroup, State};
+use crate::config::RelativeCic;
+use crate::switch::notice::AccessNotice;
+use crate::switch::signal::Signal;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     Code, CompatibilityEntry, Handling, Instruction, Message, MessageType as M, ParameterList,
     Variant,
 };
-use crate::wire::q931::Channel;
 
-impl Circuits {
+impl CircuitGroup {
     /// False if the message is not to be acted on.
     pub fn is_compatible(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) -> bool {
         let (instruction, cause) = if message.kind.name().is_none() {
-            cx.ports.notice(Notice::UnexpectedIsup(message.kind));
+            cx.notice(AccessNotice::UnexpectedIsup(message.kind));
             let octet = message.parameters().octet(Code::MESSAGE_COMPATIBILITY);
             let cause = Cause::local(CauseValue::MESSAGE_NOT_IMPLEMENTED).about(message.kind.0);
             (Instruction::for_message(octet), cause)
@@ -38,22 +40,22 @@ impl Circuits {
             (instruction, Cause::local(value).about(code.0))
         };
         match instruction.handling {
-            Handling::Release => self.release_over(channel, message.kind, cause, cx),
-            _ if instruction.notify => cx.signal_cause(channel, M::CFN, cause),
+            Handling::Release => self.release_over(circuit, message.kind, cause, cx),
+            _ if instruction.notify => cx.send_cause(circuit, M::CFN, cause),
             _ => {}
         }
         instruction.handling == Handling::DiscardParameter
     }
 
-    fn release_over(&mut self, channel: Channel, kind: M, cause: Cause, cx: &mut Context<'_>) {
-        match self.state(channel) {
+    fn release_over(&mut self, circuit: RelativeCic, kind: M, cause: Cause, cx: &mut Context<'_>) {
+        match self.state(circuit) {
             State::Idle | State::AwaitingAcm | State::UnderTest if kind == M::IAM => {
-                self.vacate(channel);
-                self.send_release(channel, cause.seen_from_afar(), cx);
+                self.vacate(circuit);
+                self.send_release(circuit, cause.seen_from_afar(), cx);
             }
             state if state.direction().is_some() => {
-                self.tell(channel, Event::Released(cause));
-                self.release(channel, cause, cx);
+                self.tell(circuit, Signal::Release(cause));
+                self.release(circuit, cause, cx);
             }
             _ => {}
         }
@@ -83,12 +85,12 @@ fn gravest_unknown(message: &Message<'_>, variant: Variant) -> Option<(Code, Ins
 }
 
 /// FAR gets FRJ, and IDR an IRS that includes no identity. The call goes on.
-pub fn decline(channel: Channel, request: &Message<'_>, cx: &mut Context<'_>) {
-    let cic = cx.cic(channel);
+pub fn decline(circuit: RelativeCic, request: &Message<'_>, cx: &mut Context<'_>) {
+    let cic = cx.cic(circuit);
     let cause = Cause::local(CauseValue::FACILITY_NOT_IMPLEMENTED).encode();
     let mut nothing_included = ParameterList::default();
     nothing_included.push(Code::MCID_RESPONSE_INDICATORS, &[0]);
-    cx.ports.send_isup(&match request.kind {
+    cx.send(&match request.kind {
         M::FAR => Message::new(cic, M::FRJ)
             .with_fixed(request.fixed)
             .with_variable(&cause),

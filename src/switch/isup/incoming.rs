@@ -1,9 +1,12 @@
-//! Setting up a call to the user (Q.764 2.1.1 to 2.1.8, 2.1.12), and dual seizure (2.9.1).
+//! Setting up an incoming call (Q.764 2.1.1 to 2.1.8, 2.1.12), and dual seizure (2.9.1).
 
-use super::{Circuits, Event, State};
+use super::Context;
+use super::{CircuitGroup, State};
+use crate::config::RelativeCic;
 use crate::config::Timer;
 use crate::identity::Emergency;
-use crate::switch::call::{Alarm, Context, Direction, Notice};
+use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::signal::{Address, Direction, Setup, Signal};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
@@ -12,11 +15,10 @@ use crate::wire::isup::{
     Message, MessageType as M, Number, ParameterList, Parameters, SetupIndicators,
     subsequent_number,
 };
-use crate::wire::q931::Channel;
 
 /// What the address messages of an incoming call have said so far.
 #[derive(Clone, Copy, Default)]
-pub struct Arrival {
+pub struct ReceivedAddress {
     /// Without ST. `None` if it cannot be read.
     pub called: Option<Number>,
     /// ST has come, or T10 has run out.
@@ -25,7 +27,7 @@ pub struct Arrival {
     pub has_asked_for_caller: bool,
 }
 
-impl Arrival {
+impl ReceivedAddress {
     fn add(&mut self, signals: Option<Digits>) {
         if self.is_complete {
             return;
@@ -39,165 +41,183 @@ impl Arrival {
     }
 }
 
-impl Circuits {
+impl CircuitGroup {
     /// An IAM that has lost a dual seizure (2.9.1.4), or crossed our reset (2.9.3.1).
-    pub fn disregards(&self, channel: Channel, message: &Message<'_>, cx: &Context<'_>) -> bool {
+    pub fn disregards(
+        &self,
+        circuit: RelativeCic,
+        message: &Message<'_>,
+        cx: &Context<'_>,
+    ) -> bool {
         let is_ours =
-            self.state(channel) == State::AwaitingAcm && cx.trunk.relation.controls(message.cic);
-        message.kind == M::IAM && (is_ours || self.being_reset().contains(channel))
+            self.state(circuit) == State::AwaitingAcm && cx.trunk.relation.controls(message.cic);
+        message.kind == M::IAM && (is_ours || self.being_reset().contains(circuit))
     }
 
     pub fn on_initial_address(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) {
-        self.vacate(channel);
+        self.vacate(circuit);
         let indicators = SetupIndicators::parse(message.fixed);
         let category = indicators.map(|all| all.category);
         let called = Number::parse(message.first_variable()).ok();
         if category != Some(Category::TEST)
-            && let Err(cause) = self.admit_despite_blocking(channel, cx)
+            && let Err(cause) = self.admit_despite_blocking(circuit, cx)
         {
             let dialling = &cx.config.network.dialling;
             if called.is_some_and(|called| dialling.emergency_in(called) == Emergency::Yes) {
-                cx.ports.notice(Notice::Emergency(Err(cause)));
+                cx.notice(AccessNotice::Emergency(Err(cause)));
             }
             return;
         }
-        let circuit = self.enter(channel, State::IamReceived, Countdown::STOPPED);
-        circuit.arrival = Arrival {
+        let leg = self.enter(circuit, State::IamReceived, Countdown::STOPPED);
+        leg.address = ReceivedAddress {
             called: called.map(|called| Number {
                 digits: Digits::EMPTY,
                 ..called
             }),
             category,
-            ..Arrival::default()
+            ..ReceivedAddress::default()
         };
-        circuit.arrival.add(called.map(|called| called.digits));
-        circuit.stored.keep(message);
+        leg.address.add(called.map(|called| called.digits));
+        leg.stored.keep(message);
         if indicators.is_some_and(SetupIndicators::announces_continuity) {
-            circuit.guard = cx.clock.start(Timer::T8);
+            leg.guard = cx.clock.start(Timer::T8);
         }
         if message.is_segmented() {
-            circuit.supplement = cx.clock.start(Timer::T34);
+            leg.supplement = cx.clock.start(Timer::T34);
         }
-        self.tell(channel, Event::Arrived);
+        self.tell(circuit, Signal::Seize);
     }
 
     /// The messages that follow an IAM.
-    pub fn on_forward(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
-        let circuit = &mut self.each[channel];
-        match (message.kind, circuit.supplement.running()) {
+    pub fn on_forward(
+        &mut self,
+        circuit: RelativeCic,
+        message: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) {
+        let leg = &mut self.legs[circuit];
+        match (message.kind, leg.supplement.running()) {
             (M::SAM, awaited) => {
-                circuit
-                    .arrival
+                leg.address
                     .add(subsequent_number::parse(message.first_variable()).ok());
-                circuit.timer.stop();
-                if circuit.state == State::Offered {
-                    circuit.guard = cx.clock.start(Timer::T11);
+                leg.timer.stop();
+                if leg.state == State::Offered {
+                    leg.guard = cx.clock.start(Timer::T11);
                 }
                 // 2.1.12: the segment would have come first.
                 if awaited == Some(Timer::T34) {
-                    circuit.supplement.stop();
+                    leg.supplement.stop();
                 }
             }
-            (M::COT, _) if circuit.guard.running() != Some(Timer::T8) => return,
-            (M::COT, _) if is_continuous(message) => circuit.guard.stop(),
+            (M::COT, _) if leg.guard.running() != Some(Timer::T8) => return,
+            (M::COT, _) if is_continuous(message) => leg.guard.stop(),
             (M::COT, _) => {
                 let cause = Cause::local(CauseValue::TEMPORARY_FAILURE);
-                self.tell(channel, Event::Released(cause));
-                return self.on_continuity_test(channel, message, cx);
+                self.tell(circuit, Signal::Release(cause));
+                return self.on_continuity_test(circuit, message, cx);
             }
             (M::SGM, Some(Timer::T34)) => {
-                circuit.stored.add(message.parameters());
-                circuit.supplement.stop();
+                leg.stored.add(message.parameters());
+                leg.supplement.stop();
             }
             (M::INF, Some(Timer::T33)) => {
-                circuit.stored.add(message.parameters());
+                leg.stored.add(message.parameters());
                 if Information::parse(message.fixed).is_some_and(Information::is_solicited) {
-                    circuit.supplement.stop();
+                    leg.supplement.stop();
                 }
             }
             _ => return,
         }
-        self.tell(channel, Event::Advanced);
+        self.tell(circuit, Signal::Address);
     }
 
     /// 2.1.8 and Q.724 7.5. lineid has no bearer to loop, so it only keeps the circuit out of
     /// use while the far end tests it, and resets it if the test is never ended.
     pub fn on_continuity_test(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         message: &Message<'_>,
         cx: &mut Context<'_>,
     ) {
         let timer = if message.kind == M::COT && !is_continuous(message) {
-            cx.alarm(Alarm::ContinuityFailed, channel);
+            cx.alarm(Alarm::ContinuityFailed, circuit);
             Timer::T27
         } else {
             Timer::T36
         };
-        self.enter(channel, State::UnderTest, cx.clock.start(timer));
+        self.enter(circuit, State::UnderTest, cx.clock.start(timer));
     }
 
-    pub fn arrival(&self, channel: Channel) -> Arrival {
-        self.each[channel].arrival
-    }
-
-    /// An SGM or an INF is still to come, so what the IAM says is not yet all.
-    pub fn awaits_supplement(&self, channel: Channel) -> bool {
-        self.each[channel].supplement.is_running()
-    }
-
-    pub fn awaits_continuity(&self, channel: Channel) -> bool {
-        self.each[channel].guard.running() == Some(Timer::T8)
-    }
-
-    /// Under T35 for digits that must come, or T10 for digits that may. Each SAM stops it.
-    pub fn await_digits(&mut self, channel: Channel, timer: Timer, cx: &Context<'_>) {
-        let circuit = &mut self.each[channel];
-        if !circuit.timer.is_running() {
-            circuit.timer = cx.clock.start(timer);
+    pub fn address(&self, circuit: RelativeCic, cx: &Context<'_>) -> Address {
+        let ReceivedAddress {
+            called,
+            is_complete,
+            category,
+            ..
+        } = self.legs[circuit].address;
+        let emergency = |called| cx.config.network.dialling.emergency(called, is_complete);
+        Address {
+            called,
+            is_complete,
+            emergency: called.as_ref().map_or(Emergency::No, emergency),
+            is_priority: category == Some(Category::PRIORITY),
         }
     }
 
-    pub fn on_digits_ended(&mut self, channel: Channel) {
-        self.each[channel].arrival.is_complete = true;
-        self.tell(channel, Event::Advanced);
+    /// `None` while an SGM or an INF is still to come, and once the call has been offered.
+    pub fn lend_setup(&mut self, circuit: RelativeCic, cx: &Context<'_>) -> Option<Setup> {
+        let leg = &mut self.legs[circuit];
+        (leg.state == State::IamReceived && !leg.supplement.is_running()).then(|| Setup {
+            initial_address: std::mem::take(&mut leg.stored),
+            called: None,
+            may_ask_for_caller: cx.trunk.request_calling_number
+                && !leg.address.has_asked_for_caller,
+            awaits_continuity: leg.guard.running() == Some(Timer::T8),
+        })
+    }
+
+    /// Each SAM stops the timer.
+    pub fn await_digits(&mut self, circuit: RelativeCic, timer: Timer, cx: &Context<'_>) {
+        let leg = &mut self.legs[circuit];
+        if !leg.timer.is_running() {
+            leg.timer = cx.clock.start(timer);
+        }
+    }
+
+    pub fn on_digits_ended(&mut self, circuit: RelativeCic) {
+        self.legs[circuit].address.is_complete = true;
+        self.tell(circuit, Signal::Address);
     }
 
     /// 2.1.6.
-    pub fn ask_for_caller(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        let circuit = &mut self.each[channel];
-        circuit.arrival.has_asked_for_caller = true;
-        circuit.supplement = cx.clock.start(Timer::T33);
+    pub fn ask_for_caller(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
+        let leg = &mut self.legs[circuit];
+        leg.address.has_asked_for_caller = true;
+        leg.supplement = cx.clock.start(Timer::T33);
         let request = InformationRequest {
             calling_number: true,
             category: false,
         };
         let request = request.encode();
-        let message = Message::new(cx.cic(channel), M::INR).with_fixed(&request);
-        cx.ports.send_isup(&message);
+        let message = Message::new(cx.cic(circuit), M::INR).with_fixed(&request);
+        cx.send(&message);
     }
 
     /// T11 keeps a slow user from running the caller's T7 out.
-    pub fn mark_offered(&mut self, channel: Channel, cx: &Context<'_>) {
-        let circuit = self.enter(channel, State::Offered, Countdown::STOPPED);
-        circuit.guard = cx.clock.start(Timer::T11);
-    }
-
-    pub fn complete_address(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        if self.state(channel) == State::Offered {
-            self.report(channel, EventKind::PROGRESS, Parameters::default(), cx);
-        }
+    pub fn mark_offered(&mut self, circuit: RelativeCic, cx: &Context<'_>) {
+        let leg = self.enter(circuit, State::Offered, Countdown::STOPPED);
+        leg.guard = cx.clock.start(Timer::T11);
     }
 
     /// As ACM the first time, and as CPG after that.
     pub fn report(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         event: EventKind,
         parameters: Parameters<'_>,
         cx: &mut Context<'_>,
@@ -207,7 +227,7 @@ impl Circuits {
             _ => CalledStatus::NoIndication,
         };
         let indicators = BackwardIndicators::from_isdn(status).encode();
-        let (kind, fixed) = match self.state(channel) {
+        let (kind, fixed) = match self.state(circuit) {
             State::Offered => (M::ACM, &indicators[..]),
             State::AddressComplete => (M::CPG, &[event.0][..]),
             _ => return,
@@ -217,22 +237,27 @@ impl Circuits {
             all.push(Code::BACKWARD_CALL_INDICATORS, &indicators);
         }
         all.extend(parameters);
-        let message = Message::new(cx.cic(channel), kind).with_fixed(fixed);
-        cx.ports.send_isup(&message.with_optional(all.view()));
-        self.enter(channel, State::AddressComplete, Countdown::STOPPED);
+        let message = Message::new(cx.cic(circuit), kind).with_fixed(fixed);
+        cx.send(&message.with_optional(all.view()));
+        self.enter(circuit, State::AddressComplete, Countdown::STOPPED);
     }
 
     /// As CON if no ACM has gone.
-    pub fn answer(&mut self, channel: Channel, parameters: Parameters<'_>, cx: &mut Context<'_>) {
+    pub fn answer(
+        &mut self,
+        circuit: RelativeCic,
+        parameters: Parameters<'_>,
+        cx: &mut Context<'_>,
+    ) {
         let indicators = BackwardIndicators::from_isdn(CalledStatus::SubscriberFree).encode();
-        let message = match self.state(channel) {
-            State::Offered => Message::new(cx.cic(channel), M::CON).with_fixed(&indicators),
-            State::AddressComplete => Message::new(cx.cic(channel), M::ANM),
+        let message = match self.state(circuit) {
+            State::Offered => Message::new(cx.cic(circuit), M::CON).with_fixed(&indicators),
+            State::AddressComplete => Message::new(cx.cic(circuit), M::ANM),
             _ => return,
         };
-        cx.ports.send_isup(&message.with_optional(parameters));
+        cx.send(&message.with_optional(parameters));
         let answered = State::Answered(Direction::Incoming);
-        self.enter(channel, answered, Countdown::STOPPED);
+        self.enter(circuit, answered, Countdown::STOPPED);
     }
 }
 

@@ -1,7 +1,8 @@
-//! The ISUP side of an access, as an end node (Q.764). A file holds each procedure.
+//! A circuit group and its ISUP legs, as an end node (Q.764). A file holds each procedure.
 
 mod blocking;
 mod compatibility;
+mod context;
 mod incoming;
 mod outgoing;
 mod procedure;
@@ -13,16 +14,18 @@ mod suspension;
 
 use std::collections::VecDeque;
 
-pub use incoming::Arrival;
+pub use context::Context;
 
-use super::call::channels::PerChannel;
-use super::call::{ChannelSet, Context, Direction, Notice};
+use super::indexed_config::Group;
+use super::notice::AccessNotice;
+use super::signal::{Attempt, CallId, Direction, Signal};
+use super::slots::Slots;
 use super::stored::Stored;
 use super::timer::Countdown;
-use crate::config::{Timer, Wiring};
+use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::isup::{InformationRequest, Message, MessageType as M};
-use crate::wire::q931::Channel;
+use crate::wire::isup::{EventKind, InformationRequest, Message, MessageType as M, Parameters};
+use incoming::ReceivedAddress;
 use supervisor::Supervisor;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,26 +58,19 @@ impl State {
     }
 }
 
-/// What the circuit has to tell the call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a leg has to tell its call once the message at hand has been answered.
+#[derive(Clone, Copy)]
 pub enum Event {
-    Arrived,
-    /// Something that an arriving call was waiting for, or further digits.
-    Advanced,
-    InformationRequested(InformationRequest),
+    Signal(Signal<'static>),
     /// T34 has run out, so the backward message that was held stands as it is.
     SegmentMissed,
-    Suspended,
-    Resumed,
-    /// The call is off this circuit, and may be tried on another (2.8.1).
-    Repeat,
-    /// The same, but this attempt is to be released, now that the blocking is acknowledged (2.8.2.1).
+    /// The attempt is to be released and repeated, now that the blocking is acknowledged (2.8.2.1).
     Blocked,
-    Released(Cause),
 }
 
 #[derive(Default)]
-struct Circuit {
+struct Leg {
+    call: Option<CallId>,
     state: State,
     /// What the state waits for.
     timer: Countdown,
@@ -84,127 +80,160 @@ struct Circuit {
     supplement: Countdown,
     /// The IAM of an arriving call, or a backward message that waits for its segment.
     stored: Stored,
-    arrival: Arrival,
+    address: ReceivedAddress,
+    /// Of an outgoing call's called number.
+    digits_sent: usize,
     /// The state has not changed since CQM was sent.
     as_queried: bool,
 }
 
-pub struct Circuits {
-    each: PerChannel<Circuit>,
+pub struct CircuitGroup {
+    legs: Slots<RelativeCic, Leg>,
     /// Those that are not idle.
-    engaged: ChannelSet,
-    /// Those whose channel cannot take a call.
-    dead: ChannelSet,
+    engaged: CircuitSet,
+    /// Those behind which nothing can take a call.
+    dead: CircuitSet,
     supervisor: Supervisor,
-    events: VecDeque<(Channel, Event)>,
+    events: VecDeque<(RelativeCic, Event)>,
 }
 
-impl Circuits {
+impl CircuitGroup {
     /// Every circuit starts in need of a reset, since the far end may remember calls that we do not.
-    pub fn new(wiring: Wiring) -> Self {
+    pub fn new(group: &Group) -> Self {
         Self {
-            each: PerChannel::new(wiring.line()),
-            engaged: ChannelSet::NONE,
-            dead: ChannelSet::NONE,
-            supervisor: Supervisor::new(wiring.channels()),
+            legs: Slots::up_to(group.possible.iter().last().unwrap_or(RelativeCic(0))),
+            engaged: CircuitSet::NONE,
+            dead: CircuitSet::NONE,
+            supervisor: Supervisor::new(group.equipped),
             events: VecDeque::new(),
         }
     }
 
-    pub fn state(&self, channel: Channel) -> State {
-        self.each[channel].state
+    pub fn state(&self, circuit: RelativeCic) -> State {
+        self.legs[circuit].state
     }
 
-    pub fn engaged(&self) -> ChannelSet {
+    pub fn call(&self, circuit: RelativeCic) -> Option<CallId> {
+        self.legs[circuit].call
+    }
+
+    pub fn attach(&mut self, circuit: RelativeCic, call: Option<CallId>) {
+        self.legs[circuit].call = call;
+    }
+
+    pub fn engaged(&self) -> CircuitSet {
         self.engaged
     }
 
     /// Those that no outgoing call may take, even when they are idle.
-    pub fn out_of_service(&self) -> ChannelSet {
+    pub fn out_of_service(&self) -> CircuitSet {
         self.supervisor.out_of_service()
     }
 
-    pub fn being_released(&self) -> ChannelSet {
-        let is_releasing = |channel: &Channel| matches!(self.state(*channel), State::Releasing(_));
+    pub fn being_released(&self) -> CircuitSet {
+        let is_releasing =
+            |circuit: &RelativeCic| matches!(self.state(*circuit), State::Releasing(_));
         self.engaged.iter().filter(is_releasing).collect()
     }
 
-    pub fn next_event(&mut self) -> Option<(Channel, Event)> {
+    pub fn next_event(&mut self) -> Option<(RelativeCic, Event)> {
         self.events.pop_front()
     }
 
-    /// True if the message is a backward one that the caller is to hear of.
-    pub fn receive(
-        &mut self,
-        channel: Channel,
-        message: &Message<'_>,
-        cx: &mut Context<'_>,
-    ) -> bool {
-        if self.disregards(channel, message, cx)
-            || !self.is_compatible(channel, message, cx)
-            || self.supervise(channel, message, cx)
-        {
-            return false;
+    /// A signal from the other leg.
+    pub fn act_on(&mut self, circuit: RelativeCic, signal: Signal<'_>, cx: &mut Context<'_>) {
+        match signal {
+            Signal::Digits(address) => self.send_digits(circuit, address, cx),
+            Signal::Attempted(Attempt::Sent) => self.mark_offered(circuit, cx),
+            Signal::Attempted(Attempt::AwaitsDigits(timer)) => {
+                self.await_digits(circuit, timer, cx)
+            }
+            Signal::Attempted(Attempt::AwaitsCaller) => self.ask_for_caller(circuit, cx),
+            Signal::Information(request, setup) => outgoing::inform(circuit, request, setup, cx),
+            Signal::Proceeding if self.state(circuit) == State::Offered => {
+                self.report(circuit, EventKind::PROGRESS, Parameters::default(), cx);
+            }
+            Signal::Progress(it) => self.report(circuit, EventKind::PROGRESS, it.parameters, cx),
+            Signal::Alerting(it) => self.report(circuit, EventKind::ALERTING, it.parameters, cx),
+            Signal::Answer(it) => self.answer(circuit, it.parameters, cx),
+            Signal::Suspend => self.send_suspension(circuit, M::SUS, cx),
+            Signal::Resume => self.send_suspension(circuit, M::RES, cx),
+            Signal::Release(cause) => self.release(circuit, cause, cx),
+            _ => {}
         }
-        match (message.kind, self.state(channel)) {
-            (M::REL, _) => self.on_release(channel, message, cx),
-            (M::RLC, _) => self.on_release_complete(channel, cx),
-            (M::UPT, _) => cx.signal(channel, M::UPA),
+    }
+
+    /// Gives the signal of a backward message. Any other signal waits among the events.
+    pub fn receive<'a>(
+        &mut self,
+        circuit: RelativeCic,
+        message: &Message<'a>,
+        cx: &mut Context<'_>,
+    ) -> Option<Signal<'a>> {
+        if self.disregards(circuit, message, cx)
+            || !self.is_compatible(circuit, message, cx)
+            || self.supervise(circuit, message, cx)
+        {
+            return None;
+        }
+        match (message.kind, self.state(circuit)) {
+            (M::REL, _) => self.on_release(circuit, message, cx),
+            (M::RLC, _) => self.on_release_complete(circuit, cx),
+            (M::UPT, _) => cx.send_bare(circuit, M::UPA),
             (M::UPA | M::CFN, _) => {}
             // 2.9.3.1, 2.3.1: until the far end confirms, all else may have crossed our message.
             (_, State::Releasing(_)) => {}
-            _ if self.supervisor.to_reset.contains(channel) => {}
+            _ if self.supervisor.to_reset.contains(circuit) => {}
             (M::IAM, State::Idle | State::AwaitingAcm | State::UnderTest) => {
-                self.on_initial_address(channel, message, cx);
+                self.on_initial_address(circuit, message, cx);
             }
             (M::CCR, State::Idle | State::UnderTest) | (M::COT, State::UnderTest) => {
-                self.on_continuity_test(channel, message, cx);
+                self.on_continuity_test(circuit, message, cx);
             }
-            (_, State::Idle | State::UnderTest) => self.on_unexpected(channel, message.kind, cx),
+            (_, State::Idle | State::UnderTest) => self.on_unexpected(circuit, message.kind, cx),
             (M::ACM | M::CPG | M::ANM | M::CON, State::AwaitingAcm | State::AwaitingAnswer) => {
-                self.on_backward(channel, message.kind, cx);
-                return true;
+                return Some(self.on_backward(circuit, message, cx));
             }
             (M::CPG, State::Answered(_)) => {}
             (M::INR, state) if state.direction() == Some(Direction::Outgoing) => {
                 let request = InformationRequest::parse(message.fixed);
-                self.tell(channel, Event::InformationRequested(request));
+                self.tell(circuit, Signal::InformationRequest(request));
             }
             (M::SAM | M::COT | M::SGM | M::INF, State::IamReceived | State::Offered) => {
-                self.on_forward(channel, message, cx);
+                self.on_forward(circuit, message, cx);
             }
-            (M::SUS | M::RES, State::Answered(_)) => self.on_suspension(channel, message, cx),
-            (M::FAR | M::IDR, _) => compatibility::decline(channel, message, cx),
+            (M::SUS | M::RES, State::Answered(_)) => self.on_suspension(circuit, message, cx),
+            (M::FAR | M::IDR, _) => compatibility::decline(circuit, message, cx),
             // Messages of services that lineid lacks, which ask for no answer.
             (M::FOT | M::USR | M::FAC | M::NRM | M::LOP | M::APM | M::PRI | M::SDN, _)
             | (M::CRG | M::PAM | M::SGM, _) => {}
-            _ => self.on_unexpected(channel, message.kind, cx),
+            _ => self.on_unexpected(circuit, message.kind, cx),
         }
-        false
+        None
     }
 
     /// 2.9.5.1 e).
-    fn on_unexpected(&mut self, channel: Channel, kind: M, cx: &mut Context<'_>) {
-        cx.ports.notice(Notice::UnexpectedIsup(kind));
+    fn on_unexpected(&mut self, circuit: RelativeCic, kind: M, cx: &mut Context<'_>) {
+        cx.notice(AccessNotice::UnexpectedIsup(kind));
         let set_up = matches!(
-            self.state(channel),
+            self.state(circuit),
             State::AwaitingAnswer | State::AddressComplete | State::Answered(_)
         );
         if !set_up {
-            self.reset(channel.into());
+            self.reset(circuit.into());
         }
     }
 
-    pub fn wake_channel(&mut self, channel: Channel, cx: &mut Context<'_>) {
+    pub fn wake_leg(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
         // The long timer first: when T1 and T5 fall due together, T5 ends both.
-        if let Some(timer) = cx.expired(&mut self.each[channel].guard) {
-            self.on_expiry(channel, timer, cx);
+        if let Some(timer) = cx.expired(&mut self.legs[circuit].guard) {
+            self.on_expiry(circuit, timer, cx);
         }
-        if let Some(timer) = cx.expired(&mut self.each[channel].timer) {
-            self.on_expiry(channel, timer, cx);
+        if let Some(timer) = cx.expired(&mut self.legs[circuit].timer) {
+            self.on_expiry(circuit, timer, cx);
         }
-        if let Some(timer) = cx.expired(&mut self.each[channel].supplement) {
-            self.on_expiry(channel, timer, cx);
+        if let Some(timer) = cx.expired(&mut self.legs[circuit].supplement) {
+            self.on_expiry(circuit, timer, cx);
         }
     }
 
@@ -214,50 +243,50 @@ impl Circuits {
         self.note_queried();
     }
 
-    fn on_expiry(&mut self, channel: Channel, timer: Timer, cx: &mut Context<'_>) {
+    fn on_expiry(&mut self, circuit: RelativeCic, timer: Timer, cx: &mut Context<'_>) {
         match timer {
-            Timer::T1 | Timer::T5 => self.on_release_unanswered(channel, timer, cx),
-            Timer::T27 | Timer::T36 => self.reset(channel.into()),
-            Timer::T10 => self.on_digits_ended(channel),
-            Timer::T11 => self.complete_address(channel, cx),
-            Timer::T34 if self.state(channel) == State::IamReceived => {
-                self.tell(channel, Event::Advanced);
+            Timer::T1 | Timer::T5 => self.on_release_unanswered(circuit, timer, cx),
+            Timer::T27 | Timer::T36 => self.reset(circuit.into()),
+            Timer::T10 => self.on_digits_ended(circuit),
+            Timer::T11 => self.act_on(circuit, Signal::Proceeding, cx),
+            Timer::T34 if self.state(circuit) == State::IamReceived => {
+                self.tell(circuit, Signal::Address);
             }
-            Timer::T34 => self.tell(channel, Event::SegmentMissed),
-            Timer::T9 => self.give_up(channel, CauseValue::NO_ANSWER, cx),
-            Timer::T35 => self.give_up(channel, CauseValue::INVALID_NUMBER_FORMAT, cx),
+            Timer::T34 => self.events.push_back((circuit, Event::SegmentMissed)),
+            Timer::T9 => self.give_up(circuit, CauseValue::NO_ANSWER, cx),
+            Timer::T35 => self.give_up(circuit, CauseValue::INVALID_NUMBER_FORMAT, cx),
             // T2, T6, T7, T8 and T33.
-            _ => self.give_up(channel, CauseValue::TIMER_EXPIRED, cx),
+            _ => self.give_up(circuit, CauseValue::TIMER_EXPIRED, cx),
         }
     }
 
     /// Every change of state passes here, and stops the timers of the state that is left.
-    fn enter(&mut self, channel: Channel, state: State, timer: Countdown) -> &mut Circuit {
-        self.engaged.set(channel, state != State::Idle);
-        let circuit = &mut self.each[channel];
-        circuit.state = state;
-        circuit.timer = timer;
-        circuit.guard.stop();
-        circuit.supplement.stop();
-        circuit.as_queried = false;
-        circuit
+    fn enter(&mut self, circuit: RelativeCic, state: State, timer: Countdown) -> &mut Leg {
+        self.engaged.set(circuit, state != State::Idle);
+        let leg = &mut self.legs[circuit];
+        leg.state = state;
+        leg.timer = timer;
+        leg.guard.stop();
+        leg.supplement.stop();
+        leg.as_queried = false;
+        leg
     }
 
-    fn tell(&mut self, channel: Channel, event: Event) {
-        self.events.push_back((channel, event));
+    fn tell(&mut self, circuit: RelativeCic, signal: Signal<'static>) {
+        self.events.push_back((circuit, Event::Signal(signal)));
     }
 
     /// Makes the circuit idle without a word to the far end. A call that has had no backward
     /// message can go on elsewhere; any other is lost.
-    fn vacate(&mut self, channel: Channel) {
-        match self.state(channel) {
-            State::AwaitingAcm => self.tell(channel, Event::Repeat),
+    fn vacate(&mut self, circuit: RelativeCic) {
+        match self.state(circuit) {
+            State::AwaitingAcm => self.tell(circuit, Signal::Retry),
             state if state.direction().is_some() => {
                 let cause = Cause::local(CauseValue::TEMPORARY_FAILURE);
-                self.tell(channel, Event::Released(cause));
+                self.tell(circuit, Signal::Release(cause));
             }
             _ => {}
         }
-        self.enter(channel, State::Idle, Countdown::STOPPED);
+        self.enter(circuit, State::Idle, Countdown::STOPPED);
     }
 }

@@ -1,82 +1,177 @@
-//! Setting up a call from the user (Q.764 2.1.1, 2.1.2, 2.1.4, 2.1.7, 2.1.12).
+//! Setting up an outgoing call (Q.764 2.1.1, 2.1.2, 2.1.4, 2.1.6, 2.1.7, 2.1.12).
 
-use super::{Circuits, State};
+use super::Context;
+use super::{CircuitGroup, State};
+use crate::config::RelativeCic;
 use crate::config::Timer;
-use crate::switch::call::{Context, Direction};
+use crate::identity::{Identity, Party, Rules};
+use crate::switch::signal::{Address, Attempt, Backward, Direction, Setup, Signal};
 use crate::switch::stored::Stored;
 use crate::switch::timer::Countdown;
+use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
-use crate::wire::isup::{Message, MessageType as M, subsequent_number};
-use crate::wire::q931::Channel;
+use crate::wire::isup::{
+    BackwardIndicators, Code, EventKind, Information, InformationRequest, Message,
+    MessageType as M, Number, ParameterList, SetupIndicators, subsequent_number,
+};
+use crate::wire::q931::ElementList;
 
-impl Circuits {
-    pub fn seize(&mut self, channel: Channel, initial_address: &Message<'_>, cx: &mut Context<'_>) {
-        self.enter(channel, State::AwaitingAcm, cx.clock.start(Timer::T7));
-        cx.ports.send_isup(initial_address);
+impl CircuitGroup {
+    pub fn set_up(
+        &mut self,
+        circuit: RelativeCic,
+        setup: &Setup,
+        address: &Address,
+        cx: &mut Context<'_>,
+    ) -> Result<Attempt, CauseValue> {
+        match self.state(circuit) {
+            State::Idle => {}
+            State::Releasing(_) => return Ok(Attempt::AwaitsBearer),
+            _ => return Err(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE),
+        }
+        let iam = setup
+            .initial_address
+            .message()
+            .zip(setup.called.or(address.called));
+        let (mut iam, called) = iam.ok_or(CauseValue::INVALID_MESSAGE)?;
+        let leg = self.enter(circuit, State::AwaitingAcm, cx.clock.start(Timer::T7));
+        leg.digits_sent = address.called.map_or(0, |called| called.digits.len());
+        let digits = ended(called.digits, address);
+        let called = Number { digits, ..called }.encode();
+        (iam.cic, iam.variable) = (cx.cic(circuit), [Some(&called[..]), None]);
+        cx.send(&iam);
+        Ok(Attempt::Sent)
     }
 
     /// Once the address is complete, further digits are of no use.
-    pub fn send_digits(&mut self, channel: Channel, digits: &Digits, cx: &mut Context<'_>) {
-        if self.state(channel) == State::AwaitingAcm && !digits.is_empty() {
-            self.each[channel].timer = cx.clock.start(Timer::T7);
-            let digits = subsequent_number::encode(digits);
-            let message = Message::new(cx.cic(channel), M::SAM).with_variable(&digits);
-            cx.ports.send_isup(&message);
+    pub(super) fn send_digits(
+        &mut self,
+        circuit: RelativeCic,
+        address: &Address,
+        cx: &mut Context<'_>,
+    ) {
+        let (leg, all) = (
+            &mut self.legs[circuit],
+            address.called.map_or(Digits::EMPTY, |it| it.digits),
+        );
+        let digits = ended(
+            all.after(std::mem::replace(&mut leg.digits_sent, all.len())),
+            address,
+        );
+        if leg.state == State::AwaitingAcm && !digits.is_empty() {
+            leg.timer = cx.clock.start(Timer::T7);
+            let digits = subsequent_number::encode(&digits);
+            cx.send(&Message::new(cx.cic(circuit), M::SAM).with_variable(&digits));
         }
     }
 
     /// Exchanges send these in orders that Q.764 does not foresee, and the meaning is plain in any.
-    pub fn on_backward(&mut self, channel: Channel, kind: M, cx: &mut Context<'_>) {
-        match (kind, self.state(channel)) {
-            (M::ANM | M::CON, _) => {
-                let answered = State::Answered(Direction::Outgoing);
-                self.enter(channel, answered, Countdown::STOPPED);
-            }
-            (_, State::AwaitingAcm) => {
-                self.enter(channel, State::AwaitingAnswer, cx.clock.start(Timer::T9));
-            }
-            _ => {}
+    pub(super) fn on_backward<'a>(
+        &mut self,
+        circuit: RelativeCic,
+        message: &Message<'a>,
+        cx: &Context<'_>,
+    ) -> Signal<'a> {
+        let (kind, parameters) = (message.kind, message.parameters());
+        let event = EventKind::parse(message.fixed).filter(|_| kind == M::CPG);
+        let indicators = match kind {
+            M::ACM | M::CON => Some(message.fixed),
+            _ => parameters.find(Code::BACKWARD_CALL_INDICATORS),
+        };
+        let indicators = indicators.and_then(BackwardIndicators::parse);
+        let is_in_band = event == Some(EventKind::IN_BAND);
+        let backward = Backward {
+            indicators,
+            is_in_band,
+            parameters,
+        };
+        if matches!(kind, M::ANM | M::CON) {
+            self.enter(
+                circuit,
+                State::Answered(Direction::Outgoing),
+                Countdown::STOPPED,
+            );
+            return Signal::Answer(backward);
+        }
+        if self.state(circuit) == State::AwaitingAcm {
+            self.enter(circuit, State::AwaitingAnswer, cx.clock.start(Timer::T9));
+        }
+        match event == Some(EventKind::ALERTING)
+            || indicators.is_some_and(|it| it.subscriber_is_free())
+        {
+            true => Signal::Alerting(backward),
+            false => Signal::Progress(backward),
         }
     }
 
     /// Keeps a backward message whose second segment is to come. False for any other.
     pub fn hold_for_segment(
         &mut self,
-        channel: Channel,
+        circuit: RelativeCic,
         message: &Message<'_>,
         cx: &Context<'_>,
     ) -> bool {
-        let circuit = &mut self.each[channel];
-        let holds = matches!(circuit.state, State::AwaitingAcm | State::AwaitingAnswer)
+        let leg = &mut self.legs[circuit];
+        let holds = matches!(leg.state, State::AwaitingAcm | State::AwaitingAnswer)
             && message.kind != M::IAM
             && message.is_segmented();
         if holds {
-            circuit.stored.keep(message);
-            circuit.supplement = cx.clock.start(Timer::T34);
+            leg.stored.keep(message);
+            leg.supplement = cx.clock.start(Timer::T34);
         }
         holds
     }
 
     /// The backward message that was held, if `next` completes it or shows that nothing will.
-    pub fn end_of_segments(&mut self, channel: Channel, next: &Message<'_>) -> Option<Stored> {
-        let circuit = &mut self.each[channel];
-        let is_held = circuit.state != State::IamReceived && circuit.supplement.is_running();
+    pub fn end_of_segments(&mut self, circuit: RelativeCic, next: &Message<'_>) -> Option<Stored> {
+        let leg = &mut self.legs[circuit];
+        let is_held = leg.state != State::IamReceived && leg.supplement.is_running();
         if !is_held || next.kind.may_part_segments() {
             return None;
         }
-        circuit.supplement.stop();
+        leg.supplement.stop();
         if next.kind == M::SGM {
-            circuit.stored.add(next.parameters());
+            leg.stored.add(next.parameters());
         }
-        Some(self.take_stored(channel))
+        Some(self.take_stored(circuit))
     }
 
-    pub fn take_stored(&mut self, channel: Channel) -> Stored {
-        std::mem::take(&mut self.each[channel].stored)
+    pub fn take_stored(&mut self, circuit: RelativeCic) -> Stored {
+        std::mem::take(&mut self.legs[circuit].stored)
     }
 
     /// Gives the buffer back, for the next call to use.
-    pub fn return_stored(&mut self, channel: Channel, stored: Stored) {
-        self.each[channel].stored = stored;
+    pub fn return_stored(&mut self, circuit: RelativeCic, stored: Stored) {
+        self.legs[circuit].stored = stored;
     }
+}
+
+fn ended(digits: Digits, address: &Address) -> Digits {
+    match address.is_complete {
+        true => digits.with_end_of_pulsing(),
+        false => digits,
+    }
+}
+
+/// 2.1.6: the INF says of the caller just what the IAM did.
+pub(super) fn inform(
+    circuit: RelativeCic,
+    request: InformationRequest,
+    setup: &Setup,
+    cx: &mut Context<'_>,
+) {
+    let (mut parameters, iam) = (ParameterList::default(), setup.initial_address.message());
+    if let Some(iam) = iam.filter(|_| request.calling_number) {
+        let (party, variant) = (Party::Calling, cx.trunk.variant);
+        let mut caller = Identity::read(iam.parameters(), party, variant, &mut Rules::default());
+        caller.drop_additional();
+        caller.write(party, &mut parameters, &mut ElementList::default());
+    }
+    let indicators = iam.and_then(|iam| SetupIndicators::parse(iam.fixed));
+    if let Some(indicators) = indicators.filter(|_| request.category) {
+        parameters.push(Code::CALLING_CATEGORY, &[indicators.category.0]);
+    }
+    let fixed = Information::answering(request).encode();
+    let message = Message::new(cx.cic(circuit), M::INF).with_fixed(&fixed);
+    cx.send(&message.with_optional(parameters.view()));
 }

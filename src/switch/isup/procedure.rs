@@ -1,11 +1,12 @@
 //! One supervision message that waits for its acknowledgement. It is repeated under a short timer,
 //! and after the alarm under a long one (Q.764 2.9.3, 2.9.4).
 
-use crate::config::{ChannelSet, Timer};
-use crate::switch::call::{Alarm, Context};
+use super::Context;
+use crate::config::RelativeCic;
+use crate::config::{CircuitSet, Timer};
+use crate::switch::notice::Alarm;
 use crate::switch::timer::{Countdown, Time};
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus, Supervision};
-use crate::wire::q931::Channel;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -18,8 +19,8 @@ pub enum Goal {
 pub struct Procedure {
     pub goal: Goal,
     /// Those that are not acknowledged yet.
-    pub channels: ChannelSet,
-    pub first: Channel,
+    pub circuits: CircuitSet,
+    pub first: RelativeCic,
     pub range: u8,
     /// When the trunk has room for it, until it is first sent.
     due: Option<Time>,
@@ -41,7 +42,7 @@ impl Procedure {
     /// `None` for an empty run.
     pub fn new(
         goal: Goal,
-        run: ChannelSet,
+        run: CircuitSet,
         is_alarmed: bool,
         cx: &mut Context<'_>,
     ) -> Option<Self> {
@@ -52,18 +53,21 @@ impl Procedure {
             && kind == Supervision::Hardware
         {
             range = 1;
-            let (before, after) = (Channel(first.0 - 1), Channel(first.0 + 1));
-            let is_in_use = |channel| cx.channels().contains(channel);
-            if !is_in_use(after) && (is_in_use(before) || !cx.line().has(after)) {
+            let (before, after) = (
+                RelativeCic(first.0.wrapping_sub(1)),
+                RelativeCic(first.0 + 1),
+            );
+            let is_in_use = |circuit| cx.group.equipped.contains(circuit);
+            if !is_in_use(after) && (is_in_use(before) || !cx.group.possible.contains(after)) {
                 first.0 -= 1;
             }
         }
         Some(Self {
             goal,
-            channels: run,
+            circuits: run,
             first,
             range,
-            due: Some(cx.ports.book_supervision()),
+            due: Some(cx.book_supervision()),
             is_alarmed,
             short: Countdown::STOPPED,
             long: Countdown::STOPPED,
@@ -148,11 +152,11 @@ impl Procedure {
     fn send(&self, cx: &mut Context<'_>) {
         let kind = self.kind();
         if kind.group_acknowledgement().is_none() {
-            return cx.signal(self.first, kind);
+            return cx.send_bare(self.first, kind);
         }
         let mut status = RangeAndStatus::new(self.range);
-        for channel in self.channels.iter() {
-            status.set_status_bit(channel.0 - self.first.0);
+        for circuit in self.circuits.iter() {
+            status.set_status_bit(circuit.0 - self.first.0);
         }
         let fixed = match self.goal {
             Goal::Block(supervision) | Goal::Unblock(supervision) => supervision.encode(),
@@ -160,6 +164,6 @@ impl Procedure {
         };
         let status = status.encode(kind);
         let message = Message::new(cx.cic(self.first), kind).with_fixed(fixed);
-        cx.ports.send_isup(&message.with_variable(&status));
+        cx.send(&message.with_variable(&status));
     }
 }

@@ -1,17 +1,19 @@
 //! Release (Q.764 2.3, 2.9.6), and what becomes of calls while the far end cannot be reached.
 
-use super::{Circuits, Event, State, compatibility};
+use super::Context;
+use super::{CircuitGroup, State, compatibility};
+use crate::config::RelativeCic;
 use crate::config::Timer;
-use crate::switch::call::{Alarm, Context, Direction, Notice};
+use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::signal::{Direction, Signal};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::isup::{Code, Message, MessageType as M, ParameterList};
-use crate::wire::q931::Channel;
 
-impl Circuits {
+impl CircuitGroup {
     /// Does nothing where there is no call.
-    pub fn release(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
-        let cause = match (self.state(channel).direction(), cause.location) {
+    pub fn release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
+        let cause = match (self.state(circuit).direction(), cause.location) {
             (None, _) => return,
             // Q.850 3: seen from the caller, this exchange serves the remote user.
             (Some(Direction::Incoming), Location::LOCAL_PUBLIC) => Cause {
@@ -20,31 +22,36 @@ impl Circuits {
             },
             _ => cause,
         };
-        self.send_release(channel, cause, cx);
+        self.send_release(circuit, cause, cx);
     }
 
-    pub fn send_release(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
-        let circuit = self.enter(channel, State::Releasing(cause), cx.clock.start(Timer::T1));
-        circuit.guard = cx.clock.start(Timer::T5);
-        cx.signal_cause(channel, M::REL, cause);
+    pub fn send_release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
+        let leg = self.enter(circuit, State::Releasing(cause), cx.clock.start(Timer::T1));
+        leg.guard = cx.clock.start(Timer::T5);
+        cx.send_cause(circuit, M::REL, cause);
     }
 
     /// Releases the call in both directions, for a reason that arose on this side of it.
-    pub fn give_up(&mut self, channel: Channel, cause: CauseValue, cx: &mut Context<'_>) {
-        if self.state(channel).direction().is_some() {
-            self.tell(channel, Event::Released(Cause::local(cause)));
-            self.release(channel, Cause::local(cause), cx);
+    pub fn give_up(&mut self, circuit: RelativeCic, cause: CauseValue, cx: &mut Context<'_>) {
+        if self.state(circuit).direction().is_some() {
+            self.tell(circuit, Signal::Release(Cause::local(cause)));
+            self.release(circuit, Cause::local(cause), cx);
         }
     }
 
-    pub fn on_release(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
+    pub fn on_release(
+        &mut self,
+        circuit: RelativeCic,
+        message: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) {
         let mut parameters = ParameterList::default();
         if let Some(complaint) = compatibility::complaint_about_release(message, cx.trunk.variant) {
             parameters.push(Code::CAUSE, &complaint.encode());
         }
         let complete = Message::new(message.cic, M::RLC).with_optional(parameters.view());
-        cx.ports.send_isup(&complete);
-        match self.state(channel) {
+        cx.send(&complete);
+        match self.state(circuit) {
             // 2.3.1 e): when releases cross, each end waits for its own RLC.
             State::Releasing(_) => return,
             State::Idle | State::UnderTest => {}
@@ -53,40 +60,45 @@ impl Circuits {
                     CauseValue::NORMAL_UNSPECIFIED,
                     Location::BEYOND_INTERWORKING,
                 ));
-                self.tell(channel, Event::Released(cause.seen_from_afar()));
+                self.tell(circuit, Signal::Release(cause.seen_from_afar()));
             }
         }
-        self.enter(channel, State::Idle, Countdown::STOPPED);
+        self.enter(circuit, State::Idle, Countdown::STOPPED);
     }
 
-    pub fn on_release_complete(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        match self.state(channel) {
+    pub fn on_release_complete(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
+        match self.state(circuit) {
             State::Releasing(_) => {
-                self.enter(channel, State::Idle, Countdown::STOPPED);
+                self.enter(circuit, State::Idle, Countdown::STOPPED);
             }
-            State::Idle | State::UnderTest => self.supervisor.on_reset_complete(channel),
+            State::Idle | State::UnderTest => self.supervisor.on_reset_complete(circuit),
             // 2.9.5.1 c).
             _ => {
-                cx.ports.notice(Notice::UnexpectedIsup(M::RLC));
-                self.give_up(channel, CauseValue::PROTOCOL_ERROR, cx);
+                cx.notice(AccessNotice::UnexpectedIsup(M::RLC));
+                self.give_up(circuit, CauseValue::PROTOCOL_ERROR, cx);
             }
         }
     }
 
     /// 2.9.6.
-    pub fn on_release_unanswered(&mut self, channel: Channel, timer: Timer, cx: &mut Context<'_>) {
+    pub fn on_release_unanswered(
+        &mut self,
+        circuit: RelativeCic,
+        timer: Timer,
+        cx: &mut Context<'_>,
+    ) {
         if timer == Timer::T1 {
-            return self.repeat_release(channel, cx);
+            return self.repeat_release(circuit, cx);
         }
-        cx.alarm(Alarm::ReleaseUnanswered, channel);
-        self.reset(channel.into());
-        self.supervisor.alarmed |= channel;
+        cx.alarm(Alarm::ReleaseUnanswered, circuit);
+        self.reset(circuit.into());
+        self.supervisor.alarmed |= circuit;
     }
 
-    fn repeat_release(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        if let State::Releasing(cause) = self.state(channel) {
-            self.each[channel].timer = cx.clock.start(Timer::T1);
-            cx.signal_cause(channel, M::REL, cause);
+    fn repeat_release(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
+        if let State::Releasing(cause) = self.state(circuit) {
+            self.legs[circuit].timer = cx.clock.start(Timer::T1);
+            cx.send_cause(circuit, M::REL, cause);
         }
     }
 
@@ -97,9 +109,9 @@ impl Circuits {
     /// Answered calls need no signalling, and stay up. Any other could not be completed.
     pub fn lose_route(&mut self, cx: &mut Context<'_>) {
         self.supervisor.set_reachable(false);
-        for channel in self.engaged.iter() {
-            if !matches!(self.state(channel), State::Answered(_)) {
-                self.give_up(channel, CauseValue::NETWORK_OUT_OF_ORDER, cx);
+        for circuit in self.engaged.iter() {
+            if !matches!(self.state(circuit), State::Answered(_)) {
+                self.give_up(circuit, CauseValue::NETWORK_OUT_OF_ORDER, cx);
             }
         }
     }
@@ -107,8 +119,8 @@ impl Circuits {
     /// Says what was cleared meanwhile, and asks whether the far end still has the rest.
     pub fn regain_route(&mut self, cx: &mut Context<'_>) {
         self.supervisor.set_reachable(true);
-        for channel in self.engaged.iter() {
-            self.repeat_release(channel, cx);
+        for circuit in self.engaged.iter() {
+            self.repeat_release(circuit, cx);
         }
         self.query_answered(cx);
     }

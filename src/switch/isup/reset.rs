@@ -1,68 +1,68 @@
 //! Reset of one circuit and of a group (Q.764 2.9.3).
 
-use super::Circuits;
+use super::CircuitGroup;
+use super::Context;
 use super::procedure::Goal;
-use crate::config::ChannelSet;
-use crate::switch::call::Context;
+use crate::config::CircuitSet;
+use crate::config::RelativeCic;
 use crate::wire::isup::{MessageType as M, Supervision};
-use crate::wire::q931::Channel;
 
-impl Circuits {
+impl CircuitGroup {
     /// Ends any call at once. The circuits are out of use until the far end acknowledges.
-    pub fn reset(&mut self, channels: ChannelSet) {
-        for channel in channels.iter() {
-            self.vacate(channel);
+    pub fn reset(&mut self, circuits: CircuitSet) {
+        for circuit in circuits.iter() {
+            self.vacate(circuit);
         }
-        self.supervisor.to_reset |= channels;
+        self.supervisor.to_reset |= circuits;
     }
 
     /// Starts afresh, even where a reset has been given up to its long timer or met with UCIC.
-    pub fn reset_by_operator(&mut self, channels: ChannelSet) {
-        self.reset(channels);
-        self.supervisor.unequipped -= channels;
-        self.supervisor.alarmed -= channels;
+    pub fn reset_by_operator(&mut self, circuits: CircuitSet) {
+        self.reset(circuits);
+        self.supervisor.unequipped -= circuits;
+        self.supervisor.alarmed -= circuits;
         self.supervisor
             .procedures
-            .retain(|running| !running.channels.meets(channels));
+            .retain(|running| !running.circuits.meets(circuits));
     }
 
-    pub fn being_reset(&self) -> ChannelSet {
+    pub fn being_reset(&self) -> CircuitSet {
         self.supervisor.to_reset - self.supervisor.unequipped
     }
 
     /// 2.9.3.1: our blocking is said again before the RLC lets the far end use the circuit.
-    pub fn on_reset(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        self.forget_at_far_end(channel);
+    pub fn on_reset(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
+        self.forget_at_far_end(circuit);
         self.supervisor.reconcile(cx);
-        self.supervisor.hasten_blocking(channel, cx);
-        cx.signal(channel, M::RLC);
+        self.supervisor.hasten_blocking(circuit, cx);
+        cx.send_bare(circuit, M::RLC);
     }
 
     /// 2.9.3.2. True if the GRA is to say that we hold the circuit blocked for maintenance.
-    pub fn on_group_reset(&mut self, channel: Channel) -> bool {
-        self.forget_at_far_end(channel);
+    pub fn on_group_reset(&mut self, circuit: RelativeCic) -> bool {
+        self.forget_at_far_end(circuit);
         let maintenance = &mut self.supervisor[Supervision::Maintenance];
-        let is_blocked = maintenance.wanted.contains(channel);
-        maintenance.told.set(channel, is_blocked);
+        let is_blocked = maintenance.wanted.contains(circuit);
+        maintenance.told.set(circuit, is_blocked);
         is_blocked
     }
 
-    fn forget_at_far_end(&mut self, channel: Channel) {
-        self.vacate(channel);
+    fn forget_at_far_end(&mut self, circuit: RelativeCic) {
+        self.vacate(circuit);
         for kind in Supervision::BOTH {
             let blocking = &mut self.supervisor[kind];
-            blocking.remote -= channel;
+            blocking.remote -= circuit;
             // What is in doubt stays so: our last message may arrive after the reset.
-            blocking.told -= channel;
+            blocking.told -= circuit;
         }
         self.supervisor.procedures.retain(|running| {
-            !matches!(running.goal, Goal::Block(_)) || !running.channels.contains(channel)
+            !matches!(running.goal, Goal::Block(_)) || !running.circuits.contains(circuit)
         });
     }
 
-    pub fn on_group_reset_complete(&mut self, channels: ChannelSet, blocked: ChannelSet) {
-        self.supervisor.finish_reset(channels);
+    pub fn on_group_reset_complete(&mut self, circuits: CircuitSet, blocked: CircuitSet) {
+        self.supervisor.finish_reset(circuits);
         let maintenance = &mut self.supervisor[Supervision::Maintenance];
-        maintenance.remote = (maintenance.remote - channels) | blocked;
+        maintenance.remote = (maintenance.remote - circuits) | blocked;
     }
 }

@@ -5,28 +5,28 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::Context;
 use super::procedure::{Goal, Procedure, Step};
-use crate::config::ChannelSet;
-use crate::switch::call::Context;
+use crate::config::CircuitSet;
+use crate::config::RelativeCic;
 use crate::wire::isup::Supervision;
-use crate::wire::q931::Channel;
 
 /// The blocking of one kind, maintenance or hardware.
 #[derive(Clone, Copy, Default)]
 pub struct Blocking {
-    pub wanted: ChannelSet,
+    pub wanted: CircuitSet,
     /// What the far end has acknowledged.
-    pub told: ChannelSet,
+    pub told: CircuitSet,
     /// A message about these may or may not have got through.
-    pub in_doubt: ChannelSet,
+    pub in_doubt: CircuitSet,
     /// Blocked by the far end.
-    pub remote: ChannelSet,
+    pub remote: CircuitSet,
 }
 
 impl Blocking {
-    pub fn settle(&mut self, channels: ChannelSet, blocked: bool) {
-        self.told.set(channels, blocked);
-        self.in_doubt -= channels;
+    pub fn settle(&mut self, circuits: CircuitSet, blocked: bool) {
+        self.told.set(circuits, blocked);
+        self.in_doubt -= circuits;
     }
 }
 
@@ -34,16 +34,16 @@ impl Blocking {
 pub struct Supervisor {
     blocking: [Blocking; 2],
     /// Out of use until a reset is acknowledged.
-    pub to_reset: ChannelSet,
+    pub to_reset: CircuitSet,
     /// Those among them that the maintenance staff have been told of.
-    pub alarmed: ChannelSet,
+    pub alarmed: CircuitSet,
     /// Hardware blocking has ended their calls, and the far end may not know yet.
-    pub silenced: ChannelSet,
-    pub to_query: ChannelSet,
+    pub silenced: CircuitSet,
+    pub to_query: CircuitSet,
     /// Those whose CQM has just been sent.
-    pub just_queried: ChannelSet,
+    pub just_queried: CircuitSet,
     /// The far end has answered UCIC, and is left in peace.
-    pub unequipped: ChannelSet,
+    pub unequipped: CircuitSet,
     pub procedures: Vec<Procedure>,
     pub is_reachable: bool,
 }
@@ -63,14 +63,14 @@ impl IndexMut<Supervision> for Supervisor {
 }
 
 impl Supervisor {
-    pub fn new(to_reset: ChannelSet) -> Self {
+    pub fn new(to_reset: CircuitSet) -> Self {
         Self {
             to_reset,
             ..Self::default()
         }
     }
 
-    pub fn out_of_service(&self) -> ChannelSet {
+    pub fn out_of_service(&self) -> CircuitSet {
         let blocked = self.blocking.iter().map(|kind| kind.wanted | kind.remote);
         blocked.fold(self.to_reset | self.unequipped, |all, some| all | some)
     }
@@ -82,7 +82,7 @@ impl Supervisor {
     }
 
     /// The circuits that this goal applies to and has not been reached for.
-    fn lacking(&self, goal: Goal) -> ChannelSet {
+    fn lacking(&self, goal: Goal) -> CircuitSet {
         let lacking = match goal {
             Goal::Reset => return self.to_reset - self.unequipped,
             Goal::Block(kind) => self[kind].wanted - (self[kind].told - self[kind].in_doubt),
@@ -92,22 +92,25 @@ impl Supervisor {
         lacking - self.to_reset - self.unequipped
     }
 
-    pub fn under_way(&self, goal: Goal) -> ChannelSet {
+    pub fn under_way(&self, goal: Goal) -> CircuitSet {
         let procedures = self
             .procedures
             .iter()
             .filter(|running| running.goal == goal);
-        procedures.fold(ChannelSet::NONE, |all, running| all | running.channels)
+        procedures.fold(CircuitSet::NONE, |all, running| all | running.circuits)
+    }
+
+    pub fn is_settled(&self) -> bool {
+        let is_agreed = |kind: &Blocking| kind.wanted == kind.told && kind.in_doubt.is_empty();
+        self.procedures.is_empty()
+            && (self.to_reset | self.to_query | self.just_queried).is_empty()
+            && self.blocking.iter().all(is_agreed)
     }
 
     /// Drops the procedures that no longer serve a purpose, and begins those that are missing.
     pub fn reconcile(&mut self, cx: &mut Context<'_>) {
         use Supervision::{Hardware, Maintenance};
-        let is_agreed = |kind: &Blocking| kind.wanted == kind.told && kind.in_doubt.is_empty();
-        let is_settled = self.procedures.is_empty()
-            && (self.to_reset | self.to_query).is_empty()
-            && self.blocking.iter().all(is_agreed);
-        if is_settled || !self.is_reachable {
+        if self.is_settled() || !self.is_reachable {
             return;
         }
         for goal in [
@@ -124,7 +127,7 @@ impl Supervisor {
             }
             self.procedures.retain(|running| {
                 let is_wanted =
-                    !running.channels.is_empty() && (running.channels - lacking).is_empty();
+                    !running.circuits.is_empty() && (running.circuits - lacking).is_empty();
                 running.goal != goal || is_wanted
             });
             for run in (lacking - self.under_way(goal)).runs() {
@@ -138,11 +141,11 @@ impl Supervisor {
     }
 
     /// Sends any blocking of this circuit that still waits for its turn on the trunk.
-    pub fn hasten_blocking(&mut self, channel: Channel, cx: &mut Context<'_>) {
+    pub fn hasten_blocking(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
         for index in 0..self.procedures.len() {
             let procedure = &mut self.procedures[index];
             let blocks =
-                matches!(procedure.goal, Goal::Block(_)) && procedure.channels.contains(channel);
+                matches!(procedure.goal, Goal::Block(_)) && procedure.circuits.contains(circuit);
             if blocks && procedure.hasten(cx.clock.now()) {
                 self.step(index, cx);
             }
@@ -157,18 +160,18 @@ impl Supervisor {
 
     fn step(&mut self, index: usize, cx: &mut Context<'_>) {
         let step = self.procedures[index].wake(cx);
-        let Procedure { goal, channels, .. } = self.procedures[index];
+        let Procedure { goal, circuits, .. } = self.procedures[index];
         match (goal, step) {
             (_, Step::Waited) => {}
-            (Goal::Query, Step::GaveUp) => self.to_query -= channels,
-            (Goal::Query, _) => self.just_queried |= channels,
-            (Goal::Block(kind) | Goal::Unblock(kind), _) => self[kind].in_doubt |= channels,
+            (Goal::Query, Step::GaveUp) => self.to_query -= circuits,
+            (Goal::Query, _) => self.just_queried |= circuits,
+            (Goal::Block(kind) | Goal::Unblock(kind), _) => self[kind].in_doubt |= circuits,
             // A reset wipes the blocking of both ends at the far one, which then says its own again.
             (Goal::Reset, step) => {
                 for blocking in &mut self.blocking {
-                    blocking.in_doubt |= blocking.told & channels;
+                    blocking.in_doubt |= blocking.told & circuits;
                     if step == Step::SentFirst {
-                        blocking.remote -= channels;
+                        blocking.remote -= circuits;
                     }
                 }
             }
@@ -176,20 +179,20 @@ impl Supervisor {
     }
 
     /// The circuits of the procedure that this acknowledges, if we have sent such a message.
-    pub fn acknowledged(&self, goal: Goal, first: Channel, range: u8) -> Option<ChannelSet> {
+    pub fn acknowledged(&self, goal: Goal, first: RelativeCic, range: u8) -> Option<CircuitSet> {
         let mut sent = self.procedures.iter().filter(|running| running.is_sent());
         sent.find(|running| (running.goal, running.first, running.range) == (goal, first, range))
-            .map(|running| running.channels)
+            .map(|running| running.circuits)
     }
 
-    pub fn on_reset_complete(&mut self, channel: Channel) {
-        if let Some(channels) = self.acknowledged(Goal::Reset, channel, 0) {
-            self.finish_reset(channels);
+    pub fn on_reset_complete(&mut self, circuit: RelativeCic) {
+        if let Some(circuits) = self.acknowledged(Goal::Reset, circuit, 0) {
+            self.finish_reset(circuits);
         }
     }
 
-    pub fn finish_reset(&mut self, channels: ChannelSet) {
-        self.to_reset -= channels;
-        self.alarmed -= channels;
+    pub fn finish_reset(&mut self, circuits: CircuitSet) {
+        self.to_reset -= circuits;
+        self.alarmed -= circuits;
     }
 }

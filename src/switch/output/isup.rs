@@ -1,15 +1,45 @@
-//! A trunk at work: its agreement, whether it takes a call, and the way out of a message.
+//! A trunk at work: whether it takes a call, its agreement, and the way out of a message.
 
 use super::Output;
 use crate::config::TrunkId;
 use crate::switch::agreement::{Crossing, Direction, Outcome, Stop};
-use crate::switch::relay::Circuit;
-use crate::switch::report::{Crossed, Decided, Discard, Place, Report, Way};
+use crate::switch::report::{Crossed, Discard, Place, Report, Way};
+use crate::switch::signal::{Circuit, Urgency};
 use crate::switch::trunk::sharing::Sent;
+use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Cic, Message, MessageType, Variant};
 use crate::wire::m3ua::{Label, ProtocolData, UserPart};
 
 impl Output<'_> {
+    /// Lets a call in by one trunk and out by another, where it has them. `own` is what the call would
+    /// leave of any other limit; it is given back if the call is let in.
+    pub fn admit<T>(
+        &mut self,
+        [from, to]: [Option<TrunkId>; 2],
+        urgency: Urgency,
+        own: Option<T>,
+    ) -> Result<T, CauseValue> {
+        let (config, trunks) = (&self.indexed.config, &mut self.network.trunks);
+        let state = |id| trunks.get(id).ok_or(CauseValue::NETWORK_OUT_OF_ORDER);
+        to.map(|id| state(id)?.check_route(urgency)).transpose()?;
+        from.map(|id| state(id)?.check_arrival(urgency))
+            .transpose()?;
+        let own = own.ok_or(CauseValue::CONGESTION)?;
+        let budget = |id| {
+            let rate = config.trunks.get(id).and_then(|it| it.max_call_rate);
+            let left = state(id)?.calls.after_call(rate, urgency, self.now);
+            Ok::<_, CauseValue>((id, left.ok_or(CauseValue::CONGESTION)?))
+        };
+        let both = [from.map(budget).transpose()?, to.map(budget).transpose()?];
+        for (id, calls) in both.into_iter().flatten() {
+            trunks
+                .get_mut(id)
+                .into_iter()
+                .for_each(|it| it.calls = calls);
+        }
+        Ok(own)
+    }
+
     /// Appends the message as the trunk's agreement has it. A trunk without one changes nothing.
     /// `beyond` is the variant of the relay's other trunk.
     pub fn cross(
@@ -41,20 +71,14 @@ impl Output<'_> {
             cic: message.cic,
         };
         crossing.apply(message, segments, &clock, out, |party, decision| {
-            self.actions
-                .decided(Place::Trunk(id), party, decision, |decision| {
-                    Some(Decided {
-                        owner: indexed.owner(circuit)?,
-                        crossed: Some(Crossed {
-                            circuit,
-                            direction,
-                            kind: message.kind,
-                            has_doubtful_marks: crossing.doubts_marks(message),
-                        }),
-                        party,
-                        decision,
-                    })
-                });
+            let crossed = || Crossed {
+                circuit,
+                direction,
+                kind: message.kind,
+                has_doubtful_marks: crossing.doubts_marks(message),
+            };
+            let locate = || Some((indexed.owner(circuit)?, Some(crossed())));
+            (self.actions).decided(Place::Trunk(id), self.call, party, decision, locate);
         })
     }
 

@@ -3,8 +3,10 @@
 mod isup;
 pub mod pending;
 
-use super::IndexedConfig;
-use super::report::{Actions, Decided, Discard, Place, Report};
+use super::indexed_config::{IndexedConfig, Owner};
+use super::notice::AccessNotice;
+use super::report::{Actions, Crossed, Decided, Discard, Place, Report};
+use super::signal::CallId;
 use super::sigtran::{self, Traffic};
 use super::timer::schedule::{Schedule, TimerOwner};
 use super::timer::{Clock, Time};
@@ -60,6 +62,9 @@ pub struct Network {
     pub pending_accesses: Vec<AccessId>,
     /// For a message on its way out.
     pub buffer: Vec<u8>,
+    /// A test's defect, which strikes after so many reports.
+    #[cfg(test)]
+    pub fault_after: Option<u32>,
 }
 
 pub struct Output<'a> {
@@ -67,11 +72,28 @@ pub struct Output<'a> {
     pub now: Time,
     pub network: &'a mut Network,
     pub actions: &'a mut Actions,
+    /// The call that identity decisions are about.
+    pub call: Option<CallId>,
 }
 
 impl<'a> Output<'a> {
     pub fn clock(&self) -> Clock<'a> {
         Clock::new(self.now, &self.indexed.config.timers)
+    }
+
+    pub fn reborrow(&mut self) -> Output<'_> {
+        Output {
+            network: self.network,
+            actions: self.actions,
+            ..*self
+        }
+    }
+
+    /// For a machine that has had this clock.
+    pub fn wake_by(&mut self, owner: TimerOwner, clock: &Clock<'_>) {
+        if let Some(deadline) = clock.next_wake() {
+            self.network.schedule.wake_by(owner, deadline);
+        }
     }
 
     /// `None` for a link that a reload has removed.
@@ -92,9 +114,11 @@ impl<'a> Output<'a> {
         while let Some(change) = link.take_change() {
             self.network.pending.note(id, change, self.indexed);
         }
-        self.network
-            .schedule
-            .wake_by(TimerOwner::Link(id), context.clock.next_wake());
+        if let Some(deadline) = context.clock.next_wake() {
+            self.network
+                .schedule
+                .wake_by(TimerOwner::Link(id), deadline);
+        }
         Some(result)
     }
 
@@ -105,13 +129,23 @@ impl<'a> Output<'a> {
         let links = config.links.iter().map(|(id, _)| TimerOwner::Link(id));
         let trunks = config.trunks.iter().map(|(id, _)| TimerOwner::Trunk(id));
         for owner in links.chain(trunks) {
-            self.network.schedule.wake_by(owner, Some(time));
+            self.network.schedule.wake_by(owner, time);
         }
         self.network.has_changed = true;
     }
 
     pub fn report(&mut self, report: Report) {
+        #[cfg(test)]
+        if let Some(left) = self.network.fault_after.take() {
+            // Unlike `panic!`, this prints nothing.
+            let strike = || std::panic::resume_unwind(Box::new("a broken invariant"));
+            self.network.fault_after = left.checked_sub(1).or_else(strike);
+        }
         self.actions.reports.push(report);
+    }
+
+    pub fn notice(&mut self, access: AccessId, notice: AccessNotice) {
+        self.report(Report::Access(access, notice));
     }
 
     pub fn discard(&mut self, place: Place, reason: Discard) {
@@ -124,17 +158,25 @@ impl Actions {
     pub fn decided(
         &mut self,
         place: Place,
+        call: Option<CallId>,
         party: Party,
         decision: &Decision,
-        locate: impl FnOnce(Decision) -> Option<Decided>,
+        locate: impl FnOnce() -> Option<(Owner, Option<Crossed>)>,
     ) {
         if !decision.fired.is_empty() {
             self.reports
                 .push(Report::Fired(place, party, decision.fired));
         }
-        if self.wants_decisions {
-            self.reports
-                .extend(locate(decision.clone()).map(Box::new).map(Report::Decided));
+        if let Some((owner, crossed)) = self.wants_decisions.then(locate).flatten() {
+            let decision = decision.clone();
+            let decided = Decided {
+                owner,
+                call,
+                crossed,
+                party,
+                decision,
+            };
+            self.reports.push(Report::Decided(Box::new(decided)));
         }
     }
 }

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Circuit, Ports, Transit};
+use super::Transit;
 use crate::identity::Emergency;
+use crate::switch::output::Output;
+use crate::switch::signal::{Circuit, Urgency};
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Category, MessageType as M, Number, SetupIndicators, subsequent_number};
 
@@ -29,22 +31,29 @@ pub(super) struct Admission {
 }
 
 impl Admission {
-    pub fn judge(&mut self, transit: Transit<'_>, ports: &mut impl Ports) -> Verdict {
+    pub fn judge(&mut self, transit: Transit<'_>, output: &mut Output<'_>) -> Verdict {
         let Some(mut attempt) = self.attempt_in(transit) else {
             return Verdict {
                 admitted: Ok(()),
                 is_emergency: false,
             };
         };
-        let emergency = (attempt.called).map_or(Emergency::No, |called| ports.emergency(called));
+        let dialling = &output.indexed.config.network.dialling;
+        let (trunks, is_priority) = (
+            [transit.from, transit.to].map(|it| Some(it.trunk)),
+            attempt.is_priority,
+        );
+        let mut admit =
+            |emergency| output.admit(trunks, Urgency::of(emergency, is_priority), Some(()));
+        let emergency =
+            (attempt.called).map_or(Emergency::No, |called| dialling.emergency_in(called));
         let mut admitted = Ok(());
         if emergency == Emergency::Undecided {
             // An IAM that passes as an ordinary call need not be judged again.
-            attempt.is_admitted |= transit.message.kind == M::IAM
-                && ports.admit(Emergency::No, attempt.is_priority).is_ok();
+            attempt.is_admitted |= transit.message.kind == M::IAM && admit(Emergency::No).is_ok();
         }
         if !attempt.is_admitted {
-            admitted = ports.admit(emergency, attempt.is_priority);
+            admitted = admit(emergency);
         }
         if emergency == Emergency::Undecided && admitted.is_ok() {
             self.undecided.insert(transit.from, attempt);

@@ -8,61 +8,62 @@ mod admission;
 use rustc_hash::FxHashSet;
 
 use super::agreement::{Direction, Outcome, Stop};
-use crate::config::TrunkId;
-use crate::identity::Emergency;
+use super::notice::RelayNotice;
+use super::output::Output;
+use super::report::{Discard, Place, Report};
+use super::signal::Circuit;
+use crate::config::RelayId;
 use crate::wire::cause::{Cause, CauseValue, Location};
-use crate::wire::isup::{Cic, Message, MessageType as M, Number};
+use crate::wire::isup::{Message, MessageType as M};
+use crate::wire::m3ua::{Label, ProtocolData};
 use admission::{Admission, Verdict};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Circuit {
-    pub trunk: TrunkId,
-    pub cic: Cic,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Notice {
-    Passed,
-    Answered,
-    Refused(CauseValue),
-    /// Beside `Passed` or `Refused`.
-    Emergency(Result<(), CauseValue>),
-}
-
-/// Why a message goes no further.
-#[derive(Clone, Copy)]
-pub enum Loss {
-    /// It is too long for MTP, even without any identity.
-    Oversize,
-    RefusedCall,
-}
-
-/// All that a relay has of the world.
-pub trait Ports {
-    /// For a called party number, which may end in ST.
-    fn emergency(&self, called: Number) -> Emergency;
-    fn admit(&mut self, emergency: Emergency, is_priority: bool) -> Result<(), CauseValue>;
-    /// Appends the message as the trunk's agreement has it. False, with nothing appended, if it has none.
-    fn cross(
-        &mut self,
-        trunk: TrunkId,
-        direction: Direction,
-        message: &Message<'_>,
-        out: &mut Vec<u8>,
-    ) -> Result<Outcome, Stop>;
-    fn send(&mut self, to: Circuit, kind: M, octets: &[u8]);
-    fn is_international(&self, trunk: TrunkId) -> bool;
-    fn notice(&mut self, notice: Notice);
-    fn discard(&mut self, loss: Loss);
-}
 
 /// One message, and the two circuits that it is between.
 #[derive(Clone, Copy)]
 pub struct Transit<'a> {
+    pub relay: RelayId,
     pub from: Circuit,
     pub to: Circuit,
     pub message: &'a Message<'a>,
-    pub octets: &'a [u8],
+    /// The message as it came.
+    pub data: ProtocolData<'a>,
+}
+
+impl<'a> Transit<'a> {
+    pub fn new(
+        relay: RelayId,
+        [from, to]: [Circuit; 2],
+        message: &'a Message<'a>,
+        data: ProtocolData<'a>,
+    ) -> Self {
+        Self {
+            relay,
+            from,
+            to,
+            message,
+            data,
+        }
+    }
+
+    fn send(self, output: &mut Output<'_>, to: Circuit, kind: M, octets: &[u8]) {
+        let sls = match to.cic == self.from.cic {
+            true => self.data.label.sls,
+            false => to.cic.sls(),
+        };
+        output.transfer(
+            to,
+            kind,
+            octets,
+            Some(Label {
+                sls,
+                ..self.data.label
+            }),
+        );
+    }
+
+    fn notice(self, output: &mut Output<'_>, notice: RelayNotice) {
+        output.report(Report::Relay(self.relay, notice));
+    }
 }
 
 #[derive(Default)]
@@ -75,46 +76,48 @@ pub struct Relays {
 }
 
 impl Relays {
-    pub fn pass(&mut self, transit: Transit<'_>, ports: &mut impl Ports) {
+    pub fn pass(&mut self, transit: Transit<'_>, output: &mut Output<'_>) {
         let Transit {
             from, to, message, ..
         } = transit;
         if self.is_for_us(transit) {
             if message.kind != M::RLC {
-                ports.discard(Loss::RefusedCall);
+                output.discard(Place::Trunk(transit.from.trunk), Discard::RefusedCall);
             }
             return;
         }
         let Verdict {
             admitted,
             is_emergency,
-        } = self.admission.judge(transit, ports);
-        let outcome = admitted.and_then(|()| self.forward(transit, ports));
+        } = self.admission.judge(transit, output);
+        let outcome = admitted.and_then(|()| self.forward(transit, output));
         match outcome {
             Ok(()) => {}
-            Err(cause) if message.kind == M::IAM => self.refuse(&[from], cause, ports),
-            Err(cause) => self.refuse(&[from, to], cause, ports),
+            Err(cause) if message.kind == M::IAM => self.refuse(transit, &[from], cause, output),
+            Err(cause) => self.refuse(transit, &[from, to], cause, output),
         }
         if is_emergency {
-            ports.notice(Notice::Emergency(outcome));
+            transit.notice(output, RelayNotice::Emergency(outcome));
         }
     }
 
     /// An error if the call is to be released.
-    fn forward(&mut self, transit: Transit<'_>, ports: &mut impl Ports) -> Result<(), CauseValue> {
+    fn forward(&mut self, transit: Transit<'_>, output: &mut Output<'_>) -> Result<(), CauseValue> {
         let kind = transit.message.kind;
-        match self.rewrite(transit, ports) {
+        match self.rewrite(transit, output) {
             Ok(()) => {
-                ports.send(transit.to, kind, &self.leaving);
+                transit.send(output, transit.to, kind, &self.leaving);
                 match kind {
-                    M::IAM => ports.notice(Notice::Passed),
-                    M::ANM | M::CON => ports.notice(Notice::Answered),
+                    M::IAM => transit.notice(output, RelayNotice::Passed),
+                    M::ANM | M::CON => transit.notice(output, RelayNotice::Answered),
                     _ => {}
                 }
             }
             Err(Stop::Refused) => return Err(CauseValue::CALL_REJECTED),
             Err(Stop::Oversize) if kind == M::IAM => return Err(CauseValue::INVALID_MESSAGE),
-            Err(Stop::Oversize) => ports.discard(Loss::Oversize),
+            Err(Stop::Oversize) => {
+                output.discard(Place::Trunk(transit.from.trunk), Discard::Oversize)
+            }
         }
         Ok(())
     }
@@ -141,25 +144,30 @@ impl Relays {
         }
     }
 
-    fn rewrite(&mut self, transit: Transit<'_>, ports: &mut impl Ports) -> Result<(), Stop> {
-        let Transit {
-            from,
-            to,
-            mut octets,
-            ..
-        } = transit;
-        let mut message = *transit.message;
+    fn rewrite(&mut self, transit: Transit<'_>, output: &mut Output<'_>) -> Result<(), Stop> {
+        let Transit { from, to, .. } = transit;
+        let (mut message, mut octets) = (*transit.message, transit.data.payload);
+        let trunks = &output.indexed.config.trunks;
+        let variant = |it: Circuit| trunks.get(it.trunk).map(|trunk| trunk.variant);
         self.imported.clear();
         self.leaving.clear();
-        if ports.cross(from.trunk, Direction::Import, &message, &mut self.imported)?
-            == Outcome::Rewritten
+        if output.cross(
+            (from.trunk, variant(to)),
+            Direction::Import,
+            &message,
+            &mut self.imported,
+        )? == Outcome::Rewritten
         {
             octets = &self.imported;
             message = Message::parse(octets).map_err(|_| Stop::Oversize)?;
         }
         message.cic = to.cic;
-        if ports.cross(to.trunk, Direction::Export, &message, &mut self.leaving)?
-            == Outcome::Unchanged
+        if output.cross(
+            (to.trunk, variant(from)),
+            Direction::Export,
+            &message,
+            &mut self.leaving,
+        )? == Outcome::Unchanged
         {
             self.leaving.extend_from_slice(octets);
             to.cic.write_over(&mut self.leaving);
@@ -168,10 +176,17 @@ impl Relays {
     }
 
     /// The REL is not repeated: if it is lost, the exchange's own T7 releases the call.
-    fn refuse(&mut self, circuits: &[Circuit], value: CauseValue, ports: &mut impl Ports) {
-        ports.notice(Notice::Refused(value));
+    fn refuse(
+        &mut self,
+        transit: Transit<'_>,
+        circuits: &[Circuit],
+        value: CauseValue,
+        output: &mut Output<'_>,
+    ) {
+        transit.notice(output, RelayNotice::Refused(value));
         for &circuit in circuits {
-            let location = match ports.is_international(circuit.trunk) {
+            let trunk = output.indexed.config.trunks.get(circuit.trunk);
+            let location = match trunk.is_some_and(|it| it.relation.network.is_international()) {
                 true => Location::INTERNATIONAL,
                 false => Location::TRANSIT,
             };
@@ -182,7 +197,7 @@ impl Relays {
                 .encode(&mut self.leaving)
                 .is_ok()
             {
-                ports.send(circuit, M::REL, &self.leaving);
+                transit.send(output, circuit, M::REL, &self.leaving);
                 self.released.insert(circuit);
             }
         }

@@ -1,4 +1,4 @@
-//! When to wake each link, trunk and access.
+//! When to wake each link, trunk, circuit group and access.
 //!
 //! A machine is woken at the earliest deadline that it has named, and then looks at all its timers.
 //! So stopping a timer costs nothing here, and starting one only if it is the machine's earliest.
@@ -7,12 +7,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Time;
-use crate::config::{AccessId, LinkId, Table, TrunkId};
+use crate::config::{AccessId, GroupId, LinkId, Table, TrunkId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TimerOwner {
     Link(LinkId),
     Trunk(TrunkId),
+    Group(GroupId),
     Access(AccessId),
 }
 
@@ -29,14 +30,12 @@ pub struct Schedule {
     heap: BinaryHeap<Reverse<Entry>>,
     links: Table<LinkId, Option<Time>>,
     trunks: Table<TrunkId, Option<Time>>,
+    groups: Table<GroupId, Option<Time>>,
     accesses: Table<AccessId, Option<Time>>,
 }
 
 impl Schedule {
-    pub fn wake_by(&mut self, owner: TimerOwner, deadline: Option<Time>) {
-        let Some(at) = deadline else {
-            return;
-        };
+    pub fn wake_by(&mut self, owner: TimerOwner, at: Time) {
         let earliest = self.earliest(owner);
         if earliest.is_none_or(|earliest| at < earliest) {
             let then = earliest.replace(at);
@@ -59,6 +58,7 @@ impl Schedule {
         match owner {
             TimerOwner::Link(id) => self.links.get_or_insert_with(id, || None),
             TimerOwner::Trunk(id) => self.trunks.get_or_insert_with(id, || None),
+            TimerOwner::Group(id) => self.groups.get_or_insert_with(id, || None),
             TimerOwner::Access(id) => self.accesses.get_or_insert_with(id, || None),
         }
     }

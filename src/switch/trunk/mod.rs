@@ -5,7 +5,7 @@ pub mod sharing;
 pub mod splits;
 
 use super::agreement::Segments;
-use super::call::Urgency;
+use super::signal::Urgency;
 use super::sigtran::{Availability, DestinationState};
 use super::timer::{Countdown, Time};
 use crate::wire::cause::CauseValue;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::config::CallRate;
-use crate::switch::call::Urgency;
+use crate::switch::signal::Urgency;
 use crate::switch::timer::{Budget, Time};
 
 /// A second's calls may come at once. Urgent calls may draw on a second more, so they are refused

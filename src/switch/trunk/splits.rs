@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::config::{Table, TrunkId};
-use crate::switch::relay::Circuit;
+use crate::switch::indexed_config::IndexedConfig;
+use crate::switch::signal::Circuit;
 use crate::switch::timer::Time;
 use crate::wire::isup::{
     Cic, CircuitState, GroupReply, Message, MessageType as M, RangeAndStatus, Supervision,
@@ -15,14 +16,6 @@ use crate::wire::isup::{
 const MAX_SPLITS: usize = 256;
 /// The longest that the sender waits before it asks again (Q.764 annex A).
 const PATIENCE: Duration = Duration::from_secs(60);
-
-/// How circuits are joined.
-pub trait Joints {
-    /// The circuit that a relay joins to this one.
-    fn joined(&self, circuit: Circuit) -> Option<Circuit>;
-    /// Whether any relay or access has it.
-    fn is_equipped(&self, circuit: Circuit) -> bool;
-}
 
 impl Circuit {
     fn offset(self, by: i32) -> Option<Self> {
@@ -35,14 +28,14 @@ impl Circuit {
 
 /// Where a range starts on the other trunk, if it means the same there. It may take in circuits
 /// that are in use on neither trunk, such as the signalling slot of an E1.
-pub fn whole_range(first: Circuit, range: u8, joints: &impl Joints) -> Option<Circuit> {
+pub fn whole_range(first: Circuit, range: u8, indexed: &IndexedConfig) -> Option<Circuit> {
     let mut positions = (0..=range).map(i32::from);
     let far = positions
         .clone()
-        .find_map(|at| joints.joined(first.offset(at)?)?.offset(-at))?;
+        .find_map(|at| indexed.joined(first.offset(at)?)?.offset(-at))?;
     let agrees = |at| match first.offset(at).zip(far.offset(at)) {
-        Some((near, far)) if joints.is_equipped(near) => joints.joined(near) == Some(far),
-        Some((_, far)) => !joints.is_equipped(far),
+        Some((near, far)) if indexed.is_equipped(near) => indexed.joined(near) == Some(far),
+        Some((_, far)) => !indexed.is_equipped(far),
         None => false,
     };
     positions.all(agrees).then_some(far)
@@ -90,14 +83,17 @@ impl Split {
         first: Circuit,
         request: &Message<'_>,
         range: RangeAndStatus,
-        joints: &impl Joints,
+        indexed: &IndexedConfig,
         now: Time,
     ) -> Self {
         let has_status = matches!(request.kind, M::CGB | M::CGU);
         let mut parts: Vec<Part> = Vec::new();
         for (position, cic) in range.circuits(first.cic) {
             let is_meant = !has_status || range.has_status_bit(position);
-            let Some(far) = joints.joined(Circuit { cic, ..first }).filter(|_| is_meant) else {
+            let Some(far) = indexed
+                .joined(Circuit { cic, ..first })
+                .filter(|_| is_meant)
+            else {
                 continue;
             };
             let continues = |part: &&mut Part| {
@@ -257,7 +253,7 @@ impl Splits {
         &mut self,
         from: Circuit,
         answer: &Message<'_>,
-        joints: &impl Joints,
+        indexed: &IndexedConfig,
         now: Time,
     ) -> Option<Option<Split>> {
         if answer.kind != M::RLC && !answer.kind.is_group_acknowledgement() {
@@ -268,7 +264,7 @@ impl Splits {
         let mut near = [Some(from), last]
             .into_iter()
             .flatten()
-            .filter_map(|far| joints.joined(far));
+            .filter_map(|far| indexed.joined(far));
         near.find_map(|near| {
             let waiting = self.waiting(near.trunk, now)?;
             let index = waiting

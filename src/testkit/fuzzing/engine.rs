@@ -6,8 +6,9 @@
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use crate::config::ChannelSet;
 use crate::config::{self, LinkId};
-use crate::switch::call::{Blocks, ChannelSet};
+use crate::switch::Blocks;
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
 use crate::switch::{Actions, Clearing, Engine, Event, IndexedConfig, MaintenanceCommand};

@@ -7,8 +7,9 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::ACCESS;
+use crate::config::ChannelSet;
 use crate::config::Line;
-use crate::switch::call::{Alarm, Blocks, ChannelSet, CircuitUse, Notice};
+use crate::switch::{AccessNotice, Alarm, Blocks, CircuitUse};
 use crate::switch::{MaintenanceCommand, Report};
 use crate::testkit::Rig;
 use crate::testkit::rig::{Queue, spaced};
@@ -264,7 +265,7 @@ impl Ladder {
     fn take_alarms(&mut self) -> Vec<Alarm> {
         let mut alarms = Vec::new();
         self.rig.reports.retain(|report| match report {
-            Report::Access(_, Notice::Alarm(alarm, _)) => {
+            Report::Access(_, AccessNotice::Alarm(alarm, _)) => {
                 alarms.push(*alarm);
                 false
             }

@@ -50,6 +50,12 @@ impl Failure {
     }
 }
 
+impl From<&str> for Failure {
+    fn from(what: &str) -> Self {
+        Self::new(Subject::Everything, what)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Tally {
     /// These two leave out the calls that test each circuit at the end.
@@ -76,7 +82,7 @@ impl Tally {
 
 impl World {
     fn run(&mut self) -> Result<Tally, Failure> {
-        // In calm weather not even the start of a link may lose a message.
+        // Without faults, not even the start of a link may lose a message.
         if self.plan.fault_profile == FaultProfile::Calm {
             self.wait(Duration::from_secs(5))?;
         }

@@ -9,8 +9,8 @@ use super::plan::{Beyond, Circuit, FaultProfile, LINES, Link, Path};
 use super::scene::{Behaviour, Subject};
 use super::world::World;
 use crate::config::Line;
+use crate::switch::CircuitUse;
 use crate::switch::Snapshot;
-use crate::switch::call::CircuitUse;
 use crate::wire::q931::Channel;
 
 /// Time for the longest timers, which are of five minutes, to run out one after another.
@@ -138,18 +138,9 @@ impl World {
             }
         }
         if snapshot.accesses.values().any(|access| !access.is_at_rest) {
-            return Err(Failure::new(
-                Subject::Everything,
-                "a call reference or a procedure is left",
-            ));
+            return Err("a call reference or a procedure is left".into());
         }
-        match self.open_records.first() {
-            None => Ok(()),
-            Some(&circuit) => Err(Failure::new(
-                Subject::Circuit(circuit),
-                "a call's end was not reported",
-            )),
-        }
+        (self.open_records.is_empty().then_some(())).ok_or("a call's end was not reported".into())
     }
 
     fn check_no_timer_is_left(&self) -> Result<(), Failure> {

@@ -14,13 +14,12 @@ use super::rng::Rng;
 use super::scene::{Content, InFlight, OrderedPath, Scene, Scheduled, Subject, Towards};
 use super::user::User;
 use super::{Failure, Tally, envelope};
-use crate::config::{self, AccessId, Config, Line, LinkId, Table};
-use crate::switch::call::{Alarm, Blocks, Ending, Notice};
+use crate::config::{self, Config, LinkId};
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
+use crate::switch::{AccessNotice, Alarm, Blocks, CallId};
 use crate::switch::{Actions, Engine, Event, IndexedConfig, Report};
 use crate::wire::isup;
-use crate::wire::q931::Channel;
 use crate::wire::sctp::{AssociationId, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message};
 
@@ -40,14 +39,12 @@ pub struct World {
     pub ladder: Ladder,
     pub tally: Tally,
     /// Calls of accesses that lineid has reported the beginning of, but not the end.
-    pub open_records: Vec<Circuit>,
+    pub open_records: Vec<CallId>,
     /// When lineid last sent or reported anything but a heartbeat.
     pub last_activity: Time,
     /// Turns the configuration into what lineid is given.
     tamper: fn(String) -> String,
     link_ids: [LinkId; 6],
-    /// It outlasts a reload, which reports the calls of an access that is gone.
-    lines: Table<AccessId, Line>,
     associations: u64,
 }
 
@@ -71,7 +68,6 @@ impl World {
             tally: Tally::default(),
             open_records: Vec::new(),
             last_activity: Time::ZERO,
-            lines: Table::default(),
             associations: 0,
             plan,
             scene,
@@ -116,7 +112,7 @@ impl World {
                 self.happen(scheduled);
             }
         }
-        Err(Failure::new(Subject::Everything, "the messages never end"))
+        Err("the messages never end".into())
     }
 
     /// Tells lineid of something on a link's association, if there is one.
@@ -252,53 +248,29 @@ impl World {
     fn read_report(&mut self, report: &Report) -> Result<(), Failure> {
         self.last_activity = self.scene.now;
         match report {
-            Report::InternalFault | Report::Access(_, Notice::Alarm(Alarm::InternalFault, _)) => {
-                return Err(Failure::new(
-                    Subject::Everything,
-                    "the engine caught a panic",
-                ));
+            Report::InternalFault
+            | Report::Access(_, AccessNotice::Alarm(Alarm::InternalFault, _)) => {
+                return Err("the engine caught a panic".into());
             }
-            Report::Access(id, Notice::Began(channel, _)) => {
-                self.keep_record(*id, *channel, true)?
+            Report::Access(_, AccessNotice::Began(call, ..)) => self.keep_record(*call, true)?,
+            Report::Access(_, AccessNotice::Ended(ending)) => {
+                (ending.call).map_or(Ok(()), |call| self.keep_record(call, false))?
             }
-            Report::Access(id, Notice::Moved { from, to }) => {
-                self.keep_record(*id, *from, false)?;
-                self.keep_record(*id, *to, true)?;
-            }
-            Report::Access(
-                id,
-                Notice::Ended(Ending {
-                    channel: Some(channel),
-                    ..
-                }),
-            ) => self.keep_record(*id, *channel, false)?,
-            Report::Access(_, Notice::Alarm(..)) => self.note(|| format!("{report:?}")),
-            Report::Access(_, Notice::Answered(_))
-            | Report::Relay(_, crate::switch::relay::Notice::Answered) => self.tally.answered += 1,
+            Report::Access(_, AccessNotice::Alarm(..)) => self.note(|| format!("{report:?}")),
+            Report::Access(_, AccessNotice::Answered(_))
+            | Report::Relay(_, crate::switch::RelayNotice::Answered) => self.tally.answered += 1,
             _ => {}
         }
         Ok(())
     }
 
-    /// On each channel, the reports of a call's beginning and of its end take turns.
-    fn keep_record(&mut self, id: AccessId, channel: Channel, begins: bool) -> Result<(), Failure> {
-        let config = &self.engine.indexed().config;
-        if let Some(access) = config.accesses.get(id) {
-            self.lines.insert(id, access.wiring.line());
+    /// For each id, the reports of a call's beginning and of its end take turns.
+    fn keep_record(&mut self, call: CallId, begins: bool) -> Result<(), Failure> {
+        if self.open_records.contains(&call) == begins {
+            return Err("a call's beginning or end was not reported".into());
         }
-        let circuit = self
-            .plan
-            .access(*self.lines.get(id).unwrap())
-            .first
-            .plus(channel.0 - 1);
-        if self.open_records.contains(&circuit) == begins {
-            return Err(Failure::new(
-                Subject::Circuit(circuit),
-                "a call's beginning or end was not reported",
-            ));
-        }
-        self.open_records.retain(|other| *other != circuit);
-        self.open_records.extend(begins.then_some(circuit));
+        self.open_records.retain(|other| *other != call);
+        self.open_records.extend(begins.then_some(call));
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::{Failure, Finished, Script, Shown};
 use crate::config::{AccessId, Config, Table, TrunkId};
 use crate::identity::Parties;
-use crate::switch::relay::Circuit;
+use crate::switch::Circuit;
 use crate::switch::timer::Time;
 use crate::wire::isup::RangeAndStatus;
 use crate::wire::q931::{CallReference, Channel};

@@ -3,7 +3,7 @@
 use super::{Caller, Failure, FarEnds, Script, Shown, TestCircuitId};
 use crate::config::TrunkId;
 use crate::identity::{Identity, Party};
-use crate::switch::relay::Circuit;
+use crate::switch::Circuit;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::isup::{
     BackwardIndicators, CalledStatus, Category, CircuitState, Code, ForwardIndicators, GroupReply,

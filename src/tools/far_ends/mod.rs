@@ -17,8 +17,8 @@ pub use script::{Caller, Failure, Finished, Script, Shown};
 
 use crate::config::LinkId;
 use crate::identity::Party;
+use crate::switch::Circuit;
 use crate::switch::IndexedConfig;
-use crate::switch::relay::Circuit;
 use crate::switch::timer::Time;
 use crate::wire::isup::MessageType;
 use crate::wire::sctp::StreamCount;

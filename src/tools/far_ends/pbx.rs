@@ -3,7 +3,7 @@
 use super::{Failure, Far, FarEnds, Script, Shown, TestCircuitId};
 use crate::config::AccessId;
 use crate::identity::Party;
-use crate::switch::relay::Circuit;
+use crate::switch::Circuit;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::isup::Number;
 use crate::wire::q931::{

@@ -46,7 +46,12 @@ impl Diversion {
         diversion
     }
 
-    pub fn is_restricted_by_user(self) -> bool {
+    /// Whether the caller may not learn where the call went, by anyone's wish.
+    pub fn hides_destination(self) -> bool {
+        self.restricts_redirection || self.is_restricted_by_user()
+    }
+
+    fn is_restricted_by_user(self) -> bool {
         (self.redirection_presentation).is_some_and(|wish| wish != Presentation::Allowed)
     }
 

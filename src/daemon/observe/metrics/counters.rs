@@ -6,7 +6,7 @@ use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 use crate::daemon::observe::tally::{Count, Scope};
-use crate::switch::relay::Notice;
+use crate::switch::RelayNotice;
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{ErrorCode, Kind};
 use crate::wire::{isup, q931};
@@ -105,20 +105,20 @@ fn add(
             let labels = [trunk, access, direction.name(), outcome.name(), &cause];
             add(metric_table::ACCESS_CALLS, &labels)
         }
-        Count::Emergency(outcome) | Count::Relayed(Notice::Emergency(outcome)) => {
+        Count::Emergency(outcome) | Count::Relayed(RelayNotice::Emergency(outcome)) => {
             let outcome = outcome.map_or("refused", |()| "passed");
             add(
                 metric_table::EMERGENCY_CALLS,
                 &[trunk, access, relay, outcome],
             )
         }
-        Count::Relayed(Notice::Passed) => {
+        Count::Relayed(RelayNotice::Passed) => {
             add(metric_table::RELAY_CALLS, &[trunk, relay, "passed", ""])
         }
-        Count::Relayed(Notice::Answered) => {
+        Count::Relayed(RelayNotice::Answered) => {
             add(metric_table::RELAY_CALLS, &[trunk, relay, "answered", ""])
         }
-        Count::Relayed(Notice::Refused(cause)) => add(
+        Count::Relayed(RelayNotice::Refused(cause)) => add(
             metric_table::RELAY_CALLS,
             &[trunk, relay, "refused", &number(cause)],
         ),

@@ -9,7 +9,7 @@ use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 use crate::daemon::observe::tally::labels_accesses;
-use crate::switch::call::CircuitUse;
+use crate::switch::CircuitUse;
 use crate::switch::sigtran::{AspState, Availability, ServerState};
 
 /// One for each name.

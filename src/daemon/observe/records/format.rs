@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::recorder::{Record, Subject};
 use crate::identity::{self, Party, Rule};
 use crate::switch::Decided;
-use crate::switch::call::Direction;
+use crate::switch::Direction;
 use crate::wire::isup::{self, Nature};
 use crate::wire::number::{Plan, Presentation, Screening};
 

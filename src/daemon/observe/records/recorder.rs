@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Records;
 use crate::config::{AccessId, RelayId};
 use crate::identity::Parties;
-use crate::switch::call::{Direction, Ending, Notice};
-use crate::switch::{Decided, IndexedConfig, Owner, Report, Way, agreement as boundary};
+use crate::switch::{AccessNotice, CallId, Direction, Ending};
+use crate::switch::{Decided, IndexedConfig, Owner, Report, Way, agreement};
 use crate::wire::isup::MessageType;
 use crate::wire::q931::Channel;
 
@@ -73,7 +73,7 @@ impl Decisions {
 
 pub struct Recorder {
     records: Records,
-    calls: FxHashMap<(AccessId, Channel), (Times, Decisions)>,
+    calls: FxHashMap<CallId, (Times, Decisions)>,
     /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
     arriving: FxHashMap<(AccessId, Channel), Decisions>,
     /// By the message whose reports are being read.
@@ -117,40 +117,33 @@ impl Recorder {
             }
         };
         let sets_up = decided.crossed.is_some_and(|crossed| {
-            crossed.direction == boundary::Direction::Import
+            crossed.direction == agreement::Direction::Import
                 && matches!(crossed.kind, MessageType::IAM | MessageType::SGM)
         });
         let arriving = self.arriving.get_mut(&key).filter(|_| sets_up);
-        let current = self.calls.get_mut(&key).map(|(_, decisions)| decisions);
-        if let Some(decisions) = arriving.or(current) {
+        let current = decided.call.and_then(|call| self.calls.get_mut(&call));
+        if let Some(decisions) = arriving.or(current.map(|(_, decisions)| decisions)) {
             decisions.add(decided);
         }
     }
 
-    fn notice(&mut self, id: AccessId, notice: Notice, indexed: &Arc<IndexedConfig>) {
-        let key = |channel| (id, channel);
+    fn notice(&mut self, id: AccessId, notice: AccessNotice, indexed: &Arc<IndexedConfig>) {
         match notice {
-            Notice::Began(channel, direction) => {
-                let arrived = self.arriving.remove(&key(channel));
+            AccessNotice::Began(call, channel, direction) => {
+                let arrived = self.arriving.remove(&(id, channel));
                 let decisions = arrived.filter(|_| direction == Direction::Incoming);
-                let call = (Times::from_now(), decisions.unwrap_or_default());
-                self.calls.insert(key(channel), call);
+                (self.calls).insert(call, (Times::from_now(), decisions.unwrap_or_default()));
             }
-            Notice::Moved { from, to } => {
-                if let Some(call) = self.calls.remove(&key(from)) {
-                    self.calls.insert(key(to), call);
-                }
-            }
-            Notice::Answered(channel) => {
-                if let Some((times, _)) = self.calls.get_mut(&key(channel)) {
+            AccessNotice::Answered(call) => {
+                if let Some((times, _)) = self.calls.get_mut(&call) {
                     times.answered.get_or_insert_with(SystemTime::now);
                 }
             }
-            Notice::Ended(ending) => {
-                let Some(channel) = ending.channel else {
+            AccessNotice::Ended(ending) => {
+                let Some(call) = ending.call else {
                     return self.refused(id, ending, indexed);
                 };
-                let (times, decisions) = self.calls.remove(&key(channel)).unwrap_or_default();
+                let (times, decisions) = self.calls.remove(&call).unwrap_or_default();
                 self.submit(Subject::Call(id, times, ending), decisions, indexed);
             }
             _ => {}

@@ -47,7 +47,7 @@ impl Sink {
         format::write(record, self.restricted_digits, &mut self.lines);
     }
 
-    pub fn flush(&mut self, counters: &Counters) {
+    pub(super) fn flush(&mut self, counters: &Counters) {
         if self.lines.is_empty() {
             return;
         }

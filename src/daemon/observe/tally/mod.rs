@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::metric_table;
 use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
 use crate::identity::{Party, Rule};
-use crate::switch::call::{self, Alarm, Direction, Ending, Outcome};
 use crate::switch::sigtran::Notice;
-use crate::switch::{Discard, IndexedConfig, Place, Report, Way, relay};
+use crate::switch::{self, Discard, IndexedConfig, Place, Report, Way};
+use crate::switch::{Alarm, Direction, Ending, Outcome};
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{Class, ErrorCode, Kind};
@@ -43,7 +43,7 @@ pub enum Count {
     Unexpected(&'static str),
     Call(Direction, Outcome, Option<CauseValue>),
     Emergency(Result<(), CauseValue>),
-    Relayed(relay::Notice),
+    Relayed(switch::RelayNotice),
     Rule(Party, Rule),
     Expired(Timer),
     Alarm(Alarm),
@@ -225,7 +225,7 @@ impl Tally {
             Report::Relay(id, notice) => {
                 self.totals.call_attempts += u64::from(matches!(
                     notice,
-                    relay::Notice::Passed | relay::Notice::Refused(_)
+                    switch::RelayNotice::Passed | switch::RelayNotice::Refused(_)
                 ));
                 self.add(Scope::Relay(id), Count::Relayed(notice));
             }
@@ -236,8 +236,8 @@ impl Tally {
         }
     }
 
-    fn access(&mut self, id: AccessId, notice: &call::Notice) {
-        use call::Notice as N;
+    fn access(&mut self, id: AccessId, notice: &switch::AccessNotice) {
+        use switch::AccessNotice as N;
         let is_attempt = matches!(
             notice,
             N::Began(..) | N::Ended(Ending { channel: None, .. })
@@ -254,7 +254,7 @@ impl Tally {
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),
             N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            N::Began(..) | N::Moved { .. } | N::Answered(_) | N::DataLink { .. } => return,
+            N::Began(..) | N::Answered(_) | N::DataLink { .. } => return,
         };
         self.add_at(Place::Access(id), count);
     }

@@ -12,7 +12,7 @@ use super::ladder::{Ladder, Reference};
 use super::messages::At;
 use super::messages::isup::*;
 use super::messages::q931::*;
-use crate::switch::call::{Alarm, CircuitUse};
+use crate::switch::{Alarm, CircuitUse};
 use crate::wire::ua::Kind;
 
 fn basic_rate() -> Ladder {

@@ -1,8 +1,8 @@
 //! An emergency number leaves as it was dialled, and nothing but a lack of circuits refuses it.
 
 use super::*;
+use crate::switch::AccessNotice;
 use crate::switch::Report;
-use crate::switch::call::Notice;
 use crate::testkit::Rig;
 
 fn congested(keys: &str) -> Ladder {
@@ -28,7 +28,9 @@ fn hindered(keys: &str) -> [(Ladder, u8); 3] {
 
 fn outcomes(rig: &Rig) -> Vec<Result<(), u8>> {
     let outcome = |report: &Report| match report {
-        Report::Access(_, Notice::Emergency(outcome)) => Some(outcome.map_err(|cause| cause.0)),
+        Report::Access(_, AccessNotice::Emergency(outcome)) => {
+            Some(outcome.map_err(|cause| cause.0))
+        }
         _ => None,
     };
     rig.reports.iter().filter_map(outcome).collect()

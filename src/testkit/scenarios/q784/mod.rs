@@ -19,7 +19,7 @@ use super::ladder::{Ladder, Reference};
 use super::messages::At;
 use super::messages::isup::*;
 use super::messages::q931::*;
-use crate::switch::call::{Alarm, CircuitUse};
+use crate::switch::{Alarm, CircuitUse};
 
 /// Group messages for circuits 1 to 4 (Q.763 3.43).
 const GRS: &str = "17 01 01 03";

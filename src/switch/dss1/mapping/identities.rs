@@ -1,7 +1,7 @@
 //! The two places where an identity passes an access: in from the user, and out to it.
 
 use crate::identity::{self, Claim, Decision, Identity, Party, Rule};
-use crate::switch::call::Context;
+use crate::switch::dss1::Context;
 use crate::wire::isup::{Code, ParameterList, Parameters, Variant};
 use crate::wire::number::Presentation;
 use crate::wire::q931::{Channel, ElementList, Elements};
@@ -11,12 +11,14 @@ use crate::wire::q931::{Channel, ElementList, Elements};
 pub fn screen_calling(
     channel: Channel,
     (from, dialled): (Elements<'_>, Option<Presentation>),
-    (parameters, transport): (&mut ParameterList, &mut ElementList),
+    (parameters, access_transport): (&mut ParameterList, &mut ElementList),
     cx: &mut Context<'_>,
 ) {
     let decision = screen(Party::Calling, from, dialled, cx);
-    decision.left.write(Party::Calling, parameters, transport);
-    cx.ports.decided(channel, Party::Calling, &decision);
+    decision
+        .left
+        .write(Party::Calling, parameters, access_transport);
+    cx.decided(channel, Party::Calling, &decision);
 }
 
 /// The same for the user who answers. The identity goes only to a caller who asked for it.
@@ -24,13 +26,15 @@ pub fn screen_connected(
     channel: Channel,
     from: Elements<'_>,
     call: AnswerTerms,
-    (parameters, transport): (&mut ParameterList, &mut ElementList),
+    (parameters, access_transport): (&mut ParameterList, &mut ElementList),
     cx: &mut Context<'_>,
 ) {
     let mut decision = screen(Party::Connected, from, None, cx);
     let is_restricted = decision.left.is_restricted();
     if call.wants_connected {
-        decision.left.write(Party::Connected, parameters, transport);
+        decision
+            .left
+            .write(Party::Connected, parameters, access_transport);
     } else {
         decision = Decision::default();
         decision.fired.add(Rule::NotRequested);
@@ -43,7 +47,7 @@ pub fn screen_connected(
         );
         decision.fired.add(Rule::RedirectionRestricted);
     }
-    cx.ports.decided(channel, Party::Connected, &decision);
+    cx.decided(channel, Party::Connected, &decision);
 }
 
 /// What the IAM of a call to the user means for its answer.
@@ -80,16 +84,16 @@ pub fn deliver(
     let mut decision = Decision::default();
     let Decision { arrived, fired, .. } = &mut decision;
     let (subscription, network) = (&cx.access.subscription, &cx.config.network);
-    *arrived = Identity::read(from, party, cx.trunk.variant, fired);
+    *arrived = Identity::read(from, party, cx.variant(), fired);
     if is_hidden_by_diversion && arrived.has_digits() && !arrived.is_restricted() {
         arrived.restricted_elsewhere = Some(Presentation::Restricted);
         fired.add(Rule::RestrictedByDiversion);
     }
-    let in_uk = (cx.trunk.variant == Variant::Uk && party == Party::Calling)
+    let in_uk = (cx.variant() == Variant::Uk && party == Party::Calling)
         .then(|| identity::with_uk_presentation(arrived, from, subscription, fired));
     let shown = in_uk.as_ref().unwrap_or(arrived);
     let delivery = identity::deliver(shown, party, subscription, network, fired);
     delivery.write(party, to);
     decision.left = delivery.as_identity();
-    cx.ports.decided(channel, party, &decision);
+    cx.decided(channel, party, &decision);
 }

@@ -1,13 +1,11 @@
-//! Which progress indicators an ISUP message calls for.
+//! Which progress indicators the parameters of a call bring.
 
 use arrayvec::ArrayVec;
 
-use super::transport;
+use super::access_transport;
+use crate::switch::signal::Backward;
 use crate::wire::cause::Location;
-use crate::wire::isup::{
-    BackwardIndicators, Code, EventKind, ForwardIndicators, Message, MessageType as M,
-    OptionalBackward,
-};
+use crate::wire::isup::{Code, ForwardIndicators, OptionalBackward, Parameters};
 use crate::wire::q931::{Description, ElementList, Id, Progress};
 
 /// A message holds two at most (Q.931 3.1), so those that matter more are added first.
@@ -15,32 +13,33 @@ use crate::wire::q931::{Description, ElementList, Id, Progress};
 pub struct Indicators(ArrayVec<Progress, 2>);
 
 impl Indicators {
-    pub fn forward(initial_address: &Message<'_>, forward: ForwardIndicators) -> Self {
+    pub fn forward(parameters: Parameters<'_>, forward: ForwardIndicators) -> Self {
         let mut all = Self::default();
         if !forward.isdn_all_the_way() {
             all.add_ours(Description::NOT_END_TO_END_ISDN);
         } else if !forward.isdn_access() {
             all.add_ours(Description::ORIGIN_NOT_ISDN);
         }
-        all.add_transported(initial_address);
+        all.add_transported(parameters);
         all
     }
 
-    /// `has_left_isdn` is what the caller was last told, and is brought up to date.
-    pub fn backward(message: &Message<'_>, has_left_isdn: &mut bool) -> Self {
-        let mut all = Self::default();
-        let parameters = message.parameters();
-        let optional = parameters
-            .octet(Code::OPTIONAL_BACKWARD_INDICATORS)
-            .map(OptionalBackward);
-        let is_in_band = optional.is_some_and(OptionalBackward::has_in_band_information)
-            || (message.kind == M::CPG
-                && EventKind::parse(message.fixed) == Some(EventKind::IN_BAND))
-            || parameters.find(Code::CAUSE).is_some();
-        if is_in_band && matches!(message.kind, M::ACM | M::CPG) {
+    pub fn before_answer(backward: Backward<'_>, has_left_isdn: &mut bool) -> Self {
+        let (mut all, parameters) = (Self::default(), backward.parameters);
+        let optional = parameters.octet(Code::OPTIONAL_BACKWARD_INDICATORS);
+        if backward.is_in_band
+            || optional.is_some_and(|it| OptionalBackward(it).has_in_band_information())
+            || parameters.find(Code::CAUSE).is_some()
+        {
             all.add_ours(Description::IN_BAND_INFORMATION);
         }
-        if let Some(path) = backward_indicators(message) {
+        all.with_path(backward, has_left_isdn)
+    }
+
+    /// `has_left_isdn` is what the caller was last told, and is brought up to date.
+    pub fn with_path(self, backward: Backward<'_>, has_left_isdn: &mut bool) -> Self {
+        let mut all = self;
+        if let Some(path) = backward.indicators {
             let is_isdn = path.isdn_all_the_way() && path.isdn_access();
             match (std::mem::replace(has_left_isdn, !is_isdn), is_isdn) {
                 (false, false) if path.isdn_all_the_way() => {
@@ -51,7 +50,7 @@ impl Indicators {
                 _ => {}
             }
         }
-        all.add_transported(message);
+        all.add_transported(backward.parameters);
         all
     }
 
@@ -72,8 +71,8 @@ impl Indicators {
         });
     }
 
-    fn add_transported(&mut self, message: &Message<'_>) {
-        let elements = transport::unpack(message.parameters()).all(Id::PROGRESS);
+    fn add_transported(&mut self, parameters: Parameters<'_>) {
+        let elements = access_transport::unpack(parameters).all(Id::PROGRESS);
         for progress in elements.filter_map(|element| Progress::parse(element.contents)) {
             self.add(progress);
         }
@@ -89,11 +88,4 @@ impl Indicators {
             self.0.push(progress);
         }
     }
-}
-
-pub fn backward_indicators(message: &Message<'_>) -> Option<BackwardIndicators> {
-    BackwardIndicators::parse(match message.kind {
-        M::ACM | M::CON => message.fixed,
-        _ => message.parameters().find(Code::BACKWARD_CALL_INDICATORS)?,
-    })
 }

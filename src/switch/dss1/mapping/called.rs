@@ -2,8 +2,8 @@
 
 use crate::config::{Line, Timer};
 use crate::identity::{Dialled, Dialling, Emergency};
-use crate::switch::call::Context;
-use crate::switch::isup::Arrival;
+use crate::switch::dss1::Context;
+use crate::switch::signal::Address;
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
@@ -40,17 +40,18 @@ pub fn dial(
 }
 
 /// An emergency number that also starts one of the access's own is not known for one until it ends.
-pub fn emergency_in(arrival: Arrival, cx: &Context<'_>) -> Emergency {
-    let Some(called) = arrival.called else {
-        return Emergency::No;
-    };
-    let may_grow = || {
-        let numbers = &cx.access.subscription.numbers;
-        national_digits(called, cx).is_some_and(|digits| numbers.has_longer(&digits))
-    };
-    match (cx.config.network.dialling).emergency(&called, arrival.is_complete) {
-        Emergency::Yes if !arrival.is_complete && may_grow() => Emergency::Undecided,
+pub fn among_own_numbers(address: Address, cx: &Context<'_>) -> Address {
+    let national = address
+        .called
+        .and_then(|called| national_digits(called, cx));
+    let may_grow = national.is_some_and(|it| cx.access.subscription.numbers.has_longer(&it));
+    let emergency = match address.emergency {
+        Emergency::Yes if may_grow && !address.is_complete => Emergency::Undecided,
         emergency => emergency,
+    };
+    Address {
+        emergency,
+        ..address
     }
 }
 
@@ -73,14 +74,15 @@ fn national_digits(called: Number, cx: &Context<'_>) -> Option<Digits> {
 }
 
 pub enum Verdict {
-    Offer { number: Number, is_complete: bool },
+    /// With whether the number is complete.
+    Offer(Number, bool),
     Wait(Timer),
     Refuse(CauseValue),
 }
 
 /// A called number is complete when it is one of the access's, and starts no longer one.
-pub fn judge(arrival: Arrival, emergency: Emergency, cx: &Context<'_>) -> Verdict {
-    let Some(called) = arrival.called else {
+pub fn judge(address: &Address, cx: &Context<'_>) -> Verdict {
+    let (Some(called), emergency) = (address.called, address.emergency) else {
         return Verdict::Refuse(CauseValue::INVALID_NUMBER_FORMAT);
     };
     let (numbers, national) = (&cx.access.subscription.numbers, national_digits(called, cx));
@@ -88,11 +90,10 @@ pub fn judge(arrival: Arrival, emergency: Emergency, cx: &Context<'_>) -> Verdic
     let may_grow = national.is_some_and(|digits| numbers.has_longer(&digits));
     // The last digits are known only at the end, and a bus is offered calls en bloc.
     let is_en_bloc = cx.access.called_digits.is_some() || cx.line() == Line::BriMultipoint;
-    match (own, cx.access.check_called, arrival.is_complete) {
-        (_, check_called, is_complete) if emergency == Emergency::Yes => Verdict::Offer {
-            number: called,
-            is_complete: is_complete || check_called || is_en_bloc,
-        },
+    match (own, cx.access.check_called, address.is_complete) {
+        (_, check_called, is_complete) if emergency == Emergency::Yes => {
+            Verdict::Offer(called, is_complete || check_called || is_en_bloc)
+        }
         _ if emergency == Emergency::Undecided => {
             // What could stand as it is waits for digits that may come, the rest for those that must.
             let is_whole = (cx.config.network.dialling).emergency(&called, true) == Emergency::Yes;
@@ -102,18 +103,15 @@ pub fn judge(arrival: Arrival, emergency: Emergency, cx: &Context<'_>) -> Verdic
             }
         }
         (Some(_), _, false) if may_grow => Verdict::Wait(Timer::T10),
-        (Some(digits), ..) => Verdict::Offer {
-            number: last_digits(Number::e164(Nature::NATIONAL, digits), cx),
-            is_complete: true,
-        },
+        (Some(digits), ..) => Verdict::Offer(
+            last_digits(Number::e164(Nature::NATIONAL, digits), cx),
+            true,
+        ),
         (None, true, false) if may_grow => Verdict::Wait(Timer::T35),
         (None, true, true) if may_grow => Verdict::Refuse(CauseValue::INVALID_NUMBER_FORMAT),
         (None, true, _) => Verdict::Refuse(CauseValue::UNALLOCATED_NUMBER),
         (None, false, false) if is_en_bloc => Verdict::Wait(Timer::T10),
-        (None, false, is_complete) => Verdict::Offer {
-            number: last_digits(called, cx),
-            is_complete,
-        },
+        (None, false, is_complete) => Verdict::Offer(last_digits(called, cx), is_complete),
     }
 }
 

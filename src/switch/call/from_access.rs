@@ -1,0 +1,86 @@
+//! What comes from the DSS1 legs.
+
+use super::CallControl;
+use super::table::Call;
+use crate::config::AccessId;
+use crate::switch::dss1::{CallReferenceKey, Received, SetupRequest};
+use crate::switch::route::Route;
+use crate::switch::signal::{Direction, LegId, Signal};
+use crate::wire::cause::{Cause, CauseValue};
+use crate::wire::isup::ParameterList;
+use crate::wire::iua::Tei;
+use crate::wire::q931::{Channel, Message};
+
+impl CallControl<'_> {
+    pub fn receive_dss1(&mut self, id: AccessId, tei: Tei, message: &Message<'_>) -> Option<()> {
+        let channel = (self.calls.accesses.get(id)?).channel_of(CallReferenceKey::of(tei, message));
+        self.calls.focus = channel.map(|channel| LegId::Dss1(id, channel));
+        match self.with_access(id, |access, cx| access.receive(channel, tei, message, cx))? {
+            Received::Nothing => {}
+            Received::Setup(key, fault) => {
+                let request = self.with_access(id, |_, cx| {
+                    SetupRequest::read(key, message.elements, fault, cx)
+                })??;
+                self.on_setup(id, &request);
+            }
+            Received::On(channel) => {
+                self.work_on(LegId::Dss1(id, channel))?;
+                let parameters = &mut ParameterList::default();
+                let signal =
+                    self.with_access(id, |it, cx| it.signal_in(channel, message, parameters, cx))??;
+                self.on_signal_of_user(id, channel, signal);
+            }
+        }
+        Some(())
+    }
+
+    pub(super) fn on_signal_of_user(&mut self, id: AccessId, channel: Channel, signal: Signal<'_>) {
+        let leg = LegId::Dss1(id, channel);
+        self.on_signal(leg, signal);
+        let is_complete = |call| self.calls.table[call].address.is_complete;
+        if matches!(signal, Signal::Address) && self.calls.call_on(leg).is_some_and(is_complete) {
+            self.signal(leg, Signal::Proceeding);
+        }
+    }
+
+    /// A call from the user is let in before it is given a channel, and so before it has a leg.
+    fn on_setup(&mut self, id: AccessId, request: &SetupRequest<'_>) {
+        let mut call = Call::new(Route::Wired(id), Direction::Outgoing);
+        call.note(request.address);
+        let channel = match self.admit_and_select(id, &mut call, request) {
+            Ok(channel) => channel,
+            Err(cause) => {
+                self.with_access(id, |_, cx| request.key.refuse(Cause::local(cause), cx));
+                return call.note_end(None, cause, &mut self.output);
+            }
+        };
+        let leg = LegId::Dss1(id, channel);
+        self.with_access(id, |access, cx| access.accept_setup(channel, request, cx));
+        let call = self.begin(call, leg);
+        if !request.address.is_complete {
+            self.with_access(id, |access, cx| access.ask_for_digits(channel, cx));
+        }
+        self.forward(call);
+        // A call that can still move waits a moment to be told its channel, in case of a dual seizure.
+        let is_sent = self.calls.table[call].outgoing.is_some();
+        if is_sent && request.address.is_complete && request.is_exclusive {
+            self.signal(leg, Signal::Proceeding);
+        }
+    }
+
+    fn admit_and_select(
+        &mut self,
+        id: AccessId,
+        call: &mut Call,
+        request: &SetupRequest<'_>,
+    ) -> Result<Channel, CauseValue> {
+        request.refusal.map_or(Ok(()), Err)?;
+        call.admit(&mut self.calls.routes, &mut self.output)?;
+        if let Some(channel) = request.channel.filter(|_| request.is_exclusive) {
+            self.with_access(id, |access, _| {
+                access.take_as_released(channel, request.key)
+            });
+        }
+        (self.wired(id).ok_or(CauseValue::TEMPORARY_FAILURE)?).select(request)
+    }
+}

@@ -1,0 +1,97 @@
+//! What a call can ask of any leg. This is the one place that tells the protocols apart for that.
+
+use super::{CallControl, Calls};
+use crate::switch::signal::{Address, Attempt, CallId, LegId, Setup, Signal};
+use crate::wire::cause::CauseValue;
+
+impl Calls {
+    pub fn call_on(&self, leg: LegId) -> Option<CallId> {
+        match leg {
+            LegId::Dss1(id, channel) => self.accesses.get(id)?.call(channel),
+            LegId::Isup(id, circuit) => self.groups.get(id)?.call(circuit),
+        }
+    }
+
+    pub(super) fn attach(&mut self, leg: LegId, call: Option<CallId>) {
+        match leg {
+            LegId::Dss1(id, channel) => {
+                self.accesses.get_mut(id).map(|it| it.attach(channel, call))
+            }
+            LegId::Isup(id, circuit) => self.groups.get_mut(id).map(|it| it.attach(circuit, call)),
+        };
+    }
+}
+
+impl CallControl<'_> {
+    /// Makes this the leg that is being worked on, and gives its call.
+    pub(super) fn work_on(&mut self, leg: LegId) -> Option<CallId> {
+        self.calls.focus = Some(leg);
+        self.output.call = self.calls.call_on(leg);
+        self.output.call
+    }
+
+    pub(super) fn signal(&mut self, leg: LegId, signal: Signal<'_>) {
+        match leg {
+            LegId::Dss1(id, channel) => {
+                self.with_access(id, |it, cx| it.act_on(channel, signal, cx))
+            }
+            LegId::Isup(id, circuit) => {
+                self.with_group(id, |it, cx| it.act_on(circuit, signal, cx))
+            }
+        };
+    }
+
+    pub(super) fn address_on(&mut self, incoming: LegId) -> Option<Address> {
+        match incoming {
+            LegId::Dss1(id, channel) => self.with_access(id, |it, cx| it.address(channel, cx)),
+            LegId::Isup(id, circuit) => self.with_group(id, |it, cx| it.address(circuit, cx)),
+        }
+    }
+
+    /// Does nothing while the incoming leg still gathers its set-up.
+    pub(super) fn with_setup(
+        &mut self,
+        incoming: LegId,
+        work: impl FnOnce(&mut Self, &Setup) -> Result<(), CauseValue>,
+    ) -> Result<(), CauseValue> {
+        let setup = match incoming {
+            LegId::Dss1(id, channel) => self
+                .with_access(id, |it, cx| it.lend_setup(channel, cx))
+                .transpose()?,
+            LegId::Isup(id, circuit) => self.with_group(id, |it, cx| it.lend_setup(circuit, cx)),
+        };
+        let Some(setup) = setup.flatten() else {
+            return Ok(());
+        };
+        let outcome = work(self, &setup);
+        let Calls {
+            accesses, groups, ..
+        } = self.calls;
+        match incoming {
+            LegId::Dss1(id, channel) => accesses
+                .get_mut(id)
+                .map(|it| it.return_setup(channel, setup)),
+            LegId::Isup(id, circuit) => groups
+                .get_mut(id)
+                .map(|it| it.return_stored(circuit, setup.initial_address)),
+        };
+        outcome
+    }
+
+    pub(super) fn set_up(
+        &mut self,
+        outgoing: LegId,
+        setup: &Setup,
+        address: &Address,
+    ) -> Result<Attempt, CauseValue> {
+        let attempt = match outgoing {
+            LegId::Dss1(id, channel) => {
+                self.with_access(id, |it, cx| it.set_up(channel, setup, address, cx))
+            }
+            LegId::Isup(id, circuit) => {
+                self.with_group(id, |it, cx| it.set_up(circuit, setup, address, cx))
+            }
+        };
+        attempt.unwrap_or(Err(CauseValue::TEMPORARY_FAILURE))
+    }
+}

@@ -1,0 +1,93 @@
+//! A call, and the table that holds them all.
+
+use std::ops::{Index, IndexMut};
+
+use crate::switch::notice::Outcome;
+use crate::switch::route::Route;
+use crate::switch::signal::{Address, CallId, Direction, LegId, Urgency};
+use crate::wire::digits::Digits;
+
+pub struct Call {
+    pub route: Route,
+    pub direction: Direction,
+    /// `None` before the call has a bearer, and after its end.
+    pub incoming: Option<LegId>,
+    /// `None` until the set-up has left.
+    pub outgoing: Option<LegId>,
+    pub address: Address,
+    /// The last that could be read.
+    pub called: Digits,
+    pub urgency: Urgency,
+    /// What the call would count as, if it ended now.
+    pub outcome: Outcome,
+}
+
+impl Call {
+    pub fn new(route: Route, direction: Direction) -> Self {
+        Self {
+            route,
+            direction,
+            incoming: None,
+            outgoing: None,
+            address: Address::NONE,
+            called: Digits::EMPTY,
+            urgency: Urgency::Undecided,
+            outcome: Outcome::Refused,
+        }
+    }
+
+    pub fn note(&mut self, address: Address) {
+        self.called = address.called.map_or(self.called, |called| called.digits);
+        self.address = address;
+    }
+
+    pub fn is_emergency(&self) -> bool {
+        self.urgency == Urgency::Emergency
+    }
+}
+
+/// It grows a block at a time, so it never moves its calls, and steady traffic allocates nothing.
+#[derive(Default)]
+pub struct CallTable {
+    blocks: Vec<Vec<Call>>,
+    free: Vec<CallId>,
+}
+
+const BLOCK: usize = 256;
+
+impl CallTable {
+    pub fn insert(&mut self, call: Call) -> CallId {
+        if let Some(id) = self.free.pop() {
+            self[id] = call;
+            return id;
+        }
+        if self.blocks.last().is_none_or(|block| block.len() == BLOCK) {
+            self.blocks.push(Vec::with_capacity(BLOCK));
+            self.free.reserve(self.blocks.len() * BLOCK);
+        }
+        let last = self.blocks.len() - 1;
+        self.blocks[last].push(call);
+        CallId(last * BLOCK + self.blocks[last].len() - 1)
+    }
+
+    /// The call can still be read until the next is inserted.
+    pub fn remove(&mut self, id: CallId) {
+        self[id].outgoing = None;
+        let was_in_use = self[id].incoming.take().is_some();
+        self.free.extend(was_in_use.then_some(id));
+    }
+}
+
+impl Index<CallId> for CallTable {
+    type Output = Call;
+
+    fn index(&self, CallId(place): CallId) -> &Call {
+        &self.blocks[place / BLOCK][place % BLOCK]
+    }
+}
+
+impl IndexMut<CallId> for CallTable {
+    fn index_mut(&mut self, CallId(place): CallId) -> &mut Call {
+        &mut self.blocks[place / BLOCK][place % BLOCK]
+    }
+}

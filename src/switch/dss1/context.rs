@@ -1,0 +1,102 @@
+//! What an access has of its link.
+
+use crate::config::{self, AccessId, ChannelSet, Config, Timer};
+use crate::identity::{Decision, Party};
+use crate::switch::indexed_config::Owner;
+use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::output::Output;
+use crate::switch::report::{Discard, Place, Report, Way};
+use crate::switch::sigtran::Request;
+use crate::switch::timer::schedule::TimerOwner;
+use crate::switch::timer::{Clock, Countdown};
+use crate::wire::isup::Variant;
+use crate::wire::iua::{Address, Tei};
+use crate::wire::q931::{Channel, Message};
+
+pub struct Context<'a> {
+    id: AccessId,
+    pub config: &'a Config,
+    pub access: &'a config::Access,
+    pub clock: Clock<'a>,
+    output: Output<'a>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(id: AccessId, output: Output<'a>) -> Option<Self> {
+        let config = &output.indexed.config;
+        Some(Self {
+            id,
+            config,
+            access: config.accesses.get(id)?,
+            clock: output.clock(),
+            output,
+        })
+    }
+
+    pub fn line(&self) -> config::Line {
+        self.access.wiring.line()
+    }
+
+    /// Those of the line that are in use.
+    pub fn channels(&self) -> ChannelSet {
+        self.access.wiring.channels()
+    }
+
+    /// That of the parameters in this access's calls.
+    pub fn variant(&self) -> Variant {
+        let trunk = self.config.trunks.get(self.access.trunk);
+        trunk.map(|trunk| trunk.variant).unwrap_or_default()
+    }
+
+    /// To every terminal, as unit data, if the TEI is the broadcast one.
+    pub fn send(&mut self, tei: Tei, message: &Message<'_>) {
+        let mut octets = std::mem::take(&mut self.output.network.buffer);
+        octets.clear();
+        message.encode(&mut octets);
+        let is_sent = match tei {
+            Tei::BROADCAST => self.try_request(tei, Request::UnitData(&octets)),
+            _ => self.try_request(tei, Request::Data(&octets)),
+        };
+        self.output.network.buffer = octets;
+        self.output.report(match is_sent {
+            true => Report::Dss1(self.id, Way::Sent, message.kind),
+            false => Report::Discarded(Place::Access(self.id), Discard::NoRoute),
+        });
+    }
+
+    /// Without a gateway there is no data link to ask about, and the access is told so next.
+    pub fn request(&mut self, tei: Tei, request: Request<'_>) {
+        self.try_request(tei, request);
+    }
+
+    fn try_request(&mut self, tei: Tei, request: Request<'_>) -> bool {
+        let address = Address::of_call_control(self.access.interface.on_the_wire(), tei);
+        let link = self.access.link;
+        (self.output).with_link(link, |link, cx| link.request(address, request, cx)) == Some(true)
+    }
+
+    pub fn decided(&mut self, channel: Channel, party: Party, decision: &Decision) {
+        let locate = || Some((Owner::Access(self.id, channel), None));
+        let (call, place) = (self.output.call, Place::Access(self.id));
+        (self.output.actions).decided(place, call, party, decision, locate);
+    }
+
+    pub fn expired(&mut self, countdown: &mut Countdown) -> Option<Timer> {
+        let expired = countdown.expired(&self.clock);
+        expired.inspect(|timer| self.notice(AccessNotice::Expired(*timer)))
+    }
+
+    pub fn alarm(&mut self, alarm: Alarm, channel: Option<Channel>) {
+        self.notice(AccessNotice::Alarm(alarm, channel));
+    }
+
+    pub fn notice(&mut self, notice: AccessNotice) {
+        self.output.notice(self.id, notice);
+    }
+}
+
+impl Drop for Context<'_> {
+    fn drop(&mut self) {
+        (self.output).wake_by(TimerOwner::Access(self.id), &self.clock);
+    }
+}
