@@ -9,8 +9,7 @@ use std::time::Duration;
 use super::endpoint::Endpoint;
 use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
 use crate::identity::{self, Network, Subscription};
-use crate::wire::isup::Cic;
-use crate::wire::isup::Variant;
+use crate::wire::isup::{Cic, Variant};
 use crate::wire::iua;
 use crate::wire::m3ua::{
     Label, NetworkAppearance, NetworkIndicator, PointCode, RoutingContext, Sls, UserPart,

@@ -1,7 +1,6 @@
 //! The screening of arriving calls: a class of calling number, and what is done with such a call.
 
-use super::{Action, CallerClass, CallerScreening};
-use super::{Agreement, Numbering, Rule, Rules};
+use super::{Action, Agreement, CallerClass, CallerScreening, Numbering, Rule, Rules};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 

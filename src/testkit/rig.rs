@@ -3,8 +3,7 @@
 //! Messages are written as for [`octets`]. In one that is expected, `??` stands for any octet, and
 //! `..` at the end for any rest.
 
-use crate::switch::{self, CircuitUse};
-use crate::switch::{Event, MaintenanceCommand, Report};
+use crate::switch::{self, CircuitUse, Event, MaintenanceCommand, Report};
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
 use crate::config::{self, AccessId, Config, LinkId};

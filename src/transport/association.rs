@@ -1,12 +1,11 @@
 //! The sending half of an association: its owner's handle, and the queue behind it.
 
 use std::cell::{Cell, RefCell};
-use std::fmt;
-use std::mem;
 use std::net::SocketAddr;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
+use std::{fmt, mem};
 
 use tokio::sync::Notify;
 

@@ -3,12 +3,10 @@
 use std::sync::{Arc, PoisonError};
 
 use super::protocol::{Action, Done, Refusal};
-use crate::config::ChannelSet;
-use crate::config::{self, Access, Id, Name, Table};
+use crate::config::{self, Access, ChannelSet, Id, Name, Table};
 use crate::daemon::state::blocking::Blocking;
 use crate::daemon::{Daemon, Settings, off_thread};
-use crate::switch::Blocks;
-use crate::switch::MaintenanceCommand;
+use crate::switch::{Blocks, MaintenanceCommand};
 use crate::wire::q931::Channel;
 
 /// The user at the other end of the control socket.

@@ -11,9 +11,8 @@ use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
 use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
 use crate::daemon::state::blocking::{BlockedChannels, numbers};
-use crate::switch::CircuitUse;
-use crate::switch::TrunkStatus;
 use crate::switch::sigtran::TargetAspState;
+use crate::switch::{CircuitUse, TrunkStatus};
 
 #[derive(Serialize, Deserialize)]
 pub struct Status {

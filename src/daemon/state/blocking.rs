@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::ChannelSet;
-use crate::config::{Access, Config};
+use crate::config::{Access, ChannelSet, Config};
 use crate::switch::Blocks;
 use crate::wire::q931::Channel;
 

@@ -5,10 +5,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::Context;
 use super::errors::cause_in;
 use super::incoming::{accepts, after};
-use super::{Access, CallReferenceKey, Received, RepeatedTimer, State, errors};
+use super::{Access, CallReferenceKey, Context, Received, RepeatedTimer, State, errors};
 use crate::config::Timer;
 use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;

@@ -1,7 +1,6 @@
 //! What names a call on a D-channel, and so addresses every message about it.
 
-use super::Context;
-use super::State;
+use super::{Context, State};
 use crate::wire::cause::Cause;
 use crate::wire::iua::Tei;
 use crate::wire::q931::{

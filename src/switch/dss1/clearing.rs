@@ -1,8 +1,7 @@
 //! Clearing, by either end or by both at once (Q.931 5.3).
 
-use super::Context;
 use super::errors::cause_in;
-use super::{Access, CallReferenceKey, State, errors};
+use super::{Access, CallReferenceKey, Context, State, errors};
 use crate::config::Timer;
 use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;

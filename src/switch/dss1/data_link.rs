@@ -4,8 +4,7 @@
 //! release an idle one, so it gets one chance to come back. On a bus the terminals set up theirs
 //! when they need them, so the line is in service while the gateway can be reached.
 
-use super::Context;
-use super::{Access, State};
+use super::{Access, Context, State};
 use crate::config::{Line, Timer};
 use crate::switch::notice::AccessNotice;
 use crate::switch::sigtran::Request;

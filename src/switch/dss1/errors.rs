@@ -1,7 +1,6 @@
 //! Messages that do not fit (Q.931 5.8.3 to 5.8.7), and requests for services that we lack.
 
-use super::Context;
-use super::{CallReferenceKey, Received, State};
+use super::{CallReferenceKey, Context, Received, State};
 use crate::switch::notice::AccessNotice;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::q931::{BearerCapability, CallState, Id, Message, MessageType as M, Progress};

@@ -1,7 +1,6 @@
 //! A call to the user (Q.931 5.2). What a bus of terminals adds is in `broadcast`.
 
-use super::Context;
-use super::{Access, CallReferenceKey, Received, RepeatedTimer, State};
+use super::{Access, CallReferenceKey, Context, Received, RepeatedTimer, State};
 use crate::config::{Line, Timer};
 use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;

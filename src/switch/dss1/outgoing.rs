@@ -1,7 +1,6 @@
 //! A call from the user (Q.931 5.1).
 
-use super::Context;
-use super::{Access, CallReferenceKey, State};
+use super::{Access, CallReferenceKey, Context, State};
 use crate::config::Timer;
 use crate::switch::timer::Countdown;
 use crate::wire::q931::{

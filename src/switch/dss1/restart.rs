@@ -1,7 +1,6 @@
 //! The restart procedure, in both directions (Q.931 5.5).
 
-use super::Context;
-use super::{Access, CallReferenceKey, State, errors};
+use super::{Access, CallReferenceKey, Context, State, errors};
 use crate::config::{ChannelSet, Line, Timer};
 use crate::switch::notice::{AccessNotice, Alarm};
 use crate::switch::timer::Countdown;

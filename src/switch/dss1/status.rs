@@ -1,8 +1,7 @@
 //! STATUS and STATUS ENQUIRY (Q.931 5.8.10, 5.8.11).
 
-use super::Context;
 use super::errors::{cause_in, state_in};
-use super::{Access, CallReferenceKey, RepeatedTimer, State, errors};
+use super::{Access, CallReferenceKey, Context, RepeatedTimer, State, errors};
 use crate::config::Timer;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};

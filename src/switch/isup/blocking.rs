@@ -1,11 +1,9 @@
 //! Blocking and unblocking, of one circuit and of a group (Q.764 2.8.2), and the way in for every
 //! supervision message.
 
-use super::Context;
 use super::procedure::Goal;
-use super::{CircuitGroup, Event, State};
-use crate::config::CircuitSet;
-use crate::config::RelativeCic;
+use super::{CircuitGroup, Context, Event, State};
+use crate::config::{CircuitSet, RelativeCic};
 use crate::switch::notice::{AccessNotice, Alarm, Ending, Outcome};
 use crate::switch::signal::Direction;
 use crate::wire::cause::{Cause, CauseValue, Location};

@@ -1,8 +1,7 @@
 //! Messages and parameters that we do not know (Q.764 2.9.5.3, as a type A exchange), and requests
 //! for services that we lack.
 
-use super::Context;
-use super::{CircuitGroup, State};
+use super::{CircuitGroup, Context, State};
 use crate::config::RelativeCic;
 use crate::switch::notice::AccessNotice;
 use crate::switch::signal::Signal;

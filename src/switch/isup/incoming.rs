@@ -1,9 +1,7 @@
 //! Setting up an incoming call (Q.764 2.1.1 to 2.1.8, 2.1.12), and dual seizure (2.9.1).
 
-use super::Context;
-use super::{CircuitGroup, State};
-use crate::config::RelativeCic;
-use crate::config::Timer;
+use super::{CircuitGroup, Context, State};
+use crate::config::{RelativeCic, Timer};
 use crate::identity::Emergency;
 use crate::switch::notice::{AccessNotice, Alarm};
 use crate::switch::signal::{Address, Direction, Setup, Signal};

@@ -1,9 +1,7 @@
 //! Setting up an outgoing call (Q.764 2.1.1, 2.1.2, 2.1.4, 2.1.6, 2.1.7, 2.1.12).
 
-use super::Context;
-use super::{CircuitGroup, State};
-use crate::config::RelativeCic;
-use crate::config::Timer;
+use super::{CircuitGroup, Context, State};
+use crate::config::{RelativeCic, Timer};
 use crate::identity::{Identity, Party, Rules};
 use crate::switch::signal::{Address, Attempt, Backward, Direction, Setup, Signal};
 use crate::switch::stored::Stored;

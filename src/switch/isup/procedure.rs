@@ -2,8 +2,7 @@
 //! and after the alarm under a long one (Q.764 2.9.3, 2.9.4).
 
 use super::Context;
-use crate::config::RelativeCic;
-use crate::config::{CircuitSet, Timer};
+use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::switch::notice::Alarm;
 use crate::switch::timer::{Countdown, Time};
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus, Supervision};

@@ -1,10 +1,8 @@
 //! Circuit group query (Q.764 2.8.3): our answer, and what we make of the far end's.
 
-use super::Context;
 use super::procedure::Goal;
-use super::{CircuitGroup, State};
-use crate::config::CircuitSet;
-use crate::config::RelativeCic;
+use super::{CircuitGroup, Context, State};
+use crate::config::{CircuitSet, RelativeCic};
 use crate::switch::notice::Alarm;
 use crate::switch::signal::Direction;
 use crate::wire::cause::CauseValue;

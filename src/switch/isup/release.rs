@@ -1,9 +1,7 @@
 //! Release (Q.764 2.3, 2.9.6), and what becomes of calls while the far end cannot be reached.
 
-use super::Context;
-use super::{CircuitGroup, State, compatibility};
-use crate::config::RelativeCic;
-use crate::config::Timer;
+use super::{CircuitGroup, Context, State, compatibility};
+use crate::config::{RelativeCic, Timer};
 use crate::switch::notice::{AccessNotice, Alarm};
 use crate::switch::signal::{Direction, Signal};
 use crate::switch::timer::Countdown;

@@ -1,10 +1,8 @@
 //! Reset of one circuit and of a group (Q.764 2.9.3).
 
-use super::CircuitGroup;
-use super::Context;
 use super::procedure::Goal;
-use crate::config::CircuitSet;
-use crate::config::RelativeCic;
+use super::{CircuitGroup, Context};
+use crate::config::{CircuitSet, RelativeCic};
 use crate::wire::isup::{MessageType as M, Supervision};
 
 impl CircuitGroup {

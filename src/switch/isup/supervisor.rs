@@ -7,8 +7,7 @@ use std::ops::{Index, IndexMut};
 
 use super::Context;
 use super::procedure::{Goal, Procedure, Step};
-use crate::config::CircuitSet;
-use crate::config::RelativeCic;
+use crate::config::{CircuitSet, RelativeCic};
 use crate::wire::isup::Supervision;
 
 /// The blocking of one kind, maintenance or hardware.

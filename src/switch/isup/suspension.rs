@@ -1,9 +1,7 @@
 //! Suspend and resume (Q.764 2.4; Q.733 4 for the kind that a user begins).
 
-use super::Context;
-use super::{CircuitGroup, State};
-use crate::config::RelativeCic;
-use crate::config::Timer;
+use super::{CircuitGroup, Context, State};
+use crate::config::{RelativeCic, Timer};
 use crate::switch::signal::Signal;
 use crate::wire::isup::{Initiator, Message, MessageType as M};
 

@@ -4,8 +4,10 @@ use super::affected::affected_point_codes;
 use super::destinations::Impairment;
 use super::management::{Refusal, write_context};
 use super::state::ServerId;
-use super::{AspState, Context, Inbound, Link, Notice, Peer, ServerState, TargetAspState, Traffic};
-use super::{Availability, DestinationState};
+use super::{
+    AspState, Availability, Context, DestinationState, Inbound, Link, Notice, Peer, ServerState,
+    TargetAspState, Traffic,
+};
 use crate::config::{Relation, Role};
 use crate::wire::m3ua::{CongestionLevel, PointCode, RoutingContext, UserPartUnavailable};
 use crate::wire::ua::{ErrorCode, Kind, Message, Tag};

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Context;
 use super::affected::AffectedPointCodes;
-use super::{Availability, DestinationState};
+use super::{Availability, Context, DestinationState};
 use crate::config::Timer;
 use crate::switch::timer::{Countdown, Time};
 use crate::wire::m3ua::{CongestionLevel, PointCode};

@@ -1,9 +1,8 @@
 //! One association of a link: the state of its ASP in each application server, and the heartbeat
 //! (RFC 4666 4.3.1, 4.3.4.6).
 
-use super::AspState;
 use super::state::ServerId;
-use super::{Context, Notice};
+use super::{AspState, Context, Notice};
 use crate::config::AspIdentifier;
 use crate::switch::timer::{Countdown, Time};
 use crate::wire::sctp::{AssociationId, Streams};

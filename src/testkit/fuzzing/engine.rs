@@ -6,12 +6,10 @@
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use crate::config::ChannelSet;
-use crate::config::{self, LinkId};
-use crate::switch::Blocks;
+use crate::config::{self, ChannelSet, LinkId};
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
-use crate::switch::{Actions, Clearing, Engine, Event, IndexedConfig, MaintenanceCommand};
+use crate::switch::{Actions, Blocks, Clearing, Engine, Event, IndexedConfig, MaintenanceCommand};
 use crate::wire::isup;
 use crate::wire::iua::{Address, Interface, Sapi, Tei};
 use crate::wire::m3ua::{Label, ProtocolData, Sls};

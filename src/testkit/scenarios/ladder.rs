@@ -7,10 +7,8 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::ACCESS;
-use crate::config::ChannelSet;
-use crate::config::Line;
-use crate::switch::{AccessNotice, Alarm, Blocks, CircuitUse};
-use crate::switch::{MaintenanceCommand, Report};
+use crate::config::{ChannelSet, Line};
+use crate::switch::{AccessNotice, Alarm, Blocks, CircuitUse, MaintenanceCommand, Report};
 use crate::testkit::Rig;
 use crate::testkit::rig::{Queue, spaced};
 use crate::wire::iua::Tei;

@@ -9,8 +9,7 @@ use super::plan::{Beyond, Circuit, FaultProfile, LINES, Link, Path};
 use super::scene::{Behaviour, Subject};
 use super::world::World;
 use crate::config::Line;
-use crate::switch::CircuitUse;
-use crate::switch::Snapshot;
+use crate::switch::{CircuitUse, Snapshot};
 use crate::wire::q931::Channel;
 
 /// Time for the longest timers, which are of five minutes, to run out one after another.

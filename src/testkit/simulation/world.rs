@@ -17,8 +17,9 @@ use super::{Failure, Tally, envelope};
 use crate::config::{self, Config, LinkId};
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
-use crate::switch::{AccessNotice, Alarm, Blocks, CallId};
-use crate::switch::{Actions, Engine, Event, IndexedConfig, Report};
+use crate::switch::{
+    AccessNotice, Actions, Alarm, Blocks, CallId, Engine, Event, IndexedConfig, Report,
+};
 use crate::wire::isup;
 use crate::wire::sctp::{AssociationId, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message};

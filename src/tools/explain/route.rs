@@ -2,8 +2,7 @@
 
 use super::Problem;
 use crate::config::{AccessId, Config, TrunkId};
-use crate::switch::Circuit;
-use crate::switch::{IndexedConfig, Owner};
+use crate::switch::{Circuit, IndexedConfig, Owner};
 use crate::wire::isup::{self, Cic};
 use crate::wire::q931::{self, CallReference};
 

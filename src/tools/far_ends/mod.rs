@@ -17,9 +17,8 @@ pub use script::{Caller, Failure, Finished, Script, Shown};
 
 use crate::config::LinkId;
 use crate::identity::Party;
-use crate::switch::Circuit;
-use crate::switch::IndexedConfig;
 use crate::switch::timer::Time;
+use crate::switch::{Circuit, IndexedConfig};
 use crate::wire::isup::MessageType;
 use crate::wire::sctp::StreamCount;
 use crate::wire::ua::ErrorCode;

@@ -1,22 +1,20 @@
 //! One SCTP port of the built-in stack: hands each packet to its peer, or turns it away.
 
 use std::future::pending;
-use std::io;
-use std::mem;
 use std::net::SocketAddr;
 use std::rc::Rc;
 use std::time::Duration;
+use std::{io, mem};
 
 use dcsctp::api::{DcSctpSocket, SocketEvent};
 use tokio::task::yield_now;
 use tokio::time::{Instant, sleep_until};
 
-use super::Plan;
 use super::carrier::{Carrier, Route};
 use super::invitations::Invitations;
-use super::machine;
 use super::packet::{ChunkType, Packet};
 use super::peer::{Peer, Shared};
+use super::{Plan, machine};
 use crate::transport::Reason;
 use crate::transport::admission::Admission;
 use crate::transport::event::{Backlog, Event};

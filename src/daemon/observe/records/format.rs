@@ -6,8 +6,7 @@ use serde::Serialize;
 
 use super::recorder::{Record, Subject};
 use crate::identity::{self, Party, Rule};
-use crate::switch::Decided;
-use crate::switch::Direction;
+use crate::switch::{Decided, Direction};
 use crate::wire::isup::{self, Nature};
 use crate::wire::number::{Plan, Presentation, Screening};
 

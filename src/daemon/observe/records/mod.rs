@@ -6,11 +6,10 @@ mod format;
 mod recorder;
 mod sink;
 
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use super::Records;
 use crate::config::{AccessId, RelayId};
 use crate::identity::Parties;
-use crate::switch::{AccessNotice, CallId, Direction, Ending};
-use crate::switch::{Decided, IndexedConfig, Owner, Report, Way, agreement};
+use crate::switch::{
+    AccessNotice, CallId, Decided, Direction, Ending, IndexedConfig, Owner, Report, Way, agreement,
+};
 use crate::wire::isup::MessageType;
 use crate::wire::q931::Channel;
 

@@ -12,8 +12,9 @@ use super::metric_table;
 use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
 use crate::identity::{Party, Rule};
 use crate::switch::sigtran::Notice;
-use crate::switch::{self, Discard, IndexedConfig, Place, Report, Way};
-use crate::switch::{Alarm, Direction, Ending, Outcome};
+use crate::switch::{
+    self, Alarm, Direction, Discard, Ending, IndexedConfig, Outcome, Place, Report, Way,
+};
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{Class, ErrorCode, Kind};

@@ -1,7 +1,6 @@
 //! Q.764 2.8.2.2 ends calls with no REL, so the CGB is all that tells the exchange.
 
-use crate::switch::Blocks;
-use crate::switch::MaintenanceCommand;
+use crate::switch::{Blocks, MaintenanceCommand};
 use crate::testkit::Rig;
 use crate::testkit::scenarios::ACCESS;
 use crate::wire::q931::Channel;

@@ -1,8 +1,7 @@
 //! An emergency number leaves as it was dialled, and nothing but a lack of circuits refuses it.
 
 use super::*;
-use crate::switch::AccessNotice;
-use crate::switch::Report;
+use crate::switch::{AccessNotice, Report};
 use crate::testkit::Rig;
 
 fn congested(keys: &str) -> Ladder {
