@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use ipnet::IpNet;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use crate::wire::sctp::StreamCount;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,7 +16,8 @@ pub struct Endpoint {
     pub sctp: SctpSettings,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Transport {
     /// The kernel's SCTP or, where it has none, the built-in stack over raw IP.
     Sctp,

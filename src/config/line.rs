@@ -2,11 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::ChannelSet;
 use crate::wire::isup::Cic;
 use crate::wire::q931::{Channel, Rate, Width};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case", const_into_str)]
 pub enum Line {
     E1,
     T1,
@@ -53,7 +56,7 @@ impl Line {
     }
 }
 
-/// Which circuit a channel leads to. This is all that call control knows of the bearer.
+/// Which circuit each channel of a wired access leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wiring {
     line: Line,
@@ -96,13 +99,11 @@ impl Wiring {
         self.first_cic.offset(i32::from(channel.0) - 1)
     }
 
-    pub fn channel(self, cic: Cic) -> Option<Channel> {
-        let offset = cic.value().checked_sub(self.first_cic.value())?;
-        let channel = Channel(u8::try_from(offset + 1).ok()?);
-        self.channels.contains(channel).then_some(channel)
+    pub fn has_cic(self, cic: Cic) -> bool {
+        self.circuits().any(|(_, own)| own == cic)
     }
 
-    /// The stretches of consecutive CICs, in order.
+    /// The ranges of consecutive CICs, in order.
     pub fn runs(self) -> Vec<RangeInclusive<Cic>> {
         let ends = |run: ChannelSet| Some(self.cic(run.first()?)?..=self.cic(run.iter().last()?)?);
         self.channels.runs().filter_map(ends).collect()

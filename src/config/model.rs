@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::endpoint::Endpoint;
 use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
 use crate::identity::{self, Network, Subscription};
@@ -92,7 +94,8 @@ pub struct Link {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AspIdentifier(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case", const_into_str)]
 pub enum Protocol {
     M3ua,
     Iua,

@@ -2,34 +2,25 @@
 //!
 //! A name keeps its identifier across a reload, so whatever refers to it stays valid.
 
-use std::fmt;
 use std::marker::PhantomData;
-use std::ops::Deref;
 use std::sync::Arc;
 
 /// What an operator calls a link, trunk, agreement, relay or access. It may be any text.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    PartialOrd,
+    Ord,
+    derive_more::Display,
+    derive_more::Deref,
+    derive_more::From,
+)]
+#[deref(forward)]
+#[from(&str)]
 pub struct Name(Arc<str>);
-
-impl From<&str> for Name {
-    fn from(text: &str) -> Self {
-        Self(text.into())
-    }
-}
-
-impl Deref for Name {
-    type Target = str;
-
-    fn deref(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
-    }
-}
 
 pub trait Id: Copy {
     fn at(index: u16) -> Self;

@@ -21,8 +21,9 @@ pub struct Dialling {
 }
 
 /// How a called number stands to the emergency numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Emergency {
+    #[default]
     No,
     /// Further digits could make it one.
     Undecided,
@@ -88,8 +89,8 @@ pub struct Dialled {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooLong;
 
-impl Dialled {
-    pub fn new() -> Self {
+impl Default for Dialled {
+    fn default() -> Self {
         Self {
             number: Number::e164(Nature::UNKNOWN, Digits::EMPTY),
             presentation: None,
@@ -97,7 +98,9 @@ impl Dialled {
             is_at_start: true,
         }
     }
+}
 
+impl Dialled {
     /// For keys that come beside a called number. Only their CLIR prefixes count.
     pub fn note_keypad(&mut self, keys: &Digits, dialling: &Dialling) {
         let mut rest = Number::e164(Nature::UNKNOWN, *keys);

@@ -22,7 +22,6 @@ mod prefix;
 mod rule;
 mod screen;
 
-use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use arrayvec::ArrayVec;
@@ -48,7 +47,8 @@ pub use screen::{Claim, screen};
 use crate::wire::isup::Number;
 use crate::wire::number::Presentation;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Party {
     Calling,
     Connected,
@@ -56,13 +56,6 @@ pub enum Party {
 
 impl Party {
     pub const BOTH: [Self; 2] = [Self::Calling, Self::Connected];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Calling => "calling",
-            Self::Connected => "connected",
-        }
-    }
 }
 
 /// One value for each party.
@@ -214,7 +207,8 @@ fn is_complete(number: &Number) -> bool {
 }
 
 /// The contents of a subaddress element, masked when formatted.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, derive_more::Debug)]
+#[debug("<{} octets>", _0.len())]
 pub struct Subaddress(ArrayVec<u8, 21>);
 
 impl Subaddress {
@@ -229,11 +223,5 @@ impl Subaddress {
 
     pub fn contents(&self) -> &[u8] {
         &self.0
-    }
-}
-
-impl fmt::Debug for Subaddress {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "<{} octets>", self.0.len())
     }
 }

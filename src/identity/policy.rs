@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::{Dialling, NumberLengths, NumberList, NumberSet, Numbering, Parties};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Code, Nature, Number};
@@ -20,21 +22,24 @@ pub struct Network {
 }
 
 /// Q.951 3.5.2.3.1, options i and ii.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum RestrictedCoding {
     Anonymous,
     AsReceived,
 }
 
 /// Q.951 A.4.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum FailedScreening {
     Default,
     Forward,
 }
 
 /// EN 300 092-1 B.2.1, Q.951 A.2.1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum NumberOrder {
     UserFirst,
     NetworkFirst,
@@ -61,12 +66,13 @@ pub struct Service {
     pub restriction: Restriction,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Restriction {
-    Off,
-    Permanent,
     DefaultAllowed,
     DefaultRestricted,
+    Permanent,
+    Off,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -104,10 +110,11 @@ impl Agreement {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Boundary {
-    National,
     International,
+    National,
 }
 
 /// On what terms one party's identity is released to the partner.
@@ -128,7 +135,8 @@ pub enum Sending {
     All,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum WithheldAs {
     Omitted,
     NotAvailable,
@@ -136,7 +144,8 @@ pub enum WithheldAs {
 }
 
 /// What "allowed" means from a partner that cannot say anything else (Q.951 3.7.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Unmarked {
     Allowed,
     /// Allowed, and screened as EN 300 092-1 clause 11 has it.
@@ -146,7 +155,10 @@ pub enum Unmarked {
 }
 
 /// In rising order of severity.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Action {
     #[default]
     Accept,

@@ -83,10 +83,7 @@ impl Owners {
             Err(reason) => return output.discard(Place::Trunk(trunk), reason),
         };
         output.report(Report::Isup(trunk, Way::Received, message.kind));
-        let from = Circuit {
-            trunk,
-            cic: message.cic,
-        };
+        let from = Circuit::new(trunk, message.cic);
         if self.answers_a_split(from, &message, output) {
             return;
         }
@@ -215,19 +212,13 @@ impl Owners {
 
 /// Q.764 2.12. A user part test is about the far end as a whole, whichever circuit it names.
 pub fn refuse_unequipped(circuit: Circuit, kind: M, output: &mut Output<'_>) {
-    let sends_ucic = output
-        .indexed
-        .config
-        .trunks
-        .get(circuit.trunk)
-        .is_some_and(|trunk| trunk.send_ucic);
+    let sends_ucic =
+        (output.indexed.config.trunks.get(circuit.trunk)).is_some_and(|it| it.send_ucic);
     if kind == M::UPT {
         return output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UPA));
     }
-    output.discard(
-        Place::Trunk(circuit.trunk),
-        Discard::UnequippedCircuit(circuit.cic),
-    );
+    let reason = Discard::UnequippedCircuit(circuit.cic);
+    output.discard(Place::Trunk(circuit.trunk), reason);
     if sends_ucic && !matches!(kind, M::UCIC | M::CFN) {
         output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UCIC));
     }

@@ -136,10 +136,7 @@ impl IndexedConfig {
                 let trunk = trunks.get_or_insert_with(relay.between[near], OnTrunk::default);
                 add_once(&mut trunk.joined, relay.between[far]);
                 for cics in relay.circuits() {
-                    let joined = Circuit {
-                        trunk: relay.between[far],
-                        cic: cics[far],
-                    };
+                    let joined = Circuit::new(relay.between[far], cics[far]);
                     trunk.give(cics[near].index(), Owner::Relay(id, joined));
                 }
             }

@@ -7,7 +7,8 @@ use crate::wire::digits::Digits;
 use crate::wire::isup;
 use crate::wire::q931::{self, Channel};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Outcome {
     Answered,
     Unanswered,
@@ -15,18 +16,9 @@ pub enum Outcome {
     Refused,
 }
 
-impl Outcome {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Answered => "answered",
-            Self::Unanswered => "unanswered",
-            Self::Refused => "refused",
-        }
-    }
-}
-
 /// Something for the maintenance staff.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Alarm {
     ReleaseUnanswered,
     ResetUnanswered,
@@ -38,22 +30,6 @@ pub enum Alarm {
     CircuitOutOfStep,
     /// A defect in lineid was caught, and cost this call.
     InternalFault,
-}
-
-impl Alarm {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::ReleaseUnanswered => "release_unanswered",
-            Self::ResetUnanswered => "reset_unanswered",
-            Self::BlockingUnanswered => "blocking_unanswered",
-            Self::QueryUnanswered => "query_unanswered",
-            Self::RestartUnanswered => "restart_unanswered",
-            Self::UnequippedAtFarEnd => "unequipped_at_far_end",
-            Self::ContinuityFailed => "continuity_failed",
-            Self::CircuitOutOfStep => "circuit_out_of_step",
-            Self::InternalFault => "internal_fault",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

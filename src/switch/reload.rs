@@ -44,11 +44,7 @@ impl Engine {
         let names: Vec<_> = cut
             .filter_map(|(id, _)| Some(config.accesses.get(id)?.name.clone()))
             .collect();
-        if names.is_empty() {
-            Ok(())
-        } else {
-            Err(Busy(names))
-        }
+        names.is_empty().then_some(()).ok_or(Busy(names))
     }
 
     #[cfg(any(test, fuzzing))]
@@ -78,11 +74,7 @@ impl Engine {
         let previous = std::mem::replace(&mut self.indexed, next);
         let make = |id, access: &Access| {
             let line = |config: &Access| config.wiring.line();
-            let old = previous
-                .config
-                .accesses
-                .get(id)
-                .filter(|old| line(old) == line(access));
+            let old = (previous.config.accesses.get(id)).filter(|old| line(old) == line(access));
             let blocks = old.and(retired.get(id)).map(|it| it.route.blocks);
             let spare = fresh.remove(id);
             spare.unwrap_or_else(|| Equipment::new(access, blocks.unwrap_or_default()))
@@ -101,11 +93,7 @@ impl Owners {
         output: &mut Output<'_>,
     ) {
         let config = &output.indexed.config;
-        for (id, _) in config
-            .accesses
-            .iter()
-            .filter(|(id, _)| !is_wired_alike(*id, config, next))
-        {
+        for (id, _) in (config.accesses.iter()).filter(|it| !is_wired_alike(it.0, config, next)) {
             self.calls.stimulate(id, output, |control| {
                 control.clear(id, Clearing::All);
                 control.with_access(id, |access, cx| access.release_data_link(cx))
@@ -114,11 +102,7 @@ impl Owners {
                 retired.insert(id, equipment);
             }
         }
-        for (id, _) in config
-            .links
-            .iter()
-            .filter(|(id, link)| next.links.get(*id) != Some(link))
-        {
+        for (id, _) in (config.links.iter()).filter(|(id, it)| next.links.get(*id) != Some(it)) {
             output.with_link(id, |link, context| link.close(context));
         }
         // The accesses hear of the lost links while those are still known.
@@ -129,11 +113,7 @@ impl Owners {
             }
         }
         for (id, trunk) in config.trunks.iter() {
-            if next
-                .trunks
-                .get(id)
-                .is_none_or(|next| next.relation != trunk.relation)
-            {
+            if (next.trunks.get(id)).is_none_or(|next| next.relation != trunk.relation) {
                 output.network.trunks.remove(id);
             }
         }
@@ -147,18 +127,12 @@ impl Owners {
     ) {
         let config = &output.indexed.config;
         for (id, on_link) in output.indexed.links.iter() {
-            output
-                .network
-                .links
-                .get_or_insert_with(id, Default::default);
+            (output.network.links).get_or_insert_with(id, Default::default);
             let servers = Arc::clone(&on_link.servers);
             output.with_link(id, |link, context| link.configure(servers, context));
         }
         for (id, _) in config.trunks.iter() {
-            output
-                .network
-                .trunks
-                .get_or_insert_with(id, Default::default);
+            (output.network.trunks).get_or_insert_with(id, Default::default);
         }
         for (id, access) in config.accesses.iter() {
             if self.calls.routes.get(id).is_none() {
@@ -175,13 +149,8 @@ fn is_wired_alike(id: AccessId, one: &Config, other: &Config) -> bool {
     let [one, other] = [one, other].map(|config| {
         let access = config.accesses.get(id)?;
         let relation = config.trunks.get(access.trunk)?.relation;
-        Some((
-            access.link,
-            &access.interface,
-            access.trunk,
-            relation,
-            access.wiring,
-        ))
+        let gateway = (access.link, &access.interface);
+        Some((gateway, access.trunk, relation, access.wiring))
     });
     one == other
 }

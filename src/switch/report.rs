@@ -31,19 +31,11 @@ impl Actions {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Way {
     Received,
     Sent,
-}
-
-impl Way {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Received => "received",
-            Self::Sent => "sent",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,7 +46,8 @@ pub enum Place {
 }
 
 /// Why a message went no further.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Discard {
     Malformed(wire::Error),
     /// No trunk of the link has these point codes and this network indicator.
@@ -74,25 +67,6 @@ pub enum Discard {
     UnknownSupervision,
     NoRoute,
     Oversize,
-}
-
-impl Discard {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Malformed(_) => "malformed",
-            Self::UnknownRelation(_) => "unknown_relation",
-            Self::OtherUserPart(_) => "other_user_part",
-            Self::UnknownInterface => "unknown_interface",
-            Self::OtherService => "other_service",
-            Self::UnitData => "unit_data",
-            Self::RefusedCall => "refused_call",
-            Self::UnequippedCircuit(_) => "unequipped_circuit",
-            Self::StrayAcknowledgement => "stray_acknowledgement",
-            Self::UnknownSupervision => "unknown_supervision",
-            Self::NoRoute => "no_route",
-            Self::Oversize => "oversize",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

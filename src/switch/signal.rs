@@ -48,22 +48,13 @@ pub enum Signal<'a> {
 }
 
 /// The called number as it came from the caller, but for CLIR prefixes and ST.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Address {
     /// `None` if it cannot be read.
     pub called: Option<Number>,
     pub is_complete: bool,
     pub emergency: Emergency,
     pub is_priority: bool,
-}
-
-impl Address {
-    pub const NONE: Self = Self {
-        called: None,
-        is_complete: false,
-        emergency: Emergency::No,
-        is_priority: false,
-    };
 }
 
 /// All that an incoming leg knows of its call. The leg lends it, and uses its buffer again.
@@ -101,20 +92,18 @@ pub struct Circuit {
     pub cic: Cic,
 }
 
+impl Circuit {
+    pub fn new(trunk: TrunkId, cic: Cic) -> Self {
+        Self { trunk, cic }
+    }
+}
+
 /// As Q.931 has it: the user makes an outgoing call, and is offered an incoming one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Direction {
     Outgoing,
     Incoming,
-}
-
-impl Direction {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Outgoing => "outgoing",
-            Self::Incoming => "incoming",
-        }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

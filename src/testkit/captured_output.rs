@@ -27,14 +27,14 @@ pub fn of(harness: &Harness) -> CapturedOutput {
     let _second = Dispatch::new(tracing::subscriber::NoSubscriber::new());
     let _guard = tracing::subscriber::set_default(format.with_writer(Arc::clone(&file)).finish());
 
-    let (indexed, now) = (harness.engine.indexed(), || harness.now);
-    let (mut event_log, mut tally) = (EventLog::default(), Tally::new(indexed).unwrap());
+    let indexed = harness.engine.indexed();
+    let (mut event_log, mut tally) = (EventLog::new(), Tally::new(indexed).unwrap());
     for (link, notice) in &harness.notices {
-        event_log.link(*link, notice, indexed, now);
+        event_log.link(*link, notice, indexed);
         tally.link(*link, notice);
     }
     for report in &harness.reports {
-        event_log.report(report, indexed, now);
+        event_log.report(report, indexed);
         tally.report(report);
     }
     let snapshot = DaemonSnapshot {

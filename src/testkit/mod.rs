@@ -12,6 +12,8 @@ pub mod rig;
 pub mod scenarios;
 #[cfg(test)]
 mod simulation;
+#[cfg(any(test, fuzzing))]
+mod soundness;
 #[cfg(any(test, feature = "benchmarks"))]
 mod workload;
 

@@ -127,7 +127,7 @@ impl Case {
             (route, far) => matches!((route, far), (Route::Abroad, Far::Exchange(_))),
         };
         far_ends
-            .test_circuits()
+            .circuits()
             .find(|(id, _, far)| fits(*far) && far_ends.is_free(*id))
             .map(|(id, ..)| id)
     }

@@ -3,6 +3,7 @@
 pub mod capture;
 pub mod demo;
 pub mod describe;
+pub mod envelope;
 pub mod explain;
 pub mod far_ends;
 pub mod harness;

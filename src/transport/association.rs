@@ -1,11 +1,11 @@
 //! The sending half of an association: its owner's handle, and the queue behind it.
 
 use std::cell::{Cell, RefCell};
+use std::mem;
 use std::net::SocketAddr;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
-use std::{fmt, mem};
 
 use tokio::sync::Notify;
 
@@ -21,6 +21,8 @@ pub const LINGER: Duration = Duration::from_secs(2);
 pub struct QueueFull;
 
 /// Dropping it delivers what is queued, for at most [`LINGER`], and closes the association.
+#[derive(derive_more::Debug)]
+#[debug("Association({id} with {peer})")]
 pub struct Association {
     id: AssociationId,
     peer: SocketAddr,
@@ -68,12 +70,6 @@ impl Association {
 impl Drop for Association {
     fn drop(&mut self) {
         self.outbox.close();
-    }
-}
-
-impl fmt::Debug for Association {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Association({} with {})", self.id, self.peer)
     }
 }
 

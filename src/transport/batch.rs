@@ -1,10 +1,10 @@
 //! Several messages in one buffer.
 
-use std::fmt;
-
 use crate::wire::sctp::Stream;
 
-#[derive(Default)]
+#[derive(Default, derive_more::Debug)]
+// Leaves the octets out: they hold restricted numbers.
+#[debug("Batch({} messages)", bounds.len())]
 pub struct Batch {
     octets: Vec<u8>,
     bounds: Vec<Bound>,
@@ -55,12 +55,5 @@ impl Batch {
     pub(super) fn clear(&mut self) {
         self.octets.clear();
         self.bounds.clear();
-    }
-}
-
-/// Leaves the octets out: they hold restricted numbers.
-impl fmt::Debug for Batch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Batch({} messages)", self.bounds.len())
     }
 }

@@ -17,7 +17,6 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
 use std::net::SocketAddr;
 
 use tokio::sync::mpsc;
@@ -70,11 +69,15 @@ impl Socket {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, derive_more::Display)]
 pub enum Stack {
+    #[display("kernel SCTP")]
     Kernel,
+    #[display("built-in SCTP over raw IP")]
     RawIp,
+    #[display("built-in SCTP over UDP")]
     Udp,
+    #[display("TCP")]
     Tcp,
 }
 
@@ -86,16 +89,5 @@ impl Stack {
             Transport::SctpUdp => Self::Udp,
             Transport::Tcp => Self::Tcp,
         }
-    }
-}
-
-impl fmt::Display for Stack {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Kernel => "kernel SCTP",
-            Self::RawIp => "built-in SCTP over raw IP",
-            Self::Udp => "built-in SCTP over UDP",
-            Self::Tcp => "TCP",
-        })
     }
 }

@@ -1,13 +1,13 @@
 //! Address signals, held inline and masked when formatted.
 
-use std::fmt;
 use std::ops::Deref;
 use std::str::FromStr;
 
 /// Up to 32 address signals (Q.763 3.9), each as its IA5 character: `0` to `9`, then `A` to `F`.
 ///
 /// There is no `Display`, and `Debug` gives the length alone: [`Digits::reveal`] is the one way to text.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, derive_more::Debug)]
+#[debug("<{len} digits>")]
 pub struct Digits {
     signals: [u8; Self::CAPACITY],
     len: u8,
@@ -245,12 +245,6 @@ impl FromStr for Digits {
 
     fn from_str(text: &str) -> Result<Self, NotDigits> {
         Self::decimal(text.as_bytes()).ok_or(NotDigits)
-    }
-}
-
-impl fmt::Debug for Digits {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "<{} digits>", self.len)
     }
 }
 

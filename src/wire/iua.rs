@@ -1,6 +1,5 @@
 //! What IUA (RFC 4233, RFC 5133) adds to the common format: the address of a data link.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::ua::{Message, Tag, Writer};
@@ -65,18 +64,12 @@ code_points! {
 }
 
 /// Q.921 3.3.4.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, derive_more::Display)]
 pub struct Tei(pub u8);
 
 impl Tei {
     pub const POINT_TO_POINT: Self = Self(0);
     pub const BROADCAST: Self = Self(127);
-}
-
-impl fmt::Display for Tei {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
 }
 
 code_points! {

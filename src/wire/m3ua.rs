@@ -1,6 +1,5 @@
 //! What M3UA (RFC 4666) adds to the common format: MTP3 addressing, DATA and destination state.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
 use nom::Parser;
@@ -11,7 +10,7 @@ use super::ua::{Message, Tag, Writer};
 use super::{Error, Problem};
 
 /// 14 bits in ITU networks, though M3UA has room for 24.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, derive_more::Display)]
 pub struct PointCode(pub u32);
 
 impl PointCode {
@@ -21,12 +20,6 @@ impl PointCode {
     pub fn in_both_forms(self) -> String {
         let Self(code) = self;
         format!("{code} ({}-{}-{})", code >> 11, code >> 3 & 0xff, code & 7)
-    }
-}
-
-impl fmt::Display for PointCode {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The marks on a number, which ISUP and Q.931 code alike.
 
-use std::fmt;
-
 code_points! {
     /// Q.763 3.10 d), Q.931 4.5.10.
     Plan(u8) {
@@ -37,11 +35,15 @@ impl Presentation {
 }
 
 /// Q.763 3.26 g), Q.931 4.5.10.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, derive_more::Display)]
 pub enum Screening {
+    #[display("not screened")]
     NotScreened = 0,
+    #[display("verified")]
     Passed = 1,
+    #[display("failed screening")]
     Failed = 2,
+    #[display("network provided")]
     NetworkProvided = 3,
 }
 
@@ -54,16 +56,5 @@ impl Screening {
             2 => Self::Failed,
             _ => Self::NetworkProvided,
         }
-    }
-}
-
-impl fmt::Display for Screening {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::NotScreened => "not screened",
-            Self::Passed => "verified",
-            Self::Failed => "failed screening",
-            Self::NetworkProvided => "network provided",
-        })
     }
 }

@@ -1,19 +1,11 @@
 //! The SCTP vocabulary that the adaptation layers and the transports share.
 
-use std::fmt;
-
 /// The longest M3UA or IUA message that lineid sends or accepts.
 pub const MAX_MESSAGE: usize = 16 * 1024;
 
 /// One association, or one TCP connection standing in for it. Never reused within a process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, derive_more::Display)]
 pub struct AssociationId(pub u64);
-
-impl fmt::Display for AssociationId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stream(pub u16);

@@ -68,6 +68,14 @@ impl Kind {
         let [class, _] = self.0.to_be_bytes();
         Class(class)
     }
+
+    pub fn acknowledgement(self) -> Option<Self> {
+        match self {
+            Self::ASP_UP | Self::ASP_DOWN | Self::HEARTBEAT => Some(Self(self.0 + 3)),
+            Self::ASP_ACTIVE | Self::ASP_INACTIVE => Some(Self(self.0 + 2)),
+            _ => None,
+        }
+    }
 }
 
 code_points! {

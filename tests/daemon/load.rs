@@ -62,6 +62,7 @@ fn each_kind_of_call_completes_and_a_load_can_follow_another() {
         assert!(report["completed"].as_u64().unwrap() >= 8, "{report}");
         assert_eq!(report["completed"], report["placed"]);
         assert_eq!(report["completed"], report["caller_shown"]);
+        assert_eq!(report["completed"], report["connected_shown"], "{calls}");
     }
 }
 

@@ -73,7 +73,7 @@ fn restriction(subscription: &Subscription, party: Party) -> String {
         Restriction::DefaultAllowed => "restricted on request",
         Restriction::DefaultRestricted => "restricted unless it asks otherwise",
     };
-    format!("Its {} number is {when}.", party.name())
+    format!("Its {} number is {when}.", party.into_str())
 }
 
 fn shown(subscription: &Subscription) -> String {

@@ -61,7 +61,7 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
 }
 
 fn release(party: Party, release: Release) -> String {
-    let party = party.name();
+    let party = party.into_str();
     let leave = match release.send {
         Sending::All => return format!("Out: {party} numbers all leave, restricted ones too."),
         Sending::Unrestricted => "leave unless restricted",

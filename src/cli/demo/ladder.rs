@@ -62,7 +62,7 @@ impl Ladder<'_> {
             write!(out, "   |{left:WIDTH$}|{right:WIDTH$}|")?;
             match (self.case.subject, rung.identity, rung.called) {
                 (Subject::Identity(wanted), Some((party, shown)), _) if party == wanted => {
-                    writeln!(out, "  {}: {}", party.name(), words(&shown))?;
+                    writeln!(out, "  {}: {}", party.into_str(), words(&shown))?;
                 }
                 (Subject::CalledNumber, _, Some(called)) => {
                     writeln!(out, "  called: {}", called_in_words(called))?;

@@ -105,11 +105,7 @@ impl Demo {
         testbed.tapped = Some(Vec::new());
         let links = testbed.await_links(LINK_PATIENCE).await;
         links.map_err(Failure::at_run_time)?;
-        let test_circuits: Vec<_> = testbed
-            .far_ends
-            .test_circuits()
-            .map(|(id, ..)| id)
-            .collect();
+        let test_circuits: Vec<_> = testbed.far_ends.circuits().map(|(id, ..)| id).collect();
         testbed
             .come_into_service(&test_circuits, PATIENCE)
             .await

@@ -86,7 +86,7 @@ fn step<'a>(step: &explain::Step, config: &'a Config) -> Step<'a> {
     };
     let reason = |discard: &Discard| match discard {
         Discard::Malformed(error) => error.to_string(),
-        _ => discard.name().replace('_', " "),
+        _ => discard.into_str().replace('_', " "),
     };
     Step {
         received,
@@ -140,9 +140,9 @@ fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
     Decision {
         by: decided
             .crossed
-            .map_or("subscription", |it| it.direction.name()),
+            .map_or("subscription", |it| it.direction.into_str()),
         name,
-        party: decided.party.name(),
+        party: decided.party.into_str(),
         rules: rules.collect(),
     }
 }

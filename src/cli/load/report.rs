@@ -16,6 +16,7 @@ pub struct Report {
     completed: u64,
     completed_per_second: f64,
     caller_shown: u64,
+    connected_shown: u64,
     most_held: usize,
     pub failed: u64,
     failures: BTreeMap<String, u64>,
@@ -46,13 +47,11 @@ impl Report {
             placed: results.placed,
             completed: results.completed,
             completed_per_second: rate(results.completed, duration),
-            caller_shown: results.identified,
+            caller_shown: results.identified.calling,
+            connected_shown: results.identified.connected,
             most_held: results.most_held,
             failed: results.placed - results.completed,
-            failures: failures
-                .iter()
-                .map(|(failure, count)| (failure.to_string(), *count))
-                .collect(),
+            failures: BTreeMap::from_iter(failures.iter().map(|(it, n)| (it.to_string(), *n))),
             unplaced: results.unplaced,
             set_up_microseconds: Percentiles {
                 p50: at(0.5),
@@ -65,32 +64,20 @@ impl Report {
     }
 
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let Self {
-            completed,
-            placed,
-            seconds,
-            completed_per_second,
-            caller_shown,
-            most_held,
-            ..
-        } = self;
+        let (completed, rate) = (self.completed, self.completed_per_second);
+        let placed = format!("{} calls in {:.1} s", self.placed, self.seconds);
         writeln!(
             out,
-            "completed  {completed} of {placed} calls in {seconds:.1} s, {completed_per_second:.0} a second"
+            "completed  {completed} of {placed}, {rate:.0} a second"
         )?;
-        writeln!(
-            out,
-            "           {caller_shown} showed the caller's number; at most {most_held} were up at once"
-        )?;
+        let held = format!("at most {} were up at once", self.most_held);
+        let shown = self.caller_shown;
+        writeln!(out, "           {shown} showed the caller's number; {held}")?;
         for (failure, count) in &self.failures {
             writeln!(out, "failed     {count} {failure}")?;
         }
-        if self.unplaced > 0 {
-            writeln!(
-                out,
-                "unplaced   {} were due, but no circuit came free",
-                self.unplaced
-            )?;
+        if let count @ 1.. = self.unplaced {
+            writeln!(out, "unplaced   {count} were due, but no circuit came free")?;
         }
         let Percentiles {
             p50,
@@ -115,9 +102,8 @@ pub fn progress(results: &Results, elapsed: Duration) -> String {
 }
 
 fn rate(count: u64, time: Duration) -> f64 {
-    if time.is_zero() {
-        0.0
-    } else {
-        count as f64 / time.as_secs_f64()
+    match time.is_zero() {
+        true => 0.0,
+        false => count as f64 / time.as_secs_f64(),
     }
 }

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::print::{listed, pretty_json};
 use crate::config::{self, Config};
+use crate::switch::IndexedConfig;
 use crate::switch::agreement::Direction;
 use crate::tools::capture::{self, Extent};
 use crate::tools::replay::{Replay, Scope, Showing, Side};
@@ -76,12 +77,13 @@ enum Way {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
-    let config = config::load(&args.config, None)?.config;
+    let indexed = IndexedConfig::new(config::load(&args.config, None)?.config);
+    let config = &indexed.config;
     let showing = Showing {
         examples: args.examples.into(),
         restricted_digits: args.restricted_digits,
     };
-    let mut replay = Replay::new(&config, args.scope(&config)?, showing);
+    let mut replay = Replay::new(&indexed, args.scope(config)?, showing);
     let input = args.open()?;
     let mut output = args.output.as_deref().map(Output::create).transpose()?;
     let extent = args.stream(input, &mut replay, output.as_mut())?;

@@ -117,7 +117,7 @@ fn rules<'a>(findings: &'a Findings, config: &'a Config) -> Vec<RuleCount<'a>> {
         RuleCount {
             agreement: config.agreements.name(step.agreement),
             direction: way(step.direction),
-            party: party.name(),
+            party: party.into_str(),
             rule: rule.name(),
             meaning: rule.meaning(),
             clause: rule.clause(party),

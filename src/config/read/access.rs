@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::circuits::{self, Owners};
 use super::link::Links;
 use super::plan::Plan;
-use super::scalar::{call_rate, flag, identifier, one_of, within};
+use super::scalar::{call_rate, flag, identifier, within, word};
 use super::section::{Checked, Parsed, Section};
 use super::subscription::subscription;
 use super::trunk::Trunks;
@@ -19,12 +19,6 @@ use crate::config::{Access, ChannelSet, Interface, Line, LinkId, Name, Protocol,
 use crate::wire::isup::Cic;
 use crate::wire::q931::Channel;
 
-const LINES: &[(&str, Line)] = &[
-    ("e1", Line::E1),
-    ("t1", Line::T1),
-    ("bri", Line::Bri),
-    ("bri-multipoint", Line::BriMultipoint),
-];
 const MAX_INTERFACE_LEN: usize = 255;
 const MAX_CALLED_DIGITS: u8 = 32;
 
@@ -114,7 +108,7 @@ fn interface(text: &str, is_quoted: bool) -> Parsed<Interface> {
 }
 
 fn wiring(section: &Section<'_>) -> Checked<Wiring> {
-    let line = section.or("line", Line::E1, one_of(LINES));
+    let line = section.or("line", Line::E1, word);
     let first_cic = section.required("first_cic", "1", circuits::cic);
     let named = section.list("channels", |text| channels(text, line.unwrap_or(Line::E1)));
     let (line, first_cic) = (line?, first_cic?);

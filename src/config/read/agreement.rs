@@ -1,7 +1,7 @@
 //! `[agreement.NAME]`.
 
 use super::plan::{self, Plan};
-use super::scalar::{self, flag, one_of};
+use super::scalar::{self, flag, one_of, word};
 use super::screening::{NumberFiles, screening};
 use super::section::{Checked, Parsed, Section};
 use crate::config::country;
@@ -13,25 +13,10 @@ use crate::identity::{
 };
 use crate::wire::isup::{Code, Variant};
 
-const BOUNDARIES: &[(&str, Boundary)] = &[
-    ("international", Boundary::International),
-    ("national", Boundary::National),
-];
 const SENDINGS: &[(&str, Sending)] = &[
     ("all", Sending::All),
     ("unrestricted", Sending::Unrestricted),
     ("none", Sending::None),
-];
-const WITHHOLDINGS: &[(&str, WithheldAs)] = &[
-    ("omitted", WithheldAs::Omitted),
-    ("not-available", WithheldAs::NotAvailable),
-    ("restricted", WithheldAs::Restricted),
-];
-const UNMARKED: &[(&str, Unmarked)] = &[
-    ("allowed", Unmarked::Allowed),
-    ("network-provided", Unmarked::NetworkProvided),
-    ("restricted", Unmarked::Restricted),
-    ("not-available", Unmarked::NotAvailable),
 ];
 
 pub fn terms(
@@ -39,14 +24,12 @@ pub fn terms(
     plan: Checked<&Plan>,
     files: &NumberFiles<'_>,
 ) -> Checked<Agreement> {
-    let boundary = section.required(
-        "boundary",
-        r#""international" or "national""#,
-        one_of(BOUNDARIES),
-    );
-    let unmarked = section.or("unmarked", Unmarked::Allowed, one_of(UNMARKED));
+    let boundary = section.required("boundary", r#""international" or "national""#, word);
+    let unmarked = section.or("unmarked", Unmarked::Allowed, word);
     let releases = Parties::from_fn(|party| {
-        section.section(party.name(), |own| release(own, party, boundary, unmarked))
+        section.section(party.into_str(), |own| {
+            release(own, party, boundary, unmarked)
+        })
     });
     let additional_numbers = section.or("additional_numbers", true, flag);
     let colp = section.or("colp", true, flag);
@@ -81,7 +64,7 @@ fn release(
     unmarked: Checked<Unmarked>,
 ) -> Checked<Release> {
     let send = section.or("send", Sending::Unrestricted, one_of(SENDINGS));
-    let withheld_as = section.optional("withheld_as", one_of(WITHHOLDINGS));
+    let withheld_as = section.optional("withheld_as", word);
     if send? == Sending::All && unmarked? != Unmarked::Allowed {
         section.warn(
             "send",

@@ -5,21 +5,15 @@ use std::net::SocketAddr;
 use ipnet::IpNet;
 
 use super::address::{self, Listeners};
-use super::scalar::{duration, one_of, within};
+use super::scalar::{duration, within, word};
 use super::section::{Checked, Parsed, Section};
 use crate::config::endpoint::{Allow, Endpoint, Mode, SctpSettings, Transport};
 use crate::config::fault::Objection;
 use crate::config::limits;
 use crate::wire::sctp::StreamCount;
 
-const TRANSPORTS: &[(&str, Transport)] = &[
-    ("sctp", Transport::Sctp),
-    ("sctp-udp", Transport::SctpUdp),
-    ("tcp", Transport::Tcp),
-];
-
 pub fn endpoint(section: &Section<'_>, listeners: &mut Listeners) -> Checked<Endpoint> {
-    let transport = section.or("transport", Transport::Sctp, one_of(TRANSPORTS));
+    let transport = section.or("transport", Transport::Sctp, word);
     let connect = addresses(section, "connect", transport, address::remote);
     let bind = addresses(section, "bind", transport, address::local);
     let listen = addresses(section, "listen", transport, address::local);

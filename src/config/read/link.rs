@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::address::Listeners;
 use super::endpoint::endpoint;
 use super::names::Names;
-use super::scalar::{duration_or_off, flag, identifier, one_of};
+use super::scalar::{duration_or_off, flag, identifier, one_of, word};
 use super::section::{Checked, Parsed, Section};
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
@@ -13,7 +13,6 @@ use crate::config::{AspIdentifier, Link, LinkId, Name, Protocol, Role, Table};
 use crate::wire::m3ua::{NetworkAppearance, RoutingContext};
 use crate::wire::ua::TrafficMode;
 
-const PROTOCOLS: &[(&str, Protocol)] = &[("m3ua", Protocol::M3ua), ("iua", Protocol::Iua)];
 const TRAFFIC_MODES: &[(&str, TrafficMode)] = &[
     ("loadshare", TrafficMode::LOADSHARE),
     ("override", TrafficMode::OVERRIDE),
@@ -34,7 +33,7 @@ impl<'a> Links<'a> {
     ) -> (Self, Table<LinkId, Link>) {
         let (mut protocols, mut without_context) = (Table::default(), Vec::new());
         let table = names.read(|id, name, section| {
-            let protocol = section.required("protocol", r#""m3ua" or "iua""#, one_of(PROTOCOLS));
+            let protocol = section.required("protocol", r#""m3ua" or "iua""#, word);
             if let Ok(protocol) = protocol {
                 protocols.insert(id, protocol);
             }

@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
+use strum::VariantArray;
+
 use super::section::Parsed;
 use crate::config::fault::Objection;
 use crate::config::spelling::{fold, nearest, quoted};
@@ -27,6 +29,12 @@ pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Parsed<T> {
         let problem = format!("{} is not a known value", quoted(text));
         Err(Objection::new(problem, hint))
     }
+}
+
+/// The name of one of the type's variants.
+pub fn word<T: VariantArray + Copy + Into<&'static str>>(text: &str) -> Parsed<T> {
+    let choices = T::VARIANTS.iter().map(|it| ((*it).into(), *it));
+    one_of(&Vec::from_iter(choices))(text)
 }
 
 pub fn flag(text: &str) -> Parsed<bool> {

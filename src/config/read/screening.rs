@@ -8,19 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::number;
 use super::plan::Plan;
-use super::scalar::one_of;
+use super::scalar::word;
 use super::section::{Checked, Section};
 use crate::config::fault::{Objection, Reported};
 use crate::config::limits::SEARCHED_ENTRIES;
 use crate::config::{country, number_file};
 use crate::identity::{Action, Boundary, CallerClass, CallerScreening, NumberList, NumberSet};
-
-const ACTIONS: &[(&str, Action)] = &[
-    ("accept", Action::Accept),
-    ("restrict", Action::Restrict),
-    ("withhold", Action::Withhold),
-    ("release", Action::Release),
-];
 
 /// A file that several agreements name is read, and held, once.
 pub struct NumberFiles<'a> {
@@ -71,7 +64,7 @@ fn home_callers(
     boundary: Checked<Boundary>,
     plan: Checked<&Plan>,
 ) -> Checked<Option<CallerScreening>> {
-    let action = section.or("action", Action::Accept, one_of(ACTIONS));
+    let action = section.or("action", Action::Accept, word);
     let [exempt_calling, exempt_called] = ["exempt_calling", "exempt_called"].map(|key| {
         let Ok(plan) = plan else {
             return section.list(key, number::legible).and(Err(Reported));
@@ -98,7 +91,7 @@ fn invalid_callers(
     section: &Section<'_>,
     plan: Checked<&Plan>,
 ) -> Checked<Option<CallerScreening>> {
-    let action = section.optional("action", one_of(ACTIONS))?;
+    let action = section.optional("action", word)?;
     if action > Some(Action::Accept) && plan?.country.is_none() {
         let problem =
             "would apply to every home number, since the home country's plan is not known";
@@ -154,7 +147,7 @@ fn listed(
     key: &str,
     class: Checked<Option<CallerClass>>,
 ) -> Checked<Option<CallerScreening>> {
-    let action = section.or("action", Action::Release, one_of(ACTIONS));
+    let action = section.or("action", Action::Release, word);
     let (class, action) = (class?, action?);
     if class.is_none() && section.has("action") && !section.has(key) {
         section.warn(

@@ -2,7 +2,7 @@
 
 use super::number;
 use super::plan::Plan;
-use super::scalar::{flag, one_of};
+use super::scalar::{flag, word};
 use super::section::{Checked, Section};
 use crate::config::fault::Reported;
 use crate::identity::{
@@ -10,12 +10,6 @@ use crate::identity::{
 };
 use crate::wire::digits::Digits;
 
-const RESTRICTIONS: &[(&str, Restriction)] = &[
-    ("default-allowed", Restriction::DefaultAllowed),
-    ("default-restricted", Restriction::DefaultRestricted),
-    ("permanent", Restriction::Permanent),
-    ("off", Restriction::Off),
-];
 const EXAMPLE: &str = r#""+44 20 7946 0000""#;
 
 struct Numbers {
@@ -60,7 +54,7 @@ fn service<'a>(
     restriction: &'a str,
 ) -> Checked<Service> {
     let presentation = section.or(presentation, true, flag);
-    let restriction = section.optional(restriction, one_of(RESTRICTIONS));
+    let restriction = section.optional(restriction, word);
     Ok(Service {
         presentation: presentation?,
         restriction: restriction?.unwrap_or(Restriction::DefaultAllowed),

@@ -23,11 +23,10 @@ use super::observe::tally::Tally;
 use super::observe::trace::{Passing, Traces};
 use super::state::blocking::Blocking;
 use crate::config::{AccessId, LinkId};
-use crate::switch as engine;
 use crate::switch::sigtran::{Notice, Output};
 use crate::switch::timer::Time;
 use crate::switch::{
-    Actions, Decided, Engine, IndexedConfig, MaintenanceCommand, Report, Snapshot, Way,
+    self, Actions, Decided, Engine, IndexedConfig, MaintenanceCommand, Report, Snapshot, Way,
 };
 use crate::transport::Event;
 use crate::wire::sctp::AssociationId;
@@ -39,6 +38,9 @@ use stop::Stop;
 const MAX_WAITING_EVENTS: usize = 64;
 /// How often to look whether a long queue has drained, or a stop can go on.
 const REVIEW: Duration = Duration::from_millis(20);
+
+/// What the driver itself has found out about an association.
+type News = (LinkId, AssociationId, switch::Event<'static>);
 
 pub struct Driver {
     pub engine: Engine,
@@ -90,7 +92,7 @@ impl Driver {
             epoch: Instant::now(),
             events,
             jobs,
-            event_log: EventLog::default(),
+            event_log: EventLog::new(),
             watcher: None,
         })
     }
@@ -187,14 +189,13 @@ impl Driver {
         let now = self.now();
         self.engine.wake(now, &mut self.actions);
         for (link, association) in self.links.take_drained() {
-            self.engine.handle(
-                link,
-                association,
-                engine::Event::Backlog(false),
-                now,
-                &mut self.actions,
-            );
+            self.tell((link, association, switch::Event::Backlog(false)));
         }
+    }
+
+    fn tell(&mut self, (link, association, event): News) {
+        let now = self.now();
+        (self.engine).handle(link, association, event, now, &mut self.actions);
     }
 
     /// All that has come is handled before anything is written, so that writes are batched too.
@@ -213,10 +214,10 @@ impl Driver {
 
     fn take_event(&mut self, link: LinkId, event: Event, now: Time) {
         self.event_log
-            .transport(link, &event, self.engine.indexed(), now);
+            .transport(link, &event, self.engine.indexed());
         self.tally.transport(link, &event);
         let mut handle = |association, event| {
-            if let (false, engine::Event::Message(stream, octets)) = (self.traces.is_empty(), event)
+            if let (false, switch::Event::Message(stream, octets)) = (self.traces.is_empty(), event)
             {
                 let message = Passing {
                     link,
@@ -236,15 +237,15 @@ impl Driver {
                 ref messages,
             } => {
                 for (stream, octets) in messages.iter() {
-                    handle(association, engine::Event::Message(stream, octets));
+                    handle(association, switch::Event::Message(stream, octets));
                 }
             }
             Event::Up(association) => {
-                handle(association.id(), engine::Event::Up(association.streams()));
+                handle(association.id(), switch::Event::Up(association.streams()));
                 self.links.add(link, association);
             }
             Event::Down { association, .. } => {
-                handle(association, engine::Event::Down);
+                handle(association, switch::Event::Down);
                 self.links.forget(association);
             }
             Event::ConnectFailed(_) | Event::Refused { .. } => {}
@@ -257,14 +258,11 @@ impl Driver {
             let news = self.send();
             self.report();
             self.actions.clear();
-            for (link, association, event) in news {
-                self.engine
-                    .handle(link, association, event, self.now(), &mut self.actions);
-            }
+            news.into_iter().for_each(|news| self.tell(news));
         }
     }
 
-    fn send(&mut self) -> Vec<(LinkId, AssociationId, engine::Event<'static>)> {
+    fn send(&mut self) -> Vec<News> {
         let mut news = Vec::new();
         for output in self.actions.outbox.outputs() {
             let (link, association, stream, octets) = match output {
@@ -296,7 +294,7 @@ impl Driver {
                     self.tally.unsent(link);
                     if let Unsent::Overflow = unsent {
                         self.event_log.overflow(link, self.engine.indexed());
-                        news.push((link, association, engine::Event::Down));
+                        news.push((link, association, switch::Event::Down));
                     }
                 }
             }
@@ -305,20 +303,19 @@ impl Driver {
     }
 
     fn report(&mut self) {
-        let (indexed, epoch) = (self.engine.indexed(), self.epoch);
-        let now = || Time::ZERO + epoch.elapsed();
+        let indexed = self.engine.indexed();
         // At the usual levels the log says nothing of single messages, so it need not see each.
         let is_verbose = tracing::enabled!(tracing::Level::DEBUG);
         for (link, notice) in self.actions.outbox.notices() {
             self.tally.link(*link, notice);
             if is_verbose || !matches!(notice, Notice::Received(_) | Notice::Sent(_)) {
-                self.event_log.link(*link, notice, indexed, now);
+                self.event_log.link(*link, notice, indexed);
             }
         }
         for report in &self.actions.reports {
             self.tally.report(report);
             if is_verbose || !matches!(report, Report::Isup(..) | Report::Dss1(..)) {
-                self.event_log.report(report, indexed, now);
+                self.event_log.report(report, indexed);
             }
             if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
                 let _ = watcher.try_send(Decided::clone(decided));

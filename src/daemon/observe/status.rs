@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::health::Health;
 use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
-use crate::config::{self, AccessId, Line, LinkId, Protocol, Role, TrunkId};
+use crate::config::{self, AccessId, LinkId, Role, TrunkId};
 use crate::daemon::state::blocking::{BlockedChannels, numbers};
 use crate::switch::sigtran::TargetAspState;
 use crate::switch::{CircuitUse, TrunkStatus};
@@ -149,30 +149,26 @@ fn link(id: LinkId, link: &config::Link, snapshot: &DaemonSnapshot) -> Option<Li
         Some(Association {
             id: id.0,
             peer: queue.peer,
-            state: state.name().into(),
+            state: state.into_str().into(),
             queued_bytes: queue.octets,
         })
     });
     let routing_contexts = status.routing_contexts.iter().map(|it| RoutingContext {
         routing_context: it.routing_context.0,
-        state: it.asp.name().into(),
-        as_state: status.server.map(|_| it.server.name().into()),
+        state: it.asp.into_str().into(),
+        as_state: status.server.map(|_| it.server.into_str().into()),
     });
     Some(Link {
         name: link.name.to_string(),
-        protocol: match link.protocol {
-            Protocol::M3ua => "m3ua",
-            Protocol::Iua => "iua",
-        }
-        .into(),
+        protocol: link.protocol.into_str().into(),
         role: match link.role {
             Role::Asp => "asp",
             Role::Sg => "sg",
             Role::Ipsp { .. } => "ipsp",
         }
         .into(),
-        state: status.state.name().into(),
-        as_state: status.server.map(|state| state.name().into()),
+        state: status.state.into_str().into(),
+        as_state: status.server.map(|state| state.into_str().into()),
         routing_contexts: routing_contexts.collect(),
         blocked: status.is_blocked,
         standby: status.stands_by,
@@ -203,7 +199,7 @@ fn agreements(snapshot: &DaemonSnapshot) -> Vec<Agreement> {
         if let (Scope::Trunk(trunk), Count::Rule(party, rule)) = *key
             && let Some(id) = config.trunks.get(trunk).and_then(|trunk| trunk.agreement)
         {
-            let words = (party.name(), rule.name(), rule.meaning());
+            let words = (party.into_str(), rule.name(), rule.meaning());
             *counts.entry(id).or_default().entry(words).or_default() += count;
         }
     }
@@ -244,17 +240,11 @@ fn access(id: AccessId, access: &config::Access, snapshot: &DaemonSnapshot) -> O
         name: access.name.to_string(),
         link: config.links.name(access.link).into(),
         trunk: config.trunks.name(access.trunk).into(),
-        line: match access.wiring.line() {
-            Line::E1 => "e1",
-            Line::T1 => "t1",
-            Line::Bri => "bri",
-            Line::BriMultipoint => "bri-multipoint",
-        }
-        .into(),
+        line: access.wiring.line().into_str().into(),
         first_cic: access.wiring.first_cic().value(),
         data_link_up: status.has_data_link,
         channels: uses
-            .map(|(state, channels)| (state.name().into(), numbers(channels).collect()))
+            .map(|(state, channels)| (state.into_str().into(), numbers(channels).collect()))
             .collect(),
         blocked: status.blocks.into(),
     })

@@ -133,7 +133,7 @@ impl Passing<'_> {
             }
             Protocol::M3ua => self
                 .data_of(access.trunk, config)
-                .is_some_and(|data| addresses(data, |cic| access.wiring.channel(cic).is_some())),
+                .is_some_and(|data| addresses(data, |cic| access.wiring.has_cic(cic))),
         })
     }
 

@@ -24,19 +24,11 @@ use rewrite::Shedding;
 use segments::FirstPart;
 use withheld::Withheld;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Direction {
     Import,
     Export,
-}
-
-impl Direction {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Import => "import",
-            Self::Export => "export",
-        }
-    }
 }
 
 #[derive(Clone, Copy)]

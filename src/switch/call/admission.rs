@@ -30,12 +30,7 @@ impl Call {
         if self.urgency != Urgency::Undecided {
             return Ok(());
         }
-        let state = output
-            .indexed
-            .config
-            .accesses
-            .get(id)
-            .zip(routes.get_mut(id));
+        let state = (output.indexed.config.accesses.get(id)).zip(routes.get_mut(id));
         let (access, route) = state.ok_or(CauseValue::TEMPORARY_FAILURE)?;
         self.urgency = Urgency::of(emergency, self.address.is_priority || access.priority);
         match (output.network.phase, self.urgency) {

@@ -14,10 +14,8 @@ impl Calls {
 
     pub(super) fn attach(&mut self, leg: LegId, call: Option<CallId>) {
         match leg {
-            LegId::Dss1(id, channel) => {
-                self.accesses.get_mut(id).map(|it| it.attach(channel, call))
-            }
-            LegId::Isup(id, circuit) => self.groups.get_mut(id).map(|it| it.attach(circuit, call)),
+            LegId::Dss1(id, on) => self.accesses.get_mut(id).map(|it| it.attach(on, call)),
+            LegId::Isup(id, on) => self.groups.get_mut(id).map(|it| it.attach(on, call)),
         };
     }
 }
@@ -32,12 +30,8 @@ impl CallControl<'_> {
 
     pub(super) fn signal(&mut self, leg: LegId, signal: Signal<'_>) {
         match leg {
-            LegId::Dss1(id, channel) => {
-                self.with_access(id, |it, cx| it.act_on(channel, signal, cx))
-            }
-            LegId::Isup(id, circuit) => {
-                self.with_group(id, |it, cx| it.act_on(circuit, signal, cx))
-            }
+            LegId::Dss1(id, on) => self.with_access(id, |it, cx| it.act_on(on, signal, cx)),
+            LegId::Isup(id, on) => self.with_group(id, |it, cx| it.act_on(on, signal, cx)),
         };
     }
 
@@ -64,16 +58,11 @@ impl CallControl<'_> {
             return Ok(());
         };
         let outcome = work(self, &setup);
-        let Calls {
-            accesses, groups, ..
-        } = self.calls;
+        let (accesses, groups) = (&mut self.calls.accesses, &mut self.calls.groups);
+        let stored = setup.initial_address;
         match incoming {
-            LegId::Dss1(id, channel) => accesses
-                .get_mut(id)
-                .map(|it| it.return_setup(channel, setup)),
-            LegId::Isup(id, circuit) => groups
-                .get_mut(id)
-                .map(|it| it.return_stored(circuit, setup.initial_address)),
+            LegId::Dss1(id, on) => accesses.get_mut(id).map(|it| it.return_stored(on, stored)),
+            LegId::Isup(id, on) => groups.get_mut(id).map(|it| it.return_stored(on, stored)),
         };
         outcome
     }
@@ -85,12 +74,8 @@ impl CallControl<'_> {
         address: &Address,
     ) -> Result<Attempt, CauseValue> {
         let attempt = match outgoing {
-            LegId::Dss1(id, channel) => {
-                self.with_access(id, |it, cx| it.set_up(channel, setup, address, cx))
-            }
-            LegId::Isup(id, circuit) => {
-                self.with_group(id, |it, cx| it.set_up(circuit, setup, address, cx))
-            }
+            LegId::Dss1(id, on) => self.with_access(id, |it, cx| it.set_up(on, setup, address, cx)),
+            LegId::Isup(id, on) => self.with_group(id, |it, cx| it.set_up(on, setup, address, cx)),
         };
         attempt.unwrap_or(Err(CauseValue::TEMPORARY_FAILURE))
     }

@@ -135,10 +135,8 @@ impl CallControl<'_> {
         work: impl FnOnce(&mut CircuitGroup, &mut isup::Context<'_>) -> R,
     ) -> Option<R> {
         let group = self.calls.groups.get_mut(id)?;
-        Some(work(
-            group,
-            &mut isup::Context::new(id, self.output.reborrow())?,
-        ))
+        let cx = &mut isup::Context::new(id, self.output.reborrow())?;
+        Some(work(group, cx))
     }
 
     pub fn with_access<R>(
@@ -147,10 +145,8 @@ impl CallControl<'_> {
         work: impl FnOnce(&mut Access, &mut dss1::Context<'_>) -> R,
     ) -> Option<R> {
         let access = self.calls.accesses.get_mut(id)?;
-        Some(work(
-            access,
-            &mut dss1::Context::new(id, self.output.reborrow())?,
-        ))
+        let cx = &mut dss1::Context::new(id, self.output.reborrow())?;
+        Some(work(access, cx))
     }
 
     pub fn wired(&self, id: AccessId) -> Option<WiredAccess<'_>> {

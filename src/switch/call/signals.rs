@@ -11,10 +11,7 @@ use crate::wire::q931::Channel;
 
 impl CallControl<'_> {
     pub(super) fn on_signal(&mut self, from: LegId, signal: Signal<'_>) {
-        let Some(id) = self
-            .work_on(from)
-            .filter(|_| !matches!(signal, Signal::Seize))
-        else {
+        let Some(id) = (self.work_on(from)).filter(|_| !matches!(signal, Signal::Seize)) else {
             return self.on_seizure(from, signal);
         };
         let call = &mut self.calls.table[id];
@@ -57,19 +54,14 @@ impl CallControl<'_> {
         }
     }
 
-    pub(super) fn begin(&mut self, call: Call, incoming: LegId) -> CallId {
-        let incoming_leg = Some(incoming);
-        let id = self.calls.table.insert(Call {
-            incoming: incoming_leg,
-            ..call
-        });
+    pub(super) fn begin(&mut self, mut call: Call, incoming: LegId) -> CallId {
+        call.incoming = Some(incoming);
+        let id = self.calls.table.insert(call);
         self.calls.attach(incoming, Some(id));
         self.work_on(incoming);
         let call = &self.calls.table[id];
-        call.notice(
-            AccessNotice::Began(id, wiring_of(incoming).1, call.direction),
-            &mut self.output,
-        );
+        let began = AccessNotice::Began(id, wiring_of(incoming).1, call.direction);
+        call.notice(began, &mut self.output);
         id
     }
 
@@ -88,18 +80,12 @@ impl CallControl<'_> {
 
     /// Sends on what the caller has given: the set-up as soon as it is ready, and then digits.
     pub(super) fn forward(&mut self, id: CallId) {
-        let Call {
-            route,
-            incoming,
-            outgoing,
-            address,
-            ..
-        } = self.calls.table[id];
-        let (Some(incoming), None) = (incoming, outgoing) else {
-            return (outgoing.into_iter())
-                .for_each(|leg| self.signal(leg, Signal::Digits(&address)));
+        let call = &self.calls.table[id];
+        let (address, outgoing) = (call.address, call.outgoing);
+        let (Some(incoming), None) = (call.incoming, outgoing) else {
+            return (outgoing.into_iter()).for_each(|it| self.signal(it, Signal::Digits(&address)));
         };
-        let outgoing = route.outgoing(incoming);
+        let outgoing = call.route.outgoing(incoming);
         let outcome = self.with_setup(incoming, |this, setup| {
             this.check_wiring(outgoing)?;
             let attempt = this.set_up(outgoing, setup, &address)?;
@@ -123,9 +109,7 @@ impl CallControl<'_> {
 
     /// `from` is the leg that has released already.
     pub(super) fn release(&mut self, id: CallId, cause: Cause, from: Option<LegId>) {
-        let Call {
-            incoming, outgoing, ..
-        } = self.calls.table[id];
+        let [incoming, outgoing] = self.calls.table[id].legs();
         self.end(id, cause.value);
         // A user hears first.
         let legs = [incoming.min(outgoing), incoming.max(outgoing)].into_iter();
@@ -136,17 +120,11 @@ impl CallControl<'_> {
 
     /// The legs finish their clearing on their own.
     pub(super) fn end(&mut self, id: CallId, cause: CauseValue) {
-        let Call {
-            route,
-            incoming: Some(incoming),
-            outgoing,
-            ..
-        } = self.calls.table[id]
-        else {
+        let [Some(incoming), outgoing] = self.calls.table[id].legs() else {
             return;
         };
         self.output.call = Some(id);
-        self.set_waiting(route.outgoing(incoming), false);
+        self.set_waiting(self.calls.table[id].route.outgoing(incoming), false);
         // The record of a call that never left names its caller, too.
         if let (LegId::Dss1(access, channel), None) = (incoming, outgoing) {
             self.with_access(access, |access, cx| access.screen_caller(channel, cx));
@@ -192,19 +170,13 @@ impl Call {
             self.note_refused(cause, output);
         }
         let (call, channel) = place.unzip();
-        let Self {
-            direction,
-            outcome,
-            called,
-            ..
-        } = *self;
         let ending = Ending {
             call,
             channel,
-            direction,
-            outcome,
+            direction: self.direction,
+            outcome: self.outcome,
             cause,
-            called,
+            called: self.called,
         };
         self.notice(AccessNotice::Ended(ending), output);
     }

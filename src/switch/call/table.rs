@@ -29,7 +29,7 @@ impl Call {
             direction,
             incoming: None,
             outgoing: None,
-            address: Address::NONE,
+            address: Address::default(),
             called: Digits::EMPTY,
             urgency: Urgency::Undecided,
             outcome: Outcome::Refused,
@@ -39,6 +39,10 @@ impl Call {
     pub fn note(&mut self, address: Address) {
         self.called = address.called.map_or(self.called, |called| called.digits);
         self.address = address;
+    }
+
+    pub fn legs(&self) -> [Option<LegId>; 2] {
+        [self.incoming, self.outgoing]
     }
 
     pub fn is_emergency(&self) -> bool {

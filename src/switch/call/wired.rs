@@ -33,23 +33,11 @@ impl CallControl<'_> {
             self.forward_waiting(id);
         }
         self.calls.focus = None;
-        let channels = self
-            .output
-            .indexed
-            .config
-            .accesses
-            .get(id)?
-            .wiring
-            .channels();
-        let dead = self.calls.accesses.get(id)?.out_of_service(channels);
+        let access = self.output.indexed.config.accesses.get(id)?;
+        let dead = (self.calls.accesses.get(id)?).out_of_service(access.wiring.channels());
         let [maintenance, hardware, dead] =
             [blocks.maintenance, blocks.hardware, dead].map(ChannelSet::renumbered);
-        if self
-            .calls
-            .groups
-            .get_mut(group)?
-            .want_blocked(maintenance, hardware, dead)
-        {
+        if (self.calls.groups.get_mut(group)?).want_blocked(maintenance, hardware, dead) {
             self.with_group(group, |group, cx| group.reconcile(cx));
         }
         Some(())
@@ -63,9 +51,7 @@ impl CallControl<'_> {
         let to_user = to_user.iter().map(|channel| circuit_of(id, channel));
         for leg in to_user.chain(from_user.iter().map(|channel| LegId::Dss1(id, channel))) {
             self.set_waiting(Route::Wired(id).outgoing(leg), false);
-            self.work_on(leg)
-                .into_iter()
-                .for_each(|call| self.forward(call));
+            (self.work_on(leg).into_iter()).for_each(|call| self.forward(call));
         }
         Some(())
     }

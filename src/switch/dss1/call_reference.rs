@@ -1,6 +1,6 @@
 //! What names a call on a D-channel, and so addresses every message about it.
 
-use super::{Context, State};
+use super::Context;
 use crate::wire::cause::Cause;
 use crate::wire::iua::Tei;
 use crate::wire::q931::{
@@ -45,12 +45,7 @@ impl CallReferenceKey {
     }
 
     pub(super) fn send(self, kind: M, elements: Elements<'_>, cx: &mut Context<'_>) {
-        let message = Message {
-            reference: self.reference,
-            kind,
-            elements,
-        };
-        cx.send(self.tei, &message);
+        cx.send(self.tei, &Message::new(self.reference, kind, elements));
     }
 
     pub(super) fn send_cause(self, kind: M, cause: impl Into<Option<Cause>>, cx: &mut Context<'_>) {
@@ -61,26 +56,15 @@ impl CallReferenceKey {
         self.send(kind, elements.view(), cx);
     }
 
-    pub(super) fn send_status(
-        self,
-        state: impl Into<CallState>,
-        cause: Cause,
-        cx: &mut Context<'_>,
-    ) {
+    pub(super) fn send_status(self, state: CallState, cause: Cause, cx: &mut Context<'_>) {
         let elements = ElementList::default()
             .with(Id::CAUSE, &cause.encode())
-            .with(Id::CALL_STATE, &[state.into().0]);
+            .with(Id::CALL_STATE, &[state.0]);
         self.send(M::STATUS, elements.view(), cx);
     }
 
     /// Turns down a SETUP (5.3.2 a).
     pub fn refuse(self, cause: Cause, cx: &mut Context<'_>) {
         self.send_cause(M::RELEASE_COMPLETE, cause, cx);
-    }
-}
-
-impl From<State> for CallState {
-    fn from(state: State) -> Self {
-        state.code()
     }
 }

@@ -25,11 +25,8 @@ impl Access {
             }
             _ => {
                 key.send_cause(M::DISCONNECT, cause, cx);
-                self.enter(
-                    channel,
-                    State::DisconnectIndication,
-                    cx.clock.start(Timer::T305),
-                );
+                let timer = cx.clock.start(Timer::T305);
+                self.enter(channel, State::DisconnectIndication, timer);
                 self.legs[channel].cause = Some(cause);
             }
         }

@@ -85,7 +85,7 @@ pub fn is_for_the_call(
     };
     if let Some(cause) = fault {
         cx.notice(AccessNotice::UnexpectedDss1(message.kind));
-        key.send_status(state, cause, cx);
+        key.send_status(state.code(), cause, cx);
     }
     fault.is_none()
 }
@@ -155,11 +155,8 @@ pub fn cause_in(message: &Message<'_>, default: CauseValue) -> Cause {
 }
 
 pub fn answer_enquiry(key: CallReferenceKey, state: State, cx: &mut Context<'_>) {
-    key.send_status(
-        state,
-        Cause::local(CauseValue::RESPONSE_TO_STATUS_ENQUIRY),
-        cx,
-    );
+    let cause = Cause::local(CauseValue::RESPONSE_TO_STATUS_ENQUIRY);
+    key.send_status(state.code(), cause, cx);
 }
 
 pub fn state_in(status: &Message<'_>) -> Option<CallState> {

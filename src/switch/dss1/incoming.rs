@@ -23,10 +23,8 @@ impl Access {
         let Some(key) = self.next_key(cx.line()) else {
             return false;
         };
-        elements.insert(
-            Id::CHANNEL,
-            &ChannelId::exclusive(cx.line().rate(), channel),
-        );
+        let named = ChannelId::exclusive(cx.line().rate(), channel);
+        elements.insert(Id::CHANNEL, &named);
         self.keys[channel] = key;
         self.enter(channel, State::Present, cx.clock.start(Timer::T303));
         elements.view().0.clone_into(&mut self.legs[channel].setup);
@@ -49,10 +47,7 @@ impl Access {
                 value: self.last_reference,
             };
             let key = CallReferenceKey { tei, reference };
-            let mut in_use = self
-                .engaged
-                .iter()
-                .map(|channel| self.keys[channel].reference);
+            let mut in_use = self.engaged.iter().map(|it| self.keys[it].reference);
             let is_taken = in_use.any(|other| other.names_same_call(reference));
             (!is_taken && !self.broadcasts.uses(reference)).then_some(key)
         })
@@ -92,10 +87,8 @@ impl Access {
     ) -> Received {
         if self.state(channel) == State::Present && !accepts(channel, message) {
             let cause = Cause::local(CauseValue::CHANNEL_UNACCEPTABLE);
-            self.tell(
-                channel,
-                Signal::Release(Cause::local(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE)),
-            );
+            let for_caller = Cause::local(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE);
+            self.tell(channel, Signal::Release(for_caller));
             self.send_release(channel, Some(cause), cx);
             return Received::Nothing;
         }

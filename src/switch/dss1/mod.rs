@@ -95,10 +95,8 @@ struct RepeatedTimer {
 
 impl RepeatedTimer {
     fn new(timer: Countdown) -> Self {
-        Self {
-            timer,
-            is_repeated: false,
-        }
+        let is_repeated = false;
+        Self { timer, is_repeated }
     }
 
     /// After an expiry: true, with the timer running again, unless that was the second.
@@ -152,11 +150,7 @@ impl Access {
             last_reference: 0,
             broadcasts: Broadcasts::default(),
             data_link: DataLink::default(),
-            restart: Restart::new(if restarts {
-                wiring.channels()
-            } else {
-                ChannelSet::NONE
-            }),
+            restart: Restart::new(wiring.channels().iter().filter(|_| restarts).collect()),
             signals: VecDeque::new(),
         }
     }

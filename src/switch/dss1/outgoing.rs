@@ -42,10 +42,8 @@ impl Access {
     fn respond(&self, channel: Channel, kind: M, cx: &mut Context<'_>) {
         let mut elements = ElementList::default();
         if self.state(channel) == State::Initiated {
-            elements.insert(
-                Id::CHANNEL,
-                &ChannelId::exclusive(cx.line().rate(), channel),
-            );
+            let named = ChannelId::exclusive(cx.line().rate(), channel);
+            elements.insert(Id::CHANNEL, &named);
         }
         self.keys[channel].send(kind, elements.view(), cx);
     }

@@ -51,10 +51,8 @@ impl CircuitGroup {
         let supervision = Supervision::parse(message.fixed);
         for (position, circuit) in our_circuits(message, range, cx) {
             let one = CircuitSet::from(circuit);
-            let marks = match (
-                message.kind,
-                supervision.filter(|_| range.has_status_bit(position)),
-            ) {
+            let supervision = supervision.filter(|_| range.has_status_bit(position));
+            let sets_bit = match (message.kind, supervision) {
                 (M::CQM, _) => {
                     reply.set_state(position, self.circuit_state(circuit));
                     continue;
@@ -71,7 +69,7 @@ impl CircuitGroup {
                 _ => continue,
             };
             self.supervisor.unequipped -= circuit;
-            if marks {
+            if sets_bit {
                 reply.status.set_status_bit(position);
             }
         }
@@ -156,12 +154,8 @@ impl CircuitGroup {
             if self.supervisor[kind].wanted.contains(circuit) {
                 is_admitted = false;
                 self.supervisor[kind].told -= circuit;
-                if kind == Maintenance
-                    && self
-                        .supervisor
-                        .under_way(Goal::Block(kind))
-                        .contains(circuit)
-                {
+                let under_way = self.supervisor.under_way(Goal::Block(kind));
+                if kind == Maintenance && under_way.contains(circuit) {
                     cx.send_bare(circuit, M::BLO);
                 }
             }
@@ -240,7 +234,7 @@ impl CircuitGroup {
     }
 }
 
-/// Our channels in a range, each with its position there.
+/// Our circuits in a range, each with its position there.
 fn our_circuits(
     message: &Message<'_>,
     range: RangeAndStatus,

@@ -27,10 +27,7 @@ impl CircuitGroup {
             State::Releasing(_) => return Ok(Attempt::AwaitsBearer),
             _ => return Err(CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE),
         }
-        let iam = setup
-            .initial_address
-            .message()
-            .zip(setup.called.or(address.called));
+        let iam = (setup.initial_address.message()).zip(setup.called.or(address.called));
         let (mut iam, called) = iam.ok_or(CauseValue::INVALID_MESSAGE)?;
         let leg = self.enter(circuit, State::AwaitingAcm, cx.clock.start(Timer::T7));
         leg.digits_sent = address.called.map_or(0, |called| called.digits.len());
@@ -48,14 +45,10 @@ impl CircuitGroup {
         address: &Address,
         cx: &mut Context<'_>,
     ) {
-        let (leg, all) = (
-            &mut self.legs[circuit],
-            address.called.map_or(Digits::EMPTY, |it| it.digits),
-        );
-        let digits = ended(
-            all.after(std::mem::replace(&mut leg.digits_sent, all.len())),
-            address,
-        );
+        let leg = &mut self.legs[circuit];
+        let all = address.called.map_or(Digits::EMPTY, |it| it.digits);
+        let digits = ended(all.after(leg.digits_sent), address);
+        leg.digits_sent = all.len();
         if leg.state == State::AwaitingAcm && !digits.is_empty() {
             leg.timer = cx.clock.start(Timer::T7);
             let digits = subsequent_number::encode(&digits);
@@ -84,11 +77,8 @@ impl CircuitGroup {
             parameters,
         };
         if matches!(kind, M::ANM | M::CON) {
-            self.enter(
-                circuit,
-                State::Answered(Direction::Outgoing),
-                Countdown::STOPPED,
-            );
+            let answered = State::Answered(Direction::Outgoing);
+            self.enter(circuit, answered, Countdown::STOPPED);
             return Signal::Answer(backward);
         }
         if self.state(circuit) == State::AwaitingAcm {

@@ -32,10 +32,7 @@ impl Output<'_> {
         };
         let both = [from.map(budget).transpose()?, to.map(budget).transpose()?];
         for (id, calls) in both.into_iter().flatten() {
-            trunks
-                .get_mut(id)
-                .into_iter()
-                .for_each(|it| it.calls = calls);
+            (trunks.get_mut(id).into_iter()).for_each(|it| it.calls = calls);
         }
         Ok(own)
     }
@@ -66,10 +63,7 @@ impl Output<'_> {
             dialling: &indexed.config.network.dialling,
             variant: variant.max(beyond.unwrap_or_default()),
         };
-        let circuit = Circuit {
-            trunk: id,
-            cic: message.cic,
-        };
+        let circuit = Circuit::new(id, message.cic);
         crossing.apply(message, segments, &clock, out, |party, decision| {
             let crossed = || Crossed {
                 circuit,
@@ -91,10 +85,7 @@ impl Output<'_> {
             Ok(Outcome::Unchanged) => message.encode(&mut octets).is_ok(),
             Err(_) => false,
         };
-        let circuit = Circuit {
-            trunk,
-            cic: message.cic,
-        };
+        let circuit = Circuit::new(trunk, message.cic);
         match is_encoded {
             true => self.transfer(circuit, message.kind, &octets, None),
             false => self.discard(Place::Trunk(trunk), Discard::Oversize),
@@ -143,13 +134,8 @@ impl Output<'_> {
 
     /// What one link holds for an ASP goes ahead of the messages that another can now carry.
     pub fn redirect_held(&mut self, trunk: TrunkId) {
-        let Some(config) = self
-            .indexed
-            .config
-            .trunks
-            .get(trunk)
-            .filter(|trunk| trunk.links.len() > 1)
-        else {
+        let config = self.indexed.config.trunks.get(trunk);
+        let Some(config) = config.filter(|trunk| trunk.links.len() > 1) else {
             return;
         };
         let mut all = Vec::new();
@@ -159,10 +145,8 @@ impl Output<'_> {
             });
         }
         for held in all {
-            if Cic::read_from(held.data().payload)
-                .and_then(|cic| self.dispatch(Circuit { trunk, cic }, held.data()))
-                .is_none()
-            {
+            let to = Cic::read_from(held.data().payload).map(|cic| Circuit { trunk, cic });
+            if to.and_then(|to| self.dispatch(to, held.data())).is_none() {
                 self.discard(Place::Trunk(trunk), Discard::NoRoute);
             }
         }

@@ -124,16 +124,10 @@ impl Relays {
 
     /// The RLC for our REL, and the rest of the call that it refused. Anything else shows that the
     /// two exchanges are talking about this circuit again, and they are left to it.
-    fn is_for_us(
-        &mut self,
-        Transit {
-            from, to, message, ..
-        }: Transit<'_>,
-    ) -> bool {
-        if self.released.is_empty() {
-            return false;
-        }
-        match message.kind {
+    fn is_for_us(&mut self, transit: Transit<'_>) -> bool {
+        let Transit { from, to, .. } = transit;
+        match transit.message.kind {
+            _ if self.released.is_empty() => false,
             M::SAM | M::SGM | M::COT => self.released.contains(&from),
             M::RLC => self.released.remove(&from),
             _ => {
@@ -151,23 +145,15 @@ impl Relays {
         let variant = |it: Circuit| trunks.get(it.trunk).map(|trunk| trunk.variant);
         self.imported.clear();
         self.leaving.clear();
-        if output.cross(
-            (from.trunk, variant(to)),
-            Direction::Import,
-            &message,
-            &mut self.imported,
-        )? == Outcome::Rewritten
+        let (near, far) = ((from.trunk, variant(to)), (to.trunk, variant(from)));
+        if output.cross(near, Direction::Import, &message, &mut self.imported)?
+            == Outcome::Rewritten
         {
             octets = &self.imported;
             message = Message::parse(octets).map_err(|_| Stop::Oversize)?;
         }
         message.cic = to.cic;
-        if output.cross(
-            (to.trunk, variant(from)),
-            Direction::Export,
-            &message,
-            &mut self.leaving,
-        )? == Outcome::Unchanged
+        if output.cross(far, Direction::Export, &message, &mut self.leaving)? == Outcome::Unchanged
         {
             self.leaving.extend_from_slice(octets);
             to.cic.write_over(&mut self.leaving);

@@ -39,7 +39,8 @@ impl Blocks {
 }
 
 /// What a circuit and its channel are doing. Where several hold, the first counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum CircuitUse {
     Busy,
     /// By the operator.
@@ -61,15 +62,4 @@ impl CircuitUse {
         Self::RemotelyBlocked,
         Self::Idle,
     ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Busy => "busy",
-            Self::Blocked => "blocked",
-            Self::LineDown => "line_down",
-            Self::Resetting => "resetting",
-            Self::RemotelyBlocked => "remotely_blocked",
-            Self::Idle => "idle",
-        }
-    }
 }

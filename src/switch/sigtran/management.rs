@@ -12,24 +12,12 @@ const DIAGNOSTIC_LEN: usize = 40;
 const IUA_HEADERS_LEN: usize = 276;
 
 /// Why a message is answered with an Error.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_more::From)]
 pub(super) enum Refusal {
     Malformed(wire::Error),
     Code(ErrorCode),
     RoutingContext(RoutingContext),
     NetworkAppearance(NetworkAppearance),
-}
-
-impl From<wire::Error> for Refusal {
-    fn from(error: wire::Error) -> Self {
-        Self::Malformed(error)
-    }
-}
-
-impl From<ErrorCode> for Refusal {
-    fn from(code: ErrorCode) -> Self {
-        Self::Code(code)
-    }
 }
 
 pub(super) fn refuse(peer: &Peer, refusal: Refusal, offending: &[u8], context: &mut Context<'_>) {
@@ -39,15 +27,8 @@ pub(super) fn refuse(peer: &Peer, refusal: Refusal, offending: &[u8], context: &
             (error.into(), None)
         }
         Refusal::Code(code @ (ErrorCode::UNEXPECTED_MESSAGE | ErrorCode::MANAGEMENT_BLOCKING)) => {
-            let named =
-                Message::parse(offending).and_then(|message| message.word(Tag::ROUTING_CONTEXT));
-            (
-                code,
-                named
-                    .ok()
-                    .flatten()
-                    .map(|value| (Tag::ROUTING_CONTEXT, value)),
-            )
+            let named = Message::parse(offending).and_then(|it| it.word(Tag::ROUTING_CONTEXT));
+            (code, Some(Tag::ROUTING_CONTEXT).zip(named.ok().flatten()))
         }
         Refusal::Code(code) => (code, None),
         Refusal::RoutingContext(RoutingContext(value)) => (
@@ -97,14 +78,11 @@ fn diagnostic(code: ErrorCode, offending: &[u8]) -> Option<&[u8]> {
 
 /// Answers ASP Up, Down, Active or Inactive, and repeats the mode and the context that it names.
 pub(super) fn acknowledge(peer: &Peer, request: &Message<'_>, context: &mut Context<'_>) {
-    let (kind, repeated): (_, &[Tag]) = match request.kind {
-        Kind::ASP_UP => (Kind::ASP_UP_ACK, &[]),
-        Kind::ASP_ACTIVE => (
-            Kind::ASP_ACTIVE_ACK,
-            &[Tag::TRAFFIC_MODE, Tag::ROUTING_CONTEXT],
-        ),
-        Kind::ASP_INACTIVE => (Kind::ASP_INACTIVE_ACK, &[Tag::ROUTING_CONTEXT]),
-        _ => (Kind::ASP_DOWN_ACK, &[]),
+    let kind = request.kind.acknowledgement().unwrap_or(Kind::ASP_DOWN_ACK);
+    let repeated: &[Tag] = match request.kind {
+        Kind::ASP_ACTIVE => &[Tag::TRAFFIC_MODE, Tag::ROUTING_CONTEXT],
+        Kind::ASP_INACTIVE => &[Tag::ROUTING_CONTEXT],
+        _ => &[],
     };
     context.manage(peer.association, kind, |writer| {
         for &tag in repeated {

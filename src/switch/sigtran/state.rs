@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use crate::wire::m3ua::CongestionLevel;
 use crate::wire::ua::Status;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum AspState {
     Down,
     Inactive,
@@ -14,14 +15,6 @@ pub enum AspState {
 
 impl AspState {
     pub const ALL: [Self; 3] = [Self::Down, Self::Inactive, Self::Active];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Down => "down",
-            Self::Inactive => "inactive",
-            Self::Active => "active",
-        }
-    }
 }
 
 /// The state that this end wants its ASPs to be in.
@@ -36,7 +29,8 @@ pub enum TargetAspState {
 }
 
 /// From worst to best.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
 pub enum ServerState {
     #[default]
     Down,
@@ -48,15 +42,6 @@ pub enum ServerState {
 
 impl ServerState {
     pub const ALL: [Self; 4] = [Self::Down, Self::Inactive, Self::Active, Self::Pending];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Down => "down",
-            Self::Inactive => "inactive",
-            Self::Active => "active",
-            Self::Pending => "pending",
-        }
-    }
 
     pub(super) fn status(self) -> Option<Status> {
         match self {

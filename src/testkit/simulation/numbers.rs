@@ -20,7 +20,7 @@ pub type Secret = [u8; 10];
 #[derive(Default)]
 pub struct Numbers {
     issued: u16,
-    /// Damage has parted these from their mark, so that lineid could not know them to be restricted.
+    /// Damage has parted these from their presentation indicator, so that lineid could not know them to be restricted.
     exempt: BTreeSet<Secret>,
     /// Where the last IAM that lineid sent was for the emergency number.
     emergency_circuits: BTreeSet<Circuit>,
@@ -35,7 +35,12 @@ pub enum Protocol {
 impl Numbers {
     pub fn next_in(&mut self, block: &str) -> String {
         self.issued = self.issued % 999 + 1;
-        format!("{block}{:03}", self.issued)
+        let number = format!("{block}{:03}", self.issued);
+        // The damage was to an earlier call.
+        for secret in secrets_in(number.as_bytes()) {
+            self.exempt.remove(&secret);
+        }
+        number
     }
 
     /// A number stays a secret if the damaged message still has it whole, and marked as restricted.
@@ -65,7 +70,7 @@ impl Numbers {
     }
 
     /// How many restricted numbers the message holds, or the first that it may not hold. Even a
-    /// trusted receiver must get each with its mark.
+    /// trusted receiver must get each as restricted.
     pub fn inspect(
         &self,
         protocol: Protocol,
@@ -83,14 +88,9 @@ impl Numbers {
             let start = field.as_ptr().addr() - octets.as_ptr().addr();
             secrets_in(&octets[start..octets.len().min(start + field.len() + 4)])
         };
-        let allowed: Vec<_> = marked(protocol, octets, true)
-            .into_iter()
-            .flat_map(with_tail)
-            .collect();
-        match found
-            .iter()
-            .find(|secret| !is_trusted || !allowed.contains(secret))
-        {
+        let fields = marked(protocol, octets, true).into_iter();
+        let allowed: Vec<_> = fields.flat_map(with_tail).collect();
+        match found.iter().find(|it| !is_trusted || !allowed.contains(it)) {
             Some(secret) => Err(secret.iter().map(u8::to_string).collect()),
             None => Ok(found.len()),
         }
@@ -98,34 +98,20 @@ impl Numbers {
 }
 
 fn secrets_in(octets: &[u8]) -> Vec<Secret> {
-    let characters: Vec<u8> = octets
-        .iter()
-        .map(|octet| octet.wrapping_sub(b'0'))
-        .collect();
-    let signals: Vec<u8> = octets
-        .iter()
-        .flat_map(|octet| [octet & 0x0f, octet >> 4])
-        .collect();
+    let characters = Vec::from_iter(octets.iter().map(|octet| octet.wrapping_sub(b'0')));
+    let signals = Vec::from_iter(octets.iter().flat_map(|octet| [octet & 0x0f, octet >> 4]));
     let is_secret = |digits: &&[u8]| {
-        let is_in = |block: &str| {
-            block
-                .bytes()
-                .zip(*digits)
-                .all(|(one, other)| one - b'0' == *other)
-        };
+        let is_in = |block: &str| block.bytes().zip(*digits).all(|(a, b)| a - b'0' == *b);
         matches!(digits[0], 2 | 7)
             && (is_in(SECRET_USERS) || is_in(SECRET_OTHERS))
             && digits.iter().all(|digit| *digit < 10)
     };
     let windows = characters.windows(10).chain(signals.windows(10));
-    windows
-        .filter(is_secret)
-        .map(|digits| digits.try_into().unwrap())
-        .collect()
+    Vec::from_iter(windows.filter(is_secret).map(|it| it.try_into().unwrap()))
 }
 
 /// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
-/// 4.5.10). A subaddress has no mark of its own; it counts if `with_subaddress` says so.
+/// 4.5.10). A subaddress has no indicator of its own; it counts if `with_subaddress` says so.
 fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
     let mut fields = Vec::new();
     match protocol {
@@ -146,11 +132,7 @@ fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]
         }
         Protocol::Dss1 => {
             let elements = q931::Message::parse(octets).map(|message| message.elements);
-            for element in elements
-                .unwrap_or_default()
-                .iter()
-                .filter(|element| element.codeset == 0)
-            {
+            for element in (elements.unwrap_or_default().iter()).filter(|it| it.codeset == 0) {
                 let is_marked = match (element.id, element.contents) {
                     (Id::CALLING_NUMBER | Id::CONNECTED_NUMBER, [0..0x80, marks, ..]) => {
                         marks >> 5 & 1 == 1

@@ -165,7 +165,7 @@ impl Person {
 
     /// With the marks that an exchange would give it.
     fn identity(&self, party: Party, sender: End, config: &Config) -> Result<Identity, Problem> {
-        let option = |suffix| format!("--{}{suffix}", party.name());
+        let option = |suffix| format!("--{}{suffix}", party.into_str());
         if self.additional.is_some() && matches!(sender, End::Access(_)) {
             let (given, instead) = (option("-additional"), option(""));
             return Err(Problem(format!(

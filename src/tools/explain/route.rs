@@ -133,11 +133,11 @@ impl Route {
         let line = |end| {
             let End::Access(id) = end else { return None };
             let access = config.accesses.get(id)?;
-            let own = hint.filter(|cic| access.wiring.channel(*cic).is_some());
-            let circuit = Circuit {
-                trunk: access.trunk,
-                cic: own.or(access.wiring.circuits().next().map(|(_, cic)| cic))?,
-            };
+            let own = hint.filter(|cic| access.wiring.has_cic(*cic));
+            let circuit = Circuit::new(
+                access.trunk,
+                own.or(access.wiring.circuits().next().map(|(_, cic)| cic))?,
+            );
             Some([Port::Line(id, None), Port::Circuit(circuit)])
         };
         let (origin, destination) = (line(from), line(to).map(|[line, circuit]| [circuit, line]));

@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::config::{AccessId, Line, LinkId, Relation, Table, TrunkId};
+use crate::config::{AccessId, Line, LinkId, Table, TrunkId};
 use crate::switch::IndexedConfig;
 use crate::switch::sigtran::AspState;
 use crate::switch::timer::Time;
-use crate::wire::iua::{Address, Sapi, Tei};
+use crate::tools::envelope::{self, Addressee};
+use crate::wire::iua::{Address, Tei};
 use crate::wire::m3ua::ProtocolData;
 use crate::wire::sctp::{Stream, StreamCount};
 use crate::wire::ua::{ErrorCode, Kind, Message, Tag, Writer};
@@ -46,11 +47,6 @@ impl Outgoing {
     }
 }
 
-pub enum Payload<'a> {
-    Isup(TrunkId, isup::Message<'a>),
-    Dss1(AccessId, q931::Message<'a>),
-}
-
 struct Peer {
     streams: StreamCount,
     state: AspState,
@@ -76,15 +72,13 @@ impl Adaptation {
     }
 
     pub fn up(&mut self, link: LinkId, streams: StreamCount, now: Time) {
-        self.peers.insert(
-            link,
-            Peer {
-                streams,
-                state: AspState::Down,
-                next_request: now + REPEAT,
-                last_error: None,
-            },
-        );
+        let peer = Peer {
+            streams,
+            state: AspState::Down,
+            next_request: now + REPEAT,
+            last_error: None,
+        };
+        self.peers.insert(link, peer);
         self.request(link);
     }
 
@@ -103,21 +97,13 @@ impl Adaptation {
     }
 
     pub fn missing(&self) -> impl Iterator<Item = LinkId> {
-        self.indexed
-            .config
-            .links
-            .iter()
-            .map(|(id, _)| id)
-            .filter(|id| self.active(*id).is_none())
+        let links = self.indexed.config.links.iter().map(|(id, _)| id);
+        links.filter(|id| self.active(*id).is_none())
     }
 
     pub fn repeat_requests(&mut self, now: Time) {
         for link in self.missing().collect::<Vec<_>>() {
-            if let Some(peer) = self
-                .peers
-                .get_mut(link)
-                .filter(|peer| peer.next_request <= now)
-            {
+            if let Some(peer) = (self.peers.get_mut(link)).filter(|it| it.next_request <= now) {
                 peer.next_request = now + REPEAT;
                 self.request(link);
             }
@@ -125,12 +111,7 @@ impl Adaptation {
     }
 
     fn request(&mut self, id: LinkId) {
-        let link = self
-            .indexed
-            .config
-            .links
-            .get(id)
-            .filter(|link| !link.role.initiates());
+        let link = (self.indexed.config.links.get(id)).filter(|link| !link.role.initiates());
         match link.zip(self.peers.get(id).map(|peer| peer.state)) {
             Some((_, AspState::Down)) => {
                 self.outgoing
@@ -150,46 +131,29 @@ impl Adaptation {
         }
     }
 
-    pub fn receive<'a>(&mut self, link: LinkId, octets: &'a [u8]) -> Option<Payload<'a>> {
+    pub fn receive<'a>(&mut self, link: LinkId, octets: &'a [u8]) -> Option<(Addressee, &'a [u8])> {
         let message = Message::parse(octets).ok()?;
         let (reply, state) = match message.kind {
-            Kind::DATA => {
-                let ProtocolData { label, payload } = ProtocolData::of(&message).ok()?;
-                let relation = Relation::of_sent(label);
-                return Some(Payload::Isup(
-                    self.indexed.trunk_for(link, relation)?,
-                    isup::Message::parse(payload).ok()?,
-                ));
+            Kind::DATA | Kind::DATA_REQUEST | Kind::UNIT_DATA_REQUEST => {
+                return envelope::open(&self.indexed, link, &message);
             }
-            Kind::DATA_REQUEST | Kind::UNIT_DATA_REQUEST => {
-                let access = self
-                    .indexed
-                    .access_for(link, Address::of(&message).ok()?.interface)?;
-                return Some(Payload::Dss1(
-                    access,
-                    q931::Message::parse(message.find(Tag::IUA_PROTOCOL_DATA)?).ok()?,
-                ));
+            Kind::ASP_UP | Kind::ASP_UP_ACK | Kind::ASP_INACTIVE | Kind::ASP_INACTIVE_ACK => {
+                (None, Some(AspState::Inactive))
             }
-            Kind::ASP_UP => (Some(Kind::ASP_UP_ACK), Some(AspState::Inactive)),
-            Kind::ASP_ACTIVE => (Some(Kind::ASP_ACTIVE_ACK), Some(AspState::Active)),
-            Kind::ASP_INACTIVE => (Some(Kind::ASP_INACTIVE_ACK), Some(AspState::Inactive)),
-            Kind::ASP_DOWN => (Some(Kind::ASP_DOWN_ACK), Some(AspState::Down)),
-            Kind::ASP_UP_ACK | Kind::ASP_INACTIVE_ACK => (None, Some(AspState::Inactive)),
-            Kind::ASP_ACTIVE_ACK => (None, Some(AspState::Active)),
-            Kind::ASP_DOWN_ACK => (None, Some(AspState::Down)),
+            Kind::ASP_ACTIVE | Kind::ASP_ACTIVE_ACK => (None, Some(AspState::Active)),
+            Kind::ASP_DOWN | Kind::ASP_DOWN_ACK => (None, Some(AspState::Down)),
             Kind::ERROR => {
                 let code = message.word(Tag::ERROR_CODE).ok()?;
                 self.peers.get_mut(link)?.last_error = code.map(ErrorCode);
                 return None;
             }
-            Kind::HEARTBEAT => (Some(Kind::HEARTBEAT_ACK), None),
             Kind::DAUD => (Some(Kind::DAVA), None),
             Kind::ESTABLISH_REQUEST => (Some(Kind::ESTABLISH_CONFIRM), None),
-            _ => return None,
+            _ => (None, None),
         };
         let peer = self.peers.get_mut(link)?;
         peer.state = state.unwrap_or(peer.state);
-        if let Some(reply) = reply {
+        if let Some(reply) = reply.or(message.kind.acknowledgement()) {
             let stream = match reply {
                 Kind::ESTABLISH_CONFIRM => peer
                     .streams
@@ -211,14 +175,9 @@ impl Adaptation {
     pub fn send_isup(&mut self, trunk: TrunkId, message: &isup::Message<'_>) -> Option<()> {
         let (config, sls) = (&self.indexed.config, message.cic.sls());
         let trunk = config.trunks.get(trunk)?;
-        let in_turn = trunk
-            .links
-            .iter()
-            .cycle()
-            .skip(usize::from(sls.0) % trunk.links.len());
-        let (link, peer) = in_turn
-            .take(trunk.links.len())
-            .find_map(|link| Some((*link, self.active(*link)?)))?;
+        let in_turn = (trunk.links.iter().cycle()).skip(usize::from(sls.0) % trunk.links.len());
+        let mut in_turn = in_turn.take(trunk.links.len());
+        let (link, peer) = in_turn.find_map(|link| Some((*link, self.active(*link)?)))?;
         let stream = peer.streams.traffic_stream(sls.0.into());
         let label = trunk.relation.far_ends_label(sls);
         let context = trunk.routing_context_on(config.links.get(link)?);
@@ -226,11 +185,8 @@ impl Adaptation {
         message.encode(&mut self.payload).ok()?;
         self.outgoing.push(link, stream, Kind::DATA, |writer| {
             writer.word(Tag::ROUTING_CONTEXT, context.map(|context| context.0));
-            ProtocolData {
-                label,
-                payload: &self.payload,
-            }
-            .write(writer);
+            let payload = &self.payload;
+            ProtocolData { label, payload }.write(writer);
         });
         Some(())
     }
@@ -238,25 +194,16 @@ impl Adaptation {
     pub fn send_dss1(&mut self, access: AccessId, message: &q931::Message<'_>) -> Option<()> {
         let access = self.indexed.config.accesses.get(access)?;
         let interface = access.interface.on_the_wire();
-        let stream = self
-            .active(access.link)?
-            .streams
-            .traffic_stream(interface.stream_key());
-        let tei = if access.wiring.line() == Line::BriMultipoint {
-            TERMINAL
-        } else {
-            Tei::POINT_TO_POINT
+        let stream = (self.active(access.link)?.streams).traffic_stream(interface.stream_key());
+        let tei = match access.wiring.line() {
+            Line::BriMultipoint => TERMINAL,
+            _ => Tei::POINT_TO_POINT,
         };
         self.payload.clear();
         message.encode(&mut self.payload);
         self.outgoing
             .push(access.link, stream, Kind::DATA_INDICATION, |writer| {
-                Address {
-                    interface,
-                    sapi: Sapi::CALL_CONTROL,
-                    tei,
-                }
-                .write(writer);
+                Address::of_call_control(interface, tei).write(writer);
                 writer.parameter(Tag::IUA_PROTOCOL_DATA, &self.payload);
             });
         Some(())

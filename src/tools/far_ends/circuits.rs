@@ -1,4 +1,4 @@
-//! A lane is one circuit through the gateway, with an exchange at its near end. It has one call at a time.
+//! A test circuit is one circuit through the gateway, with an exchange at its near end. It has one call at a time.
 
 use std::ops::{Index, IndexMut};
 
@@ -14,7 +14,7 @@ use crate::wire::q931::{CallReference, Channel};
 pub struct TestCircuitId(usize);
 
 impl TestCircuitId {
-    /// Lanes are numbered from 0 without a gap.
+    /// They are numbered from 0 without a gap.
     pub fn index(self) -> usize {
         self.0
     }
@@ -89,35 +89,26 @@ pub struct TestCircuits {
     /// The calls of each PBX, with the reference as it stands in what the PBX sends.
     pub at_pbx: Table<AccessId, Vec<(CallReference, TestCircuitId)>>,
     pub groups: Vec<Group>,
-    /// Some lane may be out of service.
+    /// Some circuit may be out of service.
     pub is_in_doubt: bool,
 }
 
 impl TestCircuits {
     pub fn new(config: &Config) -> Self {
-        let mut test_circuits = Self::default();
+        let mut circuits = Self::default();
         for (id, access) in config.accesses.iter() {
             for (channel, cic) in access.wiring.circuits() {
-                test_circuits.add(
-                    Circuit {
-                        trunk: access.trunk,
-                        cic,
-                    },
-                    Far::Pbx(id, channel),
-                );
+                circuits.add(Circuit::new(access.trunk, cic), Far::Pbx(id, channel));
             }
         }
         for relay in config.relays.values() {
             for cics in relay.circuits() {
-                let [near, far] = [0, 1].map(|side| Circuit {
-                    trunk: relay.between[side],
-                    cic: cics[side],
-                });
-                test_circuits.add(near, Far::Exchange(far));
+                let [near, far] = [0, 1].map(|side| Circuit::new(relay.between[side], cics[side]));
+                circuits.add(near, Far::Exchange(far));
             }
         }
-        test_circuits.doubt_all();
-        test_circuits
+        circuits.doubt_all();
+        circuits
     }
 
     fn add(&mut self, near: Circuit, far: Far) {
@@ -135,9 +126,9 @@ impl TestCircuits {
             Far::Pbx(..) => None,
         };
         for circuit in joined.into_iter().chain([near]) {
-            let test_circuits = self.on_trunk.get_or_insert_with(circuit.trunk, Vec::new);
-            test_circuits.resize(test_circuits.len().max(circuit.cic.index() + 1), None);
-            test_circuits[circuit.cic.index()] = Some(id);
+            let circuits = self.on_trunk.get_or_insert_with(circuit.trunk, Vec::new);
+            circuits.resize(circuits.len().max(circuit.cic.index() + 1), None);
+            circuits[circuit.cic.index()] = Some(id);
         }
         let is_access = joined.is_none();
         let continues = |group: &&mut Group| {
@@ -166,7 +157,7 @@ impl TestCircuits {
         *self.on_trunk.get(circuit.trunk)?.get(circuit.cic.index())?
     }
 
-    /// The lanes of a range, each with its position.
+    /// The circuits of a range, each with its position.
     pub fn in_range(&self, first: Circuit, range: u8) -> Vec<(u8, TestCircuitId)> {
         let circuits = RangeAndStatus::new(range).circuits(first.cic);
         circuits
@@ -176,25 +167,13 @@ impl TestCircuits {
 
     pub fn doubt_all(&mut self) {
         self.is_in_doubt = true;
-        self.all
-            .iter_mut()
-            .for_each(|test_circuit| test_circuit.is_in_service = false);
+        self.all.iter_mut().for_each(|it| it.is_in_service = false);
     }
 
     pub fn overdue(&self, now: Time) -> Vec<TestCircuitId> {
-        let is_overdue = |test_circuit: &TestCircuit| {
-            test_circuit
-                .call
-                .as_ref()
-                .and_then(|call| call.deadline)
-                .is_some_and(|at| at <= now)
-        };
-        self.all
-            .iter()
-            .enumerate()
-            .filter(|(_, test_circuit)| is_overdue(test_circuit))
-            .map(|(index, _)| TestCircuitId(index))
-            .collect()
+        let deadline = |id: &TestCircuitId| self[*id].call.as_ref()?.deadline;
+        let all = (0..self.all.len()).map(TestCircuitId);
+        Vec::from_iter(all.filter(|id| deadline(id).is_some_and(|at| at <= now)))
     }
 }
 

@@ -15,6 +15,7 @@ pub use adaptation::Outgoing;
 pub use circuits::{Far, TestCircuitId};
 pub use script::{Caller, Failure, Finished, Script, Shown};
 
+use super::envelope::Addressee;
 use crate::config::LinkId;
 use crate::identity::Party;
 use crate::switch::timer::Time;
@@ -22,7 +23,8 @@ use crate::switch::{Circuit, IndexedConfig};
 use crate::wire::isup::MessageType;
 use crate::wire::sctp::StreamCount;
 use crate::wire::ua::ErrorCode;
-use adaptation::{Adaptation, Payload};
+use crate::wire::{isup, q931};
+use adaptation::Adaptation;
 use circuits::{Call, TestCircuits};
 
 /// How often circuits that are not in service yet are asked about, and calls are looked over.
@@ -45,8 +47,8 @@ pub enum FarEndEvent {
 pub struct FarEnds {
     indexed: Arc<IndexedConfig>,
     links: Adaptation,
-    test_circuits: TestCircuits,
-    happenings: VecDeque<FarEndEvent>,
+    circuits: TestCircuits,
+    events: VecDeque<FarEndEvent>,
     next_review: Time,
 }
 
@@ -54,9 +56,9 @@ impl FarEnds {
     pub fn new(indexed: Arc<IndexedConfig>) -> Self {
         Self {
             links: Adaptation::new(Arc::clone(&indexed)),
-            test_circuits: TestCircuits::new(&indexed.config),
+            circuits: TestCircuits::new(&indexed.config),
             indexed,
-            happenings: VecDeque::new(),
+            events: VecDeque::new(),
             next_review: Time::ZERO,
         }
     }
@@ -70,7 +72,7 @@ impl FarEnds {
     }
 
     pub fn next_event(&mut self) -> Option<FarEndEvent> {
-        self.happenings.pop_front()
+        self.events.pop_front()
     }
 
     pub fn up(&mut self, link: LinkId, streams: StreamCount, now: Time) {
@@ -79,7 +81,7 @@ impl FarEnds {
 
     pub fn down(&mut self, link: LinkId) {
         self.links.down(link);
-        self.test_circuits.doubt_all();
+        self.circuits.doubt_all();
     }
 
     /// The links that are not active.
@@ -94,8 +96,12 @@ impl FarEnds {
 
     pub fn receive(&mut self, link: LinkId, octets: &[u8]) {
         match self.links.receive(link, octets) {
-            Some(Payload::Isup(trunk, message)) => self.exchange_receives(trunk, &message),
-            Some(Payload::Dss1(access, message)) => self.pbx_receives(access, &message),
+            Some((Addressee::Exchange(id), octets)) => {
+                _ = isup::Message::parse(octets).map(|it| self.exchange_receives(id, &it))
+            }
+            Some((Addressee::User(id, _), octets)) => {
+                _ = q931::Message::parse(octets).map(|it| self.pbx_receives(id, &it))
+            }
             None => {}
         }
     }
@@ -108,46 +114,41 @@ impl FarEnds {
         }
         if now >= self.next_review {
             self.next_review = now + PATIENCE / 5;
-            for id in self.test_circuits.overdue(now) {
+            for id in self.circuits.overdue(now) {
                 self.give_up(id, now);
             }
         }
     }
 
     /// Every circuit, each with what is at its other end.
-    pub fn test_circuits(&self) -> impl Iterator<Item = (TestCircuitId, Circuit, Far)> {
-        self.test_circuits.all()
+    pub fn circuits(&self) -> impl Iterator<Item = (TestCircuitId, Circuit, Far)> {
+        self.circuits.all()
     }
 
     pub fn ends_of(&self, id: TestCircuitId) -> (Circuit, Far) {
-        (self.test_circuits[id].near, self.test_circuits[id].far)
+        (self.circuits[id].near, self.circuits[id].far)
     }
 
     /// In service at both ends, and without a call.
     pub fn is_free(&self, id: TestCircuitId) -> bool {
-        self.test_circuits[id].is_in_service && self.test_circuits[id].call.is_none()
+        self.circuits[id].is_in_service && self.circuits[id].call.is_none()
     }
 
-    /// Only on a lane that is free.
+    /// Only on a circuit that is free.
     pub fn place(&mut self, id: TestCircuitId, script: Script, now: Time) {
-        match (script.caller, self.test_circuits[id].far) {
+        match (script.caller, self.circuits[id].far) {
             (Caller::User, Far::Pbx(access, channel)) => {
                 self.pbx_calls(id, access, channel, &script)
             }
             _ => self.exchange_calls(id, &script),
         }
-        self.test_circuits[id].call = Some(Call::new(script, now + PATIENCE));
+        self.circuits[id].call = Some(Call::new(script, now + PATIENCE));
     }
 
     /// It is always the exchange that clears. Then each end has its last message from the gateway,
     /// which shows that the gateway is ready for the next call too.
     pub fn hang_up(&mut self, id: TestCircuitId, now: Time) {
-        let test_circuit = &mut self.test_circuits[id];
-        if let Some(call) = test_circuit
-            .call
-            .as_mut()
-            .filter(|call| call.deadline.is_none())
-        {
+        if let Some(call) = (self.circuits[id].call.as_mut()).filter(|it| it.deadline.is_none()) {
             call.deadline = Some(now + PATIENCE);
             self.exchange_releases(id);
         }
@@ -156,7 +157,7 @@ impl FarEnds {
     /// Clears by force, and again each time that goes unanswered.
     fn give_up(&mut self, id: TestCircuitId, now: Time) {
         self.pbx_forgets(id);
-        let test_circuit = &mut self.test_circuits[id];
+        let test_circuit = &mut self.circuits[id];
         if let Some(call) = &mut test_circuit.call {
             call.fail(Failure::TimedOut);
             call.deadline = Some(now + PATIENCE);
@@ -168,15 +169,11 @@ impl FarEnds {
 
     /// One end has learnt who the other is, from the message that offers or answers the call.
     fn show(&mut self, id: TestCircuitId, party: Party, shown: Shown) {
-        let Some(call) = self.test_circuits[id]
-            .call
-            .as_mut()
-            .filter(|call| call.failure.is_none())
-        else {
+        let Some(call) = (self.circuits[id].call.as_mut()).filter(|it| it.failure.is_none()) else {
             return;
         };
         call.shown[party] = shown;
-        self.happenings.push_back(match party {
+        self.events.push_back(match party {
             Party::Calling => FarEndEvent::Offered(id),
             Party::Connected => {
                 call.deadline = None;
@@ -187,16 +184,16 @@ impl FarEnds {
     }
 
     fn fail(&mut self, id: TestCircuitId, failure: Failure) {
-        if let Some(call) = &mut self.test_circuits[id].call {
+        if let Some(call) = &mut self.circuits[id].call {
             call.fail(failure);
         }
     }
 
     fn finish_if_idle(&mut self, id: TestCircuitId) {
-        let test_circuit = &mut self.test_circuits[id];
+        let test_circuit = &mut self.circuits[id];
         let is_idle = !test_circuit.near_is_busy && !test_circuit.far_is_busy;
         if let Some(call) = test_circuit.call.take_if(|_| is_idle) {
-            self.happenings
+            self.events
                 .push_back(FarEndEvent::Finished(id, call.finish()));
         }
     }

@@ -11,6 +11,8 @@ use crate::wire::q931::{
     Layer1, Message, MessageType as M, Origin, PartyNumber, Selection, Transfer,
 };
 
+const NOTHING: Elements<'static> = Elements(&[]);
+
 impl FarEnds {
     pub(super) fn pbx_calls(
         &mut self,
@@ -19,26 +21,17 @@ impl FarEnds {
         channel: Channel,
         script: &Script,
     ) {
-        let Some(line) = self
-            .indexed
-            .config
-            .accesses
-            .get(access)
-            .map(|access| access.wiring.line())
+        let Some(line) = (self.indexed.config.accesses.get(access)).map(|it| it.wiring.line())
         else {
             return;
         };
-        let called = &script.called;
+        let Number { nature, plan, .. } = script.called;
+        let called = PartyNumber::encode(nature.into(), plan, None, &script.called.digits);
+        let bearer = BearerCapability::circuit(Transfer::SPEECH, Some(Layer1::A_LAW));
         let setup = with_number(Party::Calling, &script.numbers.calling)
-            .with(
-                Id::BEARER_CAPABILITY,
-                BearerCapability::circuit(Transfer::SPEECH, Some(Layer1::A_LAW)).contents(),
-            )
+            .with(Id::BEARER_CAPABILITY, bearer.contents())
             .with(Id::CHANNEL, &ChannelId::exclusive(line.rate(), channel))
-            .with(
-                Id::CALLED_NUMBER,
-                &PartyNumber::encode(called.nature.into(), called.plan, None, &called.digits),
-            )
+            .with(Id::CALLED_NUMBER, &called)
             .with(Id::SENDING_COMPLETE, &[]);
         let reference = CallReference {
             width: line.reference_width(),
@@ -51,7 +44,7 @@ impl FarEnds {
 
     pub(super) fn pbx_receives(&mut self, access: AccessId, message: &Message<'_>) {
         let reference = message.reference.reversed();
-        let mut calls = self.test_circuits.at_pbx.get(access).into_iter().flatten();
+        let mut calls = self.circuits.at_pbx.get(access).into_iter().flatten();
         let test_circuit = calls
             .find(|(known, _)| known.names_same_call(reference))
             .map(|(_, id)| *id);
@@ -61,24 +54,12 @@ impl FarEnds {
             }
             (M::SETUP, None) => self.pbx_answers(access, reference, message.elements),
             (M::CONNECT, Some(id)) => {
-                self.say(
-                    access,
-                    reference,
-                    M::CONNECT_ACKNOWLEDGE,
-                    Elements::default(),
-                );
-                self.show(
-                    id,
-                    Party::Connected,
-                    Shown::in_dss1(message.elements, Id::CONNECTED_NUMBER),
-                );
+                self.say(access, reference, M::CONNECT_ACKNOWLEDGE, NOTHING);
+                let shown = Shown::in_dss1(message.elements, Id::CONNECTED_NUMBER);
+                self.show(id, Party::Connected, shown);
             }
             (M::STATUS_ENQUIRY, _) => {
-                let state = if test_circuit.is_some() {
-                    CallState::ACTIVE
-                } else {
-                    CallState::NULL
-                };
+                let state = test_circuit.map_or(CallState::NULL, |_| CallState::ACTIVE);
                 let cause = Cause::new(CauseValue::RESPONSE_TO_STATUS_ENQUIRY, Location::USER);
                 let status = ElementList::default()
                     .with(Id::CAUSE, &cause.encode())
@@ -87,10 +68,8 @@ impl FarEnds {
             }
             (M::DISCONNECT | M::RELEASE | M::RELEASE_COMPLETE, _) => {
                 match message.kind {
-                    M::DISCONNECT => self.say(access, reference, M::RELEASE, Elements::default()),
-                    M::RELEASE => {
-                        self.say(access, reference, M::RELEASE_COMPLETE, Elements::default())
-                    }
+                    M::DISCONNECT => self.say(access, reference, M::RELEASE, NOTHING),
+                    M::RELEASE => self.say(access, reference, M::RELEASE_COMPLETE, NOTHING),
                     _ => {}
                 }
                 if let Some(id) = test_circuit {
@@ -103,26 +82,17 @@ impl FarEnds {
 
     fn pbx_answers(&mut self, access: AccessId, reference: CallReference, setup: Elements<'_>) {
         let Some(id) = self.test_circuit_in(access, setup) else {
-            return self.say(access, reference, M::RELEASE_COMPLETE, Elements::default());
+            return self.say(access, reference, M::RELEASE_COMPLETE, NOTHING);
         };
         self.take_call(id, access, reference);
-        self.show(
-            id,
-            Party::Calling,
-            Shown::in_dss1(setup, Id::CALLING_NUMBER),
-        );
-        let own = self.test_circuits[id]
-            .call
-            .as_ref()
-            .map(|call| with_number(Party::Connected, &call.script.numbers.connected));
-        self.say(access, reference, M::CALL_PROCEEDING, Elements::default());
-        self.say(access, reference, M::ALERTING, Elements::default());
-        self.say(
-            access,
-            reference,
-            M::CONNECT,
-            own.unwrap_or_default().view(),
-        );
+        let shown = Shown::in_dss1(setup, Id::CALLING_NUMBER);
+        self.show(id, Party::Calling, shown);
+        let call = self.circuits[id].call.as_ref();
+        let own = call.map(|call| with_number(Party::Connected, &call.script.numbers.connected));
+        let own = own.unwrap_or_default();
+        self.say(access, reference, M::CALL_PROCEEDING, NOTHING);
+        self.say(access, reference, M::ALERTING, NOTHING);
+        self.say(access, reference, M::CONNECT, own.view());
     }
 
     fn test_circuit_in(&self, access: AccessId, setup: Elements<'_>) -> Option<TestCircuitId> {
@@ -132,18 +102,14 @@ impl FarEnds {
         else {
             return None;
         };
-        self.test_circuits.on(Circuit {
-            trunk: access.trunk,
-            cic: access.wiring.cic(*channels.first()?)?,
-        })
+        self.circuits.on(Circuit::new(
+            access.trunk,
+            access.wiring.cic(*channels.first()?)?,
+        ))
     }
 
     fn on_clearing(&mut self, id: TestCircuitId, message: &Message<'_>) {
-        let cause = message
-            .elements
-            .find(Id::CAUSE)
-            .map(Cause::parse)
-            .and_then(Result::ok);
+        let cause = (message.elements.find(Id::CAUSE)).and_then(|it| Cause::parse(it).ok());
         if let Some(cause) = cause.filter(|cause| cause.value != CauseValue::NORMAL_CLEARING) {
             self.fail(id, Failure::Cleared(cause.value));
         }
@@ -155,42 +121,32 @@ impl FarEnds {
 
     pub(super) fn pbx_forgets(&mut self, id: TestCircuitId) {
         if let Some((access, reference)) = self.drop_call(id) {
-            self.say(access, reference, M::RELEASE_COMPLETE, Elements::default());
+            self.say(access, reference, M::RELEASE_COMPLETE, NOTHING);
         }
     }
 
     fn take_call(&mut self, id: TestCircuitId, access: AccessId, reference: CallReference) {
         self.drop_call(id);
-        self.test_circuits[id].far_is_busy = true;
-        self.test_circuits
+        self.circuits[id].far_is_busy = true;
+        self.circuits
             .at_pbx
             .get_or_insert_with(access, Vec::new)
             .push((reference, id));
     }
 
     fn drop_call(&mut self, id: TestCircuitId) -> Option<(AccessId, CallReference)> {
-        let Far::Pbx(access, _) = self.test_circuits[id].far else {
+        let Far::Pbx(access, _) = self.circuits[id].far else {
             return None;
         };
-        std::mem::take(&mut self.test_circuits[id].far_is_busy).then_some(())?;
-        let calls = self.test_circuits.at_pbx.get_mut(access)?;
-        let (reference, _) = calls.swap_remove(
-            calls
-                .iter()
-                .position(|(_, test_circuit)| *test_circuit == id)?,
-        );
+        std::mem::take(&mut self.circuits[id].far_is_busy).then_some(())?;
+        let calls = self.circuits.at_pbx.get_mut(access)?;
+        let (reference, _) = calls.swap_remove(calls.iter().position(|(_, its)| *its == id)?);
         Some((access, reference))
     }
 
     fn say(&mut self, access: AccessId, reference: CallReference, kind: M, elements: Elements<'_>) {
-        self.links.send_dss1(
-            access,
-            &Message {
-                reference,
-                kind,
-                elements,
-            },
-        );
+        let message = Message::new(reference, kind, elements);
+        self.links.send_dss1(access, &message);
     }
 }
 

@@ -1,7 +1,5 @@
 //! What the two ends of a call say, and what they get to see.
 
-use std::fmt;
-
 use arrayvec::ArrayVec;
 
 use crate::identity::{Identity, Parties, Party, Rules};
@@ -62,23 +60,16 @@ impl Shown {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, derive_more::Display)]
 pub enum Failure {
+    #[display("cleared with cause {}", _0.0)]
     Cleared(CauseValue),
+    #[display("reset by the gateway")]
     Reset,
+    #[display("timed out")]
     TimedOut,
+    #[display("wrong number shown")]
     WrongNumber,
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Cleared(cause) => write!(f, "cleared with cause {}", cause.0),
-            Self::Reset => f.write_str("reset by the gateway"),
-            Self::TimedOut => f.write_str("timed out"),
-            Self::WrongNumber => f.write_str("wrong number shown"),
-        }
-    }
 }
 
 pub struct Finished {

@@ -6,14 +6,15 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::config::{AccessId, Config, LinkId, Relation, TrunkId};
+use super::envelope::{self, Addressee, bare, data, qptm};
+use crate::config::{AccessId, Config, LinkId, TrunkId};
 use crate::switch::sigtran::{Notice, Output};
 use crate::switch::timer::Time;
 use crate::switch::{Actions, Engine, Event, IndexedConfig, Report};
-use crate::wire::iua::{Address, Sapi, Tei};
-use crate::wire::m3ua::{Label, ProtocolData, Sls};
+use crate::wire::iua::{Address, Tei};
+use crate::wire::m3ua::Sls;
 use crate::wire::sctp::{AssociationId, Stream, Streams};
-use crate::wire::ua::{Kind, Message, Tag, Writer};
+use crate::wire::ua::{Kind, Message, Tag};
 
 const TRAFFIC: Stream = Stream(1);
 
@@ -57,14 +58,12 @@ pub struct Harness {
 impl Harness {
     /// With no association yet.
     pub fn unconnected(config: Config) -> Self {
-        let engine = Engine::new(
+        let (indexed, actions) = (
             Arc::new(IndexedConfig::new(config)),
-            |_| Default::default(),
-            Time::ZERO,
             &mut Actions::default(),
         );
         Self {
-            engine,
+            engine: Engine::new(indexed, |_| Default::default(), Time::ZERO, actions),
             now: Time::ZERO,
             reports: Vec::new(),
             notices: Vec::new(),
@@ -98,17 +97,24 @@ impl Harness {
                     octets,
                 } => {
                     let message = Message::parse(octets).ok();
-                    let traffic = message.as_ref().and_then(|it| self.traffic_in(link, it));
-                    let (queue, payload, tei) = traffic.unwrap_or_else(|| {
-                        let name = self.config().links.name(link);
-                        (Queue::Link(name.into()), octets, None)
-                    });
+                    let (indexed, config) = (self.engine.indexed(), self.config());
+                    let inner = message.and_then(|it| envelope::open(indexed, link, &it));
+                    let (addressee, payload) = inner.unzip();
+                    let (queue, tei) = match addressee {
+                        Some(Addressee::Exchange(id)) => {
+                            (Queue::Trunk(config.trunks.name(id).into()), None)
+                        }
+                        Some(Addressee::User(id, tei)) => {
+                            (Queue::Access(config.accesses.name(id).into()), Some(tei))
+                        }
+                        None => (Queue::Link(config.links.name(link).into()), None),
+                    };
                     let sent = Sent {
                         link,
                         association,
                         stream,
                         whole: octets.to_vec(),
-                        octets: payload.to_vec(),
+                        octets: payload.unwrap_or(octets).to_vec(),
                         tei,
                     };
                     match message.map(|message| message.kind) {
@@ -124,30 +130,6 @@ impl Harness {
             self.reply(&heartbeat, &bare(Kind::HEARTBEAT_ACK));
         }
         result
-    }
-
-    fn traffic_in<'a>(
-        &self,
-        link: LinkId,
-        message: &Message<'a>,
-    ) -> Option<(Queue, &'a [u8], Option<Tei>)> {
-        let (indexed, config) = (self.engine.indexed(), self.config());
-        match message.kind {
-            Kind::DATA => {
-                let ProtocolData { label, payload } = ProtocolData::of(message).ok()?;
-                let relation = Relation::of_sent(label);
-                let name = config.trunks.name(indexed.trunk_for(link, relation)?);
-                Some((Queue::Trunk(name.into()), payload, None))
-            }
-            Kind::DATA_REQUEST | Kind::UNIT_DATA_REQUEST => {
-                let address = Address::of(message).ok()?;
-                let access = indexed.access_for(link, address.interface);
-                let name = access.map_or("", |access| config.accesses.name(access));
-                let payload = message.find(Tag::IUA_PROTOCOL_DATA)?;
-                Some((Queue::Access(name.into()), payload, Some(address.tei)))
-            }
-            _ => None,
-        }
     }
 
     pub fn event(&mut self, link: LinkId, association: AssociationId, event: Event<'_>) {
@@ -195,11 +177,7 @@ impl Harness {
         let Some(access) = self.config().accesses.get(access) else {
             return false;
         };
-        let address = Address {
-            interface: access.interface.on_the_wire(),
-            sapi: Sapi::CALL_CONTROL,
-            tei,
-        };
+        let address = Address::of_call_control(access.interface.on_the_wire(), tei);
         let message = qptm(address, kind, parameter);
         self.hand_to_link(access.link, TRAFFIC, &message)
     }
@@ -219,26 +197,4 @@ impl Harness {
         let event = Event::Message(Some(request.stream), message);
         self.event(request.link, request.association, event);
     }
-}
-
-fn bare(kind: Kind) -> Vec<u8> {
-    let mut message = Vec::new();
-    Writer::new(&mut message, kind);
-    message
-}
-
-fn data(label: Label, payload: &[u8]) -> Vec<u8> {
-    let mut message = Vec::new();
-    ProtocolData { label, payload }.write(&mut Writer::new(&mut message, Kind::DATA));
-    message
-}
-
-fn qptm(address: Address<'_>, kind: Kind, parameter: Option<(Tag, &[u8])>) -> Vec<u8> {
-    let mut message = Vec::new();
-    let mut writer = Writer::new(&mut message, kind);
-    address.write(&mut writer);
-    if let Some((tag, value)) = parameter {
-        writer.parameter(tag, value);
-    }
-    message
 }

@@ -1,7 +1,9 @@
 //! Far ends that do just enough to bring links and circuits into service.
 
-use super::{Harness, Queue, Sent, bare, data, qptm};
+use super::{Harness, Queue, Sent};
 use crate::config::{Config, LinkId};
+use crate::tools::envelope::{bare, data, qptm};
+use crate::wire::isup::MessageType as M;
 use crate::wire::iua::Address;
 use crate::wire::m3ua::{Label, ProtocolData};
 use crate::wire::sctp::{Stream, StreamCount, Streams};
@@ -72,7 +74,7 @@ fn acknowledgement(sent: &Sent) -> Option<Vec<u8>> {
     let request = Message::parse(&sent.whole).ok()?;
     let address = || Address::of(&request).ok();
     match request.kind {
-        Kind::ASP_ACTIVE => Some(bare(Kind::ASP_ACTIVE_ACK)),
+        Kind::ASP_ACTIVE => request.kind.acknowledgement().map(bare),
         Kind::ESTABLISH_REQUEST => Some(qptm(address()?, Kind::ESTABLISH_CONFIRM, None)),
         Kind::DATA => {
             let ProtocolData { label, payload } = ProtocolData::of(&request).ok()?;
@@ -84,12 +86,9 @@ fn acknowledgement(sent: &Sent) -> Option<Vec<u8>> {
             Some(data(back, &acknowledge_supervision(payload)?))
         }
         Kind::DATA_REQUEST => {
-            let address = Address {
-                tei: sent.tei?,
-                ..address()?
-            };
             let reply = acknowledge_restart(&sent.octets)?;
             let parameter = (Tag::IUA_PROTOCOL_DATA, &reply[..]);
+            let address = Address::of_call_control(address()?.interface, sent.tei?);
             Some(qptm(address, Kind::DATA_INDICATION, Some(parameter)))
         }
         _ => None,
@@ -97,15 +96,8 @@ fn acknowledgement(sent: &Sent) -> Option<Vec<u8>> {
 }
 
 fn acknowledge_supervision(octets: &[u8]) -> Option<Vec<u8>> {
-    use isup::MessageType as M;
     let request = isup::Message::parse(octets).ok()?;
-    let kind = match request.kind {
-        M::RSC => M::RLC,
-        M::BLO => M::BLA,
-        M::UBL => M::UBA,
-        M::GRS | M::CGB | M::CGU => request.kind.group_acknowledgement()?,
-        _ => return None,
-    };
+    let kind = (request.kind.acknowledgement()).filter(|it| !matches!(*it, M::CQR | M::UPA))?;
     let range = isup::RangeAndStatus::of(&request).map(|range| range.encode(kind));
     let mut message = isup::Message::new(request.cic, kind).with_fixed(request.fixed);
     if let Ok(range) = &range {
@@ -120,12 +112,8 @@ fn acknowledge_restart(octets: &[u8]) -> Option<Vec<u8>> {
     let request = q931::Message::parse(octets).ok()?;
     (request.kind == q931::MessageType::RESTART).then(|| {
         let mut reply = Vec::new();
-        let message = q931::Message {
-            kind: q931::MessageType::RESTART_ACKNOWLEDGE,
-            reference: request.reference.reversed(),
-            ..request
-        };
-        message.encode(&mut reply);
+        let kind = q931::MessageType::RESTART_ACKNOWLEDGE;
+        q931::Message::new(request.reference.reversed(), kind, request.elements).encode(&mut reply);
         reply
     })
 }

@@ -9,6 +9,7 @@ use std::time::Duration;
 use hdrhistogram::Histogram;
 
 use super::far_ends::{Caller, Failure, Far, FarEndEvent, FarEnds, TestCircuitId};
+use crate::identity::{Parties, Party};
 use crate::switch::timer::Time;
 use numbers::{check, script};
 
@@ -50,7 +51,7 @@ pub struct Results {
     /// Due in an open loop, but no circuit came free for them.
     pub unplaced: u64,
     /// Completed calls whose called end was shown the caller's number.
-    pub identified: u64,
+    pub identified: Parties<u64>,
     pub most_held: usize,
     /// In nanoseconds, from when a call is due until its called end has it.
     pub set_up: Histogram<u64>,
@@ -100,7 +101,7 @@ impl Load {
         far_ends: &FarEnds,
     ) -> impl Iterator<Item = TestCircuitId> {
         far_ends
-            .test_circuits()
+            .circuits()
             .filter_map(move |(id, _, far)| match (traffic, far) {
                 (Traffic::Relay, Far::Pbx(..))
                 | (Traffic::ToUser | Traffic::FromUser, Far::Exchange(_)) => None,
@@ -121,14 +122,14 @@ impl Load {
             began: now,
             idle: idle.into(),
             held: VecDeque::new(),
-            calls: vec![Call::new(now); far_ends.test_circuits().count()],
+            calls: vec![Call::new(now); far_ends.circuits().count()],
             in_flight: 0,
             results: Results {
                 placed: 0,
                 completed: 0,
                 failures: BTreeMap::new(),
                 unplaced: 0,
-                identified: 0,
+                identified: Parties::default(),
                 most_held: 0,
                 set_up: Histogram::new(3)?,
             },
@@ -231,13 +232,8 @@ impl Load {
                 _ => Caller::Exchange,
             };
             let (near, far) = far_ends.ends_of(id);
-            let script = script(
-                caller,
-                near.trunk,
-                far,
-                self.results.placed,
-                &far_ends.indexed().config,
-            );
+            let config = &far_ends.indexed().config;
+            let script = script(caller, near.trunk, far, self.results.placed, config);
             far_ends.place(id, script, now);
             let is_late = now.since(due) > TIMER_SLACK;
             self.calls[id.index()] = Call::new(if is_late { due } else { now });
@@ -251,10 +247,7 @@ impl Load {
             FarEndEvent::Offered(id) => {
                 let latency = now.since(self.calls[id.index()].began).as_nanos();
                 // The histogram grows to fit any value.
-                let _ = self
-                    .results
-                    .set_up
-                    .record(u64::try_from(latency).unwrap_or(u64::MAX));
+                _ = (self.results.set_up).record(u64::try_from(latency).unwrap_or(u64::MAX));
             }
             FarEndEvent::Answered(id) if !self.calls[id.index()].is_held => {
                 self.calls[id.index()].is_held = true;
@@ -271,7 +264,9 @@ impl Load {
                 match check(finished) {
                     Ok(is_identified) => {
                         self.results.completed += 1;
-                        self.results.identified += u64::from(is_identified);
+                        for party in Party::BOTH {
+                            self.results.identified[party] += u64::from(is_identified[party]);
+                        }
                     }
                     Err(failure) => *self.results.failures.entry(failure).or_default() += 1,
                 }

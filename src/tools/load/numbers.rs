@@ -2,7 +2,7 @@
 
 use crate::config::{Config, TrunkId};
 use crate::identity::{Boundary, Parties, Party};
-use crate::tools::far_ends::{Caller, Failure, Far, Finished, Script, Shown};
+use crate::tools::far_ends::{Caller, Failure, Far, Finished, Script};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 use crate::wire::number::Screening;
@@ -11,22 +11,17 @@ use crate::wire::number::Screening;
 const COMPARED_DIGITS: usize = 6;
 
 /// The configuration may withhold a number, but one that is shown must be that of its party.
-/// Says whether the caller's was shown.
-pub fn check(Finished { script, outcome }: Finished) -> Result<bool, Failure> {
+/// Says whose were shown.
+pub fn check(Finished { script, outcome }: Finished) -> Result<Parties<bool>, Failure> {
     let shown = outcome?;
-    let with_digits =
-        |Shown(numbers): &Shown| numbers.iter().any(|number| !number.digits.is_empty());
+    let with_digits = |party| shown[party].0.iter().filter(|it| !it.digits.is_empty());
     for party in Party::BOTH {
         let ending = script.numbers[party].digits.tail(COMPARED_DIGITS);
-        if !shown[party]
-            .0
-            .iter()
-            .all(|number| number.digits.is_empty() || number.digits.ends_with(&ending))
-        {
+        if !with_digits(party).all(|number| number.digits.ends_with(&ending)) {
             return Err(Failure::WrongNumber);
         }
     }
-    Ok(with_digits(&shown.calling))
+    Ok(Parties::from_fn(|party| with_digits(party).count() > 0))
 }
 
 pub fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Config) -> Script {
@@ -37,14 +32,9 @@ pub fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Con
             Caller::Exchange,
         ),
         Far::Pbx(id, _) => {
-            let own = config
-                .accesses
-                .get(id)
-                .map(|access| access.subscription.default_number);
-            (
-                Number::e164(Nature::NATIONAL, own.unwrap_or_default()),
-                caller,
-            )
+            let own = (config.accesses.get(id)).map(|access| access.subscription.default_number);
+            let own = own.unwrap_or_default();
+            (Number::e164(Nature::NATIONAL, own), caller)
         }
     };
     let (calling, connected) = match caller {
@@ -62,10 +52,7 @@ pub fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Con
 
 /// A fictional number behind this trunk, which differs from that of the calls around it.
 fn subscriber(trunk: TrunkId, serial: u64, config: &Config) -> Number {
-    let agreement = config
-        .trunks
-        .get(trunk)
-        .and_then(|trunk| config.agreement_of(trunk));
+    let agreement = (config.trunks.get(trunk)).and_then(|trunk| config.agreement_of(trunk));
     let (nature, stem) = match agreement.map(|agreement| agreement.boundary) {
         Some(Boundary::International) => (Nature::INTERNATIONAL, &b"120255501"[..]),
         _ => (Nature::NATIONAL, &b"16329600"[..]),
@@ -77,5 +64,26 @@ fn subscriber(trunk: TrunkId, serial: u64, config: &Config) -> Number {
     Number {
         screening: Screening::NetworkProvided,
         ..Number::e164(nature, digits.unwrap_or_default())
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn either_party_shown_with_the_others_number_fails_the_call() {
+    let config = crate::config::from_text(crate::testkit::scenarios::ACCESS, None);
+    let config = config.unwrap().config;
+    let (access, trunk) = (
+        config.accesses.find("acme").unwrap().0,
+        config.trunks.find("core").unwrap().0,
+    );
+    let far = Far::Pbx(access, crate::wire::q931::Channel(1));
+    for party in Party::BOTH {
+        let script = script(Caller::Exchange, trunk, far, 0, &config);
+        let shown = crate::tools::far_ends::Shown([script.numbers[party]].into_iter().collect());
+        let outcome = Ok(Parties::from_fn(|_| shown.clone()));
+        assert_eq!(
+            check(Finished { script, outcome }),
+            Err(Failure::WrongNumber)
+        );
     }
 }

@@ -21,9 +21,9 @@ pub use tally::Tally;
 use super::capture::{FrameNumber, Isup, Skip, Unreadable};
 use crate::config::Config;
 use crate::identity::{Parties, Party, Rules};
-use crate::switch::agreement as boundary;
 use crate::switch::agreement::{Crossing, Segments, Stop};
 use crate::switch::timer::{Clock, Time};
+use crate::switch::{IndexedConfig, agreement};
 use crate::wire::isup::{MAX_MESSAGE, Message, Variant};
 use crate::wire::m3ua::PointCode;
 use example::Passage;
@@ -44,10 +44,10 @@ pub struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(config: &'a Config, scope: Scope, showing: Showing) -> Self {
+    pub fn new(indexed: &'a IndexedConfig, scope: Scope, showing: Showing) -> Self {
         Self {
-            config,
-            router: Router::new(config, scope),
+            config: &indexed.config,
+            router: Router::new(indexed, scope),
             showing,
             segments: Conversations::default(),
             findings: Findings::default(),
@@ -135,7 +135,7 @@ impl<'a> Replay<'a> {
         let outcome = crossing.apply(&before, segments, &clock, &mut self.next, |party, it| {
             fired[party] = it.fired;
         });
-        if outcome == Ok(boundary::Outcome::Unchanged) {
+        if outcome == Ok(agreement::Outcome::Unchanged) {
             self.next.extend(&self.current);
         }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::config::{AgreementId, Config, Relation, Trunk, TrunkId};
 use crate::switch::agreement::Direction;
+use crate::switch::{Circuit, IndexedConfig, Owner};
 use crate::wire::isup::{Cic, Variant};
 use crate::wire::m3ua::{Label, PointCode};
 
@@ -96,12 +97,6 @@ impl Side {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Owner {
-    Relay { other: TrunkId },
-    Access,
-}
-
 /// How a pair of point codes can belong to the configuration, the surest first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reading {
@@ -112,15 +107,15 @@ enum Reading {
 }
 
 pub(super) struct Router<'a> {
-    config: &'a Config,
+    indexed: &'a IndexedConfig,
     scope: Scope,
     /// By origin and destination.
     readings: FxHashMap<[PointCode; 2], Vec<Reading>>,
-    owners: FxHashMap<(TrunkId, Cic), Owner>,
 }
 
 impl<'a> Router<'a> {
-    pub fn new(config: &'a Config, scope: Scope) -> Self {
+    pub fn new(indexed: &'a IndexedConfig, scope: Scope) -> Self {
+        let config = &indexed.config;
         let mut readings = FxHashMap::<_, Vec<_>>::default();
         let mut add = |ends, reading| readings.entry(ends).or_default().push(reading);
         for (id, trunk) in config.trunks.iter() {
@@ -131,7 +126,6 @@ impl<'a> Router<'a> {
             let Relation { local, remote, .. } = trunk.relation;
             add([local, remote], Reading::Trunk(id, Direction::Export));
         }
-        let mut owners = FxHashMap::default();
         for relay in config.relays.values() {
             let [first, second] = relay.between;
             let far_end = |id| Some(config.trunks.get(id)?.relation.remote);
@@ -139,20 +133,11 @@ impl<'a> Router<'a> {
                 add([here, there], Reading::Direct([first, second]));
                 add([there, here], Reading::Direct([second, first]));
             }
-            for [here, there] in relay.circuits() {
-                owners.insert((first, here), Owner::Relay { other: second });
-                owners.insert((second, there), Owner::Relay { other: first });
-            }
-        }
-        for access in config.accesses.values() {
-            let circuits = access.wiring.circuits();
-            owners.extend(circuits.map(|(_, cic)| ((access.trunk, cic), Owner::Access)));
         }
         Self {
-            config,
+            indexed,
             scope,
             readings,
-            owners,
         }
     }
 
@@ -171,7 +156,7 @@ impl<'a> Router<'a> {
         let readings = readings.map_or(&[][..], Vec::as_slice).iter().copied();
         let nearest = readings.clone().next().ok_or(Mismatch::PointCodes)?;
         let on_network = |id| {
-            let trunk = self.config.trunks.get(id);
+            let trunk = self.indexed.config.trunks.get(id);
             trunk.is_some_and(|trunk| trunk.relation.network == label.network)
         };
         let mut fitting = readings.filter(|reading| reading.trunks().into_iter().any(on_network));
@@ -184,7 +169,7 @@ impl<'a> Router<'a> {
         let unowned = || {
             fitting.find_map(|reading| match reading {
                 Reading::Trunk(trunk, direction) => Some(Route::Unowned(trunk, direction))
-                    .filter(|route| route.steps(self.config).next().is_some()),
+                    .filter(|route| route.steps(&self.indexed.config).next().is_some()),
                 Reading::Direct(_) => None,
             })
         };
@@ -192,17 +177,17 @@ impl<'a> Router<'a> {
     }
 
     fn owned(&self, reading: Reading, cic: Cic) -> Option<Route> {
-        let owner = |trunk| self.owners.get(&(trunk, cic)).copied();
+        let owner = |trunk| self.indexed.owner(Circuit { trunk, cic });
         match reading {
             Reading::Trunk(trunk, direction) => Some(match (owner(trunk)?, direction) {
-                (Owner::Access, _) => Route::Access(trunk, direction),
-                (Owner::Relay { other }, Direction::Import) => Route::Relay([trunk, other]),
-                (Owner::Relay { other }, Direction::Export) => Route::Relay([other, trunk]),
+                (Owner::Access(..), _) => Route::Access(trunk, direction),
+                (Owner::Relay(_, far), Direction::Import) => Route::Relay([trunk, far.trunk]),
+                (Owner::Relay(_, far), Direction::Export) => Route::Relay([far.trunk, trunk]),
             }),
             // Until the relay is there a circuit has one code, which may be either side's.
             Reading::Direct([from, to]) => [(from, to), (to, from)]
                 .into_iter()
-                .any(|(trunk, other)| owner(trunk) == Some(Owner::Relay { other }))
+                .any(|(trunk, other)| matches!(owner(trunk), Some(Owner::Relay(_, far)) if far.trunk == other))
                 .then_some(Route::Relay([from, to])),
         }
     }

@@ -21,7 +21,7 @@ fn no_damage_to_a_file_panics_or_loses_count() {
         examples: 1,
         restricted_digits: false,
     };
-    let seeds = every_format();
+    let (indexed, seeds) = (crate::switch::IndexedConfig::new(config), every_format());
     let damage = prop::collection::vec(any::<(Index, u8)>(), 1..4);
     proptest!(testing::seeded(3000), |(seed: Index, damage in damage, cut: Option<Index>)| {
         let mut file = seed.get(&seeds).1.clone();
@@ -30,7 +30,7 @@ fn no_damage_to_a_file_panics_or_loses_count() {
         }
         file.truncate(cut.map_or(usize::MAX, |cut| cut.index(file.len())));
         let scope = Scope::Agreement(agreement, Side::All(Direction::Export));
-        let mut replay = Replay::new(&config, scope, showing);
+        let mut replay = Replay::new(&indexed, scope, showing);
         let mut gone_on = 0;
         let _ = capture::read(&file[..], |frame, found| {
             match found {

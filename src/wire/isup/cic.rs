@@ -1,11 +1,9 @@
 //! The number by which two exchanges know a circuit.
 
-use std::fmt;
-
 use crate::wire::m3ua::Sls;
 
 /// A circuit identification code: twelve bits (Q.763 1.2).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, derive_more::Display)]
 pub struct Cic(pub(super) u16);
 
 impl Cic {
@@ -50,11 +48,5 @@ impl Cic {
         if let Some(field) = message.first_chunk_mut() {
             *field = (u16::from_le_bytes(*field) & !Self::MASK | self.0).to_le_bytes();
         }
-    }
-}
-
-impl fmt::Display for Cic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }

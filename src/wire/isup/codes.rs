@@ -104,7 +104,18 @@ impl MessageType {
         })
     }
 
-    /// The acknowledgement of a request that addresses a range of circuits.
+    /// The answer to a request of circuit supervision.
+    pub fn acknowledgement(self) -> Option<Self> {
+        match self {
+            Self::RSC => Some(Self::RLC),
+            Self::BLO => Some(Self::BLA),
+            Self::UBL => Some(Self::UBA),
+            Self::UPT => Some(Self::UPA),
+            _ => self.group_acknowledgement(),
+        }
+    }
+
+    /// The same for a request that addresses a range of circuits.
     pub fn group_acknowledgement(self) -> Option<Self> {
         match self {
             Self::GRS => Some(Self::GRA),

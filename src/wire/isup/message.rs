@@ -1,7 +1,5 @@
 //! The frame of a message: circuit, type, and the fixed, variable and optional parts (Q.763 1).
 
-use std::fmt;
-
 use bytes::BufMut;
 use nom::bytes::complete::take;
 use nom::multi::length_data;
@@ -17,7 +15,8 @@ use crate::wire::{Error, Problem};
 #[error("the message is longer than MTP can carry")]
 pub struct Oversize;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, derive_more::Debug)]
+#[debug("{kind} on CIC {cic}")]
 pub struct Message<'a> {
     pub cic: Cic,
     pub kind: MessageType,
@@ -177,12 +176,6 @@ impl<'a> Message<'a> {
         }
         out.put_slice(self.framing.trailer);
         Some(())
-    }
-}
-
-impl fmt::Debug for Message<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} on CIC {}", self.kind, self.cic)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The channel identification (Q.931 4.5.13).
 
-use std::fmt;
-
 use arrayvec::ArrayVec;
 use nom::number::complete::u8;
 
@@ -9,14 +7,8 @@ use crate::wire::error::{Parsed, fail, field, run};
 use crate::wire::{Error, Problem};
 
 /// A B-channel: its time slot on a primary rate line, 1 or 2 on a basic one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, derive_more::Display)]
 pub struct Channel(pub u8);
-
-impl fmt::Display for Channel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rate {

@@ -1,7 +1,5 @@
 //! The header of a message: protocol discriminator, call reference and type (Q.931 4.2 to 4.4).
 
-use std::fmt;
-
 use bytes::BufMut;
 use nom::number::complete::{be_u16, u8};
 
@@ -110,7 +108,8 @@ impl CallReference {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, derive_more::Debug)]
+#[debug("{kind} on call reference {}", reference.value)]
 pub struct Message<'a> {
     pub reference: CallReference,
     pub kind: MessageType,
@@ -118,6 +117,14 @@ pub struct Message<'a> {
 }
 
 impl<'a> Message<'a> {
+    pub fn new(reference: CallReference, kind: MessageType, elements: Elements<'a>) -> Self {
+        Self {
+            reference,
+            kind,
+            elements,
+        }
+    }
+
     /// An error is one for which 5.8.1 to 5.8.3.1 have the message ignored.
     pub fn parse(octets: &'a [u8]) -> Result<Self, Error> {
         run(octets, |input| {
@@ -143,16 +150,6 @@ impl<'a> Message<'a> {
         self.reference.encode(out);
         out.push(self.kind.0);
         out.put_slice(self.elements.0);
-    }
-}
-
-impl fmt::Debug for Message<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} on call reference {}",
-            self.kind, self.reference.value
-        )
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Scrape;
 use crate::config::Config;
 use crate::daemon::observe::health::Health;
-use crate::daemon::observe::metric_table;
+use crate::daemon::observe::metric_table::*;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 use crate::daemon::observe::tally::{Count, Scope};
 use crate::switch::RelayNotice;
@@ -15,16 +15,12 @@ use crate::wire::{isup, q931};
 const OTHER: &str = "other";
 
 pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> prometheus::Result<()> {
-    scrape.count(
-        metric_table::CALL_ATTEMPTS,
-        &[],
-        snapshot.totals.call_attempts,
-    )?;
-    scrape.count(metric_table::RELOADS, &["applied"], health.reloads_applied)?;
-    scrape.count(metric_table::RELOADS, &["refused"], health.reloads_refused)?;
-    scrape.count(metric_table::RECORDS, &["written"], health.records.written)?;
-    scrape.count(metric_table::RECORDS, &["lost"], health.records.lost)?;
-    scrape.count(metric_table::LOST_LOG_LINES, &[], health.lost_log_lines)?;
+    scrape.count(CALL_ATTEMPTS, &[], snapshot.totals.call_attempts)?;
+    scrape.count(RELOADS, &["applied"], health.reloads_applied)?;
+    scrape.count(RELOADS, &["refused"], health.reloads_refused)?;
+    scrape.count(RECORDS, &["written"], health.records.written)?;
+    scrape.count(RECORDS, &["lost"], health.records.lost)?;
+    scrape.count(LOST_LOG_LINES, &[], health.lost_log_lines)?;
     for (&(scope, count), &total) in &snapshot.totals.counts {
         if let Some(names) = Names::of(scope, snapshot.config()) {
             add(scope, names, count, total, scrape)?;
@@ -80,59 +76,51 @@ fn add(
     match count {
         Count::LinkMessage(way, kind) => {
             let kind = kind.and_then(Kind::name).unwrap_or(OTHER);
-            add(metric_table::LINK_MESSAGES, &[link, way.name(), kind])
+            add(LINK_MESSAGES, &[link, way.into_str(), kind])
         }
         Count::LinkError(way, code) => {
             let code = code.and_then(ErrorCode::name).unwrap_or(OTHER);
-            add(metric_table::LINK_ERRORS, &[link, way.name(), code])
+            add(LINK_ERRORS, &[link, way.into_str(), code])
         }
-        Count::LinkEvent(event) => add(metric_table::LINK_EVENTS, &[link, event]),
+        Count::LinkEvent(event) => add(LINK_EVENTS, &[link, event]),
         Count::Isup(way, kind) => {
             let kind = kind.and_then(isup::MessageType::name).unwrap_or(OTHER);
-            add(metric_table::ISUP_MESSAGES, &[trunk, way.name(), kind])
+            add(ISUP_MESSAGES, &[trunk, way.into_str(), kind])
         }
         Count::Dss1(way, kind) => {
             let kind = kind.and_then(q931::MessageType::name).unwrap_or(OTHER);
-            add(
-                metric_table::DSS1_MESSAGES,
-                &[trunk, access, way.name(), kind],
-            )
+            add(DSS1_MESSAGES, &[trunk, access, way.into_str(), kind])
         }
-        Count::Discarded(reason) => add(metric_table::DISCARDED, &[link, trunk, access, reason]),
-        Count::Unexpected(protocol) => add(metric_table::UNEXPECTED, &[trunk, access, protocol]),
+        Count::Discarded(reason) => add(DISCARDED, &[link, trunk, access, reason]),
+        Count::Unexpected(protocol) => add(UNEXPECTED, &[trunk, access, protocol]),
         Count::Call(direction, outcome, cause) => {
             let cause = cause.map_or(OTHER.into(), number);
-            let labels = [trunk, access, direction.name(), outcome.name(), &cause];
-            add(metric_table::ACCESS_CALLS, &labels)
+            let labels = [
+                trunk,
+                access,
+                direction.into_str(),
+                outcome.into_str(),
+                &cause,
+            ];
+            add(ACCESS_CALLS, &labels)
         }
         Count::Emergency(outcome) | Count::Relayed(RelayNotice::Emergency(outcome)) => {
             let outcome = outcome.map_or("refused", |()| "passed");
-            add(
-                metric_table::EMERGENCY_CALLS,
-                &[trunk, access, relay, outcome],
-            )
+            add(EMERGENCY_CALLS, &[trunk, access, relay, outcome])
         }
-        Count::Relayed(RelayNotice::Passed) => {
-            add(metric_table::RELAY_CALLS, &[trunk, relay, "passed", ""])
+        Count::Relayed(RelayNotice::Passed) => add(RELAY_CALLS, &[trunk, relay, "passed", ""]),
+        Count::Relayed(RelayNotice::Answered) => add(RELAY_CALLS, &[trunk, relay, "answered", ""]),
+        Count::Relayed(RelayNotice::Refused(cause)) => {
+            add(RELAY_CALLS, &[trunk, relay, "refused", &number(cause)])
         }
-        Count::Relayed(RelayNotice::Answered) => {
-            add(metric_table::RELAY_CALLS, &[trunk, relay, "answered", ""])
-        }
-        Count::Relayed(RelayNotice::Refused(cause)) => add(
-            metric_table::RELAY_CALLS,
-            &[trunk, relay, "refused", &number(cause)],
-        ),
         Count::Rule(party, rule) => {
             let by = match scope {
                 Scope::Trunk(_) => "agreement",
                 _ => "subscription",
             };
-            add(
-                metric_table::RULES,
-                &[trunk, access, by, party.name(), rule.name()],
-            )
+            add(RULES, &[trunk, access, by, party.into_str(), rule.name()])
         }
-        Count::Expired(timer) => add(metric_table::TIMERS, &[timer.key()]),
-        Count::Alarm(alarm) => add(metric_table::ALARMS, &[trunk, access, alarm.name()]),
+        Count::Expired(timer) => add(TIMERS, &[timer.key()]),
+        Count::Alarm(alarm) => add(ALARMS, &[trunk, access, alarm.into_str()]),
     }
 }

@@ -1,10 +1,10 @@
 //! Prometheus metrics. The engine's thread only counts; each scrape builds the series afresh from a
-//! survey, so the two share no lock, and a name that is gone leaves no series behind.
+//! snapshot, so the two share no lock, and a name that is gone leaves no series behind.
 
 mod counters;
 mod gauges;
 
-use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, TextEncoder};
+use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, Result, TextEncoder};
 use rustc_hash::FxHashMap;
 
 use super::health::Health;
@@ -12,7 +12,7 @@ use super::metric_table;
 use super::metric_table::{Family, Kind};
 use super::snapshot::DaemonSnapshot;
 
-pub fn render(snapshot: &DaemonSnapshot, health: &Health) -> prometheus::Result<String> {
+pub fn render(snapshot: &DaemonSnapshot, health: &Health) -> Result<String> {
     let registry = Registry::new();
     registry.register(Box::new(snapshot.totals.processing.clone()))?;
     registry.register(Box::new(snapshot.totals.pauses.clone()))?;
@@ -30,7 +30,7 @@ struct Scrape {
 }
 
 impl Scrape {
-    fn new(registry: &Registry) -> prometheus::Result<Self> {
+    fn new(registry: &Registry) -> Result<Self> {
         let mut scrape = Self::default();
         for family in metric_table::ALL {
             let options = Opts::new(family.name, family.help);
@@ -51,32 +51,20 @@ impl Scrape {
         Ok(scrape)
     }
 
-    fn count(&self, family: &Family, labels: &[&str], count: u64) -> prometheus::Result<()> {
-        let series = self
-            .counters
-            .get(family.name)
-            .ok_or_else(|| miscast(family))?;
+    fn count(&self, family: &Family, labels: &[&str], count: u64) -> Result<()> {
+        let series = series_of(family, &self.counters)?;
         series.get_metric_with_label_values(labels)?.inc_by(count);
         Ok(())
     }
 
-    fn gauge(
-        &self,
-        family: &Family,
-        labels: &[&str],
-        value: impl Into<f64>,
-    ) -> prometheus::Result<()> {
-        let series = self
-            .gauges
-            .get(family.name)
-            .ok_or_else(|| miscast(family))?;
-        series
-            .get_metric_with_label_values(labels)?
-            .add(value.into());
+    fn gauge(&self, family: &Family, labels: &[&str], value: impl Into<f64>) -> Result<()> {
+        let series = series_of(family, &self.gauges)?.get_metric_with_label_values(labels)?;
+        series.add(value.into());
         Ok(())
     }
 }
 
-fn miscast(family: &Family) -> prometheus::Error {
-    prometheus::Error::Msg(format!("{} is of another type", family.name))
+fn series_of<'a, T>(family: &Family, all: &'a FxHashMap<&str, T>) -> Result<&'a T> {
+    let error = || prometheus::Error::Msg(format!("{} is of another type", family.name));
+    all.get(family.name).ok_or_else(error)
 }

@@ -103,8 +103,8 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 trunk: access.map(|access| config.trunks.name(access.trunk)),
                 channel: ending.channel.map(|channel| channel.0),
                 cic: cic.map(isup::Cic::value),
-                direction: ending.direction.name(),
-                outcome: ending.outcome.name(),
+                direction: ending.direction.into_str(),
+                outcome: ending.outcome.into_str(),
                 cause: ending.cause.0,
                 called: ending.called.before_end_of_pulsing().0.reveal(),
                 decisions: decisions
@@ -139,9 +139,9 @@ fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) 
         _ => Party::Calling,
     };
     Decision {
-        party: decided.party.name(),
+        party: decided.party.into_str(),
         step: match crossed {
-            Some(crossed) => crossed.direction.name(),
+            Some(crossed) => crossed.direction.into_str(),
             None if decided.party == user => "screen",
             None => "deliver",
         },

@@ -9,7 +9,7 @@ use prometheus::Histogram;
 use rustc_hash::FxHashMap;
 
 use super::metric_table;
-use crate::config::{AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
+use crate::config::{self, AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
 use crate::identity::{Party, Rule};
 use crate::switch::sigtran::Notice;
 use crate::switch::{
@@ -62,7 +62,7 @@ pub struct Tally {
     totals: Totals,
     /// The messages that carry calls, by the type within their class.
     data: Frequent<LinkId>,
-    backhaul: Frequent<LinkId>,
+    qptm: Frequent<LinkId>,
     isup: Frequent<TrunkId>,
     /// Only one of these is in use: see [`Scope::Accesses`].
     dss1: Frequent<AccessId>,
@@ -81,7 +81,7 @@ impl Tally {
                 pauses: metric_table::PAUSES.histogram()?,
             },
             data: Frequent::default(),
-            backhaul: Frequent::default(),
+            qptm: Frequent::default(),
             isup: Frequent::default(),
             dss1: Frequent::default(),
             dss1_by_trunk: Frequent::default(),
@@ -95,35 +95,25 @@ impl Tally {
             |scope, count, more| *self.totals.counts.entry((scope, count)).or_default() += more;
         for (class, counts) in [
             (Class::TRANSFER, &mut self.data),
-            (Class::BOUNDARY_PRIMITIVES, &mut self.backhaul),
+            (Class::BOUNDARY_PRIMITIVES, &mut self.qptm),
         ] {
             counts.take(|id, code, way, more| {
-                add(
-                    Scope::Link(id),
-                    link_message(way, Kind(u16::from_be_bytes([class.0, code]))),
-                    more,
-                );
+                let kind = Kind(u16::from_be_bytes([class.0, code]));
+                add(Scope::Link(id), link_message(way, kind), more);
             });
         }
         self.isup.take(|id, code, way, more| {
             let kind = isup::MessageType(code);
-            add(
-                Scope::Trunk(id),
-                Count::Isup(way, kind.name().and(Some(kind))),
-                more,
-            );
+            let count = Count::Isup(way, kind.name().and(Some(kind)));
+            add(Scope::Trunk(id), count, more);
         });
-        let dss1 = |way, kind: q931::MessageType| Count::Dss1(way, kind.name().and(Some(kind)));
-        self.dss1.take(|id, code, way, more| {
-            add(Scope::Access(id), dss1(way, q931::MessageType(code)), more)
-        });
-        self.dss1_by_trunk.take(|id, code, way, more| {
-            add(
-                Scope::Accesses(id),
-                dss1(way, q931::MessageType(code)),
-                more,
-            )
-        });
+        let dss1 = |way, code| {
+            let kind = q931::MessageType(code);
+            Count::Dss1(way, kind.name().and(Some(kind)))
+        };
+        (self.dss1).take(|id, code, way, more| add(Scope::Access(id), dss1(way, code), more));
+        let by_trunk = &mut self.dss1_by_trunk;
+        by_trunk.take(|id, code, way, more| add(Scope::Accesses(id), dss1(way, code), more));
         &self.totals
     }
 
@@ -184,8 +174,8 @@ impl Tally {
                 Count::LinkError(Way::Received, code.name().and(Some(code)))
             }
             Notice::ErrorSent(code) => Count::LinkError(Way::Sent, Some(code)),
-            Notice::Malformed(error) => Count::Discarded(Discard::Malformed(error).name()),
-            Notice::HeldMessageLost => Count::Discarded(Discard::NoRoute.name()),
+            Notice::Malformed(error) => Count::Discarded(Discard::Malformed(error).into_str()),
+            Notice::HeldMessageLost => Count::Discarded(Discard::NoRoute.into_str()),
             Notice::Replaced(_) => Count::LinkEvent("replaced"),
             Notice::PeerSilent => Count::LinkEvent("peer_silent"),
             Notice::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
@@ -203,7 +193,7 @@ impl Tally {
         let [_, code] = kind.0.to_be_bytes();
         match kind.class() {
             Class::TRANSFER => self.data.add(link, code, way),
-            Class::BOUNDARY_PRIMITIVES => self.backhaul.add(link, code, way),
+            Class::BOUNDARY_PRIMITIVES => self.qptm.add(link, code, way),
             _ => self.add(Scope::Link(link), link_message(way, kind)),
         }
     }
@@ -216,7 +206,9 @@ impl Tally {
                 Some(_) => self.dss1.add(id, kind.0, way),
                 None => {}
             },
-            Report::Discarded(place, reason) => self.add_at(place, Count::Discarded(reason.name())),
+            Report::Discarded(place, reason) => {
+                self.add_at(place, Count::Discarded(reason.into_str()))
+            }
             Report::Fired(place, party, rules) => {
                 rules
                     .iter()
@@ -280,14 +272,11 @@ fn link_message(way: Way, kind: Kind) -> Count {
 
 fn scopes(config: &Config) -> Table<AccessId, Scope> {
     let is_labelled = labels_accesses(config);
-    let scopes = config
-        .accesses
-        .iter()
-        .map(|(id, access)| match is_labelled {
-            true => (id, Scope::Access(id)),
-            false => (id, Scope::Accesses(access.trunk)),
-        });
-    scopes.collect()
+    let scope = |(id, access): (_, &config::Access)| match is_labelled {
+        true => (id, Scope::Access(id)),
+        false => (id, Scope::Accesses(access.trunk)),
+    };
+    config.accesses.iter().map(scope).collect()
 }
 
 fn alike<T: PartialEq>(both: [&Config; 2], part: impl Fn(&Config) -> Option<T>) -> bool {

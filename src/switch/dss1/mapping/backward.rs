@@ -1,7 +1,8 @@
 //! The way back, for both kinds of call: proceeding, progress, alerting and answer (Q.699 2.1.1, 3.1.1).
 
+use super::access_transport::{self, INDICATORS, WITH_ANSWER};
+use super::identities;
 use super::progress::Indicators;
-use super::{access_transport, identities};
 use crate::identity::Party;
 use crate::switch::dss1::{Access, Context, State};
 use crate::switch::signal::{Backward, Signal};
@@ -50,15 +51,10 @@ impl Access {
         let indicators = Indicators::default().with_path(backward, &mut mapping.has_left_isdn);
         indicators.write(&mut elements);
         self.proceed(channel, cx);
-        identities::deliver(
-            channel,
-            Party::Connected,
-            (parameters, is_hidden),
-            &mut elements,
-            cx,
-        );
+        let from = (parameters, is_hidden);
+        identities::deliver(channel, Party::Connected, from, &mut elements, cx);
         let transported = access_transport::unpack(parameters);
-        access_transport::copy(transported, access_transport::WITH_ANSWER, &mut elements);
+        access_transport::copy(transported, WITH_ANSWER, &mut elements);
         self.connect(channel, elements.view(), cx);
     }
 
@@ -71,11 +67,7 @@ impl Access {
         cx: &mut Context<'_>,
     ) -> Option<Signal<'a>> {
         let (mapping, mut elements) = (&self.legs[channel].mapping, ElementList::default());
-        access_transport::copy(
-            message.elements,
-            access_transport::INDICATORS,
-            &mut elements,
-        );
+        access_transport::copy(message.elements, INDICATORS, &mut elements);
         let signal = match message.kind {
             M::CONNECT => Signal::Answer,
             M::SETUP_ACKNOWLEDGE => {
@@ -93,16 +85,10 @@ impl Access {
         if message.kind == M::CONNECT {
             let into = (&mut *parameters, &mut elements);
             identities::screen_connected(channel, message.elements, mapping.answer, into, cx);
-            access_transport::copy(
-                message.elements,
-                access_transport::WITH_ANSWER,
-                &mut elements,
-            );
+            access_transport::copy(message.elements, WITH_ANSWER, &mut elements);
         } else if is_in_band {
-            parameters.push(
-                Code::OPTIONAL_BACKWARD_INDICATORS,
-                &[OptionalBackward::IN_BAND.0],
-            );
+            let in_band = OptionalBackward::IN_BAND;
+            parameters.push(Code::OPTIONAL_BACKWARD_INDICATORS, &[in_band.0]);
         }
         let cause = (message.kind == M::PROGRESS).then(|| message.elements.find(Id::CAUSE));
         if let Some(Ok(cause)) = cause.flatten().map(Cause::parse) {

@@ -4,6 +4,7 @@ use super::{Mapping, access_transport, bearer, called, identities};
 use crate::identity::{Dialled, Emergency};
 use crate::switch::dss1::{Access, CallReferenceKey, Context};
 use crate::switch::signal::{Address, Setup, Signal};
+use crate::switch::stored::Stored;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     Category, Cic, Code, ForwardIndicators, Message, MessageType, Number, OptionalForward,
@@ -33,9 +34,9 @@ impl<'a> SetupRequest<'a> {
         fault: Option<Cause>,
         cx: &mut Context<'_>,
     ) -> Option<Self> {
-        let mut dialled = Dialled::new();
+        let mut dialled = Dialled::default();
         let outcome = called::dial(&mut dialled, elements, &cx.config.network.dialling);
-        let address = outcome.map_or(Address::NONE, |()| address_of(&dialled, cx));
+        let address = outcome.map_or(Address::default(), |()| address_of(&dialled, cx));
         let mut refusal = outcome.err();
         if address.emergency != Emergency::Yes {
             if let Some(fault) = fault {
@@ -128,8 +129,8 @@ impl Access {
         }))
     }
 
-    pub fn return_setup(&mut self, channel: Channel, setup: Setup) {
-        self.legs[channel].initial_address = setup.initial_address;
+    pub fn return_stored(&mut self, channel: Channel, stored: Stored) {
+        self.legs[channel].initial_address = stored;
     }
 
     /// Makes the IAM, which has to wait until no CLIR prefix can follow. It does so once.

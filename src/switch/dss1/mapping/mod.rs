@@ -19,7 +19,7 @@ use crate::wire::isup::ParameterList;
 use crate::wire::q931::{Channel, Id, Message, MessageType as M, Notification};
 
 /// What the mapping remembers of one call.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Mapping {
     // For a call from the user.
     dialled: Dialled,
@@ -37,22 +37,6 @@ pub(super) struct Mapping {
     /// The user knows that no more digits follow.
     is_complete: bool,
     answer: identities::AnswerTerms,
-}
-
-impl Default for Mapping {
-    fn default() -> Self {
-        Self {
-            dialled: Dialled::new(),
-            awaits_screening: false,
-            is_exclusive: false,
-            has_left_isdn: false,
-            hides_connected: false,
-            address: Address::NONE,
-            digits_sent: 0,
-            is_complete: false,
-            answer: identities::AnswerTerms::default(),
-        }
-    }
 }
 
 impl Access {

@@ -23,11 +23,8 @@ impl Access {
         let (emergency, parameters) = (address.emergency, iam.parameters());
         let indicators = SetupIndicators::parse(iam.fixed).ok_or(CauseValue::INVALID_MESSAGE)?;
         let service = parameters.find(Code::USER_SERVICE_INFORMATION);
-        let optional = OptionalForward(
-            parameters
-                .octet(Code::OPTIONAL_FORWARD_INDICATORS)
-                .unwrap_or_default(),
-        );
+        let optional = parameters.octet(Code::OPTIONAL_FORWARD_INDICATORS);
+        let optional = OptionalForward(optional.unwrap_or_default());
         let bearer = bearer::bearer_for(indicators.medium, service, cx.line());
         let bearer = match emergency {
             Emergency::Yes | Emergency::Undecided => bearer.unwrap_or(bearer::speech(cx.line()).0),
@@ -64,13 +61,8 @@ impl Access {
 
         let mut elements = ElementList::default().with(Id::BEARER_CAPABILITY, bearer.contents());
         Indicators::forward(parameters, indicators.forward).write(&mut elements);
-        identities::deliver(
-            channel,
-            Party::Calling,
-            (parameters, false),
-            &mut elements,
-            cx,
-        );
+        let from = (parameters, false);
+        identities::deliver(channel, Party::Calling, from, &mut elements, cx);
         called::write(number, is_complete, &mut elements);
         let transported = access_transport::unpack(parameters);
         access_transport::copy(transported, access_transport::WITH_SETUP, &mut elements);
@@ -92,24 +84,19 @@ impl Access {
 
     /// Q.931 5.2.4: digits wait until the user has asked for them.
     pub(super) fn pass_digits(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        let leg = &mut self.legs[channel];
-        let Mapping {
-            address,
-            digits_sent,
-            is_complete,
-            ..
-        } = &mut leg.mapping;
-        if leg.state != State::OverlapReceiving || *is_complete {
+        let (state, mapping) = (self.state(channel), &mut self.legs[channel].mapping);
+        if state != State::OverlapReceiving || mapping.is_complete {
             return;
         }
-        let Some(called) = address.called else {
+        let (Some(called), is_complete) = (mapping.address.called, mapping.address.is_complete)
+        else {
             return self.give_up(channel, CauseValue::INVALID_NUMBER_FORMAT, cx);
         };
-        let digits = called.digits.after(*digits_sent);
-        (*digits_sent, *is_complete) = (called.digits.len(), address.is_complete);
-        if *is_complete || !digits.is_empty() {
+        let digits = called.digits.after(mapping.digits_sent);
+        (mapping.digits_sent, mapping.is_complete) = (called.digits.len(), is_complete);
+        if is_complete || !digits.is_empty() {
             let mut information = ElementList::default();
-            called::write(Number { digits, ..called }, *is_complete, &mut information);
+            called::write(Number { digits, ..called }, is_complete, &mut information);
             self.send_digits(channel, information.view(), cx);
         }
     }

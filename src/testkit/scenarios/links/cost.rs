@@ -3,27 +3,32 @@
 use std::fmt::Write;
 
 use super::*;
-use crate::switch::Actions;
+use crate::switch::{Actions, Way};
+use crate::wire::isup::MessageType as M;
 
-/// The allocations of the third round of these messages. The first two let buffers grow.
-fn allocations(rig: &mut Rig, messages: &[(&str, String)]) -> u64 {
-    let messages: Vec<_> = messages
-        .iter()
-        .map(|(link, text)| (rig.link(link), octets(text)))
-        .collect();
-    let mut actions = Actions::default();
-    let mut round = || {
-        for (link, octets) in &messages {
-            actions.clear();
-            let event = Event::Message(Some(Stream(1)), octets);
-            rig.engine
-                .handle(*link, rig.associations[link], event, rig.now, &mut actions);
-            assert!(!actions.is_empty());
+/// The allocations of the third round of these messages, and the ISUP that it sent. The first two
+/// let buffers grow. A second passes before each.
+fn allocations(rig: &mut Rig, messages: &[(&str, String)]) -> (u64, Vec<M>) {
+    let (mut actions, mut count) = (Actions::default(), 0);
+    for _ in 0..3 {
+        rig.wait(1.0);
+        actions.clear();
+        count = 0;
+        for (link, text) in messages {
+            let (link, octets) = (rig.link(link), octets(text));
+            let (from, event) = (
+                rig.associations[&link],
+                Event::Message(Some(Stream(1)), &octets),
+            );
+            let work = || rig.engine.handle(link, from, event, rig.now, &mut actions);
+            count += allocation_counter::measure(work).count_total;
         }
-    };
-    round();
-    round();
-    allocation_counter::measure(round).count_total
+    }
+    let sent = actions.reports.iter().filter_map(|report| match report {
+        Report::Isup(_, Way::Sent, kind) => Some(*kind),
+        _ => None,
+    });
+    (count, sent.collect())
 }
 
 /// That many partners, each on a link of its own and joined to `core`.
@@ -54,16 +59,15 @@ fn hub(partners: u16) -> Rig {
 
 #[test]
 fn relaying_and_refusing_allocate_nothing() {
-    let config = with(&with_second_link(TRANSIT), "trunk.far", "max_call_rate = 2");
+    let config = with(&with_second_link(TRANSIT), "trunk.far", "max_call_rate = 1");
     let mut rig = Rig::in_service(&config);
     let messages = [iam(1), release(1, 16), iam(2), rlc(2), on(1, "17 01 01 1e")];
     let messages = messages.map(|isup| ("stp", message(DATA, &from_core(&isup))));
-    assert_eq!(allocations(&mut rig, &messages), 0);
+    let sent = vec![M::IAM, M::REL, M::REL, M::GRS];
+    assert_eq!(allocations(&mut rig, &messages), (0, sent));
     let back = protocol_data(200, 400, "05 02 00 01 01 00 10 00");
-    assert_eq!(
-        allocations(&mut rig, &[("partner", message(DATA, &back))]),
-        0
-    );
+    let back = [("partner", message(DATA, &back))];
+    assert_eq!(allocations(&mut rig, &back), (0, vec![M::RLC]));
 }
 
 #[test]
@@ -71,10 +75,8 @@ fn crossing_an_agreement_allocates_nothing() {
     let mut rig = Rig::in_service(crate::testkit::scenarios::RELAY);
     let call =
         "01 00 01 00 20 01 0a 00 02 09 07 03 10 02 97 64 90 99 0a 07 03 13 02 97 64 10 32 00";
-    assert_eq!(
-        allocations(&mut rig, &[("stp", message(DATA, &from_core(call)))]),
-        0
-    );
+    let call = [("stp", message(DATA, &from_core(call)))];
+    assert_eq!(allocations(&mut rig, &call), (0, vec![M::IAM]));
 }
 
 #[test]

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use super::ACCESS;
 use crate::config;
 use crate::switch::sigtran::AspState;
-use crate::switch::{Discard, Event, IndexedConfig, Report};
+use crate::switch::{Event, IndexedConfig, Report};
 use crate::testkit::Rig;
 use crate::testkit::rig::{Queue, Sent};
 use crate::wire::octets;
@@ -217,7 +217,7 @@ impl Peer for Rig {
 
     fn discards(&mut self) -> Vec<&'static str> {
         let reason = |report: &Report| match report {
-            Report::Discarded(_, reason) => Some(Discard::name(*reason)),
+            Report::Discarded(_, reason) => Some(reason.into_str()),
             _ => None,
         };
         let taken = self

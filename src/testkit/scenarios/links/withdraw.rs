@@ -1,16 +1,13 @@
 //! A replica that steps out of the server while it can reach nothing.
 
 use super::*;
+use crate::wire::ua::Message;
 
 const WITHDRAW: &str = "withdraw = true";
 const LINKS: [&str; 2] = ["stp", "partner"];
 
 fn both_withdraw() -> String {
-    with(
-        &with(TRANSIT, "link.stp", WITHDRAW),
-        "link.partner",
-        WITHDRAW,
-    )
+    TRANSIT.replace("protocol", "withdraw = true\nprotocol")
 }
 
 /// Acknowledges the oldest message on a link. False if there is none.
@@ -18,11 +15,8 @@ fn acknowledge(rig: &mut Rig, link: &str) -> bool {
     let Some(sent) = rig.take(&Queue::Link(link.into())) else {
         return false;
     };
-    match sent.octets[2..4] {
-        [3, 1] => rig.say(link, UP_ACK, ""),
-        [4, 1] => rig.say(link, ACTIVE_ACK, ""),
-        [4, 2] => rig.say(link, INACTIVE_ACK, ""),
-        _ => {}
+    if let Some(kind) = Message::parse(&sent.octets).unwrap().kind.acknowledgement() {
+        rig.say(link, &format!("{:04x}", kind.0), "");
     }
     true
 }
@@ -80,7 +74,7 @@ fn a_link_stays_up_but_inactive_while_the_other_is_refused() {
     assert_eq!(settle(&mut rig), [AspState::Active; 2]);
 }
 
-/// Whatever fails, and in whichever order it is mended and acknowledged.
+/// Whatever fails, and in whichever order it is repaired and acknowledged.
 #[test]
 fn two_links_never_wait_for_each_other() {
     for seed in 0..300 {

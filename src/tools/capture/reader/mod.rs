@@ -13,7 +13,6 @@ mod record;
 mod sctp;
 mod skip;
 
-use std::fmt;
 use std::io::{self, Read};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::SystemTime;
@@ -30,14 +29,10 @@ use link::Carried;
 use record::Record;
 
 /// Counted from 1, as Wireshark does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, derive_more::Display,
+)]
 pub struct FrameNumber(pub u64);
-
-impl fmt::Display for FrameNumber {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 /// One ISUP message, not yet parsed. Where the capture has no IP addresses, they are made up from
 /// the point codes.

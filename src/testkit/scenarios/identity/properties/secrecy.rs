@@ -167,7 +167,7 @@ proptest! {
         // A relay cannot take back a number that only a later segment restricts.
         identity.send(&mut rig, party, head, is_segmented && identity.mark != Mark::Additional);
         prop_assert!(!rig.sent.values().all(|queue| queue.is_empty()));
-        check(&rig, keys.0.contains(&format!("{}.send = 'all'", party.name())))?;
+        check(&rig, keys.0.contains(&format!("{}.send = 'all'", party.into_str())))?;
     }
 
     #[test]
@@ -220,7 +220,7 @@ proptest! {
             rig.dss1("acme", &format!("08 02 80 01 01 {elements}"));
             rig.dss1("acme", &format!("08 02 80 01 07 {elements}"));
         }
-        check(&rig, keys.2.contains(&format!("{}.send = 'all'", party.name())))?;
+        check(&rig, keys.2.contains(&format!("{}.send = 'all'", party.into_str())))?;
     }
 }
 
