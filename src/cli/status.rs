@@ -56,7 +56,7 @@ fn link(link: &Link) -> [String; 5] {
     let others = link.routing_contexts.iter();
     let others = others.filter(|context| context.state != link.state);
     let others = listed(others.map(|context| context.routing_context));
-    let marks = [
+    let flags = [
         (
             !others.is_empty(),
             &*format!("inactive in context {others}"),
@@ -70,19 +70,19 @@ fn link(link: &Link) -> [String; 5] {
         link.name.clone(),
         link.protocol.clone(),
         link.role.clone(),
-        marked(&link.state, &marks),
+        with_flags(&link.state, &flags),
         list_or_dash(peers),
     ]
 }
 
 fn trunk(trunk: &Trunk) -> [String; 4] {
-    let marks = [
+    let flags = [
         (trunk.congested, "congested"),
         (!trunk.user_part_available, "no user part"),
     ];
     [
         trunk.name.clone(),
-        marked(&trunk.route, &marks),
+        with_flags(&trunk.route, &flags),
         list_or_dash(&trunk.agreement),
         list_or_dash(&trunk.links),
     ]
@@ -116,11 +116,11 @@ fn spaced(word: &str) -> String {
     word.replace('_', " ")
 }
 
-fn marked(state: &str, marks: &[(bool, &str)]) -> String {
-    let marks = marks
+fn with_flags(state: &str, flags: &[(bool, &str)]) -> String {
+    let flags = flags
         .iter()
-        .filter_map(|(holds, mark)| holds.then_some(*mark));
-    listed([state].into_iter().chain(marks))
+        .filter_map(|(holds, flag)| holds.then_some(*flag));
+    listed([state].into_iter().chain(flags))
 }
 
 fn list_or_dash(items: impl IntoIterator<Item = impl ToString>) -> String {

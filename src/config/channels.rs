@@ -106,11 +106,11 @@ impl<M: Member> SmallSet<M> {
         std::iter::from_fn(move || self.first().inspect(|first| self -= *first))
     }
 
-    /// The stretches of consecutive members, which are those that a group message can address.
+    /// The runs of consecutive members, which are those that a group message can address.
     pub fn runs(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let lowest = Self::from(self.first()?);
-            // The carry runs through the lowest stretch of ones, and clears it.
+            // The carry runs through the lowest run of ones, and clears it.
             let run = Self::of(self.0 & !self.0.wrapping_add(lowest.0));
             self -= run;
             Some(run)

@@ -26,7 +26,7 @@ pub enum Transport {
     Tcp,
 }
 
-/// Several addresses are the homes of one SCTP endpoint, and share one port.
+/// Several addresses are the addresses of one SCTP endpoint, and share one port.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Mode {
     Connect {

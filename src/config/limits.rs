@@ -18,7 +18,7 @@ pub const RELAYS: usize = 16_384;
 pub const ACCESSES: usize = 16_384;
 
 pub const NAME_CHARACTERS: usize = 100;
-/// The homes of one SCTP endpoint.
+/// The addresses of one SCTP endpoint.
 pub const ADDRESSES: usize = 8;
 /// Of a list that is searched for each call or connection.
 pub const SEARCHED_ENTRIES: usize = 1024;

@@ -58,7 +58,7 @@ struct Daemon {
     handle: Handle,
     config_path: PathBuf,
     fixed: control::reload::Fixed,
-    /// Held for the whole of an order or a reload, so that they happen one at a time.
+    /// Held for the whole of a command or a reload, so that they happen one at a time.
     settings: Mutex<Settings>,
     health: watch::Sender<Health>,
     state_file: Option<Arc<std::sync::Mutex<StateFile>>>,

@@ -88,14 +88,14 @@ fn read_subaddress(
 
 /// What the presentation number and the CLI blocking indicator say. The caller's wish goes first.
 fn uk_restriction(parameters: Parameters<'_>) -> Option<Presentation> {
-    let marks = parameters.iter().filter_map(|(code, value)| match code {
+    let indicators = parameters.iter().filter_map(|(code, value)| match code {
         uk::PRESENTATION_NUMBER => Number::presentation_in(value).filter(|it| it.restricts()),
         uk::NATIONAL_FORWARD_CALL_INDICATORS if uk::is_cli_blocked(value) => {
             Some(Presentation::Reserved)
         }
         _ => None,
     });
-    marks.min_by_key(|mark| *mark != Presentation::Restricted)
+    indicators.min_by_key(|indicator| *indicator != Presentation::Restricted)
 }
 
 impl Identity {
@@ -227,9 +227,9 @@ impl Delivery {
 
     pub fn write(&self, party: Party, elements: &mut ElementList) {
         for number in &self.numbers {
-            let marks = Some((number.presentation, number.screening));
+            let indicators = Some((number.presentation, number.screening));
             let kind = number.nature.into();
-            let contents = PartyNumber::encode(kind, number.plan, marks, &number.digits);
+            let contents = PartyNumber::encode(kind, number.plan, indicators, &number.digits);
             elements.insert(party.number_element(), &contents);
         }
         if let Some(subaddress) = &self.subaddress {

@@ -33,7 +33,7 @@ pub fn deliver(
         fired.add(Rule::NotSubscribed);
         return Delivery::default();
     }
-    let mark = |number: Number| Delivery {
+    let indicator = |number: Number| Delivery {
         numbers: [number].into_iter().collect(),
         subaddress: None,
     };
@@ -76,9 +76,12 @@ pub fn deliver(
         return show(&[number]);
     }
     let (delivery, rule) = match (identity.is_restricted(), vouched, additional) {
-        (true, ..) => (mark(restricted_mark(identity, network)), Rule::Hidden),
+        (true, ..) => (
+            indicator(restricted_without_digits(identity, network)),
+            Rule::Hidden,
+        ),
         (false, None, _) => (
-            mark(Number::presentation_only(Presentation::NotAvailable)),
+            indicator(Number::presentation_only(Presentation::NotAvailable)),
             Rule::NotAvailable,
         ),
         (false, Some(_), Some(given)) if given.screening != Screening::Failed => {
@@ -157,7 +160,7 @@ fn can_be_shown(number: &Number) -> bool {
     is_complete(number) && number.digits.len() <= MAX_DIGITS
 }
 
-fn restricted_mark(identity: &Identity, network: &Network) -> Number {
+fn restricted_without_digits(identity: &Identity, network: &Network) -> Number {
     match (network.restricted_coding, identity.network) {
         (RestrictedCoding::AsReceived, Some(received)) => Number {
             presentation: Presentation::Restricted,

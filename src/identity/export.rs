@@ -66,12 +66,12 @@ pub fn export(
     sent
 }
 
-/// What stays of an identity that is withheld: at most a mark, and none that is not true.
+/// What stays of an identity that is withheld: at most an indicator, and none that is not true.
 fn withheld(identity: &Identity, release: Release, boundary: Boundary) -> Identity {
     let Some(network) = identity.network else {
         return Identity::default();
     };
-    let came_as_mark = network.digits.is_empty()
+    let came_without_digits = network.digits.is_empty()
         && network.presentation != Presentation::Allowed
         && network.presentation.restricts() == identity.is_restricted();
     let withheld_as = match identity.is_restricted() {
@@ -79,16 +79,20 @@ fn withheld(identity: &Identity, release: Release, boundary: Boundary) -> Identi
         false => release.withheld_as,
     };
     // What code 3 means is a national matter, so abroad it is a restriction like any other.
-    let true_mark = match boundary {
+    let true_indicator = match boundary {
         Boundary::International if network.presentation.restricts() => Presentation::Restricted,
         _ => identity.presentation_when_withheld(),
     };
     let presentation = match withheld_as {
-        _ if came_as_mark && boundary == Boundary::National => return Identity::only(network),
+        _ if came_without_digits && boundary == Boundary::National => {
+            return Identity::only(network);
+        }
         // Nothing is withheld from a partner that gets all: there were no digits to send.
-        _ if came_as_mark && identity.is_restricted() && release.send == Sending::All => true_mark,
+        _ if came_without_digits && identity.is_restricted() && release.send == Sending::All => {
+            true_indicator
+        }
         WithheldAs::Omitted => return Identity::default(),
-        WithheldAs::Restricted => true_mark,
+        WithheldAs::Restricted => true_indicator,
         WithheldAs::NotAvailable => Presentation::NotAvailable,
     };
     Identity::only(Number::presentation_only(presentation))

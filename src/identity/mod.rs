@@ -135,9 +135,9 @@ impl Identity {
     /// "Restricted" tells the other party that this one chose to hide, and some refuse such calls.
     /// A restriction by the network is no such choice.
     pub fn presentation_when_withheld(&self) -> Presentation {
-        let marks = self.numbers().map(|number| number.presentation);
-        let mut marks = marks.chain(self.restricted_elsewhere);
-        match marks.any(|mark| mark == Presentation::Restricted) {
+        let indicators = self.numbers().map(|number| number.presentation);
+        let mut indicators = indicators.chain(self.restricted_elsewhere);
+        match indicators.any(|indicator| indicator == Presentation::Restricted) {
             true => Presentation::Restricted,
             false => Presentation::NotAvailable,
         }
@@ -172,7 +172,7 @@ impl Identity {
     }
 
     /// The only way to remove the additional number: it may be all that restricts the identity,
-    /// so its mark moves to the network number. Says whether there was one.
+    /// so its indicator moves to the network number. Says whether there was one.
     pub fn drop_additional(&mut self) -> bool {
         let additional = self.additional.take();
         if additional.is_some_and(|number| number.presentation.restricts())

@@ -69,7 +69,7 @@ pub fn screen(
 
     // Read strictly, Q.951 discards a request for restriction with the element that carries it.
     // We honour it; a request to lift a restriction goes with the element.
-    let wish = match element.and_then(|element| element.marks) {
+    let wish = match element.and_then(|element| element.indicators) {
         _ if claim.asks_for_restriction => Some(Presentation::Restricted),
         _ if claim.asks_for_presentation => Some(Presentation::Allowed),
         Some((Presentation::Allowed, _)) => Some(Presentation::Allowed),

@@ -6,6 +6,8 @@
 pub mod agreement;
 mod availability;
 mod call;
+#[cfg(test)]
+mod containment_tests;
 mod dss1;
 mod inbound;
 mod indexed_config;
@@ -14,8 +16,6 @@ mod maintenance;
 mod notice;
 mod output;
 mod ranges;
-#[cfg(test)]
-mod recovery_tests;
 mod relay;
 mod reload;
 mod report;

@@ -104,7 +104,7 @@ impl Decided {
     /// On either side, or for all that anyone can tell from this message.
     pub fn may_be_restricted(&self) -> bool {
         let Decision { arrived, left, .. } = &self.decision;
-        let is_doubtful = self.crossed.is_some_and(|it| it.has_doubtful_marks);
+        let is_doubtful = self.crossed.is_some_and(|it| it.has_doubtful_presentation);
         is_doubtful || arrived.is_restricted() || left.is_restricted()
     }
 }
@@ -116,5 +116,5 @@ pub struct Crossed {
     pub direction: Direction,
     pub kind: isup::MessageType,
     /// A number in it may be restricted, whatever it says.
-    pub has_doubtful_marks: bool,
+    pub has_doubtful_presentation: bool,
 }

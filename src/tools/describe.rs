@@ -28,17 +28,17 @@ pub enum Masking {
     Revealed,
 }
 
-/// The mark of a redirection number may be in another message.
+/// The indicator of a redirection number may be in another message.
 pub fn may_be_private(message: &Message<'_>, variant: Variant) -> bool {
     let parameters = message.parameters();
-    let is_marked = |number: NumberParameter<'_>| {
+    let is_restricted = |number: NumberParameter<'_>| {
         number.role == Role::Redirection
             || Number::presentation_in(number.octets) != Some(Presentation::Allowed)
     };
     let blocks_cli =
         |(code, value)| code == uk::NATIONAL_FORWARD_CALL_INDICATORS && uk::is_cli_blocked(value);
     let diversion = Diversion::read(parameters);
-    parameters.numbers(variant).any(is_marked)
+    parameters.numbers(variant).any(is_restricted)
         || diversion.restricts_redirecting
         || diversion.hides_destination()
         || (variant == Variant::Uk && parameters.iter().any(blocks_cli))
@@ -110,7 +110,7 @@ pub fn parameters(
     message.parameters().iter().filter_map(line).collect()
 }
 
-/// `code` says which marks the number has.
+/// `code` says which indicators the number has.
 pub fn number(code: Code, value: &[u8], masking: Masking) -> String {
     let Ok(number) = Number::parse(value) else {
         return format!("{} octets that cannot be read", value.len());

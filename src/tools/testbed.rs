@@ -109,7 +109,7 @@ impl Testbed {
         Error::NotActive { name, reason }
     }
 
-    /// Waits until these lanes are in service or, after `patience`, at least one of them is.
+    /// Waits until these circuits are in service or, after `patience`, at least one of them is.
     pub async fn come_into_service(
         &mut self,
         test_circuits: &[TestCircuitId],

@@ -101,14 +101,14 @@ fn read_q931(octets: &[u8]) -> Reading {
     ] {
         for element in message.elements.all(id) {
             let number = q931::PartyNumber::parse(element.contents).unwrap();
-            // A redirecting number has its reason between the marks and the digits.
+            // A redirecting number has its reason between the indicators and the digits.
             let reason = id == Id::REDIRECTING_NUMBER && element.contents[1] & 0x80 == 0;
             let fields = json!({
                 "digits": String::from_utf8_lossy(&number.characters[usize::from(reason)..]),
                 "type_of_number": number.kind.0,
                 "numbering_plan": number.plan.0,
-                "presentation": number.marks.map(|(presentation, _)| presentation as u8),
-                "screening": number.marks.map(|(_, screening)| screening as u8),
+                "presentation": number.indicators.map(|(presentation, _)| presentation as u8),
+                "screening": number.indicators.map(|(_, screening)| screening as u8),
             });
             reading.add(name, fields);
         }

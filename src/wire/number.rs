@@ -1,4 +1,4 @@
-//! The marks on a number, which ISUP and Q.931 code alike.
+//! The indicators on a number, which ISUP and Q.931 code alike.
 
 code_points! {
     /// Q.763 3.10 d), Q.931 4.5.10.

@@ -1,4 +1,4 @@
-//! An operator's orders, and the state file.
+//! An operator's commands, and the state file.
 
 use std::fs;
 

@@ -70,16 +70,16 @@ impl Network {
     }
 
     /// To +1 202 555 0100, on the first relayed circuit.
-    pub fn offer_abroad(&self, marks: &str) {
+    pub fn offer_abroad(&self, indicators: &str) {
         self.home.send(&format!(
-            "6500 01 00 2001 0a 00 02 0a 08 8410 212055050100 0a 07 03 {marks} {CALLER_CODED} 00"
+            "6500 01 00 2001 0a 00 02 0a 08 8410 212055050100 0a 07 03 {indicators} {CALLER_CODED} 00"
         ));
     }
 
     /// Says whether the partner got the caller's digits.
     #[track_caller]
-    pub fn relay_call(&self, marks: &str) -> bool {
-        self.offer_abroad(marks);
+    pub fn relay_call(&self, indicators: &str) -> bool {
+        self.offer_abroad(indicators);
         contains(&self.abroad.expect("6500 01"), &octets(CALLER_CODED))
     }
 }

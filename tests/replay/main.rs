@@ -25,7 +25,7 @@ const FROM_HOME: [u32; 2] = [EXCHANGE, OURS_AT_HOME];
 const NATIONAL: u8 = 2;
 const INTERNATIONAL: u8 = 0;
 
-/// [`captures::RESTRICTED_IAM`] as an international call, with only the mark of its caller.
+/// [`captures::RESTRICTED_IAM`] as an international call, with only the indicator of its caller.
 const WITHHELD_IAM: &str = "0100 01 00 2101 0a 00 02 0a 08 8410 212055050100 0a 02 0007 00";
 /// The restricted number as ISUP codes it.
 const SECRET: &str = "0297641032";

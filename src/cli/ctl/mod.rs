@@ -1,4 +1,4 @@
-//! `lineid ctl`: gives a running daemon an order.
+//! `lineid ctl`: gives a running daemon a command.
 
 mod channels;
 mod trace;
@@ -20,11 +20,11 @@ pub struct Args {
     #[command(flatten)]
     address: Address,
     #[command(subcommand)]
-    order: Order,
+    command: Command,
 }
 
 #[derive(Subcommand)]
-enum Order {
+enum Command {
     /// Take an access, some of its channels, or a link out of service, also across restarts
     #[command(
         subcommand,
@@ -117,24 +117,24 @@ impl Selection {
     }
 }
 
-fn example(order: &str) -> String {
-    format!("Example:\n  lineid ctl --config lineid.toml {order}")
+fn example(command: &str) -> String {
+    format!("Example:\n  lineid ctl --config lineid.toml {command}")
 }
 
 pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
     let link = |name, blocked| Request::Link { name, blocked };
-    let request = match args.order {
-        Order::Block(Blocked::Access { access, hardware }) => access.request(match hardware {
+    let request = match args.command {
+        Command::Block(Blocked::Access { access, hardware }) => access.request(match hardware {
             true => Action::BlockForHardware,
             false => Action::BlockForMaintenance,
         }),
-        Order::Block(Blocked::Link { name }) => link(name, true),
-        Order::Unblock(Unblocked::Access(access)) => access.request(Action::Unblock),
-        Order::Unblock(Unblocked::Link { name }) => link(name, false),
-        Order::Reset(Circuits::Access(access)) => access.request(Action::Reset),
-        Order::Query(Circuits::Access(access)) => access.request(Action::Query),
-        Order::Reload => Request::Reload,
-        Order::Trace(trace) => return trace::run(trace, &args.address, out),
+        Command::Block(Blocked::Link { name }) => link(name, true),
+        Command::Unblock(Unblocked::Access(access)) => access.request(Action::Unblock),
+        Command::Unblock(Unblocked::Link { name }) => link(name, false),
+        Command::Reset(Circuits::Access(access)) => access.request(Action::Reset),
+        Command::Query(Circuits::Access(access)) => access.request(Action::Query),
+        Command::Reload => Request::Reload,
+        Command::Trace(trace) => return trace::run(trace, &args.address, out),
     };
     let Reply::Done(done) = args.address.send(&request)?.reply()? else {
         return Err(unexpected_reply());

@@ -120,7 +120,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
 impl Args {
     fn description(&self) -> Description {
         let typed = |text: &Option<String>| text.clone().map(Typed);
-        let mark = |restricted: bool, allowed: bool| {
+        let indicator = |restricted: bool, allowed: bool| {
             (restricted.then_some(Presentation::Restricted))
                 .or(allowed.then_some(Presentation::Allowed))
         };
@@ -130,13 +130,13 @@ impl Args {
                 number: typed(&self.calling),
                 additional: typed(&self.calling_additional),
                 subaddress: self.calling_subaddress.clone(),
-                presentation: mark(self.calling_restricted, self.calling_allowed),
+                presentation: indicator(self.calling_restricted, self.calling_allowed),
             },
             connected: Person {
                 number: typed(&self.connected),
                 additional: typed(&self.connected_additional),
                 subaddress: self.connected_subaddress.clone(),
-                presentation: mark(self.connected_restricted, self.connected_allowed),
+                presentation: indicator(self.connected_restricted, self.connected_allowed),
             },
         }
     }

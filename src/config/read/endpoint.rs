@@ -107,9 +107,9 @@ fn listening(
     local: Vec<SocketAddr>,
     allow: Option<Vec<IpNet>>,
 ) -> Checked<Mode> {
-    const CURE: &str = r#"name the peers that may connect, as in allow = ["203.0.113.8/30"]"#;
+    const HINT: &str = r#"name the peers that may connect, as in allow = ["203.0.113.8/30"]"#;
     let allow = match allow {
-        Some(allow) if allow.is_empty() => return Err(section.fault("allow", "is empty", CURE)),
+        Some(allow) if allow.is_empty() => return Err(section.fault("allow", "is empty", HINT)),
         Some(allow) => Allow::EveryAddress(allow),
         None if local.iter().all(|home| home.ip().is_loopback()) => {
             let loopback = ["127.0.0.0/8", "::1/128"];
@@ -117,7 +117,7 @@ fn listening(
         }
         None => {
             let problem = "is needed beyond loopback, since SIGTRAN has no authentication";
-            return Err(section.lacks(&["allow"], Objection::new(problem, CURE)));
+            return Err(section.lacks(&["allow"], Objection::new(problem, HINT)));
         }
     };
     Ok(Mode::Listen { local, allow })

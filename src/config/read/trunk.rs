@@ -176,7 +176,7 @@ pub fn parse_point_code(text: &str) -> Result<PointCode, String> {
 }
 
 fn point_code(text: &str) -> Parsed<PointCode> {
-    const CURE: &str = r#"give an ITU point code: 0 to 16383, or 3-8-3 from "0-0-0" to "7-255-7""#;
+    const HINT: &str = r#"give an ITU point code: 0 to 16383, or 3-8-3 from "0-0-0" to "7-255-7""#;
     let fields: Result<Vec<u32>, _> = text
         .splitn(4, ['-', '.'])
         .map(|field| field.trim().parse())
@@ -191,5 +191,5 @@ fn point_code(text: &str) -> Parsed<PointCode> {
         }
         _ => "is not a point code",
     };
-    Err(Objection::new(format!("{} {problem}", quoted(text)), CURE))
+    Err(Objection::new(format!("{} {problem}", quoted(text)), HINT))
 }

@@ -1,4 +1,4 @@
-//! An operator's orders: checked, given to the engine, logged, and kept for the next start.
+//! An operator's commands: checked, given to the engine, logged, and kept for the next start.
 
 use std::sync::{Arc, PoisonError};
 

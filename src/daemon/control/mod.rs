@@ -57,7 +57,7 @@ pub async fn serve(listener: UnixListener, daemon: Arc<Daemon>, clients: Clients
                 Ok((request, clients.try_acquire_owned().map_err(crowded)?))
             });
             match admitted {
-                // A task of its own, which no newcomer can cancel halfway through an order.
+                // A task of its own, which no newcomer can cancel halfway through a command.
                 Ok((request, place)) => drop(tokio::spawn(async move {
                     let outcome = carry_out(request, &mut stream, &daemon).await;
                     conclude(stream, outcome).await;

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::LinkId;
 use crate::daemon::observe::snapshot::Queue;
-use crate::switch as engine;
+use crate::switch;
 use crate::transport::{Association, QueueFull};
 use crate::wire::sctp::{AssociationId, Stream};
 
@@ -79,7 +79,7 @@ impl Links {
         id: AssociationId,
         stream: Stream,
         octets: &[u8],
-    ) -> Result<Option<engine::Event<'static>>, Unsent> {
+    ) -> Result<Option<switch::Event<'static>>, Unsent> {
         let Some((_, Some(association))) = self.associations.get(&id) else {
             return Err(Unsent::AlreadyClosed);
         };
@@ -88,7 +88,7 @@ impl Links {
             return Err(Unsent::Overflow);
         }
         let has_grown_long = association.queued() > LONG_QUEUE && self.backlogged.insert(id);
-        Ok(has_grown_long.then_some(engine::Event::Backlog(true)))
+        Ok(has_grown_long.then_some(switch::Event::Backlog(true)))
     }
 
     pub fn has_backlog(&self) -> bool {

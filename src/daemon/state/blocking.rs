@@ -49,7 +49,7 @@ impl Blocking {
             })
     }
 
-    /// Says at the start what is out of service, since the order for it may be long forgotten.
+    /// Says at the start what is out of service, since the command for it may be long forgotten.
     pub fn announce(&self, config: &Config) {
         let links = config.links.values().map(|it| ("link", &*it.name));
         let accesses = config.accesses.values().map(|it| ("access", &*it.name));

@@ -236,7 +236,7 @@ impl Passage<'_> {
         }
     }
 
-    /// Q.763 3.88: where the caller is, under a mark in the first octet.
+    /// Q.763 3.88: where the caller is, under an indicator in the first octet.
     pub(super) fn withholds_location(&self) -> bool {
         let parameters = self.message.parameters().iter();
         let mut locations = parameters.filter(|(code, _)| *code == Code::CALLING_GEODETIC_LOCATION);

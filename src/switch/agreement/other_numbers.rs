@@ -1,5 +1,5 @@
 //! The numbers that name a subscriber but are no part of a calling or connected identity. Each is
-//! converted like those, and withheld by its own mark under the same terms.
+//! converted like those, and withheld by its own indicator under the same terms.
 
 use super::{Direction, Passage};
 use crate::identity::{self, Party, Sending};

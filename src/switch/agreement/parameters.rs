@@ -43,9 +43,9 @@ impl Passage<'_> {
             has_dropped |= !self.carry(code, value, &mut draft);
         }
         for party in Party::BOTH {
-            // A mark that stands for a number which came in the other parameter.
+            // An indicator that stands for a number which came in the other parameter.
             let unplaced = &draft.unplaced[party];
-            let marks = [
+            let indicators = [
                 (party.number_parameter(), None, unplaced.network),
                 (
                     Code::GENERIC_NUMBER,
@@ -53,9 +53,9 @@ impl Passage<'_> {
                     unplaced.additional,
                 ),
             ];
-            for (code, qualifier, mark) in marks {
-                if let Some(mark) = mark.filter(|_| self.crossing.bar(code).is_none()) {
-                    draft.put(code, &mark.encode_behind(qualifier));
+            for (code, qualifier, indicator) in indicators {
+                if let Some(indicator) = indicator.filter(|_| self.crossing.bar(code).is_none()) {
+                    draft.put(code, &indicator.encode_behind(qualifier));
                 }
             }
         }

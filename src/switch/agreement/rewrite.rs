@@ -35,7 +35,7 @@ impl Shedding {
             Self::AdditionalNumbers => {
                 let was_restricted = left.is_restricted();
                 fired.add_if(left.drop_additional(), Rule::AdditionalShed);
-                // In a segment there is no network number to take the mark over.
+                // In a segment there is no network number to take the indicator over.
                 if was_restricted && !left.is_restricted() {
                     left.additional = Some(Number::presentation_only(Presentation::Restricted));
                 }

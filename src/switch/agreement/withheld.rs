@@ -44,7 +44,7 @@ impl Withheld {
         }
     }
 
-    /// Some exchanges copy the calling number into the location number and forget its mark.
+    /// Some exchanges copy the calling number into the location number and forget its indicator.
     pub fn has_copy(&self, number: &Number, numbering: &Numbering) -> bool {
         if !self.has_any || number.digits.is_empty() {
             return false;

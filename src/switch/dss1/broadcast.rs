@@ -1,4 +1,4 @@
-//! A call that is offered to every terminal on a bus (Q.931 5.2.5.2, 5.2.5.3, 5.2.8, 5.2.9, 5.3.2).
+//! A point-to-multipoint call, offered to every terminal (Q.931 5.2.5.2, 5.2.5.3, 5.2.8, 5.2.9, 5.3.2).
 //!
 //! The call on the channel is as far on as its furthest terminal, and passes to the first one that
 //! sends CONNECT. No other terminal's CONNECT is heard (Q.951 5.5.2.3.1.2).
@@ -15,7 +15,7 @@ use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
 use crate::wire::q931::{CallReference, CallState, Channel, Message, MessageType as M};
 
-/// A bus has room for eight (I.430 4); this leaves some for those that change their TEI.
+/// A multipoint line has room for eight (I.430 4); this leaves some for those that change their TEI.
 const MAX_TERMINALS: usize = 16;
 
 struct Terminal {

@@ -1,7 +1,7 @@
 //! The data links under the calls: keeping one up, and its reset and failure (Q.931 5.8.8, 5.8.9).
 //!
 //! A point-to-point line is in service while its one data link is up. At the basic rate the user may
-//! release an idle one, so it gets one chance to come back. On a bus the terminals set up theirs
+//! release an idle one, so it gets one chance to come back. On a multipoint line the terminals set up theirs
 //! when they need them, so the line is in service while the gateway can be reached.
 
 use super::{Access, Context, State};

@@ -1,4 +1,4 @@
-//! A call to the user (Q.931 5.2). What a bus of terminals adds is in `broadcast`.
+//! A call to the user (Q.931 5.2). What a multipoint line adds is in `broadcast`.
 
 use super::{Access, CallReferenceKey, Context, Received, RepeatedTimer, State};
 use crate::config::{Line, Timer};

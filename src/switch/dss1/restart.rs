@@ -34,7 +34,7 @@ impl Restart {
         }
     }
 
-    /// The procedure is not used on a bus, where a channel belongs to no one terminal.
+    /// The procedure is not used on a multipoint line, where a channel belongs to no one terminal.
     pub fn require(&mut self, channels: ChannelSet, cx: &Context<'_>) {
         if cx.line() != Line::BriMultipoint {
             self.needed |= channels;
@@ -182,7 +182,7 @@ impl Access {
         }
     }
 
-    /// 5.5.2. A terminal on a bus ends only its own calls.
+    /// 5.5.2. A terminal on a multipoint line ends only its own calls.
     fn on_restart(
         &mut self,
         key: CallReferenceKey,

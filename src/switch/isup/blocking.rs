@@ -81,7 +81,7 @@ impl CircuitGroup {
         range: RangeAndStatus,
         cx: &mut Context<'_>,
     ) {
-        let marked = our_circuits(message, range, cx)
+        let set_bits = our_circuits(message, range, cx)
             .filter_map(|(position, circuit)| range.has_status_bit(position).then_some(circuit))
             .collect();
         let asked = |goal| {
@@ -89,11 +89,11 @@ impl CircuitGroup {
             self.supervisor.acknowledged(goal, first, range.range)
         };
         match (message.kind, Supervision::parse(message.fixed)) {
-            (M::CGBA, Some(kind)) => self.on_acknowledgement(marked, kind, true),
-            (M::CGUA, Some(kind)) => self.on_acknowledgement(marked, kind, false),
+            (M::CGBA, Some(kind)) => self.on_acknowledgement(set_bits, kind, true),
+            (M::CGUA, Some(kind)) => self.on_acknowledgement(set_bits, kind, false),
             // 2.9.3.3: a reply to something that we did not ask is discarded.
             (M::GRA, _) => match asked(Goal::Reset) {
-                Some(circuits) => self.on_group_reset_complete(circuits, marked),
+                Some(circuits) => self.on_group_reset_complete(circuits, set_bits),
                 None => cx.notice(AccessNotice::UnexpectedIsup(M::GRA)),
             },
             (M::CQR, _) => match asked(Goal::Query) {

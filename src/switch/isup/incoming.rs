@@ -207,7 +207,7 @@ impl CircuitGroup {
     }
 
     /// T11 keeps a slow user from running the caller's T7 out.
-    pub fn mark_offered(&mut self, circuit: RelativeCic, cx: &Context<'_>) {
+    pub fn note_offered(&mut self, circuit: RelativeCic, cx: &Context<'_>) {
         let leg = self.enter(circuit, State::Offered, Countdown::STOPPED);
         leg.guard = cx.clock.start(Timer::T11);
     }

@@ -144,7 +144,7 @@ impl CircuitGroup {
     pub fn act_on(&mut self, circuit: RelativeCic, signal: Signal<'_>, cx: &mut Context<'_>) {
         match signal {
             Signal::Digits(address) => self.send_digits(circuit, address, cx),
-            Signal::Attempted(Attempt::Sent) => self.mark_offered(circuit, cx),
+            Signal::Attempted(Attempt::Sent) => self.note_offered(circuit, cx),
             Signal::Attempted(Attempt::AwaitsDigits(timer)) => {
                 self.await_digits(circuit, timer, cx)
             }

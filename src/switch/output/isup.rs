@@ -69,7 +69,7 @@ impl Output<'_> {
                 circuit,
                 direction,
                 kind: message.kind,
-                has_doubtful_marks: crossing.doubts_marks(message),
+                has_doubtful_presentation: crossing.doubts_presentation(message),
             };
             let locate = || Some((indexed.owner(circuit)?, Some(crossed())));
             (self.actions).decided(Place::Trunk(id), self.call, party, decision, locate);

@@ -146,7 +146,7 @@ impl Link {
         }
     }
 
-    /// The transport's queue towards this peer has passed one of its marks.
+    /// The transport's queue towards this peer has passed one of its limits.
     pub fn set_backlog(&mut self, association: AssociationId, backlogged: bool) {
         if let Some(index) = self.position(association) {
             self.peers[index].backlogged = backlogged;
@@ -267,7 +267,7 @@ impl Link {
         self.settle(context);
     }
 
-    /// Takes whatever step the states of the peers and our own stance now call for.
+    /// Takes whatever step the states of the peers and our target state now call for.
     fn settle(&mut self, context: &mut Context<'_>) {
         if context.config.role.initiates() {
             for peer in &mut self.peers {

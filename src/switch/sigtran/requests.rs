@@ -7,7 +7,7 @@ use super::{AspState, Context, Notice, Peer, TargetAspState};
 use crate::config::{Protocol, Timer};
 use crate::wire::ua::{Kind, Tag, TrafficMode};
 
-/// Sends the requests that lead towards the state which our stance calls for, if any are due.
+/// Sends the requests that lead towards the state which our target state calls for, if any are due.
 pub(super) fn advance(
     peer: &mut Peer,
     servers: &ServerIndex,

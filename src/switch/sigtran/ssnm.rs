@@ -15,7 +15,7 @@ use crate::wire::ua::{Kind, Tag, Writer};
 const BETWEEN_REMINDERS: Duration = Duration::from_millis(100);
 
 impl Link {
-    /// `trunks` are all on which the point code is ours, each with the standing of what lies behind it.
+    /// `trunks` are all on which the point code is ours, each with the destination state of what lies behind it.
     pub fn announce_destination(
         &mut self,
         point_code: PointCode,

@@ -24,7 +24,7 @@ pub enum TargetAspState {
     Active,
     /// Up but inactive, so that a replica gets the traffic.
     Inactive,
-    /// Down, by the operator's order or for a stop.
+    /// Down, by the operator's command or for a stop.
     Down,
 }
 

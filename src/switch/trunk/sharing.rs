@@ -30,7 +30,7 @@ pub struct Sharing {
 }
 
 impl Sharing {
-    /// Gives the standing of the trunk.
+    /// Gives the destination state of the trunk.
     pub fn update(
         &mut self,
         links: impl Iterator<Item = (LinkId, DestinationState)> + Clone,

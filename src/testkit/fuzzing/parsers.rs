@@ -67,7 +67,7 @@ fn q931_element(contents: &[u8]) {
     if let Some(number) = accepted(PartyNumber::parse(contents), contents)
         && let Some(digits) = Digits::decimal(number.characters)
     {
-        let encoded = PartyNumber::encode(number.kind, number.plan, number.marks, &digits);
+        let encoded = PartyNumber::encode(number.kind, number.plan, number.indicators, &digits);
         assert!(PartyNumber::parse(&encoded) == Ok(number));
     }
     if let Some(id) = accepted(ChannelId::parse(contents), contents)

@@ -97,7 +97,7 @@ impl Ladder {
         self.gets(tei, message)
     }
 
-    /// On a bus it goes to every terminal.
+    /// On a multipoint line it goes to every terminal.
     #[track_caller]
     pub fn user_gets_setup(self, message: impl Display) -> Self {
         let tei = match self.line() {

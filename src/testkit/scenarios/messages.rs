@@ -67,12 +67,12 @@ pub mod isup {
     }
 
     /// The value of a number parameter (Q.763 3.9, 3.10).
-    pub fn bcd(nature: u8, marks: u8, signals: &str) -> String {
+    pub fn bcd(nature: u8, indicators: u8, signals: &str) -> String {
         let odd = u8::from(signals.len() % 2 == 1) << 7;
         let pairs = signals.as_bytes().chunks(2);
         let swapped = pairs.flat_map(|pair| [*pair.get(1).unwrap_or(&b'0'), pair[0]]);
         let swapped: String = swapped.map(char::from).collect();
-        format!("{:02x}{marks:02x}{swapped}", odd | nature)
+        format!("{:02x}{indicators:02x}{swapped}", odd | nature)
     }
 
     pub fn sam(subsequent_number: &str) -> String {

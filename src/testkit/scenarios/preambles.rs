@@ -1,4 +1,4 @@
-//! The stretches of a ladder that many scenarios share. "Out" is from the user, and "in" is to it.
+//! The parts of a ladder that many scenarios share. "Out" is from the user, and "in" is to it.
 
 use super::ladder::{Ladder, Reference};
 use super::messages::At;

@@ -26,7 +26,7 @@ pub struct Faults {
     pub fault_profile: FaultProfile,
     /// One message in so many meets a fault.
     rarity: u32,
-    /// When the latest message in each lane arrives.
+    /// When the latest message in each path arrives.
     latest: Vec<(OrderedPath, Towards, Time)>,
     /// A blocking message about these was forged or came out of turn. ISUP has no sequence numbers,
     /// so nobody can tell, and only the staff can put it right.

@@ -45,11 +45,11 @@ impl Numbers {
 
     /// A number stays a secret if the damaged message still has it whole, and marked as restricted.
     pub fn note_damage(&mut self, protocol: Protocol, before: &[u8], after: &[u8]) {
-        let fields = marked(protocol, after, false);
-        let still_marked: Vec<_> = fields.into_iter().flat_map(secrets_in).collect();
+        let fields = restricted_fields(protocol, after, false);
+        let still_restricted: Vec<_> = fields.into_iter().flat_map(secrets_in).collect();
         let all = secrets_in(before).into_iter().chain(secrets_in(after));
         self.exempt
-            .extend(all.filter(|secret| !still_marked.contains(secret)));
+            .extend(all.filter(|secret| !still_restricted.contains(secret)));
     }
 
     /// Whether this message from lineid gives the caller of an emergency call.
@@ -88,7 +88,7 @@ impl Numbers {
             let start = field.as_ptr().addr() - octets.as_ptr().addr();
             secrets_in(&octets[start..octets.len().min(start + field.len() + 4)])
         };
-        let fields = marked(protocol, octets, true).into_iter();
+        let fields = restricted_fields(protocol, octets, true).into_iter();
         let allowed: Vec<_> = fields.flat_map(with_tail).collect();
         match found.iter().find(|it| !is_trusted || !allowed.contains(it)) {
             Some(secret) => Err(secret.iter().map(u8::to_string).collect()),
@@ -112,35 +112,37 @@ fn secrets_in(octets: &[u8]) -> Vec<Secret> {
 
 /// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
 /// 4.5.10). A subaddress has no indicator of its own; it counts if `with_subaddress` says so.
-fn marked(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
+fn restricted_fields(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
     let mut fields = Vec::new();
     match protocol {
         Protocol::Isup => {
             let parameters = isup::Message::parse(octets).map(|message| message.parameters());
             for (code, value) in parameters.unwrap_or_default().iter() {
-                let is_marked = match (code, value) {
+                let is_restricted = match (code, value) {
                     (
                         Code::CALLING_NUMBER | Code::CONNECTED_NUMBER | Code::REDIRECTING_NUMBER,
-                        [_, marks, ..],
+                        [_, indicators, ..],
                     )
-                    | (Code::GENERIC_NUMBER, [2 | 5 | 6, _, marks, ..]) => marks >> 2 & 1 == 1,
+                    | (Code::GENERIC_NUMBER, [2 | 5 | 6, _, indicators, ..]) => {
+                        indicators >> 2 & 1 == 1
+                    }
                     (Code::ACCESS_TRANSPORT, _) => with_subaddress,
                     _ => false,
                 };
-                fields.extend(is_marked.then_some(value));
+                fields.extend(is_restricted.then_some(value));
             }
         }
         Protocol::Dss1 => {
             let elements = q931::Message::parse(octets).map(|message| message.elements);
             for element in (elements.unwrap_or_default().iter()).filter(|it| it.codeset == 0) {
-                let is_marked = match (element.id, element.contents) {
-                    (Id::CALLING_NUMBER | Id::CONNECTED_NUMBER, [0..0x80, marks, ..]) => {
-                        marks >> 5 & 1 == 1
+                let is_restricted = match (element.id, element.contents) {
+                    (Id::CALLING_NUMBER | Id::CONNECTED_NUMBER, [0..0x80, indicators, ..]) => {
+                        indicators >> 5 & 1 == 1
                     }
                     (Id::CALLING_SUBADDRESS | Id::CONNECTED_SUBADDRESS, _) => with_subaddress,
                     _ => false,
                 };
-                fields.extend(is_marked.then_some(element.contents));
+                fields.extend(is_restricted.then_some(element.contents));
             }
         }
     }

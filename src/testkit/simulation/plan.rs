@@ -169,15 +169,15 @@ impl Plan {
             });
 
         let lines = accesses.iter_mut().zip(LINES);
-        let mut stretches: Vec<_> = lines
+        let mut blocks: Vec<_> = lines
             .map(|(access, line)| (&mut access.first, line.last_channel().0))
             .collect();
         for RelayPlan { first, count } in &mut relays {
-            stretches.extend(first.iter_mut().map(|first| (first, *count)));
+            blocks.extend(first.iter_mut().map(|first| (first, *count)));
         }
-        rng.shuffle(&mut stretches);
+        rng.shuffle(&mut blocks);
         let mut next = [1; 3];
-        for (Circuit(trunk, first), count) in stretches {
+        for (Circuit(trunk, first), count) in blocks {
             *first = cic(next[*trunk as usize]);
             next[*trunk as usize] += count + u8::from(rng.one_in(5));
         }

@@ -1,4 +1,4 @@
-//! After each storm the faults are lifted, the timers run out, and all must be well.
+//! After each phase of traffic the faults are lifted, the timers run out, and all must be well.
 
 use std::time::Duration;
 
@@ -168,7 +168,7 @@ impl World {
             }
             self.hang_up(caller(path));
         }
-        // T312 keeps the reference of a call to a bus for a little longer.
+        // T312 keeps the reference of a call to a multipoint line for a little longer.
         self.wait(MOMENT * 2)?;
         self.check_at_rest()
     }

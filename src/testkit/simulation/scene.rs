@@ -21,7 +21,7 @@ pub enum Behaviour {
     Obliging,
 }
 
-/// Messages in one lane keep their order, unless the weather is hostile.
+/// Messages in one path keep their order, unless the faults are hostile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OrderedPath {
     Trunk(Trunk),
@@ -64,7 +64,7 @@ pub struct InFlight {
 
 pub enum Scheduled {
     Arrival(InFlight),
-    /// The far end of this lane looks at its timers.
+    /// The far end of this path looks at its timers.
     Wake(OrderedPath),
 }
 
@@ -118,7 +118,7 @@ impl Scene {
         self.agenda.pop_first().map(|(_, scheduled)| scheduled)
     }
 
-    /// Gives the deadline, at which the far end of this lane will be woken.
+    /// Gives the deadline, at which the far end of this path will be woken.
     pub fn start(&mut self, ordered_path: OrderedPath, duration: Duration) -> Time {
         self.schedule(self.now + duration, Scheduled::Wake(ordered_path));
         self.now + duration

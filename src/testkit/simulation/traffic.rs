@@ -1,4 +1,4 @@
-//! A storm, in which everyone does everything, and mostly to the same few circuits.
+//! A phase of traffic, in which everyone does everything, and mostly to the same few circuits.
 
 use super::Failure;
 use super::configuration::{Edition, name};
@@ -11,7 +11,7 @@ use crate::wire::isup::Supervision;
 use crate::wire::q931::Channel;
 use crate::wire::ua::Kind;
 
-/// Storms are short, since a later call or reset would mend what an earlier fault has broken.
+/// The phases are short, since a later call or reset would correct what an earlier fault has broken.
 const MOVES: [usize; 4] = [10, 30, 100, 300];
 
 impl World {
@@ -224,7 +224,7 @@ impl World {
                 .block_link(self.link_id(link), false, self.scene.now, &mut self.actions);
         }
         self.note(|| "every link is unblocked".into());
-        // To change a link back would close its association, and so mend whatever was wrong with it.
+        // To change a link back would close its association, and so correct whatever was wrong with it.
         self.reload(Edition {
             altered_link: self.edition.altered_link,
             ..Edition::default()

@@ -163,7 +163,7 @@ impl Person {
             || self.presentation.is_some()
     }
 
-    /// With the marks that an exchange would give it.
+    /// With the indicators that an exchange would give it.
     fn identity(&self, party: Party, sender: End, config: &Config) -> Result<Identity, Problem> {
         let option = |suffix| format!("--{}{suffix}", party.into_str());
         if self.additional.is_some() && matches!(sender, End::Access(_)) {
@@ -198,11 +198,11 @@ impl Person {
                 .filter(|_| text.is_ascii() && !text.is_empty())
                 .ok_or_else(problem)
         });
-        let mark = presentation
+        let indicator = presentation
             .restricts()
             .then(|| Number::presentation_only(presentation));
         Ok(Identity {
-            network: read(&self.number, "", Screening::NetworkProvided)?.or(mark),
+            network: read(&self.number, "", Screening::NetworkProvided)?.or(indicator),
             additional: read(&self.additional, "-additional", Screening::NotScreened)?,
             subaddress: subaddress.transpose()?,
             restricted_elsewhere: None,
@@ -216,9 +216,13 @@ impl Person {
             .network
             .or(self.presentation.map(Number::presentation_only))
         {
-            let marks = self.presentation.map(|it| (it, Screening::NotScreened));
-            let contents =
-                PartyNumber::encode(number.nature.into(), number.plan, marks, &number.digits);
+            let indicators = self.presentation.map(|it| (it, Screening::NotScreened));
+            let contents = PartyNumber::encode(
+                number.nature.into(),
+                number.plan,
+                indicators,
+                &number.digits,
+            );
             elements.insert(party.number_element(), &contents);
         }
         if let Some(subaddress) = &identity.subaddress {

@@ -82,10 +82,10 @@ fn number(contents: &[u8]) -> String {
         return format!("{} octets that are no number", contents.len());
     };
     let mut number = Number::e164(element.kind.nature().unwrap_or(Nature::UNKNOWN), digits);
-    // Without octet 3a it has no marks, as a called number has none.
+    // Without octet 3a it has no indicators, as a called number has none.
     let mut coded_as = Code::CALLED_NUMBER;
-    if let Some(marks) = element.marks {
-        (number.presentation, number.screening) = marks;
+    if let Some(indicators) = element.indicators {
+        (number.presentation, number.screening) = indicators;
         coded_as = Code::CALLING_NUMBER;
     }
     describe::number(coded_as, &number.encode(), Masking::Revealed)

@@ -151,7 +151,12 @@ impl FarEnds {
 }
 
 fn with_number(party: Party, number: &Number) -> ElementList {
-    let marks = Some((number.presentation, number.screening));
-    let contents = PartyNumber::encode(number.nature.into(), number.plan, marks, &number.digits);
+    let indicators = Some((number.presentation, number.screening));
+    let contents = PartyNumber::encode(
+        number.nature.into(),
+        number.plan,
+        indicators,
+        &number.digits,
+    );
     ElementList::default().with(party.number_element(), &contents)
 }

@@ -44,7 +44,7 @@ impl Shown {
         let numbers = elements.all(id).filter_map(|element| {
             let element = PartyNumber::parse(element.contents).ok()?;
             let (presentation, screening) = element
-                .marks
+                .indicators
                 .unwrap_or((Presentation::Allowed, Screening::NotScreened));
             let number = Number::e164(
                 element.kind.nature().unwrap_or(Nature::UNKNOWN),

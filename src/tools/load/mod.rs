@@ -85,7 +85,7 @@ pub struct Load {
     /// In the order of their use. One that is out of service goes to the back.
     idle: VecDeque<TestCircuitId>,
     held: VecDeque<(Time, TestCircuitId)>,
-    /// By lane.
+    /// By circuit.
     calls: Vec<Call>,
     /// Calls that are being set up or cleared.
     in_flight: u32,

@@ -50,9 +50,9 @@ impl Passage<'_> {
         let (before, variant) = (unwrapped(*self.before), self.crossing.variant);
         let after = self.after.and_then(|octets| Message::parse(octets).ok());
         let after = after.map(unwrapped);
-        // A restricted number is often repeated without its mark, so one mark masks them all.
+        // A restricted number is often repeated without its indicator, so one indicator masks them all.
         let versions = [Some(unwrapped(*self.captured)), Some(before), after];
-        let is_private = self.crossing.doubts_marks(self.before)
+        let is_private = self.crossing.doubts_presentation(self.before)
             || versions
                 .iter()
                 .flatten()

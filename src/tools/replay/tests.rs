@@ -9,7 +9,7 @@ use proptest::sample::Index;
 use super::*;
 use crate::switch::agreement::Direction;
 use crate::tools::capture;
-use crate::{config, testkit as testing};
+use crate::{config, testkit};
 use captures::{RAW_IP, RESTRICTED_IAM, data_chunk, every_format, ipv4, m3ua, packet, pcap};
 
 #[test]
@@ -23,7 +23,7 @@ fn no_damage_to_a_file_panics_or_loses_count() {
     };
     let (indexed, seeds) = (crate::switch::IndexedConfig::new(config), every_format());
     let damage = prop::collection::vec(any::<(Index, u8)>(), 1..4);
-    proptest!(testing::seeded(3000), |(seed: Index, damage in damage, cut: Option<Index>)| {
+    proptest!(testkit::seeded(3000), |(seed: Index, damage in damage, cut: Option<Index>)| {
         let mut file = seed.get(&seeds).1.clone();
         for (place, octet) in damage {
             *place.get_mut(&mut file) = octet;

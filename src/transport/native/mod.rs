@@ -121,7 +121,7 @@ pub fn open<C: Connection, T: Copy + 'static>(
     })
 }
 
-/// An IPv6 socket with IPv4 homes too reports those as mapped addresses.
+/// An IPv6 socket with IPv4 addresses too reports those as mapped addresses.
 fn ip_address(address: &socket2::SockAddr) -> io::Result<SocketAddr> {
     let mut address = address.as_socket().ok_or(io::ErrorKind::InvalidData)?;
     address.set_ip(address.ip().to_canonical());

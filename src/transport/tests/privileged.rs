@@ -39,7 +39,7 @@ fn streams_are_negotiated_down() {
 
 #[test]
 #[ignore = "needs kernel SCTP or CAP_NET_RAW"]
-fn only_the_kernel_has_several_homes_and_each_must_be_allowed() {
+fn only_the_kernel_has_several_addresses_and_each_must_be_allowed() {
     let sctp = sctp();
     run(async {
         let allow = ["127.0.0.3/32", "127.0.0.4/32"];

@@ -63,7 +63,7 @@ impl RangeAndStatus {
             let allowed = match message.kind {
                 M::GRS | M::GRA => (1..32).contains(&range),
                 M::CQM | M::CQR => range < 32,
-                _ => range > 0 && parsed.marked().count() <= Self::MAX_CIRCUITS,
+                _ => range > 0 && parsed.set_bits().count() <= Self::MAX_CIRCUITS,
             };
             if !allowed || message.cic.offset(range).is_none() {
                 return fail(start, "range", Problem::Value);
@@ -95,7 +95,7 @@ impl RangeAndStatus {
     }
 
     /// The positions whose status bit is set.
-    pub fn marked(self) -> impl Iterator<Item = u8> {
+    pub fn set_bits(self) -> impl Iterator<Item = u8> {
         (0..=self.range).filter(move |&position| self.has_status_bit(position))
     }
 
@@ -222,7 +222,7 @@ mod tests {
     #[test]
     fn the_first_status_bit_is_the_lowest() {
         let range = range_of("01 00 18 00 01 03 09 05 fe").unwrap();
-        assert_eq!(range.marked().collect::<Vec<_>>(), [0, 2, 9]);
+        assert_eq!(range.set_bits().collect::<Vec<_>>(), [0, 2, 9]);
     }
 
     #[test]

@@ -48,7 +48,7 @@ pub struct Number {
     pub digits: Digits,
 }
 
-/// Room for a qualifier, two octets of marks, and the digits.
+/// Room for a qualifier, two octets of indicators, and the digits.
 type Encoded = ArrayVec<u8, { 3 + Digits::CAPACITY / 2 }>;
 
 impl Number {
@@ -64,7 +64,7 @@ impl Number {
         }
     }
 
-    /// A presentation mark with no number behind it (Q.763 3.10, note to figure 11).
+    /// A presentation indicator with no number behind it (Q.763 3.10, note to figure 11).
     pub fn presentation_only(presentation: Presentation) -> Self {
         Self {
             plan: Plan::UNKNOWN,
@@ -75,7 +75,7 @@ impl Number {
     }
 
     /// Plan 0 is spare in ISUP and names no other plan. libss7 leaves it so in every connected
-    /// number. A bare mark has no plan at all.
+    /// number. One without digits has no plan at all.
     pub fn is_e164(&self) -> bool {
         match self.plan {
             Plan::UNKNOWN => self.nature != Nature::SPARE || !self.digits.is_empty(),

@@ -53,7 +53,7 @@ pub struct PartyNumber<'a> {
     pub kind: NumberType,
     pub plan: Plan,
     /// Octet 3a.
-    pub marks: Option<(Presentation, Screening)>,
+    pub indicators: Option<(Presentation, Screening)>,
     /// IA5 characters, which need not be digits.
     pub characters: &'a [u8],
 }
@@ -62,12 +62,12 @@ impl<'a> PartyNumber<'a> {
     pub fn parse(contents: &'a [u8]) -> Result<Self, Error> {
         run(contents, |input| {
             let (input, first) = field("type of number", u8)(input)?;
-            let (characters, marks) =
+            let (characters, indicators) =
                 cond(first & LAST_OCTET == 0, field("presentation indicator", u8)).parse(input)?;
             let number = Self {
                 kind: NumberType(first >> 4 & 7),
                 plan: Plan(first & 0x0f),
-                marks: marks.map(read_marks),
+                indicators: indicators.map(read_indicators),
                 characters,
             };
             Ok((&[], number))
@@ -81,20 +81,20 @@ impl<'a> PartyNumber<'a> {
             .characters
             .first()
             .filter(|octet| *octet & LAST_OCTET != 0);
-        self.marks
-            .or(stray.copied().map(read_marks))
+        self.indicators
+            .or(stray.copied().map(read_indicators))
             .map(|(presentation, _)| presentation)
     }
 
     pub fn encode(
         kind: NumberType,
         plan: Plan,
-        marks: Option<(Presentation, Screening)>,
+        indicators: Option<(Presentation, Screening)>,
         digits: &Digits,
     ) -> ArrayVec<u8, { 2 + Digits::CAPACITY }> {
         let mut out = ArrayVec::new();
         let first = kind.0 << 4 | plan.0;
-        match marks {
+        match indicators {
             Some((presentation, screening)) => {
                 out.extend([
                     first,
@@ -108,7 +108,7 @@ impl<'a> PartyNumber<'a> {
     }
 }
 
-fn read_marks(octet: u8) -> (Presentation, Screening) {
+fn read_indicators(octet: u8) -> (Presentation, Screening) {
     (
         Presentation::from_bits(octet >> 5),
         Screening::from_bits(octet),
@@ -123,16 +123,16 @@ mod tests {
     #[test]
     fn a_calling_number_in_both_directions() {
         let vector = octets(r#"21 a1 "2079460123""#);
-        let marks = Some((Presentation::Restricted, Screening::Passed));
+        let indicators = Some((Presentation::Restricted, Screening::Passed));
         let number = PartyNumber::parse(&vector).unwrap();
         assert_eq!(
-            (number.kind, number.plan, number.marks),
-            (NumberType::NATIONAL, Plan::E164, marks)
+            (number.kind, number.plan, number.indicators),
+            (NumberType::NATIONAL, Plan::E164, indicators)
         );
         assert_eq!(number.characters, b"2079460123");
         let digits = "2079460123".parse().unwrap();
         assert_eq!(
-            *PartyNumber::encode(number.kind, number.plan, marks, &digits),
+            *PartyNumber::encode(number.kind, number.plan, indicators, &digits),
             *vector
         );
     }

@@ -88,7 +88,7 @@ pub fn judge(address: &Address, cx: &Context<'_>) -> Verdict {
     let (numbers, national) = (&cx.access.subscription.numbers, national_digits(called, cx));
     let own = national.filter(|digits| numbers.contains(digits));
     let may_grow = national.is_some_and(|digits| numbers.has_longer(&digits));
-    // The last digits are known only at the end, and a bus is offered calls en bloc.
+    // The last digits are known only at the end, and a multipoint line is offered calls en bloc.
     let is_en_bloc = cx.access.called_digits.is_some() || cx.line() == Line::BriMultipoint;
     match (own, cx.access.check_called, address.is_complete) {
         (_, check_called, is_complete) if emergency == Emergency::Yes => {

@@ -7,12 +7,12 @@ const FIRST: u8 = 64;
 const SECOND: u8 = 65;
 const THIRD: u8 = 66;
 
-fn bus() -> Ladder {
+fn multipoint() -> Ladder {
     Ladder::with("line = 'bri-multipoint'").terminal(FIRST)
 }
 
 fn two_ringing() -> Ladder {
-    bus()
+    multipoint()
         .call_in_ringing()
         .terminal(SECOND)
         .user_sends(ALERTING)
@@ -28,7 +28,7 @@ impl Ladder {
 
 #[test]
 fn only_the_first_connect_wins_the_call_and_gives_the_connected_number() {
-    bus()
+    multipoint()
         .exchange_sends(iam_in("08 01 80"))
         .user_is_offered_the_call()
         .user_sends(ALERTING)
@@ -52,7 +52,7 @@ fn only_the_first_connect_wins_the_call_and_gives_the_connected_number() {
 
 #[test]
 fn t312_keeps_the_reference_for_late_responses_after_t303_has_given_up() {
-    bus()
+    multipoint()
         .call_in()
         .after(4)
         .user_gets_setup(setup_in("18 01 89", USER_CALLED))
@@ -71,7 +71,7 @@ fn t312_keeps_the_reference_for_late_responses_after_t303_has_given_up() {
 #[test]
 fn the_caller_gets_the_weightiest_refusal_when_t303_runs_out() {
     for (causes, chosen) in [([88, 17, 21], 17), ([21, 88, 88], 21), ([88, 88, 88], 88)] {
-        let mut ladder = bus().call_in();
+        let mut ladder = multipoint().call_in();
         for (tei, cause) in (FIRST..).zip(causes) {
             ladder = ladder
                 .terminal(tei)
@@ -125,7 +125,7 @@ fn a_caller_who_gives_up_releases_every_terminal_and_t308_runs_for_each() {
 
 #[test]
 fn t301_and_t310_release_the_terminals_that_have_responded() {
-    bus()
+    multipoint()
         .call_in_ringing()
         .after(180)
         .terminal_is_released(At::Local, 102)
@@ -142,7 +142,7 @@ fn t301_and_t310_release_the_terminals_that_have_responded() {
 
 #[test]
 fn a_terminal_that_wants_the_other_channel_is_released_alone() {
-    bus()
+    multipoint()
         .call_in_ringing()
         .terminal(SECOND)
         .user_sends("07 18 01 8a")
@@ -155,7 +155,7 @@ fn a_terminal_that_wants_the_other_channel_is_released_alone() {
 
 #[test]
 fn two_terminals_may_use_one_reference_and_a_restart_ends_only_its_senders_call() {
-    bus()
+    multipoint()
         .call_out_answered()
         .terminal(SECOND)
         .circuit(2)
@@ -176,7 +176,7 @@ fn two_terminals_may_use_one_reference_and_a_restart_ends_only_its_senders_call(
 #[test]
 fn a_terminal_that_goes_loses_its_call_and_blocks_nothing() {
     let unassigned = Some((Tag::TEI_STATUS, &[0, 0, 0, 1][..]));
-    bus()
+    multipoint()
         .call_out_answered()
         .data_link_fails()
         .after(6)
@@ -189,8 +189,9 @@ fn a_terminal_that_goes_loses_its_call_and_blocks_nothing() {
 }
 
 #[test]
-fn a_bus_is_blocked_while_its_gateway_is_gone_and_an_active_call_is_checked_afterwards() {
-    bus()
+fn a_multipoint_line_is_blocked_while_its_gateway_is_gone_and_an_active_call_is_checked_afterwards()
+{
+    multipoint()
         .call_out_answered()
         .then(|rig| {
             rig.cut("gateway");

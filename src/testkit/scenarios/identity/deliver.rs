@@ -4,7 +4,7 @@ use super::bench::Function::Deliver;
 use crate::identity::Party;
 
 #[test]
-fn an_allowed_number_is_shown_with_its_marks_and_subaddress() {
+fn an_allowed_number_is_shown_with_its_indicators_and_subaddress() {
     Deliver.check_both(
         r#"
         - | NUMBER 07 03 13 61 23 69 00 10    | ELEMENT 0c 21 83 "1632960001"  | presented
@@ -40,7 +40,7 @@ fn a_number_is_shown_with_a_prefix_as_an_option() {
 }
 
 #[test]
-fn a_restricted_identity_is_a_bare_mark() {
+fn a_restricted_identity_is_a_bare_indicator() {
     Deliver.check_both(
         r#"
         - | NUMBER 07 03 15 61 23 69 00 10 03 06 SUBADDRESS 04 80 50 "42" | ELEMENT 02 00 a3 | hidden

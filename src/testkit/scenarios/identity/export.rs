@@ -8,7 +8,7 @@ use crate::testkit::scenarios::RELAY;
 use crate::wire::octets;
 
 #[test]
-fn a_national_number_leaves_as_international_with_its_marks() {
+fn a_national_number_leaves_as_international_with_its_indicators() {
     Export.check_both(
         r#"
         - | NUMBER 07 03 11 02 97 64 10 32 03 04 SUBADDRESS 02 a0 01
@@ -151,7 +151,7 @@ fn without_a_complete_number_no_identity_leaves_and_none_is_invented() {
 }
 
 #[test]
-fn at_a_national_boundary_a_mark_without_digits_stays() {
+fn at_a_national_boundary_an_indicator_without_digits_stays() {
     Export.check_both(
         "
         boundary = 'national'; PARTY.withheld_as = 'omitted' | NUMBER 02 03 17 | NUMBER 02 03 17 | withheld_restricted

@@ -23,7 +23,7 @@ fn not_available_is_not_shown_as_withheld() {
 }
 
 #[test]
-fn of_two_calling_numbers_the_first_is_screened_and_neither_mark_believed() {
+fn of_two_calling_numbers_the_first_is_screened_and_neither_indicator_believed() {
     Screen.check(
         Calling,
         r#"
@@ -36,12 +36,12 @@ fn of_two_calling_numbers_the_first_is_screened_and_neither_mark_believed() {
 #[test]
 fn every_value_of_octet_3a_has_a_defined_result() {
     let rows = (0..=255_u8).map(|octet| {
-        let (marks, rule) = match octet >> 5 & 3 {
+        let (indicators, rule) = match octet >> 5 & 3 {
             0b01 | 0b11 => ("15", "restricted_on_request"),
             _ => ("11", ""),
         };
         format!(
-            "- | 6c 0c 21 {octet:02x} \"2079460123\" | 0a 07 03 {marks} 02 97 64 10 32 | verified {rule}\n"
+            "- | 6c 0c 21 {octet:02x} \"2079460123\" | 0a 07 03 {indicators} 02 97 64 10 32 | verified {rule}\n"
         )
     });
     Screen.check(Calling, &rows.collect::<String>());

@@ -33,7 +33,7 @@ fn a_message_may_grow_to_the_limit_exactly() {
 }
 
 #[test]
-fn the_additional_number_is_given_up_first_and_leaves_its_mark() {
+fn the_additional_number_is_given_up_first_and_leaves_its_indicator() {
     let row = [
         "0a 07 03 13 02 97 64 10 32 c0 08 06 03 14 61 23 69 00 10 39 02 c0 d0 03 04 6d 02 a0 01",
         "0a 08 04 17 44 02 97 64 10 32 03 04 6d 02 a0 01",
@@ -69,7 +69,7 @@ fn then_other_numbers_and_last_the_network_number_and_the_call_goes_on() {
 }
 
 #[test]
-fn a_segment_that_gives_up_a_restricted_number_keeps_the_mark() {
+fn a_segment_that_gives_up_a_restricted_number_keeps_the_indicator() {
     let iam = format!("{IAM_ABROAD} 08 01 04 0a 08 04 13 44 02 97 64 10 32 00");
     let generic = "38 01 c0 08 06 03 14 61 23 69 00 10";
     let padding = padding(generic, LONGEST);

@@ -105,7 +105,7 @@ fn the_inf_of_an_access_says_what_its_iam_did() {
 
 #[test]
 fn a_number_that_an_access_had_to_ask_for_is_delivered_by_the_same_rules() {
-    for (marks, delivered) in [
+    for (indicators, delivered) in [
         ("13", r#"6c 0c 21 83 "1632960001" 6d 02 a0 01"#),
         ("17", "6c 02 00 a3"),
     ] {
@@ -114,7 +114,7 @@ fn a_number_that_an_access_had_to_ask_for_is_delivered_by_the_same_rules() {
         rig.expect_isup("core", "01 00 03 01 00 00");
         rig.isup(
             "core",
-            &format!("01 00 04 03 00 01 0a 07 03 {marks} 61 23 69 00 10 00"),
+            &format!("01 00 04 03 00 01 0a 07 03 {indicators} 61 23 69 00 10 00"),
         );
         let setup = rig.expect_dss1("acme", "08 02 00 01 05 ..");
         assert_eq!(identity_elements(&setup.octets), octets(delivered));
@@ -123,12 +123,12 @@ fn a_number_that_an_access_had_to_ask_for_is_delivered_by_the_same_rules() {
 
 #[test]
 fn a_con_delivers_the_connected_identity_as_an_anm_does() {
-    for (marks, delivered) in [("13", r#"4c 0c 21 83 "1632960001""#), ("17", "4c 02 00 a3")] {
+    for (indicators, delivered) in [("13", r#"4c 0c 21 83 "1632960001""#), ("17", "4c 02 00 a3")] {
         let mut rig = access("");
         call_out(&mut rig, "");
         rig.isup(
             "core",
-            &format!("01 00 07 16 14 01 21 07 03 {marks} 61 23 69 00 10 00"),
+            &format!("01 00 07 16 14 01 21 07 03 {indicators} 61 23 69 00 10 00"),
         );
         rig.expect_dss1("acme", &format!("08 02 80 01 07 {delivered}"));
     }

@@ -7,7 +7,7 @@ use crate::identity::Party::Calling;
 const WITH_OWN_MARK: [&str; 6] = ["0b", "28", "3f", "45", "6f", "7f"];
 
 #[test]
-fn other_numbers_are_converted_and_withheld_by_their_own_marks() {
+fn other_numbers_are_converted_and_withheld_by_their_own_indicators() {
     for code in WITH_OWN_MARK {
         let trusted = "calling.send = 'all'; connected.send = 'all'";
         Export.check(
@@ -101,7 +101,7 @@ fn a_generic_number_that_names_no_subscriber_passes_unconverted_unless_restricte
 }
 
 #[test]
-fn the_geodetic_location_is_withheld_by_its_own_mark() {
+fn the_geodetic_location_is_withheld_by_its_own_indicator() {
     Export.check(
         Calling,
         "

@@ -63,7 +63,7 @@ fn a_request_for_restriction_outlives_the_element_that_carries_it() {
 }
 
 #[test]
-fn a_restricted_identity_travels_whole_with_the_mark_on_both_numbers() {
+fn a_restricted_identity_travels_whole_with_the_indicator_on_both_numbers() {
     Screen.check_both(
         r#"
         special_arrangement = true | ELEMENT 0c 21 a0 "1632960001" SUBADDRESS 02 a0 01

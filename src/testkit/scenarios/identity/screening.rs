@@ -55,9 +55,9 @@ fn classes(list: &NamedTempFile) -> [Class; 4] {
     ]
 }
 
-fn number(code: &str, marks: u8, digits: &str) -> String {
+fn number(code: &str, indicators: u8, digits: &str) -> String {
     let (code, qualifier) = code.split_at(2);
-    parameter(code, &format!("{qualifier} {}", bcd(4, marks, digits)))
+    parameter(code, &format!("{qualifier} {}", bcd(4, indicators, digits)))
 }
 
 /// The rules that fire, or `None` if the call is released with cause 21.
@@ -94,7 +94,7 @@ fn each_class_takes_each_action() {
             ),
             _ => ("", number("0a", 0xee, member).replace("ee", "1?")),
         };
-        let [accepted, restricted] = ["3", "7"].map(|marks| out.replace('?', marks));
+        let [accepted, restricted] = ["3", "7"].map(|indicators| out.replace('?', indicators));
         let [member, other] = [member, other].map(|digits| number("0a", 0x13, digits));
         let [accept, restrict, withhold, release] =
             ["accept", "restrict", "withhold", "release"].map(with);
@@ -129,14 +129,14 @@ fn every_calling_number_of_the_message_is_judged_and_lists_release_by_default() 
     } in &classes(&list)[2..]
     {
         let keys = format!("{keys}; trunk.variant = 'uk'");
-        for (code, marks) in [
+        for (code, indicators) in [
             ("0a", 0x17),
             ("c006", 0x10),
             ("c003", 0x10),
             ("c002", 0x12),
             ("fd", 0x11),
         ] {
-            let numbers = number("0a", 0x13, other) + &number(code, marks, member);
+            let numbers = number("0a", 0x13, other) + &number(code, indicators, member);
             assert_eq!(
                 offer(&keys, &format!("{IAM_HOME} {numbers} 00")),
                 None,

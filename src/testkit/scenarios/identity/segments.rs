@@ -98,7 +98,7 @@ fn an_access_waits_for_the_segment_and_heeds_a_restriction_in_either_part() {
         ("", "13", "10", r#"6c 0c 21 80 "1632960001" 6d 02 a0 01"#),
         ("", "17", "10", "6c 02 00 a3"),
         ("", "13", "14", "6c 02 00 a3"),
-        // The agreement removes the number that had the mark.
+        // The agreement removes the number that had the indicator.
         (withhold, "13", "14", "6c 02 00 a3"),
     ] {
         let mut rig = access(keys);

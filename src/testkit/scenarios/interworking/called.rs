@@ -145,7 +145,7 @@ fn without_the_check_digits_pass_in_overlap_once_the_user_asks_for_them() {
 }
 
 #[test]
-fn a_bus_is_offered_any_number_en_bloc() {
+fn a_multipoint_line_is_offered_any_number_en_bloc() {
     Ladder::with("line = 'bri-multipoint'\ncheck_called = false")
         .exchange_sends(iam(SPEECH, "03 10 11 43 69", FAR_CALLER))
         .nothing_happens()

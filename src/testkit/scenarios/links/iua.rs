@@ -25,7 +25,7 @@ fn carrying(address: &str, q931: &str) -> String {
     format!("{address} {}", parameter("000e", q931))
 }
 
-fn bus() -> String {
+fn multipoint() -> String {
     with(ACCESS, "access.acme", r#"line = "bri-multipoint""#)
 }
 
@@ -168,8 +168,8 @@ fn unit_data_and_other_access_points_are_counted_and_start_no_call() {
 }
 
 #[test]
-fn a_call_to_a_bus_goes_as_unit_data() {
-    let mut rig = Rig::in_service(&bus());
+fn a_call_to_a_multipoint_line_goes_as_unit_data() {
+    let mut rig = Rig::in_service(&multipoint());
     rig.isup("core", &iam(1));
     let sent = rig.expect_dss1("acme", "08 01 ?? 05 ..");
     let expected = carrying(EVERYONE, &hex::encode(&sent.octets));
@@ -211,8 +211,8 @@ fn a_line_that_stays_down_is_blocked_towards_the_exchange_until_it_returns() {
 }
 
 #[test]
-fn a_bus_is_asked_for_its_terminals_and_one_that_is_gone_loses_its_call() {
-    let mut rig = Rig::in_service(&bus());
+fn a_multipoint_line_is_asked_for_its_terminals_and_one_that_is_gone_loses_its_call() {
+    let mut rig = Rig::in_service(&multipoint());
     call_from_terminal(&mut rig);
     rig.cut("gateway");
     rig.bring_up("gateway");

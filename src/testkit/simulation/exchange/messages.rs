@@ -23,8 +23,8 @@ pub fn awaits_continuity(initial_address: &Message<'_>) -> bool {
     initial_address.fixed[0] & 0x0c != 0
 }
 
-/// The first octet with its odd indicator, the other marks, and the address signals.
-fn address(first: u8, marks: &[u8], digits: &str) -> Vec<u8> {
+/// The first octet with its odd indicator, the other indicators, and the address signals.
+fn address(first: u8, indicators: &[u8], digits: &str) -> Vec<u8> {
     let signals: Vec<u8> = digits.bytes().map(|digit| digit & 0x0f).collect();
     let pairs = signals
         .chunks(2)
@@ -32,7 +32,7 @@ fn address(first: u8, marks: &[u8], digits: &str) -> Vec<u8> {
     let odd = if digits.len() % 2 == 1 { 0x80 } else { 0 };
     [odd | first]
         .iter()
-        .chain(marks)
+        .chain(indicators)
         .copied()
         .chain(pairs)
         .collect()
@@ -211,7 +211,7 @@ impl Composer<'_> {
                     &[&[qualifier][..], &self.number(is_restricted, 0)].concat(),
                 );
             }
-            // A subaddress has no mark, so in a segment that comes late it would take another call's.
+            // A subaddress has no indicator, so in a segment that comes late it would take another call's.
             if self.scene.random_event(4) {
                 let is_secret = is_restricted && !is_segmented;
                 let digits = self.scene.numbers.next_in(if is_secret {

@@ -18,13 +18,13 @@ const INDICATED_CHANNELS: u8 = 0x80;
 const ALL_INTERFACES: u8 = 0x87;
 
 impl User {
-    /// One channel, or the whole line. Terminals on a bus do not use the procedure.
+    /// One channel, or the whole line. Terminals on a multipoint line do not use the procedure.
     pub fn restart(&mut self, channel: Option<Channel>, scene: &mut Scene) {
         self.need_restart(channel);
         self.settle(scene);
     }
 
-    /// A PBX forgets its calls. On a bus, one terminal does, and comes back with another TEI.
+    /// A PBX forgets its calls. On a multipoint line, one terminal does, and comes back with another TEI.
     pub fn reboot(&mut self, scene: &mut Scene) {
         let index = scene.rng.index(self.terminals.len());
         let (tei, _) = self.terminals[index];

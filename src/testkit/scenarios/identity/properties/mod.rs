@@ -19,7 +19,7 @@ use crate::wire::number::Screening;
 use crate::wire::{octets, q931};
 use generate::{NAMED, network, parameter, party, subscription, terms, unnamed};
 
-/// A number element with any marks, whose digits are the user's, or nearly, or not at all.
+/// A number element with any indicators, whose digits are the user's, or nearly, or not at all.
 fn claim() -> impl Strategy<Value = String> {
     // A type of number, and digits that it could start with.
     const FORMS: [(u8, &str); 9] = [
@@ -39,9 +39,9 @@ fn claim() -> impl Strategy<Value = String> {
     let plan = prop_oneof![8 => 0..2_u8, 1 => 0..16_u8];
     let shift = prop_oneof![8 => Just(""), 1 => select(&["98", "9e", "96"][..])];
     (shift, number, plan, option::of(any::<u8>())).prop_map(
-        |(shift, (kind, digits), plan, marks)| {
-            let header = match marks {
-                Some(marks) => hex::encode([kind << 4 | plan, marks]),
+        |(shift, (kind, digits), plan, indicators)| {
+            let header = match indicators {
+                Some(indicators) => hex::encode([kind << 4 | plan, indicators]),
                 None => hex::encode([0x80 | kind << 4 | plan]),
             };
             let element = parameter("ELEMENT", &format!("{header} \"{digits}\""));
@@ -51,9 +51,9 @@ fn claim() -> impl Strategy<Value = String> {
 }
 
 /// A national number, or an international one of some other country than those tried here.
-fn convertible(marks: impl Strategy<Value = u8>) -> impl Strategy<Value = String> {
+fn convertible(indicators: impl Strategy<Value = u8>) -> impl Strategy<Value = String> {
     let forms = prop_oneof![(Just(3), "[2-9][0-9]{0,11}"), (Just(4), "[6-9][0-9]{0,14}")];
-    (forms, marks).prop_map(|((nature, digits), marks)| bcd(nature, marks, &digits))
+    (forms, indicators).prop_map(|((nature, digits), indicators)| bcd(nature, indicators, &digits))
 }
 
 /// Something that a rule names, whole or damaged.

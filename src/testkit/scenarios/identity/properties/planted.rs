@@ -22,7 +22,7 @@ const FORMS: [(u8, &str); 5] = [
 ];
 const USER_TO_USER: u8 = 0x20;
 
-/// The ways in which a value can hold the number, with no mark on it.
+/// The ways in which a value can hold the number, with no indicator on it.
 fn plant() -> impl Strategy<Value = String> {
     (select(&FORMS[..]), 0..9_usize, 0..12_u8).prop_map(|((nature, digits), way, qualifier)| {
         let (number, text) = (bcd(nature, 0x13, digits), format!("\"{digits}\""));

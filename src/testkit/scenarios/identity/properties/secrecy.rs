@@ -62,9 +62,9 @@ pub fn check(rig: &Rig, is_entitled: bool) -> Result<(), TestCaseError> {
     Ok(())
 }
 
-/// Where the one mark stands that restricts an identity.
+/// Where the one indicator stands that restricts an identity.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Mark {
+enum Indicator {
     Network,
     Additional,
     Repeated,
@@ -73,7 +73,7 @@ enum Mark {
 /// The parameters of a restricted identity, and others among them.
 #[derive(Clone, Debug)]
 struct Restricted {
-    mark: Mark,
+    indicator: Indicator,
     /// The network number, and what must go in the same message.
     first: Vec<String>,
     /// What may go in a segment.
@@ -100,7 +100,7 @@ fn number(start: &'static str) -> impl Strategy<Value = (u8, String)> {
 
 prop_compose! {
     fn restricted()(
-        mark in select(&[Mark::Network, Mark::Network, Mark::Additional, Mark::Repeated][..]),
+        indicator in select(&[Indicator::Network, Indicator::Network, Indicator::Additional, Indicator::Repeated][..]),
         code in select(&[0x04_u8, 0x04, 0x0c][..]),
         plan in select(&[0x10_u8, 0x10, 0x10, 0x00, 0x50, 0x90][..]),
         screening in (select(&[1_u8, 3, 3, 0, 2][..]), 0..4_u8),
@@ -111,21 +111,21 @@ prop_compose! {
         noise in vec(unnamed(), 0..3),
         turn in 0..6_usize,
     ) -> Restricted {
-        let marks = |place, screening| screening | if mark == place { code } else { 0 };
+        let indicators = |place, screening| screening | if indicator == place { code } else { 0 };
         let ((nature, digits), additional) = numbers;
-        let network = |place| parameter("NUMBER", &bcd(nature, plan | marks(place, screening.0), &digits));
-        let mut first = [vec![network(Mark::Network)], noise].concat();
+        let network = |place| parameter("NUMBER", &bcd(nature, plan | indicators(place, screening.0), &digits));
+        let mut first = [vec![network(Indicator::Network)], noise].concat();
         first.extend(copy.map(|code| parameter(code, &bcd(nature, 0x13, &digits))));
         let turn = turn % first.len();
         first.rotate_left(turn);
-        first.extend((mark == Mark::Repeated).then(|| network(Mark::Repeated)));
+        first.extend((indicator == Indicator::Repeated).then(|| network(Indicator::Repeated)));
 
-        let additional = bcd(additional.0, 0x10 | marks(Mark::Additional, screening.1), &additional.1);
+        let additional = bcd(additional.0, 0x10 | indicators(Indicator::Additional, screening.1), &additional.1);
         let additional = parameter("c0", &format!("ADDITIONAL {additional}")) + "39 02 c0 d0";
-        let mut second = Vec::from_iter((has_additional || mark == Mark::Additional).then_some(additional));
+        let mut second = Vec::from_iter((has_additional || indicator == Indicator::Additional).then_some(additional));
         let hidden = format!("a0 \"{SUBADDRESS}{digits}\"");
         second.extend(hiding.into_iter().map(|id| parameter("03", &parameter(id, &hidden))));
-        Restricted { mark, first, second, is_reversed }
+        Restricted { indicator, first, second, is_reversed }
     }
 }
 
@@ -165,7 +165,7 @@ proptest! {
     ) {
         let mut rig = relay(&format!("{}; {}", keys.0, keys.1.unwrap_or_default()));
         // A relay cannot take back a number that only a later segment restricts.
-        identity.send(&mut rig, party, head, is_segmented && identity.mark != Mark::Additional);
+        identity.send(&mut rig, party, head, is_segmented && identity.indicator != Indicator::Additional);
         prop_assert!(!rig.sent.values().all(|queue| queue.is_empty()));
         check(&rig, keys.0.contains(&format!("{}.send = 'all'", party.into_str())))?;
     }
