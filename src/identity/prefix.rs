@@ -35,6 +35,7 @@ pub struct Prefix {
 
 impl Prefix {
     /// What follows the prefix, unless its digits can start a real number of this nature.
+    #[inline(always)]
     pub fn strip(&self, number: &Number) -> Option<Digits> {
         let rest = number.digits.without_prefix(&self.digits)?;
         let goes_on = |set: DigitSet| rest.first().map_or(!set.is_empty(), |it| set.contains(*it));

@@ -133,12 +133,14 @@ impl Owners {
         output: &mut Output<'_>,
     ) {
         let (group, circuit) = (GroupId::wired_to(id), RelativeCic::wired_to(channel));
-        if output.actions.wants_decisions && message.kind == M::IAM {
-            output.report(Report::Seizure(id, channel));
+        if output.actions.wants_decisions {
+            output.call = self.calls.call_on(LegId::Isup(group, circuit));
+            if message.kind == M::IAM {
+                output.report(Report::Seizure(id, channel));
+            }
         }
         let mut octets = std::mem::take(&mut self.imported);
         octets.clear();
-        output.call = self.calls.call_on(LegId::Isup(group, circuit));
         let imported = match output.cross((trunk, None), Direction::Import, message, &mut octets) {
             Ok(Outcome::Rewritten) => isup::Message::parse(&octets).map_err(|_| Stop::Oversize),
             Ok(Outcome::Unchanged) => Ok(*message),

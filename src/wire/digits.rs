@@ -110,8 +110,12 @@ impl Digits {
         self.extended(more)
     }
 
+    #[inline]
     pub fn without_prefix(&self, prefix: &Self) -> Option<Self> {
-        Self::EMPTY.extended(self.strip_prefix(&**prefix)?)
+        // A prefix is short and seldom there, so this is quicker than a call to `memcmp`.
+        let (start, rest) = self.split_at_checked(prefix.len())?;
+        (start.iter().zip(prefix.iter()).all(|(a, b)| a == b))
+            .then(|| Self::EMPTY.extended(rest))?
     }
 
     /// The first `count` signals, or all if there are fewer.

@@ -121,6 +121,7 @@ impl<'a> Address<'a> {
         })
     }
 
+    #[inline(always)]
     pub fn write(&self, writer: &mut Writer<'_>) {
         match self.interface {
             Interface::Integer(integer) => writer.word(Tag::INTERFACE_INTEGER, integer),

@@ -187,19 +187,14 @@ impl<'a> Message<'a> {
             let (at_length, kind) = field("message class and type", be_u16)(input)?;
             let (mut input, length) = field("message length", be_u32)(at_length)?;
             // RFC 4666 3.1.4: the length may or may not count the last parameter's padding.
-            if u64::from(length).div_ceil(4) != (octets.len() as u64).div_ceil(4) {
+            if (u64::from(length) + 3) >> 2 != (octets.len() as u64 + 3) >> 2 {
                 return fail(at_length, "message length", Problem::Length);
             }
             while !input.is_empty() {
                 (input, _) = parameter(input)?;
             }
-            Ok((
-                input,
-                Self {
-                    kind: Kind(kind),
-                    octets,
-                },
-            ))
+            let kind = Kind(kind);
+            Ok((input, Self { kind, octets }))
         })
     }
 
@@ -210,7 +205,7 @@ impl<'a> Message<'a> {
             let &[a, b, c, d] = rest.first_chunk()?;
             let length = usize::from(u16::from_be_bytes([c, d]));
             let value = rest.get(PARAMETER_HEADER_LEN..length)?;
-            rest = rest.get(length.next_multiple_of(4)..).unwrap_or_default();
+            rest = rest.get((length + 3) & !3..).unwrap_or_default();
             Some((Tag(u16::from_be_bytes([a, b])), value))
         })
     }
@@ -235,6 +230,7 @@ impl<'a> Message<'a> {
     }
 
     /// A parameter that is one 32-bit value.
+    #[inline]
     pub fn word(&self, tag: Tag) -> Result<Option<u32>, Error> {
         let read = |value: &[u8]| match value.try_into() {
             Ok(word) => Ok(u32::from_be_bytes(word)),
@@ -278,7 +274,7 @@ fn parameter(start: &[u8]) -> Parsed<'_, (Tag, &[u8])> {
 }
 
 pub fn padding(length: usize) -> usize {
-    length.next_multiple_of(4) - length
+    length.wrapping_neg() % 4
 }
 
 /// Appends one message to a buffer. The message is whole after every call.
@@ -295,12 +291,13 @@ impl<'b> Writer<'b> {
         Self { out, start }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn parameter(&mut self, tag: Tag, value: &[u8]) -> &mut Self {
         self.joined(tag, &[], value)
     }
 
     /// Writes nothing for `None`: an absent value is not the same as zero.
+    #[inline]
     pub fn word(&mut self, tag: Tag, value: impl Into<Option<u32>>) -> &mut Self {
         match value.into() {
             Some(value) => self.parameter(tag, &value.to_be_bytes()),
@@ -324,11 +321,13 @@ impl<'b> Writer<'b> {
         let end = self.out.len() + length + padding(length);
         self.out
             .put_u32(u32::from(tag.0) << 16 | u32::from(u16::try_from(length).unwrap_or(u16::MAX)));
-        self.out.put_slice(head);
-        self.out.put_slice(tail);
+        self.out.extend_from_slice(head);
+        self.out.extend_from_slice(tail);
         // Writing the most padding and cutting it back is quicker than a copy of varying length.
-        self.out.put_u32(0);
-        self.out.truncate(end);
+        if padding(length) > 0 {
+            self.out.put_u32(0);
+            self.out.truncate(end);
+        }
         let total = u32::try_from(self.out.len() - self.start).unwrap_or(u32::MAX);
         if let Some(length_field) = self.out.get_mut(self.start + 4..self.start + HEADER_LEN) {
             length_field.copy_from_slice(&total.to_be_bytes());

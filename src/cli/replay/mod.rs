@@ -90,7 +90,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let written = output.map(Output::finish).transpose()?;
 
     let findings = replay.finish();
-    let report = Report::new(&findings, extent, written, &config);
+    let report = Report::new(&findings, extent, written, config);
     let printed = match args.json {
         true => pretty_json(&report, out),
         false => text::write(&report, out),

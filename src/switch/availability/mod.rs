@@ -14,7 +14,19 @@ use crate::config::{AccessId, GroupId, LinkId, TrunkId};
 use crate::wire::m3ua::PointCode;
 
 impl Owners {
+    #[inline]
     pub fn update_availability(&mut self, output: &mut Output<'_>) {
+        let network = &output.network;
+        if network.has_changed
+            || !network.pending.is_empty()
+            || !network.pending_accesses.is_empty()
+        {
+            self.follow_changes(output);
+        }
+    }
+
+    #[cold]
+    fn follow_changes(&mut self, output: &mut Output<'_>) {
         if std::mem::take(&mut output.network.has_changed) {
             output.update_everything();
         }

@@ -65,10 +65,8 @@ impl CallControl<'_> {
                 self.receive_held(id, circuit, held.unwrap_or_default());
             }
             Event::Blocked => {
-                self.signal(
-                    leg,
-                    Signal::Release(Cause::local(CauseValue::NORMAL_UNSPECIFIED)),
-                );
+                let cause = Cause::local(CauseValue::NORMAL_UNSPECIFIED);
+                self.signal(leg, Signal::Release(cause));
                 self.on_signal(leg, Signal::Retry);
             }
         }

@@ -5,6 +5,7 @@ use crate::switch::signal::{Address, Attempt, CallId, LegId, Setup, Signal};
 use crate::wire::cause::CauseValue;
 
 impl Calls {
+    #[inline]
     pub fn call_on(&self, leg: LegId) -> Option<CallId> {
         match leg {
             LegId::Dss1(id, channel) => self.accesses.get(id)?.call(channel),
@@ -22,6 +23,7 @@ impl Calls {
 
 impl CallControl<'_> {
     /// Makes this the leg that is being worked on, and gives its call.
+    #[inline]
     pub(super) fn work_on(&mut self, leg: LegId) -> Option<CallId> {
         self.calls.focus = Some(leg);
         self.output.call = self.calls.call_on(leg);

@@ -116,12 +116,8 @@ impl CallControl<'_> {
         // It may have been a wake-up, and not have come to every timer.
         let clock = self.output.clock();
         clock.start(Timer::Seizure);
-        for owner in [
-            TimerOwner::Group(GroupId::wired_to(id)),
-            TimerOwner::Access(id),
-        ] {
-            self.output.wake_by(owner, &clock);
-        }
+        (self.output).wake_by(TimerOwner::Group(GroupId::wired_to(id)), &clock);
+        self.output.wake_by(TimerOwner::Access(id), &clock);
         self.settle(id);
     }
 
@@ -133,10 +129,8 @@ impl CallControl<'_> {
                 self.calls.table.remove(call);
             }
         }
-        self.calls.install(
-            id,
-            Equipment::new(config, self.calls.routes.get(id)?.blocks),
-        );
+        let blocks = self.calls.routes.get(id)?.blocks;
+        self.calls.install(id, Equipment::new(config, blocks));
         self.output.network.pending_accesses.push(id);
         self.output.network.has_changed = true;
         Some(())

@@ -124,7 +124,9 @@ impl CallControl<'_> {
             return;
         };
         self.output.call = Some(id);
-        self.set_waiting(self.calls.table[id].route.outgoing(incoming), false);
+        if outgoing.is_none() {
+            self.set_waiting(self.calls.table[id].route.outgoing(incoming), false);
+        }
         // The record of a call that never left names its caller, too.
         if let (LegId::Dss1(access, channel), None) = (incoming, outgoing) {
             self.with_access(access, |access, cx| access.screen_caller(channel, cx));

@@ -13,8 +13,20 @@ use crate::wire::cause::{Cause, CauseValue};
 
 impl CallControl<'_> {
     /// Does whatever the events so far call for.
+    #[inline]
     pub fn settle(&mut self, id: AccessId) -> Option<()> {
         let group = GroupId::wired_to(id);
+        let (access, route) = (self.calls.accesses.get(id)?, self.calls.routes.get(id)?);
+        // Most messages leave nothing to do.
+        if access.is_quiet() && route.is_quiet() && self.calls.groups.get(group)?.is_quiet() {
+            self.calls.focus = None;
+            return Some(());
+        }
+        self.follow_events(id, group)
+    }
+
+    #[inline(never)]
+    fn follow_events(&mut self, id: AccessId, group: GroupId) -> Option<()> {
         if !self.calls.accesses.get(id)?.is_settled() {
             self.with_access(id, |access, cx| access.settle(cx));
         }

@@ -53,10 +53,11 @@ impl<'a> Context<'a> {
         let mut octets = std::mem::take(&mut self.output.network.buffer);
         octets.clear();
         message.encode(&mut octets);
-        let is_sent = match tei {
-            Tei::BROADCAST => self.try_request(tei, Request::UnitData(&octets)),
-            _ => self.try_request(tei, Request::Data(&octets)),
+        let request = match tei {
+            Tei::BROADCAST => Request::UnitData(&octets),
+            _ => Request::Data(&octets),
         };
+        let is_sent = self.try_request(tei, request);
         self.output.network.buffer = octets;
         self.output.report(match is_sent {
             true => Report::Dss1(self.id, Way::Sent, message.kind),
@@ -69,6 +70,7 @@ impl<'a> Context<'a> {
         self.try_request(tei, request);
     }
 
+    #[inline(always)]
     fn try_request(&mut self, tei: Tei, request: Request<'_>) -> bool {
         let address = Address::of_call_control(self.access.interface.on_the_wire(), tei);
         let link = self.access.link;
@@ -96,6 +98,7 @@ impl<'a> Context<'a> {
 }
 
 impl Drop for Context<'_> {
+    #[inline]
     fn drop(&mut self) {
         (self.output).wake_by(TimerOwner::Access(self.id), &self.clock);
     }

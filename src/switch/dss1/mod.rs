@@ -276,6 +276,11 @@ impl Access {
         self.restart.wake(cx);
     }
 
+    /// Every channel is in service, and nothing waits to be done or told.
+    pub fn is_quiet(&self) -> bool {
+        self.is_settled() && self.signals.is_empty() && self.has_data_link()
+    }
+
     pub fn is_settled(&self) -> bool {
         self.broadcasts.is_empty() && self.restart.needed.is_empty()
     }

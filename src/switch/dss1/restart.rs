@@ -65,10 +65,7 @@ impl Restart {
     /// Channels take turns, so that one which the user will not restart holds up no other.
     fn ask_after(&mut self, last: Option<Channel>, cx: &mut Context<'_>) {
         let later = self.needed.iter().find(|channel| Some(*channel) > last);
-        if let Some(next) = later
-            .or(self.needed.first())
-            .filter(|_| self.asked.is_empty())
-        {
+        if let Some(next) = (later.or(self.needed.first())).filter(|_| self.asked.is_empty()) {
             let is_whole = self.needed == cx.channels();
             self.asked = if is_whole { self.needed } else { next.into() };
             self.send(cx);
@@ -93,23 +90,16 @@ impl Restart {
 
     fn send(&mut self, cx: &mut Context<'_>) {
         let mut elements = ElementList::default();
-        let class = self
-            .asked
-            .only()
-            .map_or(RestartClass::SINGLE_INTERFACE, |channel| {
-                elements.insert(
-                    Id::CHANNEL,
-                    &ChannelId::exclusive(cx.line().rate(), channel),
-                );
-                RestartClass::INDICATED_CHANNELS
-            });
+        let mut class = RestartClass::SINGLE_INTERFACE;
+        if let Some(channel) = self.asked.only() {
+            let named = ChannelId::exclusive(cx.line().rate(), channel);
+            elements.insert(Id::CHANNEL, &named);
+            class = RestartClass::INDICATED_CHANNELS;
+        }
         elements.insert(Id::RESTART_INDICATOR, &[class.0]);
         let reference = CallReference::global(cx.line().reference_width());
-        CallReferenceKey {
-            tei: Tei::POINT_TO_POINT,
-            reference,
-        }
-        .send(M::RESTART, elements.view(), cx);
+        let message = Message::new(reference, M::RESTART, elements.view());
+        cx.send(Tei::POINT_TO_POINT, &message);
         self.timer = cx.clock.start(Timer::T316);
         self.tries += 1;
     }

@@ -72,6 +72,7 @@ impl<'a> Context<'a> {
 }
 
 impl Drop for Context<'_> {
+    #[inline]
     fn drop(&mut self) {
         (self.output).wake_by(TimerOwner::Group(self.id), &self.clock);
     }

@@ -136,6 +136,11 @@ impl CircuitGroup {
         self.engaged.iter().filter(is_releasing).collect()
     }
 
+    /// We want nothing blocked, and nothing waits to be done or told.
+    pub fn is_quiet(&self) -> bool {
+        self.events.is_empty() && self.supervisor.is_idle()
+    }
+
     pub fn next_event(&mut self) -> Option<(RelativeCic, Event)> {
         self.events.pop_front()
     }

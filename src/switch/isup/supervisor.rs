@@ -99,6 +99,12 @@ impl Supervisor {
         procedures.fold(CircuitSet::NONE, |all, running| all | running.circuits)
     }
 
+    pub fn is_idle(&self) -> bool {
+        let [one, other] = self.blocking.map(|it| it.wanted | it.told | it.in_doubt);
+        let pending = one | other | self.to_reset | self.to_query | self.just_queried;
+        pending.is_empty() && self.procedures.is_empty()
+    }
+
     pub fn is_settled(&self) -> bool {
         let is_agreed = |kind: &Blocking| kind.wanted == kind.told && kind.in_doubt.is_empty();
         self.procedures.is_empty()

@@ -90,6 +90,7 @@ impl<'a> Output<'a> {
     }
 
     /// For a machine that has had this clock.
+    #[inline]
     pub fn wake_by(&mut self, owner: TimerOwner, clock: &Clock<'_>) {
         if let Some(deadline) = clock.next_wake() {
             self.network.schedule.wake_by(owner, deadline);

@@ -27,6 +27,10 @@ impl PendingUpdates {
         self.0.insert(task);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn take(&mut self) -> Option<Task> {
         self.0.pop_first()
     }
@@ -54,12 +58,8 @@ impl PendingUpdates {
             let link = indexed.config.links.get(*id);
             link.is_some_and(|link| link.withdraw || link.standby)
         };
-        self.0.extend(
-            links
-                .copied()
-                .filter(may_stand_aside)
-                .map(Task::TargetState),
-        );
+        let links = links.copied().filter(may_stand_aside);
+        self.0.extend(links.map(Task::TargetState));
     }
 
     /// What we say of our point code on this trunk, wherever we are the gateway.
@@ -68,12 +68,7 @@ impl PendingUpdates {
             return;
         };
         for &link in &trunk.links {
-            if indexed
-                .config
-                .links
-                .get(link)
-                .is_some_and(|link| link.role == Role::Sg)
-            {
+            if (indexed.config.links.get(link)).is_some_and(|link| link.role == Role::Sg) {
                 self.add(Task::Announcement(link, trunk.relation.local));
             }
         }

@@ -36,6 +36,11 @@ impl Wired {
             budget: CallBudget::default(),
         }
     }
+
+    /// Nothing is blocked, and no call waits.
+    pub fn is_quiet(&self) -> bool {
+        (self.blocks.all() | self.awaiting_channel | self.awaiting_circuit).is_empty()
+    }
 }
 
 pub fn circuit_of(access: AccessId, channel: Channel) -> LegId {

@@ -35,6 +35,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    #[inline(never)]
     pub fn wake_by(&mut self, owner: TimerOwner, at: Time) {
         let earliest = self.earliest(owner);
         if earliest.is_none_or(|earliest| at < earliest) {

@@ -57,12 +57,8 @@ pub struct Pacer {
 
 impl Pacer {
     pub fn book(&mut self, now: Time) -> Time {
-        self.spent_until = self
-            .spent_until
-            .clamp(now, now + SUPERVISION_INTERVAL * MAX_BOOKED)
-            + SUPERVISION_INTERVAL;
-        now + self
-            .spent_until
-            .since(now + SUPERVISION_INTERVAL * SUPERVISION_BURST)
+        let latest = now + SUPERVISION_INTERVAL * MAX_BOOKED;
+        self.spent_until = self.spent_until.clamp(now, latest) + SUPERVISION_INTERVAL;
+        now + (self.spent_until).since(now + SUPERVISION_INTERVAL * SUPERVISION_BURST)
     }
 }

@@ -19,10 +19,11 @@ pub const WITH_ANSWER: &[Carried] = &[LOW_LAYER, HIGH_LAYER];
 pub const INDICATORS: &[Carried] = &[PROGRESS];
 
 pub fn copy(from: Elements<'_>, carried: &[Carried], to: &mut ElementList) {
-    for &Carried(id, most, longest) in carried {
-        let whole = from.all(id).filter(|element| !element.cut_short);
-        let fitting = whole.filter(|element| (1..=longest).contains(&element.contents.len()));
-        for element in fitting.take(most) {
+    for element in from.iter().filter(|it| it.codeset == 0 && !it.cut_short) {
+        if let Some(&Carried(id, most, longest)) = carried.iter().find(|it| it.0 == element.id)
+            && (1..=longest).contains(&element.contents.len())
+            && to.view().all(id).count() < most
+        {
             to.insert(id, element.contents);
         }
     }
