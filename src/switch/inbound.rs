@@ -9,7 +9,7 @@ use super::sigtran::{Inbound, Indication, Objection};
 use super::trunk::Reachability;
 use super::{Owner, Owners};
 use crate::config::{AccessId, GroupId, LinkId, Relation, RelativeCic, TrunkId};
-use crate::wire::isup::{self, Cic, MessageType as M};
+use crate::wire::isup::{self, MessageType as M};
 use crate::wire::iua::{Address, Sapi, Tei, TeiStatus};
 use crate::wire::m3ua::{ProtocolData, UnavailabilityCause, UserPart, UserPartUnavailable};
 use crate::wire::q931::{self, Channel};
@@ -75,7 +75,7 @@ impl Owners {
         };
         let message = match message {
             Ok(message) => message,
-            Err(_) if self.relay_unread(trunk, data, output) => {
+            Err(_) if self.relays.pass_unread(trunk, data, output) => {
                 let kind = M::read_from(payload);
                 return output.report(Report::Isup(trunk, Way::Received, kind));
             }
@@ -97,31 +97,8 @@ impl Owners {
             Some(Owner::Relay(id, to)) => {
                 (self.relays).pass(Transit::new(id, [from, to], &message, data), output)
             }
-            None => refuse_unequipped(from, message.kind, output),
+            None => output.refuse_unequipped(from, message.kind),
         }
-    }
-
-    /// Where no agreement has to see into it, a message that we cannot read is left for the far
-    /// exchange to judge. False if it is not for such a relay.
-    pub fn relay_unread(
-        &mut self,
-        trunk: TrunkId,
-        data: ProtocolData<'_>,
-        output: &mut Output<'_>,
-    ) -> bool {
-        let from = Cic::read_from(data.payload).map(|cic| Circuit { trunk, cic });
-        let owner = from.and_then(|from| output.indexed.owner(from));
-        let (Some(from), Some(Owner::Relay(id, to))) = (from, owner) else {
-            return false;
-        };
-        let trunks = &output.indexed.config.trunks;
-        let is_plain = |id| trunks.get(id).is_some_and(|it| it.agreement.is_none());
-        let is_passed = is_plain(from.trunk) && is_plain(to.trunk);
-        if is_passed {
-            let message = isup::Message::new(from.cic, M::read_from(data.payload));
-            (self.relays).pass(Transit::new(id, [from, to], &message, data), output);
-        }
-        is_passed
     }
 
     fn receive_for_access(
@@ -209,19 +186,5 @@ impl Owners {
             // Q.931 5.8.1 to 5.8.3.1.
             Err(error) => output.discard(Place::Access(id), Discard::Malformed(error)),
         }
-    }
-}
-
-/// Q.764 2.12. A user part test is about the far end as a whole, whichever circuit it names.
-pub fn refuse_unequipped(circuit: Circuit, kind: M, output: &mut Output<'_>) {
-    let sends_ucic =
-        (output.indexed.config.trunks.get(circuit.trunk)).is_some_and(|it| it.send_ucic);
-    if kind == M::UPT {
-        return output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UPA));
-    }
-    let reason = Discard::UnequippedCircuit(circuit.cic);
-    output.discard(Place::Trunk(circuit.trunk), reason);
-    if sends_ucic && !matches!(kind, M::UCIC | M::CFN) {
-        output.send(circuit.trunk, &isup::Message::new(circuit.cic, M::UCIC));
     }
 }

@@ -2,7 +2,6 @@
 
 use arrayvec::ArrayVec;
 
-use super::inbound::refuse_unequipped;
 use super::output::Output;
 use super::relay::Transit;
 use super::report::{Discard, Place};
@@ -28,7 +27,7 @@ impl Owners {
         // Q.764 2.8.2.3, 2.9.3.3: a message with a range that it may not have is discarded.
         let range = match RangeAndStatus::of(message) {
             Ok(range) => range,
-            Err(_) if self.relay_unread(from.trunk, data, output) => return,
+            Err(_) if self.relays.pass_unread(from.trunk, data, output) => return,
             Err(error) => {
                 return output.discard(Place::Trunk(from.trunk), Discard::Malformed(error));
             }
@@ -47,7 +46,7 @@ impl Owners {
             return (self.relays).pass(Transit::new(*id, [from, to], message, data), output);
         }
         if message.kind != M::CQM && !circuits().any(|circuit| indexed.is_equipped(circuit)) {
-            return refuse_unequipped(from, message.kind, output);
+            return output.refuse_unequipped(from, message.kind);
         }
         let mut accesses = ArrayVec::<AccessId, MAX_ACCESSES>::new();
         for owner in owners {

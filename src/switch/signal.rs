@@ -34,7 +34,8 @@ pub enum Signal<'a> {
     /// For the incoming leg: what came of its set-up.
     Attempted(Attempt),
     InformationRequest(InformationRequest),
-    Information(InformationRequest, &'a Setup),
+    /// With the IAM to answer it from.
+    Information(InformationRequest, &'a Stored),
     /// No more digits are needed.
     Proceeding,
     Progress(Backward<'a>),

@@ -38,7 +38,7 @@ impl CallControl<'_> {
         if let Some(signal) = signal {
             self.on_signal(LegId::Isup(id, circuit), signal);
         }
-        self.with_group(id, |group, _| group.return_stored(circuit, held));
+        self.calls.return_stored(LegId::Isup(id, circuit), held);
     }
 
     /// A message that the trunk's agreement does not let in, so that its call is to be released.
@@ -61,7 +61,7 @@ impl CallControl<'_> {
         match event {
             Event::Signal(signal) => self.on_signal(leg, signal),
             Event::SegmentMissed => {
-                let held = self.with_group(id, |group, _| group.take_stored(circuit));
+                let held = self.calls.stored_on(leg).map(std::mem::take);
                 self.receive_held(id, circuit, held.unwrap_or_default());
             }
             Event::Blocked => {

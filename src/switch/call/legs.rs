@@ -2,6 +2,7 @@
 
 use super::{CallControl, Calls};
 use crate::switch::signal::{Address, Attempt, CallId, LegId, Setup, Signal};
+use crate::switch::stored::Stored;
 use crate::wire::cause::CauseValue;
 
 impl Calls {
@@ -10,6 +11,21 @@ impl Calls {
         match leg {
             LegId::Dss1(id, channel) => self.accesses.get(id)?.call(channel),
             LegId::Isup(id, circuit) => self.groups.get(id)?.call(circuit),
+        }
+    }
+
+    /// The IAM that an incoming leg has received or made.
+    pub(super) fn stored_on(&mut self, leg: LegId) -> Option<&mut Stored> {
+        Some(match leg {
+            LegId::Dss1(id, channel) => self.accesses.get_mut(id)?.stored(channel),
+            LegId::Isup(id, circuit) => self.groups.get_mut(id)?.stored(circuit),
+        })
+    }
+
+    /// Gives the buffer back, for the next call to use.
+    pub(super) fn return_stored(&mut self, leg: LegId, stored: Stored) {
+        if let Some(place) = self.stored_on(leg) {
+            *place = stored;
         }
     }
 
@@ -60,12 +76,7 @@ impl CallControl<'_> {
             return Ok(());
         };
         let outcome = work(self, &setup);
-        let (accesses, groups) = (&mut self.calls.accesses, &mut self.calls.groups);
-        let stored = setup.initial_address;
-        match incoming {
-            LegId::Dss1(id, on) => accesses.get_mut(id).map(|it| it.return_stored(on, stored)),
-            LegId::Isup(id, on) => groups.get_mut(id).map(|it| it.return_stored(on, stored)),
-        };
+        self.calls.return_stored(incoming, setup.initial_address);
         outcome
     }
 

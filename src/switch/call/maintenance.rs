@@ -58,10 +58,12 @@ impl CallControl<'_> {
                 route.blocks.hardware |= more.hardware;
             }
             MaintenanceCommand::Unblock(channels) => {
+                let were_blocked = route.blocks.all();
                 route.blocks = route.blocks.within(line - channels);
                 group.repair((channels & line).renumbered());
                 let access = self.calls.accesses.get_mut(id);
-                (access.filter(|it| it.has_data_link())?).waive_restart(channels & line);
+                (access.filter(|it| it.has_data_link())?)
+                    .waive_restart(channels & line, were_blocked);
             }
             MaintenanceCommand::Reset(channels) => {
                 let channels = channels & line;

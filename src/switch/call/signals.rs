@@ -21,11 +21,10 @@ impl CallControl<'_> {
             (Signal::InvalidAddress(_), _, Some(_)) if call.is_emergency() => {}
             (Signal::InvalidAddress(cause), ..) => self.abort(id, cause),
             (Signal::InformationRequest(request), Some(incoming), _) => {
-                // An incoming leg that has lent its set-up once does not refuse it later.
-                let _ = self.with_setup(incoming, |this, setup| {
-                    this.signal(from, Signal::Information(request, setup));
-                    Ok(())
-                });
+                let iam = self.calls.stored_on(incoming).map(std::mem::take);
+                let iam = iam.unwrap_or_default();
+                self.signal(from, Signal::Information(request, &iam));
+                self.calls.return_stored(incoming, iam);
             }
             (Signal::Retry, ..) => {
                 call.outgoing = None;

@@ -130,9 +130,11 @@ impl Access {
         self.state(channel) == State::Initiated
     }
 
-    /// Takes the operator's word that these channels are idle.
-    pub fn waive_restart(&mut self, channels: ChannelSet) {
-        self.restart.finish(channels);
+    /// Takes the operator's word that these channels are idle. To lift one's own blocking is no such
+    /// word, until the user has been found to ignore RESTART.
+    pub fn waive_restart(&mut self, channels: ChannelSet, were_blocked: ChannelSet) {
+        self.restart
+            .finish(channels - (were_blocked - self.restart.alarmed));
     }
 
     pub fn being_restarted(&self) -> ChannelSet {

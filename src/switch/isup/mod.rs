@@ -154,7 +154,7 @@ impl CircuitGroup {
                 self.await_digits(circuit, timer, cx)
             }
             Signal::Attempted(Attempt::AwaitsCaller) => self.ask_for_caller(circuit, cx),
-            Signal::Information(request, setup) => outgoing::inform(circuit, request, setup, cx),
+            Signal::Information(request, iam) => outgoing::inform(circuit, request, iam, cx),
             Signal::Proceeding if self.state(circuit) == State::Offered => {
                 self.report(circuit, EventKind::PROGRESS, Parameters::default(), cx);
             }

@@ -121,16 +121,11 @@ impl CircuitGroup {
         if next.kind == M::SGM {
             leg.stored.add(next.parameters());
         }
-        Some(self.take_stored(circuit))
+        Some(std::mem::take(&mut leg.stored))
     }
 
-    pub fn take_stored(&mut self, circuit: RelativeCic) -> Stored {
-        std::mem::take(&mut self.legs[circuit].stored)
-    }
-
-    /// Gives the buffer back, for the next call to use.
-    pub fn return_stored(&mut self, circuit: RelativeCic, stored: Stored) {
-        self.legs[circuit].stored = stored;
+    pub fn stored(&mut self, circuit: RelativeCic) -> &mut Stored {
+        &mut self.legs[circuit].stored
     }
 }
 
@@ -145,10 +140,10 @@ fn ended(digits: Digits, address: &Address) -> Digits {
 pub(super) fn inform(
     circuit: RelativeCic,
     request: InformationRequest,
-    setup: &Setup,
+    iam: &Stored,
     cx: &mut Context<'_>,
 ) {
-    let (mut parameters, iam) = (ParameterList::default(), setup.initial_address.message());
+    let (mut parameters, iam) = (ParameterList::default(), iam.message());
     if let Some(iam) = iam.filter(|_| request.calling_number) {
         let (party, variant) = (Party::Calling, cx.trunk.variant);
         let mut caller = Identity::read(iam.parameters(), party, variant, &mut Rules::default());

@@ -93,6 +93,18 @@ impl Output<'_> {
         self.network.buffer = octets;
     }
 
+    /// Q.764 2.12. A user part test is about the far end as a whole, whichever circuit it names.
+    pub fn refuse_unequipped(&mut self, Circuit { trunk, cic }: Circuit, kind: MessageType) {
+        if kind == MessageType::UPT {
+            return self.send(trunk, &Message::new(cic, MessageType::UPA));
+        }
+        self.discard(Place::Trunk(trunk), Discard::UnequippedCircuit(cic));
+        let sends_ucic = (self.indexed.config.trunks.get(trunk)).is_some_and(|it| it.send_ucic);
+        if sends_ucic && !matches!(kind, MessageType::UCIC | MessageType::CFN) {
+            self.send(trunk, &Message::new(cic, MessageType::UCIC));
+        }
+    }
+
     /// `received` is the label that a message which is passed on came with.
     pub fn transfer(
         &mut self,

@@ -8,13 +8,14 @@ mod admission;
 use rustc_hash::FxHashSet;
 
 use super::agreement::{Direction, Outcome, Stop};
+use super::indexed_config::Owner;
 use super::notice::RelayNotice;
 use super::output::Output;
 use super::report::{Discard, Place, Report};
 use super::signal::Circuit;
-use crate::config::RelayId;
+use crate::config::{RelayId, TrunkId};
 use crate::wire::cause::{Cause, CauseValue, Location};
-use crate::wire::isup::{Message, MessageType as M};
+use crate::wire::isup::{Cic, Message, MessageType as M};
 use crate::wire::m3ua::{Label, ProtocolData};
 use admission::{Admission, Verdict};
 
@@ -99,6 +100,29 @@ impl Relays {
         if is_emergency {
             transit.notice(output, RelayNotice::Emergency(outcome));
         }
+    }
+
+    /// Where no agreement has to see into it, a message that we cannot read is left for the far
+    /// exchange to judge. False if it is not for such a relay.
+    pub fn pass_unread(
+        &mut self,
+        trunk: TrunkId,
+        data: ProtocolData<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
+        let from = Cic::read_from(data.payload).map(|cic| Circuit { trunk, cic });
+        let owner = from.and_then(|from| output.indexed.owner(from));
+        let (Some(from), Some(Owner::Relay(id, to))) = (from, owner) else {
+            return false;
+        };
+        let trunks = &output.indexed.config.trunks;
+        let is_plain = |id| trunks.get(id).is_some_and(|it| it.agreement.is_none());
+        let is_passed = is_plain(from.trunk) && is_plain(to.trunk);
+        if is_passed {
+            let message = Message::new(from.cic, M::read_from(data.payload));
+            self.pass(Transit::new(id, [from, to], &message, data), output);
+        }
+        is_passed
     }
 
     /// An error if the call is to be released.

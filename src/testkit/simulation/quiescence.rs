@@ -80,6 +80,8 @@ impl World {
             match (self.plan.fault_profile, path.1) {
                 // A forged message can end a call at one party alone. The rest learn when they hang up.
                 (FaultProfile::Hostile, _) => continue,
+                // If the answer to a stray IAM is lost, nothing tells the called exchange, and a relay cannot.
+                (FaultProfile::Lossy, Beyond::Exchange(_)) => continue,
                 // Without a RESTART, nothing tells a user of the calls that lineid has forgotten.
                 (FaultProfile::Lossy, Beyond::User(line, _))
                     if !self.plan.access(line).restarts_at_start =>

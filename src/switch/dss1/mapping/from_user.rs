@@ -129,8 +129,8 @@ impl Access {
         }))
     }
 
-    pub fn return_stored(&mut self, channel: Channel, stored: Stored) {
-        self.legs[channel].initial_address = stored;
+    pub fn stored(&mut self, channel: Channel) -> &mut Stored {
+        &mut self.legs[channel].initial_address
     }
 
     /// Makes the IAM, which has to wait until no CLIR prefix can follow. It does so once.

@@ -136,3 +136,14 @@ fn a_channel_whose_restart_is_ignored_holds_up_no_other() {
     .exchange_acknowledges_ubl()
     .finish();
 }
+
+#[test]
+fn lifting_a_block_does_not_waive_a_restart() {
+    starting()
+        .operator_blocks(1..=2)
+        .operator_unblocks(1..=2)
+        .nothing_happens()
+        .user_sends("4e 79 01 86")
+        .line_is_unblocked()
+        .finish();
+}
