@@ -1,4 +1,4 @@
-//! Sets of B-channels, and of the circuits of one group.
+//! Sets of B-channels, and of the circuits of one span.
 
 use std::marker::PhantomData;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
@@ -8,8 +8,8 @@ use crate::wire::q931::Channel;
 pub type ChannelSet = SmallSet<Channel>;
 pub type CircuitSet = SmallSet<RelativeCic>;
 
-/// A CIC, counted from the first of its circuit group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A place in a span: a CIC or a B-channel, counted from the span's first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RelativeCic(pub u8);
 
 impl RelativeCic {
@@ -59,6 +59,8 @@ impl<M: Member> Default for SmallSet<M> {
 
 impl<M: Member> SmallSet<M> {
     pub const NONE: Self = Self::of(0);
+
+    pub const ALL: Self = Self::of(u32::MAX);
 
     const fn of(bits: u32) -> Self {
         Self(bits, PhantomData)

@@ -16,6 +16,10 @@ pub const TRUNKS: usize = 4096;
 pub const AGREEMENTS: usize = 4096;
 pub const RELAYS: usize = 16_384;
 pub const ACCESSES: usize = 16_384;
+pub const MEDIA_GATEWAYS: usize = 4096;
+pub const CIRCUIT_GROUPS: usize = 16_384;
+/// Each may have any number of prefixes.
+pub const ROUTES: usize = 32_768;
 
 pub const NAME_CHARACTERS: usize = 100;
 /// The addresses of one SCTP endpoint.

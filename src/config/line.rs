@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::ChannelSet;
+use super::{ChannelSet, TrunkId};
 use crate::wire::isup::Cic;
 use crate::wire::q931::{Channel, Rate, Width};
 
@@ -59,29 +59,19 @@ impl Line {
 /// Which circuit each channel of a wired access leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wiring {
-    line: Line,
-    /// Those of the line that are in use. There is at least one.
+    pub trunk: TrunkId,
     channels: ChannelSet,
     first_cic: Cic,
 }
 
 impl Wiring {
-    /// `None` if the last channel would lie beyond the last CIC.
-    pub fn new(line: Line, channels: ChannelSet, first_cic: Cic) -> Option<Self> {
-        let wiring = Self {
-            line,
+    /// The last channel of the line must not lie beyond the last CIC.
+    pub fn new(trunk: TrunkId, channels: ChannelSet, first_cic: Cic) -> Self {
+        Self {
+            trunk,
             channels,
             first_cic,
-        };
-        wiring.position(line.last_channel()).and(Some(wiring))
-    }
-
-    pub fn channels(self) -> ChannelSet {
-        self.channels
-    }
-
-    pub fn line(self) -> Line {
-        self.line
+        }
     }
 
     /// That of channel 1, even if that is not in use.
@@ -90,13 +80,8 @@ impl Wiring {
     }
 
     pub fn cic(self, channel: Channel) -> Option<Cic> {
-        let cic = self.position(channel);
+        let cic = self.first_cic.offset(i32::from(channel.0) - 1);
         cic.filter(|_| self.channels.contains(channel))
-    }
-
-    /// The CIC that the channel has, or would have if it were in use.
-    pub fn position(self, channel: Channel) -> Option<Cic> {
-        self.first_cic.offset(i32::from(channel.0) - 1)
     }
 
     pub fn has_cic(self, cic: Cic) -> bool {

@@ -10,7 +10,9 @@ mod load;
 mod model;
 mod number_file;
 mod read;
+mod routing;
 mod source;
+mod span;
 mod spelling;
 mod table;
 mod timers;
@@ -18,15 +20,22 @@ mod timers;
 #[cfg(test)]
 mod tests;
 
-pub use channels::{ChannelSet, CircuitSet, Member, RelativeCic};
+pub use channels::{ChannelSet, CircuitSet, Member, RelativeCic, SmallSet};
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
 pub use load::{Loaded, control_socket, from_text, load};
 pub use model::{
-    Access, Agreement, AspIdentifier, CallRate, Config, Control, Interface, Link, Log, LogFormat,
-    Protocol, Records, Relation, Relay, Role, Trunk,
+    Access, Agreement, AspIdentifier, Bearers, CallRate, Config, Control, Interface, Link, Log,
+    LogFormat, Protocol, Records, Relation, Relay, Role, Trunk,
 };
 pub use read::parse_point_code;
+pub use routing::{
+    Called, CalledPrefix, Circuits, Destination, Endpoints, Hunt, MediaGateway, Port, Route,
+    RoutingTable,
+};
+pub use span::{CicBlock, SpanId, SpanTable};
 pub use spelling::nearest;
-pub use table::{AccessId, AgreementId, GroupId, Id, LinkId, Name, RelayId, Table, TrunkId};
+pub use table::{
+    AccessId, AgreementId, CircuitsId, Id, LinkId, MediaId, Name, RelayId, RouteId, Table, TrunkId,
+};
 pub use timers::{Timer, Timers};

@@ -9,7 +9,11 @@ use std::time::Duration;
 use strum::{IntoStaticStr, VariantArray};
 
 use super::endpoint::Endpoint;
-use super::{AccessId, AgreementId, LinkId, Name, RelayId, Table, Timers, TrunkId, Wiring};
+use super::{
+    AccessId, AgreementId, Called, ChannelSet, Circuits, CircuitsId, Destination, Endpoints, Line,
+    LinkId, MediaGateway, MediaId, Name, Port, RelayId, Route, RouteId, RoutingTable, Table,
+    Timers, TrunkId, Wiring,
+};
 use crate::identity::{self, Network, Subscription};
 use crate::wire::isup::{Cic, Variant};
 use crate::wire::iua;
@@ -36,9 +40,44 @@ pub struct Config {
     pub agreements: Table<AgreementId, Agreement>,
     pub relays: Table<RelayId, Relay>,
     pub accesses: Table<AccessId, Access>,
+    pub media: Table<MediaId, MediaGateway>,
+    pub circuits: Table<CircuitsId, Circuits>,
+    pub routes: Table<RouteId, Route>,
+    pub routing_table: RoutingTable,
 }
 
 impl Config {
+    pub fn routed_accesses(&self) -> impl Iterator<Item = (AccessId, &Access)> + Clone {
+        self.accesses.iter().filter(|(_, it)| it.wiring().is_none())
+    }
+
+    pub fn destination(&self, called: Called<'_>) -> Destination {
+        (self.routing_table).find(called, &self.routes, &self.network)
+    }
+
+    /// `None` for a wired access.
+    pub fn endpoints(&self, port: Port) -> Option<&Endpoints> {
+        match port {
+            Port::Access(id) => self.accesses.get(id)?.endpoints(),
+            Port::Circuits(id) => Some(&self.circuits.get(id)?.endpoints),
+        }
+    }
+
+    /// `None` for a routed access.
+    pub fn trunk_of(&self, port: Port) -> Option<TrunkId> {
+        match port {
+            Port::Access(id) => self.accesses.get(id)?.trunk(),
+            Port::Circuits(id) => Some(self.circuits.get(id)?.trunk),
+        }
+    }
+
+    pub fn name_of(&self, port: Port) -> &str {
+        match port {
+            Port::Access(id) => self.accesses.name(id),
+            Port::Circuits(id) => self.circuits.name(id),
+        }
+    }
+
     pub fn agreement_of(&self, trunk: &Trunk) -> Option<&identity::Agreement> {
         Some(&self.agreements.get(trunk.agreement?)?.terms)
     }
@@ -89,6 +128,13 @@ pub struct Link {
     pub withdraw: bool,
     /// Go active only when the peer says that no other ASP is.
     pub standby: bool,
+}
+
+impl Link {
+    /// Only one instance has its traffic at a time.
+    pub fn is_exclusive(&self) -> bool {
+        self.standby || self.traffic_mode == Some(TrafficMode::OVERRIDE)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -236,8 +282,10 @@ pub struct Access {
     /// An IUA link.
     pub link: LinkId,
     pub interface: Interface,
-    pub trunk: TrunkId,
-    pub wiring: Wiring,
+    pub line: Line,
+    /// Those of the line that are in use. There is at least one.
+    pub channels: ChannelSet,
+    pub bearers: Bearers,
     pub subscription: Subscription,
     pub check_called: bool,
     /// `None` delivers the whole called number.
@@ -247,6 +295,33 @@ pub struct Access {
     /// Its calls carry the priority category.
     pub priority: bool,
     pub max_call_rate: Option<CallRate>,
+}
+
+/// Where the B-channels of an access lead.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Bearers {
+    Wired(Wiring),
+    Routed(Endpoints),
+}
+
+impl Access {
+    pub fn wiring(&self) -> Option<Wiring> {
+        match self.bearers {
+            Bearers::Wired(wiring) => Some(wiring),
+            Bearers::Routed(_) => None,
+        }
+    }
+
+    pub fn trunk(&self) -> Option<TrunkId> {
+        self.wiring().map(|wiring| wiring.trunk)
+    }
+
+    pub fn endpoints(&self) -> Option<&Endpoints> {
+        match &self.bearers {
+            Bearers::Wired(_) => None,
+            Bearers::Routed(endpoints) => Some(endpoints),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -274,4 +349,13 @@ macro_rules! named {
     )*};
 }
 
-named!(Link, Trunk, Agreement, Relay, Access);
+named!(
+    Link,
+    Trunk,
+    Agreement,
+    Relay,
+    Access,
+    MediaGateway,
+    Circuits,
+    Route
+);

@@ -5,7 +5,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-/// What an operator calls a link, trunk, agreement, relay or access. It may be any text.
+/// What an operator calls a link, a trunk, an access or their like. It may be any text.
 #[derive(
     Clone,
     Debug,
@@ -44,18 +44,16 @@ macro_rules! identifiers {
     )*};
 }
 
-identifiers!(LinkId, TrunkId, AgreementId, RelayId, AccessId, GroupId);
-
-/// A wired access has a circuit group of its own.
-impl GroupId {
-    pub fn wired_to(access: AccessId) -> Self {
-        Self(access.0)
-    }
-
-    pub fn access(self) -> AccessId {
-        AccessId(self.0)
-    }
-}
+identifiers!(
+    LinkId,
+    TrunkId,
+    AgreementId,
+    RelayId,
+    AccessId,
+    MediaId,
+    CircuitsId,
+    RouteId
+);
 
 /// A slot for each identifier. The slot of something that a reload removed is empty.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -34,6 +34,12 @@ pub enum Error {
     Config(#[from] Faults),
     #[error("link {:?}: {error}", &**name)]
     Link { name: Name, error: OpenError },
+    #[error("media gateway {:?}: cannot bind {address}: {error}; stop what holds the port, or give another `bind`", &**name)]
+    Media {
+        name: Name,
+        address: SocketAddr,
+        error: io::Error,
+    },
     #[error("cannot serve HTTP on {address}: {error}")]
     Http {
         address: SocketAddr,

@@ -77,6 +77,12 @@ impl NumberSet {
         Key::of(digits).is_some_and(|key| self.singles.contains(&key)) || self.all.contains(digits)
     }
 
+    /// Each stands for all the numbers of that length which start with those digits.
+    pub fn stems(&self) -> impl Iterator<Item = (Digits, usize)> {
+        let blocks = self.all.iter().flat_map(|range| range.blocks());
+        blocks.filter_map(|(stem, free)| Some((stem.digits()?, usize::from(stem.len + free))))
+    }
+
     /// Whether further digits could make this one of the numbers.
     pub fn has_longer(&self, digits: &Digits) -> bool {
         self.all.has_longer(digits)

@@ -3,8 +3,8 @@
 
 use std::time::Duration;
 
-use super::{AccessNotice, Alarm, Report};
-use crate::config::{GroupId, RelativeCic};
+use super::{Alarm, PortNotice, Report};
+use crate::config::{RelativeCic, SpanId};
 use crate::testkit::Rig;
 use crate::testkit::scenarios::ACCESS;
 use crate::wire::iua::Tei;
@@ -70,7 +70,7 @@ fn survives_a_break(script: &[Stimulus], mut reports_left: u32) -> bool {
     let is_fault = |report: &Report| {
         matches!(
             report,
-            Report::Access(_, AccessNotice::Alarm(Alarm::InternalFault, _))
+            Report::Port(_, PortNotice::Alarm(Alarm::InternalFault, _))
         )
     };
     let has_broken = script.iter().any(|stimulus| {
@@ -98,13 +98,13 @@ fn stimulate(rig: &mut Rig, stimulus: Stimulus, reports_left: &mut u32) {
         rig.now = rig.now + Duration::from_secs(seconds);
     }
     let id = rig.access("acme");
-    let group = GroupId::wired_to(id);
+    let group = SpanId::Access(id);
     rig.act(|engine, now, actions| {
         engine.network.fault_after = Some(*reports_left);
         engine.run(now, actions, |output, owners| {
             owners
                 .calls
-                .stimulate(id, output, |control| match stimulus {
+                .stimulate(group, output, |control| match stimulus {
                     Isup(text) => {
                         let octets = octets(text);
                         control.receive_isup(

@@ -1,4 +1,4 @@
-//! From what a link has received to the trunk, relay or access that it is for.
+//! From what a link has received to the relay, span or access that it is for.
 
 use super::agreement::{Direction, Outcome, Stop};
 use super::output::Output;
@@ -8,11 +8,11 @@ use super::signal::{Circuit, LegId};
 use super::sigtran::{Inbound, Indication, Objection};
 use super::trunk::Reachability;
 use super::{Owner, Owners};
-use crate::config::{AccessId, GroupId, LinkId, Relation, RelativeCic, TrunkId};
+use crate::config::{AccessId, LinkId, Relation, RelativeCic, SpanId, TrunkId};
 use crate::wire::isup::{self, MessageType as M};
 use crate::wire::iua::{Address, Sapi, Tei, TeiStatus};
 use crate::wire::m3ua::{ProtocolData, UnavailabilityCause, UserPart, UserPartUnavailable};
-use crate::wire::q931::{self, Channel};
+use crate::wire::q931::{self};
 use crate::wire::ua::ErrorCode;
 
 /// Nearly four times what MTP or a D-channel can carry. It bounds the parameters of one message, and
@@ -90,30 +90,30 @@ impl Owners {
         if message.kind.addresses_a_range() {
             return self.receive_group(from, &message, data, output);
         }
-        match output.indexed.owner(from) {
-            Some(Owner::Access(id, channel)) => {
-                self.receive_for_access(id, channel, trunk, &message, output)
-            }
+        let owner = output.indexed.owner(from);
+        if let Some(LegId::Isup(span, circuit)) = owner.and_then(Owner::leg) {
+            return self.receive_for_leg(span, circuit, trunk, &message, output);
+        }
+        match owner {
             Some(Owner::Relay(id, to)) => {
                 (self.relays).pass(Transit::new(id, [from, to], &message, data), output)
             }
-            None => output.refuse_unequipped(from, message.kind),
+            _ => output.refuse_unequipped(from, message.kind),
         }
     }
 
-    fn receive_for_access(
+    fn receive_for_leg(
         &mut self,
-        id: AccessId,
-        channel: Channel,
+        id: SpanId,
+        circuit: RelativeCic,
         trunk: TrunkId,
         message: &isup::Message<'_>,
         output: &mut Output<'_>,
     ) {
-        let (group, circuit) = (GroupId::wired_to(id), RelativeCic::wired_to(channel));
         if output.actions.wants_decisions {
-            output.call = self.calls.call_on(LegId::Isup(group, circuit));
+            output.call = self.calls.call_on(LegId::Isup(id, circuit));
             if message.kind == M::IAM {
-                output.report(Report::Seizure(id, channel));
+                output.report(Report::Seizure(LegId::Isup(id, circuit)));
             }
         }
         let mut octets = std::mem::take(&mut self.imported);
@@ -125,10 +125,10 @@ impl Owners {
         };
         match imported {
             Ok(message) => {
-                (self.calls).stimulate(id, output, |it| it.receive_isup(group, circuit, &message))
+                (self.calls).stimulate(id, output, |it| it.receive_isup(id, circuit, &message))
             }
             Err(Stop::Refused) => {
-                (self.calls).stimulate(id, output, |it| it.refuse_isup(group, circuit, message))
+                (self.calls).stimulate(id, output, |it| it.refuse_isup(id, circuit, message))
             }
             Err(Stop::Oversize) => output.discard(Place::Trunk(trunk), Discard::Oversize),
         }
@@ -146,7 +146,7 @@ impl Owners {
             output.discard(Place::Link(link), Discard::UnknownInterface);
             return Err(Objection::Error(ErrorCode::INVALID_INTERFACE));
         };
-        let (tei, route) = (address.tei, self.calls.routes.get(id));
+        let (tei, route) = (address.tei, self.calls.spans.get(SpanId::Access(id)));
         match indication {
             _ if route.is_some_and(|it| it.reachability.contains(&Reachability::Displaced)) => {
                 output.discard(Place::Access(id), Discard::NoRoute);
@@ -181,7 +181,9 @@ impl Owners {
         match q931::Message::parse(octets) {
             Ok(message) => {
                 output.report(Report::Dss1(id, Way::Received, message.kind));
-                (self.calls).stimulate(id, output, |it| it.receive_dss1(id, tei, &message));
+                (self.calls).stimulate(SpanId::Access(id), output, |it| {
+                    it.receive_dss1(id, tei, &message)
+                });
             }
             // Q.931 5.8.1 to 5.8.3.1.
             Err(error) => output.discard(Place::Access(id), Discard::Malformed(error)),

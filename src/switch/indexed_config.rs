@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::signal::Circuit;
+use super::signal::{Circuit, LegId};
 use super::sigtran::ServerIndex;
 use crate::config::{
-    self, AccessId, CircuitSet, Config, GroupId, Interface, LinkId, Relation, RelativeCic, RelayId,
-    Table, TrunkId,
+    self, AccessId, CicBlock, CircuitSet, CircuitsId, Config, Interface, LinkId, MediaId, Relation,
+    RelativeCic, RelayId, SpanId, SpanTable, Table, TrunkId,
 };
 use crate::wire::isup::Cic;
 use crate::wire::iua;
@@ -21,6 +21,25 @@ pub enum Owner {
     Access(AccessId, Channel),
     /// With the circuit that it is joined to.
     Relay(RelayId, Circuit),
+    Circuits(CircuitsId, Cic),
+}
+
+impl Owner {
+    /// That of the circuit. A relay has none.
+    #[inline]
+    pub fn leg(self) -> Option<LegId> {
+        match self {
+            Self::Access(id, channel) => Some(LegId::Isup(
+                SpanId::Access(id),
+                RelativeCic::wired_to(channel),
+            )),
+            Self::Circuits(id, cic) => {
+                let (block, place) = CicBlock::of(cic);
+                Some(LegId::Isup(SpanId::Circuits(id, block), place))
+            }
+            Self::Relay(..) => None,
+        }
+    }
 }
 
 /// Up to 32 CICs of one trunk, which are reset and blocked together.
@@ -34,17 +53,14 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn wired_to(config::Access { trunk, wiring, .. }: &config::Access) -> Self {
-        Self {
-            trunk: *trunk,
+    fn wired_to(access: &config::Access) -> Option<Self> {
+        let wiring = access.wiring()?;
+        Some(Self {
+            trunk: wiring.trunk,
             first: wiring.first_cic(),
-            equipped: wiring.channels().renumbered(),
-            possible: wiring
-                .line()
-                .channels()
-                .map(RelativeCic::wired_to)
-                .collect(),
-        }
+            equipped: access.channels.renumbered(),
+            possible: access.line.channels().map(RelativeCic::wired_to).collect(),
+        })
     }
 
     pub fn relative(&self, cic: Cic) -> Option<RelativeCic> {
@@ -57,6 +73,10 @@ impl Group {
 pub struct OnTrunk {
     /// By CIC, up to the highest in use.
     pub owners: Vec<Option<Owner>>,
+    /// Those of its wired accesses and its circuit groups.
+    pub spans: Vec<SpanId>,
+    /// Those that go to the instance which has this trunk: the wired ones and, with the first circuit
+    /// group, all the routed ones.
     pub accesses: Vec<AccessId>,
     /// The IUA links of those accesses.
     pub gateways: Vec<LinkId>,
@@ -83,7 +103,8 @@ pub struct IndexedConfig {
     pub config: Config,
     pub links: Table<LinkId, OnLink>,
     pub trunks: Table<TrunkId, OnTrunk>,
-    pub groups: Table<GroupId, Group>,
+    pub groups: SpanTable<Group>,
+    media: Table<MediaId, Vec<SpanId>>,
 }
 
 impl IndexedConfig {
@@ -110,19 +131,55 @@ impl IndexedConfig {
                     .push(id);
             }
         }
+        let (mut groups, mut media) = (SpanTable::default(), Table::default());
+        for (id, circuits) in config.circuits.iter() {
+            let trunk = trunks.get_or_insert_with(circuits.trunk, OnTrunk::default);
+            for cic in circuits.all() {
+                let (block, place) = CicBlock::of(cic);
+                let span = SpanId::Circuits(id, block);
+                let group = groups.get_or_insert_with(span, || {
+                    trunk.spans.push(span);
+                    media
+                        .get_or_insert_with(circuits.endpoints.media, Vec::new)
+                        .push(span);
+                    Group {
+                        trunk: circuits.trunk,
+                        first: block.cic(RelativeCic(0)),
+                        equipped: CircuitSet::NONE,
+                        possible: CircuitSet::ALL,
+                    }
+                });
+                group.equipped |= place;
+                trunk.give(cic.index(), Owner::Circuits(id, cic));
+            }
+        }
+        let leading = config.circuits.values().next().map(|it| it.trunk);
         for (id, access) in config.accesses.iter() {
             let link = links.get_or_insert_with(access.link, OnLink::default);
             link.accesses.push(id);
-            add_once(&mut link.served, access.trunk);
             match &access.interface {
                 Interface::Integer(integer) => link.integers.insert(*integer, id),
                 Interface::Text(text) => link.texts.insert(text.as_bytes().into(), id),
             };
-            let trunk = trunks.get_or_insert_with(access.trunk, OnTrunk::default);
+            let span = SpanId::Access(id);
+            if let Some(endpoints) = access.endpoints() {
+                media
+                    .get_or_insert_with(endpoints.media, Vec::new)
+                    .push(span);
+            }
+            let Some(trunk) = access.trunk().or(leading) else {
+                continue;
+            };
+            add_once(&mut link.served, trunk);
+            let trunk = trunks.get_or_insert_with(trunk, OnTrunk::default);
             trunk.accesses.push(id);
             add_once(&mut trunk.gateways, access.link);
-            for (channel, cic) in access.wiring.circuits() {
-                trunk.give(cic.index(), Owner::Access(id, channel));
+            if let Some((wiring, group)) = access.wiring().zip(Group::wired_to(access)) {
+                trunk.spans.push(span);
+                groups.insert(span, group);
+                for (channel, cic) in wiring.circuits() {
+                    trunk.give(cic.index(), Owner::Access(id, channel));
+                }
             }
         }
         for (id, link) in config.links.iter() {
@@ -141,13 +198,52 @@ impl IndexedConfig {
                 }
             }
         }
-        let group = |(id, access)| (GroupId::wired_to(id), Group::wired_to(access));
         Self {
-            groups: config.accesses.iter().map(group).collect(),
+            groups,
+            media,
             config,
             links,
             trunks,
         }
+    }
+
+    /// Every span, with the places that it has.
+    pub fn spans(&self) -> impl Iterator<Item = (SpanId, CircuitSet)> {
+        let accesses = self.config.accesses.iter();
+        let accesses = accesses.map(|(id, it)| (SpanId::Access(id), it.channels.renumbered()));
+        let groups = self
+            .groups
+            .iter()
+            .filter(|(id, _)| matches!(id, SpanId::Circuits(..)));
+        accesses.chain(groups.map(|(id, it)| (id, it.equipped)))
+    }
+
+    pub fn equipped(&self, span: SpanId) -> CircuitSet {
+        let equipped = match span {
+            SpanId::Access(id) => self
+                .config
+                .accesses
+                .get(id)
+                .map(|it| it.channels.renumbered()),
+            SpanId::Circuits(..) => self.groups.get(span).map(|it| it.equipped),
+        };
+        equipped.unwrap_or_default()
+    }
+
+    /// Those of a circuit group, in the order of their CICs.
+    pub fn spans_of(&self, id: CircuitsId) -> impl DoubleEndedIterator<Item = SpanId> + Clone {
+        let cics = self.config.circuits.get(id).map(|it| &it.cics);
+        let ends = cics.and_then(|it| Some([*it.first()?.start(), *it.last()?.end()]));
+        let blocks = ends
+            .into_iter()
+            .flat_map(|[first, last]| CicBlock::between(first, last));
+        let spans = blocks.map(move |block| SpanId::Circuits(id, block));
+        spans.filter(|span| self.groups.get(*span).is_some())
+    }
+
+    /// Those whose endpoints are at this media gateway.
+    pub fn spans_at(&self, id: MediaId) -> &[SpanId] {
+        self.media.get(id).map_or(&[], Vec::as_slice)
     }
 
     /// Only a trunk that lists the link, so that one partner cannot speak as another.
@@ -207,7 +303,7 @@ impl IndexedConfig {
     pub fn joined(&self, circuit: Circuit) -> Option<Circuit> {
         match self.owner(circuit)? {
             Owner::Relay(_, joined) => Some(joined),
-            Owner::Access(..) => None,
+            Owner::Access(..) | Owner::Circuits(..) => None,
         }
     }
 

@@ -5,13 +5,23 @@ use super::output::Phase;
 use super::sigtran::AspState;
 use super::timer::Time;
 use super::{Actions, Engine};
-use crate::config::{AccessId, LinkId};
+use crate::config::{AccessId, LinkId, RelativeCic, SpanId};
 
 impl Engine {
     pub fn command(
         &mut self,
         id: AccessId,
         command: MaintenanceCommand,
+        now: Time,
+        actions: &mut Actions,
+    ) {
+        self.command_span(SpanId::Access(id), command.renumbered(), now, actions);
+    }
+
+    pub fn command_span(
+        &mut self,
+        id: SpanId,
+        command: MaintenanceCommand<RelativeCic>,
         now: Time,
         actions: &mut Actions,
     ) {
@@ -30,24 +40,26 @@ impl Engine {
         });
     }
 
-    /// The first step of a stop: accesses take only emergency calls. Relays hold none, so they carry on.
+    /// The first step of a stop: only emergency calls are let in. Relays hold none, so they carry on.
     pub fn drain(&mut self) {
         self.network.phase = self.network.phase.max(Phase::Draining);
     }
 
+    /// A call counts until its connections are deleted.
     pub fn has_calls(&self) -> bool {
-        self.wired().any(|(_, wired)| !wired.busy().is_empty())
+        let media = &self.owners.calls.media;
+        (self.spans()).any(|(id, span)| !(span.engaged() | media.in_use(id)).is_empty())
     }
 
     pub fn has_emergency_calls(&self) -> bool {
         let calls = &self.owners.calls;
-        (self.wired()).any(|(id, wired)| !calls.emergency_calls(id, wired.busy()).is_empty())
+        (self.spans()).any(|(id, span)| !calls.emergency_calls(id, span.engaged()).is_empty())
     }
 
     /// The second step, for the calls that have not ended in time.
     pub fn clear_calls(&mut self, which: Clearing, now: Time, actions: &mut Actions) {
         self.run(now, actions, |output, owners| {
-            for (id, _) in output.indexed.config.accesses.iter() {
+            for (id, _) in output.indexed.spans() {
                 owners.calls.stimulate(id, output, |it| it.clear(id, which));
             }
         });

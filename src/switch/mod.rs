@@ -13,6 +13,7 @@ mod inbound;
 mod indexed_config;
 mod isup;
 mod maintenance;
+mod media;
 mod notice;
 mod output;
 mod ranges;
@@ -34,19 +35,19 @@ use std::time::Duration;
 
 pub use call::{Clearing, MaintenanceCommand};
 pub use indexed_config::{IndexedConfig, Owner};
-pub use notice::{AccessNotice, Alarm, Ending, Outcome, RelayNotice};
+pub use notice::{Alarm, Ending, MediaNotice, Outcome, PortNotice, RelayNotice, Routed};
 pub use reload::{Busy, Spares};
 pub use report::{Actions, Decided, Discard, Place, Report, Way};
 pub use route::{Blocks, CircuitUse};
-pub use signal::{CallId, Circuit, Direction};
+pub use signal::{Bearer, CallId, Circuit, Direction, LegId};
 pub use snapshot::{Snapshot, TrunkStatus};
 
-use crate::config::{AccessId, LinkId};
+use crate::config::{LinkId, MediaId, RelativeCic, SpanId};
 use crate::wire::sctp::{AssociationId, Stream, Streams};
 use call::{Calls, Equipment};
 use output::{Network, Output};
 use relay::Relays;
-use route::WiredAccess;
+use route::SpanView;
 use timer::Time;
 use timer::schedule::TimerOwner;
 
@@ -75,7 +76,7 @@ pub struct Engine {
 struct Owners {
     calls: Calls,
     relays: Relays,
-    /// For a message on its way to an access.
+    /// For a message on its way to a leg.
     imported: Vec<u8>,
 }
 
@@ -83,7 +84,7 @@ impl Engine {
     /// `blocks` gives what the operator had blocked before this start.
     pub fn new(
         indexed: Arc<IndexedConfig>,
-        blocks: impl Fn(AccessId) -> Blocks,
+        blocks: impl Fn(SpanId) -> Blocks<RelativeCic>,
         now: Time,
         actions: &mut Actions,
     ) -> Self {
@@ -92,7 +93,7 @@ impl Engine {
             network: Network::default(),
             owners: Owners::default(),
         };
-        let make = |id, access: &_| Equipment::new(access, blocks(id));
+        let make = |id, indexed: &_| Some(Equipment::new(id, indexed, blocks(id)));
         engine.run(now, actions, |output, owners| owners.populate(make, output));
         engine
     }
@@ -131,6 +132,22 @@ impl Engine {
         });
     }
 
+    /// The socket towards a media gateway is open. Does nothing the second time. `random` keeps our
+    /// identifiers from those of an earlier run.
+    pub fn open_media(&mut self, id: MediaId, random: u64, now: Time, actions: &mut Actions) {
+        self.run(now, actions, |output, owners| {
+            owners.calls.media.open(id, random, output)
+        });
+    }
+
+    /// A datagram from the address of a media gateway.
+    pub fn handle_mgcp(&mut self, id: MediaId, datagram: &[u8], now: Time, actions: &mut Actions) {
+        self.run(now, actions, |output, owners| {
+            owners.calls.media.receive(id, datagram, output);
+            owners.calls.follow_media(output);
+        });
+    }
+
     /// When [`Engine::wake`] has something to do.
     pub fn next_wake(&self) -> Option<Time> {
         self.network.schedule.next()
@@ -143,19 +160,25 @@ impl Engine {
                     output.with_link(id, |link, context| link.wake(context));
                 }
                 TimerOwner::Trunk(id) => output.wake_trunk(id),
-                TimerOwner::Group(id) => {
-                    (owners.calls).stimulate(id.access(), output, |it| it.wake_group(id))
+                TimerOwner::Circuits(id) => {
+                    (owners.calls).stimulate(id, output, |it| it.wake_group(id))
                 }
                 TimerOwner::Access(id) => {
-                    owners.calls.stimulate(id, output, |it| it.wake_access(id))
+                    owners
+                        .calls
+                        .stimulate(SpanId::Access(id), output, |it| it.wake_access(id))
+                }
+                TimerOwner::Media(id) => {
+                    owners.calls.media.wake(id, output);
+                    owners.calls.follow_media(output);
                 }
             });
         }
     }
 
-    fn wired(&self) -> impl Iterator<Item = (AccessId, WiredAccess<'_>)> {
-        let accesses = self.indexed.config.accesses.iter();
-        accesses.filter_map(|(id, _)| Some((id, self.owners.calls.wired(id, &self.indexed)?)))
+    fn spans(&self) -> impl Iterator<Item = (SpanId, SpanView<'_>)> {
+        let spans = self.indexed.spans();
+        spans.filter_map(|(id, _)| Some((id, self.owners.calls.view(id, &self.indexed)?)))
     }
 
     /// Every entry passes here. A defect of ours that some message brings out costs that message,

@@ -1,18 +1,20 @@
-//! What accesses and relays report of their calls and circuits.
+//! What accesses, circuit groups, relays and media gateways report.
 
-use super::signal::{CallId, Direction};
-use crate::config::Timer;
+use super::signal::{Bearer, CallId, Direction, LegId};
+use crate::config::{RouteId, Timer};
+use crate::wire;
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
 use crate::wire::isup;
-use crate::wire::q931::{self, Channel};
+use crate::wire::mgcp::{RestartMethod, ReturnCode, Verb};
+use crate::wire::q931::{self};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Outcome {
     Answered,
     Unanswered,
-    /// It never got to the other side of the access.
+    /// It never got to an outgoing leg.
     Refused,
 }
 
@@ -33,11 +35,12 @@ pub enum Alarm {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AccessNotice {
-    Began(CallId, Channel, Direction),
+pub enum PortNotice {
+    /// With its incoming leg.
+    Began(CallId, LegId),
     Answered(CallId),
     Ended(Ending),
-    /// An emergency call has gone to the other side of the access, or has been refused.
+    /// An emergency call has gone to its outgoing leg, or has been refused.
     Emergency(Result<(), CauseValue>),
     DataLink {
         up: bool,
@@ -45,18 +48,61 @@ pub enum AccessNotice {
     UnexpectedIsup(isup::MessageType),
     UnexpectedDss1(q931::MessageType),
     Expired(Timer),
-    Alarm(Alarm, Option<Channel>),
+    Alarm(Alarm, Option<Bearer>),
+    /// A routed call has left a choice of its route, for this cause, and tries the next.
+    Overflow(Option<RouteId>, CauseValue),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ending {
-    /// Both are `None` for a call that was refused before it had a channel.
+    /// Both are `None` for a call that was refused before it had a bearer.
     pub call: Option<CallId>,
-    pub channel: Option<Channel>,
+    pub bearer: Option<Bearer>,
     pub direction: Direction,
     pub outcome: Outcome,
     pub cause: CauseValue,
     pub called: Digits,
+    /// `None` for a wired call.
+    pub routed: Option<Routed>,
+}
+
+/// Where a routed call went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Routed {
+    /// `None` for a call to an access's own number, and for one that found no route.
+    pub route: Option<RouteId>,
+    /// The last leg that its set-up left by.
+    pub outgoing: Option<LegId>,
+    /// How often its set-up left.
+    pub attempts: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
+pub enum Tone {
+    Dial,
+    Ringing,
+    Busy,
+    Congestion,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MediaNotice {
+    Sent(Verb),
+    Repeated(Verb),
+    Response(Verb, ReturnCode),
+    /// Its last repeat has gone unanswered.
+    Unanswered(Verb),
+    Received(Verb),
+    Malformed(wire::Error),
+    Contact {
+        up: bool,
+    },
+    Restart(RestartMethod),
+    /// The endpoint is out of use until it passes an audit. `None` where no response came.
+    EndpointFault(LegId, Option<ReturnCode>),
+    /// It is not asked for again.
+    ToneRefused(Tone, ReturnCode),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

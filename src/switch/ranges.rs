@@ -1,19 +1,19 @@
-//! Messages for a range of circuits, which may belong to several accesses and relays.
+//! Messages for a range of circuits, which may belong to several spans and relays.
 
 use arrayvec::ArrayVec;
 
 use super::output::Output;
 use super::relay::Transit;
 use super::report::{Discard, Place};
-use super::signal::Circuit;
+use super::signal::{Circuit, LegId};
 use super::trunk::splits::{Split, whole_range};
 use super::{Owner, Owners};
-use crate::config::{AccessId, GroupId};
+use crate::config::SpanId;
 use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
 use crate::wire::m3ua::ProtocolData;
 
 /// The widest range has 256 circuits, and each may be the one channel of a fractional line.
-const MAX_ACCESSES: usize = 256;
+const MAX_SPANS: usize = 256;
 
 impl Owners {
     pub fn receive_group(
@@ -48,24 +48,23 @@ impl Owners {
         if message.kind != M::CQM && !circuits().any(|circuit| indexed.is_equipped(circuit)) {
             return output.refuse_unequipped(from, message.kind);
         }
-        let mut accesses = ArrayVec::<AccessId, MAX_ACCESSES>::new();
+        let mut spans = ArrayVec::<SpanId, MAX_SPANS>::new();
         for owner in owners {
-            if let Owner::Access(id, _) = owner
-                && !accesses.contains(&id)
+            if let Some(id) = owner.leg().map(LegId::span)
+                && !spans.contains(&id)
             {
-                accesses.push(id);
+                spans.push(id);
             }
         }
         if !message.kind.is_group_acknowledgement() {
             let split = Split::new(from, message, range, indexed, output.now);
-            return self.serve_request(split, message, range, &accesses, output);
+            return self.serve_request(split, message, range, &spans, output);
         }
-        if accesses.is_empty() {
+        if spans.is_empty() {
             output.discard(Place::Trunk(from.trunk), Discard::StrayAcknowledgement);
         }
-        for id in accesses {
+        for id in spans {
             self.calls.stimulate(id, output, |control| {
-                let id = GroupId::wired_to(id);
                 control.with_group(id, |it, cx| it.receive_group_reply(message, range, cx))
             });
         }
@@ -76,16 +75,16 @@ impl Owners {
         mut split: Split,
         request: &Message<'_>,
         range: RangeAndStatus,
-        accesses: &[AccessId],
+        spans: &[SpanId],
         output: &mut Output<'_>,
     ) {
         // Q.763 3.13: a supervision type that is spare or for national use means nothing to us.
         if matches!(request.kind, M::CGB | M::CGU) && split.supervision.is_none() {
             return output.discard(Place::Trunk(split.first.trunk), Discard::UnknownSupervision);
         }
-        for &id in accesses {
+        for &id in spans {
             self.calls.guard(id, output, |control| {
-                let (id, reply) = (GroupId::wired_to(id), &mut split.reply);
+                let reply = &mut split.reply;
                 control.with_group(id, |it, cx| {
                     it.receive_group_request(request, range, reply, cx)
                 })
@@ -98,7 +97,7 @@ impl Owners {
             output.network.splits.keep(split);
         }
         // Only now that the reply has left may these circuits be seized again.
-        for &id in accesses {
+        for &id in spans {
             self.calls.stimulate(id, output, |_| {});
         }
     }

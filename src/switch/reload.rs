@@ -2,49 +2,57 @@
 
 use std::sync::Arc;
 
-use super::call::{Clearing, Equipment};
+use super::call::Equipment;
 use super::output::Output;
 use super::route::Blocks;
+use super::signal::LegId;
 use super::timer::Time;
 use super::{Actions, Engine, IndexedConfig, Owners};
-use crate::config::{Access, AccessId, Config, Name, Table};
+use crate::config::{CircuitSet, Config, MediaId, Name, Port, RelativeCic, SpanId, SpanTable};
 
-/// Accesses that have calls in progress, and that the new configuration would remove or rewire.
+/// The accesses and circuit groups with calls on bearers that the new configuration would remove or
+/// lead elsewhere.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Busy(pub Vec<Name>);
+pub struct Busy(pub Vec<(Port, Name)>);
 
-/// The state of accesses that a reload brings or ends, so that another thread can make and free it.
+/// The state of spans that a reload brings or ends, so that another thread can make and free it.
 #[derive(Default)]
 pub struct Spares {
-    fresh: Table<AccessId, Equipment>,
-    retired: Table<AccessId, Equipment>,
+    fresh: SpanTable<Equipment>,
+    retired: SpanTable<Equipment>,
 }
 
 impl Spares {
-    pub fn new(running: &Config, next: &Config, blocks: impl Fn(&Access) -> Blocks) -> Self {
-        let new = next
-            .accesses
-            .iter()
-            .filter(|(id, _)| !is_wired_alike(*id, running, next));
-        Self {
-            fresh: new
-                .map(|(id, access)| (id, Equipment::new(access, blocks(access))))
-                .collect(),
-            retired: Table::default(),
+    pub fn new(
+        running: &IndexedConfig,
+        next: &IndexedConfig,
+        blocks: impl Fn(SpanId) -> Blocks<RelativeCic>,
+    ) -> Self {
+        let mut spares = Self::default();
+        for (id, _) in next
+            .spans()
+            .filter(|(id, all)| kept(*id, running, next) != *all)
+        {
+            spares
+                .fresh
+                .insert(id, Equipment::new(id, next, blocks(id)));
         }
+        spares
     }
 }
 
 impl Engine {
     /// Says whether [`Engine::reload_with`] would leave every call alone.
     pub fn check_reload(&self, next: &IndexedConfig) -> Result<(), Busy> {
-        let config = &self.indexed.config;
-        let busy = self.wired().filter(|(_, it)| !it.busy().is_empty());
-        let cut = busy.filter(|(id, _)| !is_wired_alike(*id, config, &next.config));
-        let names: Vec<_> = cut
-            .filter_map(|(id, _)| Some(config.accesses.get(id)?.name.clone()))
-            .collect();
-        names.is_empty().then_some(()).ok_or(Busy(names))
+        let cut = self.spans().filter(|(id, span)| {
+            let lost = span.equipped - kept(*id, &self.indexed, next);
+            !lost.is_empty() && lost.meets(span.busy() | self.owners.calls.media.in_use(*id))
+        });
+        let named =
+            |(id, _): (SpanId, _)| (id.port(), self.indexed.config.name_of(id.port()).into());
+        let mut ports = Vec::from_iter(cut.map(named));
+        ports.dedup();
+        ports.is_empty().then_some(()).ok_or(Busy(ports))
     }
 
     #[cfg(any(test, fuzzing))]
@@ -58,9 +66,10 @@ impl Engine {
     }
 
     /// `next` was loaded with the running configuration as its predecessor. A link that differs in
-    /// any way has its associations closed. Gives back the old configuration, to be dropped at leisure.
+    /// any way has its associations closed, and a new media gateway awaits [`Engine::open_media`].
+    /// Gives back the old configuration, to be dropped at leisure.
     ///
-    /// Takes the state of each new access from `spares` if it is there, and leaves the old there.
+    /// Takes the state of each new span from `spares` if it is there, and leaves the old there.
     pub fn reload_with(
         &mut self,
         next: Arc<IndexedConfig>,
@@ -69,15 +78,16 @@ impl Engine {
         actions: &mut Actions,
     ) -> Arc<IndexedConfig> {
         self.run(now, actions, |output, owners| {
-            owners.retire(&next.config, retired, output)
+            owners.retire(&next, retired, output)
         });
         let previous = std::mem::replace(&mut self.indexed, next);
-        let make = |id, access: &Access| {
-            let line = |config: &Access| config.wiring.line();
-            let old = (previous.config.accesses.get(id)).filter(|old| line(old) == line(access));
-            let blocks = old.and(retired.get(id)).map(|it| it.route.blocks);
-            let spare = fresh.remove(id);
-            spare.unwrap_or_else(|| Equipment::new(access, blocks.unwrap_or_default()))
+        let make = |id: SpanId, indexed: &IndexedConfig| {
+            let line = |it: &IndexedConfig| Some(it.config.accesses.get(id.access()?)?.line);
+            let old = retired.get(id).filter(|_| line(&previous) == line(indexed));
+            let blocks = old.map(|it| it.state.blocks);
+            let is_new = kept(id, &previous, indexed) != indexed.equipped(id);
+            (fresh.remove(id))
+                .or_else(|| is_new.then(|| Equipment::new(id, indexed, blocks.unwrap_or_default())))
         };
         self.run(now, actions, |output, owners| owners.populate(make, output));
         previous
@@ -88,24 +98,38 @@ impl Owners {
     /// Ends whatever the next configuration does not go on with.
     fn retire(
         &mut self,
-        next: &Config,
-        retired: &mut Table<AccessId, Equipment>,
+        next: &IndexedConfig,
+        retired: &mut SpanTable<Equipment>,
         output: &mut Output<'_>,
     ) {
-        let config = &output.indexed.config;
-        for (id, _) in (config.accesses.iter()).filter(|it| !is_wired_alike(it.0, config, next)) {
-            self.calls.stimulate(id, output, |control| {
-                control.clear(id, Clearing::All);
-                control.with_access(id, |access, cx| access.release_data_link(cx))
-            });
-            if let Some(equipment) = self.calls.remove(id) {
-                retired.insert(id, equipment);
+        let indexed = output.indexed;
+        for (id, equipped) in indexed.spans() {
+            let kept = kept(id, indexed, next);
+            if kept == equipped {
+                continue;
             }
+            self.calls.stimulate(id, output, |control| {
+                control.clear_at(id, equipped - kept);
+                if let SpanId::Access(id) = id {
+                    control.with_access(id, |access, cx| access.release_data_link(cx));
+                }
+            });
+            if !kept.is_empty() {
+                self.calls.equip(id, kept, output);
+            } else {
+                self.calls.media.equip(id, kept, output);
+                (self.calls.remove(id).into_iter()).for_each(|it| retired.insert(id, it));
+            }
+        }
+        let (config, next) = (&indexed.config, &next.config);
+        for (id, _) in (config.media.iter()).filter(|(id, _)| !is_reached_alike(*id, config, next))
+        {
+            self.calls.media.close_gateway(id);
         }
         for (id, _) in (config.links.iter()).filter(|(id, it)| next.links.get(*id) != Some(it)) {
             output.with_link(id, |link, context| link.close(context));
         }
-        // The accesses hear of the lost links while those are still known.
+        // The spans hear of the lost links while those are still known.
         self.update_availability(output);
         for (id, _) in config.links.iter() {
             if next.links.get(id).is_none() {
@@ -119,38 +143,65 @@ impl Owners {
         }
     }
 
-    /// Gives a state to everything in the configuration that has none.
+    /// Gives a state to everything in the configuration that has none. `make` gives `None` for a span
+    /// that gains nothing.
     pub fn populate(
         &mut self,
-        mut make: impl FnMut(AccessId, &Access) -> Equipment,
+        mut make: impl FnMut(SpanId, &IndexedConfig) -> Option<Equipment>,
         output: &mut Output<'_>,
     ) {
-        let config = &output.indexed.config;
-        for (id, on_link) in output.indexed.links.iter() {
+        let indexed = output.indexed;
+        for (id, on_link) in indexed.links.iter() {
             (output.network.links).get_or_insert_with(id, Default::default);
             let servers = Arc::clone(&on_link.servers);
             output.with_link(id, |link, context| link.configure(servers, context));
         }
-        for (id, _) in config.trunks.iter() {
+        for (id, _) in indexed.config.trunks.iter() {
             (output.network.trunks).get_or_insert_with(id, Default::default);
         }
-        for (id, access) in config.accesses.iter() {
-            if self.calls.routes.get(id).is_none() {
-                output.network.pending_accesses.push(id);
-                self.calls.install(id, make(id, access));
+        for (id, equipped) in indexed.spans() {
+            match (make(id, indexed), self.calls.spans.get_mut(id)) {
+                (Some(equipment), None) => self.calls.install(id, equipment),
+                (Some(equipment), Some(state)) => state.blocks.add(equipment.state.blocks),
+                (None, _) => continue,
             }
+            self.calls.equip(id, equipped, output);
+            output.network.pending_spans.push(id);
         }
         output.network.has_changed = true;
     }
 }
 
-/// Whether the access is the same line on the same circuits in both.
-fn is_wired_alike(id: AccessId, one: &Config, other: &Config) -> bool {
-    let [one, other] = [one, other].map(|config| {
-        let access = config.accesses.get(id)?;
-        let relation = config.trunks.get(access.trunk)?.relation;
-        let gateway = (access.link, &access.interface);
-        Some((gateway, access.trunk, relation, access.wiring))
+/// The places of a span that are the same bearers in both: for an access, all or none.
+fn kept(id: SpanId, one: &IndexedConfig, other: &IndexedConfig) -> CircuitSet {
+    let (port, both) = (id.port(), [&one.config, &other.config]);
+    let [ours, theirs] = both.map(|config| {
+        let access = id.access().and_then(|id| config.accesses.get(id));
+        let line = access.map(|it| (it.link, &it.interface, it.line, it.channels, &it.bearers));
+        let trunk = config
+            .trunk_of(port)
+            .map(|id| (id, config.trunks.get(id).map(|it| it.relation)));
+        (line, trunk, config.endpoints(port).map(|it| it.media))
     });
+    let (_, _, media) = ours;
+    let common = one.equipped(id) & other.equipped(id);
+    if ours != theirs || media.is_some_and(|id| !is_reached_alike(id, both[0], both[1])) {
+        return CircuitSet::NONE;
+    } else if one.config.endpoints(port) == other.config.endpoints(port) {
+        return common;
+    }
+    let name = |place, config| {
+        LegId::at(id, place)
+            .endpoint(config)
+            .map(|it| it.to_string())
+    };
+    (common
+        .iter()
+        .filter(|it| name(*it, both[0]) == name(*it, both[1])))
+    .collect()
+}
+
+fn is_reached_alike(id: MediaId, one: &Config, other: &Config) -> bool {
+    let [one, other] = [one, other].map(|it| it.media.get(id).map(|it| (it.address, it.bind)));
     one == other
 }

@@ -2,19 +2,22 @@
 
 use super::agreement::Direction;
 use super::indexed_config::Owner;
-use super::notice::{AccessNotice, RelayNotice};
-use super::signal::{CallId, Circuit};
+use std::ops::Range;
+
+use super::notice::{MediaNotice, PortNotice, RelayNotice};
+use super::signal::{CallId, Circuit, LegId};
 use super::sigtran::{DestinationState, Outbox};
-use crate::config::{AccessId, LinkId, Relation, RelayId, Timer, TrunkId};
+use crate::config::{AccessId, LinkId, MediaId, Port, Relation, RelayId, Timer, TrunkId};
 use crate::identity::{Decision, Party, Rules};
 use crate::wire::m3ua::UserPart;
-use crate::wire::q931::{self, Channel};
+use crate::wire::q931::{self};
 use crate::wire::{self, isup};
 
 /// Buffers that the driver empties after each batch of events, and hands in again.
 #[derive(Default)]
 pub struct Actions {
     pub outbox: Outbox,
+    pub datagrams: Datagrams,
     pub reports: Vec<Report>,
     /// Asks for [`Report::Decided`], which holds numbers and costs an allocation.
     pub wants_decisions: bool,
@@ -22,12 +25,33 @@ pub struct Actions {
 
 impl Actions {
     pub fn is_empty(&self) -> bool {
-        self.outbox.is_empty() && self.reports.is_empty()
+        self.outbox.is_empty() && self.datagrams.all.is_empty() && self.reports.is_empty()
     }
 
     pub fn clear(&mut self) {
         self.outbox.clear();
+        self.datagrams.octets.clear();
+        self.datagrams.all.clear();
         self.reports.clear();
+    }
+}
+
+/// MGCP messages, each for one media gateway.
+#[derive(Default)]
+pub struct Datagrams {
+    octets: Vec<u8>,
+    all: Vec<(MediaId, Range<usize>)>,
+}
+
+impl Datagrams {
+    pub fn iter(&self) -> impl Iterator<Item = (MediaId, &[u8])> {
+        (self.all.iter()).map(|(id, range)| (*id, &self.octets[range.clone()]))
+    }
+
+    pub(super) fn push(&mut self, id: MediaId, write: impl FnOnce(&mut Vec<u8>)) {
+        let start = self.octets.len();
+        write(&mut self.octets);
+        self.all.push((id, start..self.octets.len()));
     }
 }
 
@@ -77,9 +101,11 @@ pub enum Report {
     /// By a trunk's agreement, or by an access's subscription.
     Fired(Place, Party, Rules),
     Decided(Box<Decided>),
-    /// Comes with decisions: an IAM has arrived, and those on this channel are now of its call.
-    Seizure(AccessId, Channel),
-    Access(AccessId, AccessNotice),
+    /// Comes with decisions: an IAM has arrived, and those on this leg are now of its call.
+    Seizure(LegId),
+    /// Of a routed call, by the access or circuit group that it came in by.
+    Port(Port, PortNotice),
+    Media(MediaId, MediaNotice),
     Relay(RelayId, RelayNotice),
     Route(TrunkId, DestinationState),
     /// Whether ISUP at the far end answers (Q.764 2.13).

@@ -4,10 +4,13 @@
 //! because a parameter that lineid does not know survives in them.
 
 use super::stored::Stored;
-use crate::config::{AccessId, GroupId, RelativeCic, Timer, TrunkId};
+use crate::config::{AccessId, Config, RelativeCic, SpanId, Timer, TrunkId};
 use crate::identity::Emergency;
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::isup::{BackwardIndicators, Cic, InformationRequest, Number, Parameters};
+use crate::wire::isup::{
+    BackwardIndicators, Cic, InformationRequest, Message, Node, Number, Parameters, Variant,
+};
+use crate::wire::mgcp::EndpointName;
 use crate::wire::q931::Channel;
 
 /// A place in the table of calls. It is used again once its call has ended.
@@ -15,10 +18,75 @@ use crate::wire::q931::Channel;
 pub struct CallId(pub(super) usize);
 
 /// A leg is named by its bearer. It outlives its call until that is free.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum LegId {
     Dss1(AccessId, Channel),
-    Isup(GroupId, RelativeCic),
+    Isup(SpanId, RelativeCic),
+}
+
+impl LegId {
+    /// For a wired access, the leg on its channel.
+    pub fn at(span: SpanId, place: RelativeCic) -> Self {
+        match span {
+            SpanId::Access(id) => Self::Dss1(id, place.channel()),
+            SpanId::Circuits(..) => Self::Isup(span, place),
+        }
+    }
+
+    pub fn span(self) -> SpanId {
+        match self {
+            Self::Dss1(id, _) => SpanId::Access(id),
+            Self::Isup(span, _) => span,
+        }
+    }
+
+    /// In its span.
+    pub fn place(self) -> RelativeCic {
+        match self {
+            Self::Dss1(_, channel) => RelativeCic::wired_to(channel),
+            Self::Isup(_, place) => place,
+        }
+    }
+
+    pub fn bearer(self) -> Bearer {
+        match self.span() {
+            SpanId::Access(_) => Bearer::Channel(self.place().channel()),
+            SpanId::Circuits(_, block) => Bearer::Circuit(block.cic(self.place())),
+        }
+    }
+
+    /// `None` on a wired access.
+    pub fn endpoint(self, config: &Config) -> Option<EndpointName<'_>> {
+        let endpoints = config.endpoints(self.span().port())?;
+        Some(match self.bearer() {
+            Bearer::Channel(channel) => endpoints.name(channel.0),
+            Bearer::Circuit(cic) => endpoints.name(cic.value()),
+        })
+    }
+}
+
+/// What the operator knows a leg by, within its access or circuit group. A wired circuit goes by
+/// its channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bearer {
+    Channel(Channel),
+    Circuit(Cic),
+}
+
+impl Bearer {
+    pub fn channel(self) -> Option<Channel> {
+        match self {
+            Self::Channel(channel) => Some(channel),
+            Self::Circuit(_) => None,
+        }
+    }
+
+    pub fn cic(self) -> Option<Cic> {
+        match self {
+            Self::Channel(_) => None,
+            Self::Circuit(cic) => Some(cic),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +101,8 @@ pub enum Signal<'a> {
     Digits(&'a Address),
     /// For the incoming leg: what came of its set-up.
     Attempted(Attempt),
+    /// For the incoming leg of a routed call, once its set-up has left: what this exchange is to it.
+    Joined(Node),
     InformationRequest(InformationRequest),
     /// With the IAM to answer it from.
     Information(InformationRequest, &'a Stored),
@@ -46,6 +116,12 @@ pub enum Signal<'a> {
     /// The outgoing leg has lost its bearer before any response, so the call may try another.
     Retry,
     Release(Cause),
+    /// A release, with a tone for the user until it hangs up.
+    ReleaseWithTone(Cause),
+    /// In transit: a release, with the REL that brought it.
+    ReleaseInTransit(Cause, &'a Message<'a>),
+    /// In transit: a message that means nothing to this exchange.
+    PassOn(&'a Message<'a>),
 }
 
 /// The called number as it came from the caller, but for CLIR prefixes and ST.
@@ -65,6 +141,28 @@ pub struct Setup {
     pub called: Option<Number>,
     pub may_ask_for_caller: bool,
     pub awaits_continuity: bool,
+    /// The bearers are not connected yet.
+    pub awaits_media: bool,
+    /// A route has chosen the outgoing leg, so the number need not be that leg's own.
+    pub is_by_route: bool,
+    pub node: Node,
+    /// That of the trunk which the IAM came by.
+    pub variant: Variant,
+}
+
+impl Setup {
+    pub fn new(initial_address: Stored) -> Self {
+        Self {
+            initial_address,
+            called: None,
+            may_ask_for_caller: false,
+            awaits_continuity: false,
+            awaits_media: false,
+            is_by_route: false,
+            node: Node::End,
+            variant: Variant::Itu,
+        }
+    }
 }
 
 /// What an outgoing leg has done with a set-up.
@@ -75,6 +173,7 @@ pub enum Attempt {
     AwaitsDigits(Timer),
     AwaitsCaller,
     AwaitsContinuity,
+    AwaitsMedia,
     /// The call before is still being cleared, or the data link is on its way.
     AwaitsBearer,
 }
@@ -85,6 +184,8 @@ pub struct Backward<'a> {
     /// The event of a CPG says that there are tones or an announcement.
     pub is_in_band: bool,
     pub parameters: Parameters<'a>,
+    /// From an ISUP leg.
+    pub message: Option<&'a Message<'a>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,7 +200,8 @@ impl Circuit {
     }
 }
 
-/// As Q.931 has it: the user makes an outgoing call, and is offered an incoming one.
+/// At an access as Q.931 has it: the user makes an outgoing call, and is offered an incoming one. On
+/// a circuit, the IAM of an incoming call comes to us.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Direction {

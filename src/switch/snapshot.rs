@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::media::MediaStatus;
 use super::output::Phase;
 use super::route::{Blocks, CircuitUse};
 use super::sigtran::{
@@ -9,7 +10,9 @@ use super::sigtran::{
 };
 use super::trunk::Reachability;
 use super::{Engine, IndexedConfig};
-use crate::config::{self, AccessId, ChannelSet, LinkId, Table, TrunkId};
+use crate::config::{
+    self, AccessId, CircuitSet, LinkId, MediaId, RelativeCic, SpanId, SpanTable, Table, TrunkId,
+};
 use crate::wire::sctp::AssociationId;
 
 pub struct Snapshot {
@@ -17,7 +20,8 @@ pub struct Snapshot {
     pub is_stopping: bool,
     pub links: Table<LinkId, LinkStatus>,
     pub trunks: Table<TrunkId, TrunkStatus>,
-    pub accesses: Table<AccessId, AccessStatus>,
+    pub spans: SpanTable<SpanStatus>,
+    pub media: Table<MediaId, MediaStatus>,
 }
 
 pub struct LinkStatus {
@@ -40,16 +44,29 @@ pub struct TrunkStatus {
     pub stands_by: bool,
 }
 
-pub struct AccessStatus {
-    /// Its link is active for it, or stands by.
+pub struct SpanStatus {
+    /// For an access: its link is active for it, or stands by.
     pub has_gateway: bool,
     pub has_data_link: bool,
     /// In the order of [`CircuitUse::ALL`].
-    pub uses: [ChannelSet; CircuitUse::ALL.len()],
-    pub blocks: Blocks,
-    /// No call, call reference or supervision procedure is left.
+    pub uses: [CircuitSet; CircuitUse::ALL.len()],
+    pub blocks: Blocks<RelativeCic>,
+    /// No call, call reference, connection or supervision procedure is left.
     #[cfg(test)]
     pub is_at_rest: bool,
+}
+
+impl SpanStatus {
+    /// The channels in each use that this access can have.
+    pub fn uses_of(
+        &self,
+        access: &config::Access,
+    ) -> impl Iterator<Item = (CircuitUse, config::ChannelSet)> {
+        let all = CircuitUse::ALL
+            .into_iter()
+            .zip(self.uses.map(CircuitSet::renumbered));
+        all.filter(|(kind, _)| *kind != CircuitUse::MediaDown || access.endpoints().is_some())
+    }
 }
 
 impl TrunkStatus {
@@ -59,7 +76,11 @@ impl TrunkStatus {
 }
 
 impl Snapshot {
-    /// Some relay or access has its links, or would have them if it were not standing by. One
+    pub fn access(&self, id: AccessId) -> Option<&SpanStatus> {
+        self.spans.get(SpanId::Access(id))
+    }
+
+    /// Some relay, access or circuit group has its links and its media gateway, or would have them if it were not standing by. One
     /// partner's outage does not make the whole instance unfit.
     pub fn can_serve(&self) -> bool {
         let config = &self.indexed.config;
@@ -67,14 +88,19 @@ impl Snapshot {
             let status = self.trunks.get(trunk);
             status.is_some_and(|trunk| trunk.is_available() || trunk.stands_by)
         };
+        let has_media =
+            |it: &config::Endpoints| self.media.get(it.media).is_some_and(|it| it.is_up);
         let has_links = |(id, access): (AccessId, &config::Access)| {
-            has_route(access.trunk) && self.accesses.get(id).is_some_and(|it| it.has_gateway)
+            access.trunk().is_none_or(has_route)
+                && access.endpoints().is_none_or(has_media)
+                && self.access(id).is_some_and(|it| it.has_gateway)
         };
         config
             .relays
             .values()
             .any(|relay| relay.between.into_iter().all(has_route))
             || config.accesses.iter().any(has_links)
+            || (config.circuits.values()).any(|it| has_route(it.trunk) && has_media(&it.endpoints))
     }
 }
 
@@ -110,25 +136,29 @@ impl Engine {
             };
             Some((id, status))
         });
-        let accesses = self.wired().map(|(id, wired)| {
-            let status = AccessStatus {
-                has_gateway: wired.route.reachability[0] != Reachability::Lost,
-                has_data_link: wired.access.has_data_link(),
-                uses: wired.uses(),
-                blocks: wired.route.blocks,
+        let (mut spans, media) = (SpanTable::default(), &self.owners.calls.media);
+        for (id, span) in self.spans() {
+            let status = SpanStatus {
+                has_gateway: span.state.reachability[0] != Reachability::Lost,
+                has_data_link: span.access.is_some_and(|it| it.has_data_link()),
+                uses: span.uses(),
+                blocks: span.state.blocks,
                 #[cfg(test)]
-                is_at_rest: wired.busy().is_empty()
-                    && !wired.access.holds_references()
-                    && !wired.group.is_supervising(),
+                is_at_rest: (span.busy() | media.in_use(id)).is_empty()
+                    && span.access.is_none_or(|it| !it.holds_references())
+                    && span.circuits.is_none_or(|it| !it.is_supervising()),
             };
-            (id, status)
-        });
+            spans.insert(id, status);
+        }
+        let gateways = config.media.iter();
         Snapshot {
             indexed: Arc::clone(&self.indexed),
             is_stopping: self.network.phase != Phase::Running,
             links: links.collect(),
             trunks: trunks.collect(),
-            accesses: accesses.collect(),
+            spans,
+            media: (gateways.map(|(id, _)| (id, media.status(id, self.indexed.spans_at(id)))))
+                .collect(),
         }
     }
 }

@@ -163,7 +163,12 @@ impl Rig {
             .sent
             .iter()
             .flat_map(|(queue, sent)| sent.iter().map(move |sent| (queue, sent)));
+        let datagrams = self
+            .datagrams
+            .iter()
+            .map(|(_, it)| String::from_utf8_lossy(it).into_owned());
         all.map(|(queue, sent)| format!("{queue:?}: {}\n", spaced(&sent.octets)))
+            .chain(datagrams)
             .collect()
     }
 
@@ -174,8 +179,8 @@ impl Rig {
         self.wait(3600.0);
         self.expect_nothing();
         let snapshot = self.engine.snapshot();
-        for (id, access) in snapshot.accesses.iter() {
-            let name = self.config().accesses.name(id);
+        for (id, access) in snapshot.spans.iter() {
+            let name = self.config().name_of(id.port());
             assert!(access.is_at_rest, "{name} still holds something");
             for (state, channels) in CircuitUse::ALL.into_iter().zip(access.uses) {
                 assert!(
@@ -188,9 +193,9 @@ impl Rig {
             matches!(
                 report,
                 Report::InternalFault
-                    | Report::Access(
+                    | Report::Port(
                         _,
-                        switch::AccessNotice::Alarm(switch::Alarm::InternalFault, _)
+                        switch::PortNotice::Alarm(switch::Alarm::InternalFault, _)
                     )
             )
         };

@@ -9,6 +9,7 @@ mod backoff;
 mod batch;
 mod builtin;
 mod check;
+mod datagram;
 mod error;
 mod event;
 mod native;
@@ -23,6 +24,7 @@ use tokio::sync::mpsc;
 
 pub use self::association::{Association, QueueFull};
 pub use self::batch::Batch;
+pub use self::datagram::DatagramSocket;
 pub use self::error::{OpenError, Reason};
 pub use self::event::Event;
 use self::event::Reporter;

@@ -18,6 +18,7 @@ code_points! {
         NO_USER_RESPONDING = 18,
         NO_ANSWER = 19,
         CALL_REJECTED = 21,
+        EXCHANGE_ROUTING_ERROR = 25,
         NON_SELECTED_USER_CLEARING = 26,
         DESTINATION_OUT_OF_ORDER = 27,
         INVALID_NUMBER_FORMAT = 28,

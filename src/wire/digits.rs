@@ -244,6 +244,12 @@ impl PartialEq for Digits {
 
 impl Eq for Digits {}
 
+impl std::hash::Hash for Digits {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
+    }
+}
+
 impl FromStr for Digits {
     type Err = NotDigits;
 

@@ -26,7 +26,7 @@ pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
 }
 
 fn wiring(access: &Access, config: &Config) -> String {
-    let line = match access.wiring.line() {
+    let line = match access.line {
         Line::E1 => "E1",
         Line::T1 => "T1",
         Line::Bri => "BRI",
@@ -36,12 +36,12 @@ fn wiring(access: &Access, config: &Config) -> String {
         Interface::Integer(integer) => integer.to_string(),
         Interface::Text(text) => format!("{text:?} (text)"),
     };
-    let (link, trunk) = (
-        config.links.name(access.link),
-        config.trunks.name(access.trunk),
-    );
-    let channels = access.wiring.channels().count();
-    let cics = listed(access.wiring.runs().iter().map(|run| moved(run, 0)));
+    let (link, channels) = (config.links.name(access.link), access.channels.count());
+    let Some(wiring) = access.wiring() else {
+        return format!("{line} at interface {interface} of {link}; {channels} channels, routed");
+    };
+    let trunk = config.trunks.name(wiring.trunk);
+    let cics = listed(wiring.runs().iter().map(|run| moved(run, 0)));
     format!(
         "{line} at interface {interface} of {link}; {channels} channels on CICs {cics} of {trunk}"
     )

@@ -130,6 +130,7 @@ fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
             .agreement_name(crossed.circuit.trunk)
             .unwrap_or_default(),
         (None, Owner::Access(id, _)) => config.accesses.name(id),
+        (None, Owner::Circuits(id, _)) => config.circuits.name(id),
         (None, Owner::Relay(id, _)) => config.relays.name(id),
     };
     let rules = decided.decision.fired.iter().map(|rule| Rule {

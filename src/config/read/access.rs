@@ -1,4 +1,4 @@
-//! `[access.NAME]`: the line and its wiring.
+//! `[access.NAME]`: the line, and its wiring or its endpoints.
 
 use std::collections::hash_map::Entry;
 use std::num::NonZeroU8;
@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::circuits::{self, Owners};
 use super::link::Links;
+use super::media::Gateways;
 use super::plan::Plan;
 use super::scalar::{call_rate, flag, identifier, within, word};
 use super::section::{Checked, Parsed, Section};
@@ -15,7 +16,7 @@ use super::trunk::Trunks;
 use crate::config::fault::Objection;
 use crate::config::source::Value;
 use crate::config::spelling::quoted;
-use crate::config::{Access, ChannelSet, Interface, Line, LinkId, Name, Protocol, Wiring};
+use crate::config::{Access, Bearers, ChannelSet, Interface, Line, LinkId, Name, Protocol, Wiring};
 use crate::wire::isup::Cic;
 use crate::wire::q931::Channel;
 
@@ -27,6 +28,7 @@ pub struct Accesses<'r, 'a> {
     pub trunks: &'r Trunks<'a>,
     pub plan: Checked<&'r Plan>,
     pub circuits: Owners,
+    pub gateways: &'r mut Gateways<'a>,
     pub interfaces: FxHashMap<(LinkId, Interface), String>,
 }
 
@@ -36,8 +38,12 @@ impl Accesses<'_, '_> {
         let link = section.required("link", r#""gateway""#, resolve_link);
         let is_text = matches!(section.value("interface"), Some(Value::Quoted(_)));
         let interface = section.required("interface", "1", |text| interface(text, is_text));
-        let trunk = section.required("trunk", r#""core""#, |name| self.trunks.names.resolve(name));
-        let wiring = wiring(section);
+        if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
+            self.claim_interface(section, link, interface.clone());
+        }
+        let line = section.or("line", Line::E1, word);
+        let channels = channels_in_use(section, line);
+        let bearers = self.bearers(section, line, channels);
         let subscription = subscription(section, self.plan);
         let check_called = section.or("check_called", true, flag);
         let called_digits = section.or("called_digits", 0, within(0..=MAX_CALLED_DIGITS));
@@ -53,15 +59,9 @@ impl Accesses<'_, '_> {
                 hint,
             );
         }
-        if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
-            self.claim_interface(section, link, interface.clone());
-        }
-        if let (Ok(Ok(trunk)), Ok(wiring)) = (trunk, wiring) {
-            self.circuits
-                .claim(section, "first_cic", trunk, wiring.runs());
-        }
+
         // Q.931 5.5: the restart procedure is for point-to-point lines.
-        let can_restart = wiring?.line() != Line::BriMultipoint;
+        let can_restart = line? != Line::BriMultipoint;
         if !can_restart && restart_at_start == Ok(Some(true)) {
             let problem = "has no effect on a multipoint line";
             section.warn("restart_at_start", problem, "remove it");
@@ -70,8 +70,9 @@ impl Accesses<'_, '_> {
             name,
             link: link??,
             interface: interface?,
-            trunk: trunk??,
-            wiring: wiring?,
+            line: line?,
+            channels: channels?,
+            bearers: bearers?,
             subscription: subscription?,
             check_called: check_called?,
             called_digits: NonZeroU8::new(called_digits?),
@@ -79,6 +80,42 @@ impl Accesses<'_, '_> {
             priority: priority?,
             max_call_rate: max_call_rate?,
         })
+    }
+
+    /// An access is wired unless it has only the keys of a routed one.
+    fn bearers(
+        &mut self,
+        section: &Section<'_>,
+        line: Checked<Line>,
+        channels: Checked<ChannelSet>,
+    ) -> Checked<Bearers> {
+        const WIRED: [&str; 2] = ["trunk", "first_cic"];
+        const ROUTED: [&str; 3] = ["media", "endpoint", "first_timeslot"];
+        section.know(WIRED.into_iter().chain(ROUTED));
+        if !WIRED.iter().any(|key| section.has(key)) && ROUTED.iter().any(|key| section.has(key)) {
+            let numbers = channels.map(|all| (1, all.iter().map(|channel| channel.0.into())));
+            return self
+                .gateways
+                .endpoints(section, numbers)
+                .map(Bearers::Routed);
+        }
+        for key in ROUTED {
+            section.forbid(
+                key,
+                "is for a routed access, which has no trunk and no first_cic",
+            );
+        }
+        let example = r#""core"; or, for routed calls, give media and endpoint"#;
+        let trunk = section.required("trunk", example, |name| self.trunks.names.resolve(name));
+        let first_cic = section.required("first_cic", "1", circuits::cic)?;
+        let highest = Cic::COUNT - usize::from(line?.last_channel().0);
+        if first_cic.index() > highest {
+            let hint = format!("start at {highest} or lower");
+            return Err(section.fault("first_cic", "the channels would run past CIC 4095", hint));
+        }
+        let wiring = Wiring::new(trunk??, channels?, first_cic);
+        (self.circuits).claim(section, "first_cic", wiring.trunk, wiring.runs());
+        Ok(Bearers::Wired(wiring))
     }
 
     fn claim_interface(&mut self, section: &Section<'_>, link: LinkId, interface: Interface) {
@@ -107,11 +144,9 @@ fn interface(text: &str, is_quoted: bool) -> Parsed<Interface> {
     Ok(Interface::Text(text.into()))
 }
 
-fn wiring(section: &Section<'_>) -> Checked<Wiring> {
-    let line = section.or("line", Line::E1, word);
-    let first_cic = section.required("first_cic", "1", circuits::cic);
+fn channels_in_use(section: &Section<'_>, line: Checked<Line>) -> Checked<ChannelSet> {
     let named = section.list("channels", |text| channels(text, line.unwrap_or(Line::E1)));
-    let (line, first_cic) = (line?, first_cic?);
+    let line = line?;
     let channels: ChannelSet = match named? {
         Some(named) => named.into_iter().flatten().collect(),
         None => line.channels().collect(),
@@ -120,11 +155,7 @@ fn wiring(section: &Section<'_>) -> Checked<Wiring> {
         let hint = r#"name the B-channels that are in use, as in "1-10""#;
         return Err(section.fault("channels", "is empty", hint));
     }
-    Wiring::new(line, channels, first_cic).ok_or_else(|| {
-        let highest = Cic::COUNT - usize::from(line.last_channel().0);
-        let hint = format!("start at {highest} or lower");
-        section.fault("first_cic", "the channels would run past CIC 4095", hint)
-    })
+    Ok(channels)
 }
 
 /// A range may span the signalling slot of an E1, which is left out.

@@ -1,11 +1,11 @@
-//! CICs, and which relay or access owns each on its trunk.
+//! CICs, and which relay, access or circuit group owns each on its trunk.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::section::{Parsed, Section};
+use super::section::{Checked, Parsed, Section};
 use crate::config::TrunkId;
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
@@ -50,6 +50,24 @@ pub fn ranges_of<T: Display + Ord>(
     parts.map(range).collect()
 }
 
+/// The key `cics`, in order.
+pub fn listed(section: &Section<'_>) -> Checked<Vec<RangeInclusive<Cic>>> {
+    let mut cics = section
+        .list("cics", ranges)?
+        .ok_or_else(|| section.missing("cics", r#""1-15, 17-31""#))?
+        .concat();
+    cics.sort_unstable_by_key(|run| *run.start());
+    let mut neighbours = cics.iter().zip(cics.iter().skip(1));
+    if let Some((_, later)) = neighbours.find(|(earlier, later)| earlier.end() >= later.start()) {
+        let problem = format!("has CIC {} twice", later.start());
+        return Err(section.fault("cics", problem, "give each circuit once"));
+    }
+    if cics.is_empty() {
+        return Err(section.fault("cics", "is empty", "give at least one circuit"));
+    }
+    Ok(cics)
+}
+
 /// Runs of circuits that do not overlap: by trunk and first CIC, the last CIC and the owner.
 #[derive(Default)]
 pub struct Owners(BTreeMap<(TrunkId, Cic), (Cic, Rc<str>)>);
@@ -78,7 +96,7 @@ impl Owners {
         }
         if !clashes.is_empty() {
             clashes.truncate(CLASHES_NAMED);
-            let hint = "give each circuit of a trunk to one relay or access";
+            let hint = "give each circuit of a trunk to one relay, access or circuit group";
             section.fault(key, clashes.join(", and "), hint);
         }
     }

@@ -8,13 +8,17 @@ mod address;
 mod agreement;
 mod circuits;
 mod endpoint;
+mod group;
 mod link;
+mod media;
 mod names;
 mod network;
 mod number;
 mod plan;
 mod process;
 mod relay;
+mod route;
+mod route_warnings;
 mod scalar;
 mod screening;
 mod section;
@@ -30,13 +34,15 @@ use self::access::Accesses;
 use self::address::Listeners;
 use self::circuits::Owners;
 use self::link::Links;
+use self::media::Gateways;
 use self::names::Names;
+use self::route::Routes;
 use self::section::{Checked, Section};
 use self::trunk::Trunks;
 use super::country::Country;
 use super::fault::{Report, Reported};
 use super::source::Document;
-use super::{Agreement, Config, limits};
+use super::{Agreement, Config, RoutingTable, limits};
 
 pub(super) fn config(
     document: &Document,
@@ -89,7 +95,17 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     let relays = Names::collect(root, "relay", limits::RELAYS, old)
         .read(|_, name, own| relay::relay(name, own, &known_trunks, &mut circuits));
 
+    let old = previous.map(|old| &old.media);
+    let names = Names::collect(root, "media", limits::MEDIA_GATEWAYS, old);
+    let (mut gateways, media) = Gateways::read(names);
+
+    let old = previous.map(|old| &old.circuits);
+    let group_names = Names::collect(root, "circuits", limits::CIRCUIT_GROUPS, old);
+    let groups = group_names
+        .read(|_, name, own| group::group(name, own, &known_trunks, &mut circuits, &mut gateways));
+
     let mut reader = Accesses {
+        gateways: &mut gateways,
         links: &known_links,
         trunks: &known_trunks,
         plan,
@@ -97,13 +113,34 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         interfaces: Default::default(),
     };
     let old = previous.map(|old| &old.accesses);
-    let accesses = Names::collect(root, "access", limits::ACCESSES, old)
-        .read(|_, name, own| reader.read(name, own));
+    let access_names = Names::collect(root, "access", limits::ACCESSES, old);
+    let accesses = access_names.read(|_, name, own| reader.read(name, own));
+
+    let mut reader = Routes {
+        access_names: &access_names,
+        accesses: &accesses,
+        groups: &group_names,
+        plan: plan.and_then(|plan| Ok((plan, network.as_ref().map_err(|_| Reported)?))),
+        taken: Default::default(),
+    };
+    let route_names = Names::collect(
+        root,
+        "route",
+        limits::ROUTES,
+        previous.map(|old| &old.routes),
+    );
+    let routes = route_names.read(|_, name, own| reader.read(name, own));
+    let routed = accesses.iter().filter(|(_, it)| it.wiring().is_none());
+    let routing_table = RoutingTable::new(
+        &routes,
+        routed.map(|(id, it)| (id, &it.subscription.numbers)),
+    );
 
     let link_names = &known_links.names;
     link_names.warn_of_unused("name it in a trunk or an access, or remove it");
     agreement_names.warn_of_unused("name it in a trunk, or remove it");
-    Ok(Config {
+    (gateways.names).warn_of_unused("name it in a circuit group or an access, or remove it");
+    let config = Config {
         network: network?,
         region: plan?.country.as_ref().and_then(Country::region),
         http: http?,
@@ -117,5 +154,15 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         agreements,
         relays,
         accesses,
-    })
+        media,
+        circuits: groups,
+        routes,
+        routing_table,
+    };
+    // A route that could not be read may be the one that is missed.
+    if route_names.all().count() == config.routes.values().count() {
+        route_warnings::emergency_numbers(&config, &access_names);
+    }
+    route_warnings::transit_between_partners(&config, &route_names);
+    Ok(config)
 }

@@ -79,22 +79,41 @@ impl<'a, I: Id> Names<'a, I> {
 
     /// The inner error is for a name that may be in a part that could not be read.
     pub fn resolve(&self, name: &str) -> Parsed<Checked<I>> {
-        let any_case = || *self.lower_case.get(&name.trim().to_lowercase())?;
-        if let Some(id) = self.exact.get(name).copied().or_else(any_case) {
+        if let Some(id) = self.find(name) {
             self.referred_to.borrow_mut().insert(id.index());
             return Ok(Ok(id));
         }
         if !self.is_whole {
             return Ok(Err(Reported));
         }
-        let names = self.in_order.iter().map(|(name, _)| *name);
         let is_seen = !self.section.report().is_full();
-        let hint = match is_seen.then(|| nearest(name, names)).flatten() {
+        let hint = match is_seen.then(|| nearest(name, self.all())).flatten() {
             Some(meant) => format!("did you mean {}?", quoted(meant)),
             None => format!("define it as [{}]", key_path(self.noun, name)),
         };
         let problem = format!("no {} is named {}", self.noun, quoted(name));
         Err(Objection::new(problem, hint))
+    }
+
+    fn find(&self, name: &str) -> Option<I> {
+        let any_case = || *self.lower_case.get(&name.trim().to_lowercase())?;
+        self.exact.get(name).copied().or_else(any_case)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.find(name).is_some()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &'a str> {
+        self.in_order.iter().map(|(name, _)| *name)
+    }
+
+    pub fn warn(&self, name: &str, problem: impl Into<String>, hint: &str) {
+        self.section.warn(name, problem, hint);
     }
 
     pub fn warn_of_unused(&self, hint: &str) {

@@ -4,18 +4,73 @@
 
 use super::plan::{Plan, Prefixes};
 use super::section::Parsed;
+use crate::config::CalledPrefix;
 use crate::config::fault::Objection;
-use crate::identity::{NumberBlock, NumberRange};
+use crate::identity::{Network, NumberBlock, NumberRange, Numbering};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 
 const HYPHENS: [char; 5] = ['-', '\u{2010}', '\u{2011}', '\u{2013}', '\u{2212}'];
 /// Room for a range of two numbers with every digit set apart.
 const MAX_WRITTEN_LEN: usize = 160;
+const MAX_PREFIX_LEN: usize = 15;
 
 /// The first digits of national numbers, such as an area code.
 pub fn prefix(text: &str, plan: &Plan) -> Parsed<Digits> {
     valid(&national(text, plan)?, plan)
+}
+
+/// An entry of a route's `called`. A lone prefix stands for all the numbers behind it.
+pub fn called_prefix(text: &str, plan: &Plan, network: &Network) -> Parsed<CalledPrefix> {
+    let Numbering {
+        country_code,
+        national_prefix,
+        international_prefix,
+        ..
+    } = &plan.numbering;
+    let in_brackets = format!("({})", national_prefix.digits.reveal());
+    let written = match text.trim_start().starts_with('+') {
+        true => compact(&text.replace(&in_brackets, "")),
+        false => compact(text),
+    }?;
+    let written = written.trim_end_matches('x');
+    let digits = |text: &str| {
+        let digits = Digits::decimal(text.as_bytes()).filter(|it| it.len() <= MAX_PREFIX_LEN);
+        digits.ok_or_else(|| {
+            Objection::new(
+                "is not the start of a number",
+                "give up to 15 digits, with no x between them",
+            )
+        })
+    };
+    let behind = |prefix: &Digits| {
+        written
+            .strip_prefix(prefix.reveal())
+            .filter(|_| !prefix.is_empty())
+    };
+    let mut emergency_numbers = network.dialling.emergency_numbers.iter();
+    if let Some(number) = emergency_numbers.find(|it| it.digits.reveal() == written) {
+        return Ok(CalledPrefix::Emergency(number.digits));
+    }
+    let abroad = [
+        &international_prefix.digits,
+        &plan.common_prefixes.international,
+    ];
+    if let Some(rest) = (written.strip_prefix('+')).or_else(|| abroad.into_iter().find_map(behind))
+    {
+        return match rest.strip_prefix(country_code.reveal()) {
+            Some(national) => digits(national).map(CalledPrefix::National),
+            None => digits(rest).map(CalledPrefix::International),
+        };
+    }
+    match behind(&national_prefix.digits) {
+        Some(national) => digits(national).map(CalledPrefix::National),
+        None if written.is_empty() => Err(Objection::new(
+            "has no digits",
+            "remove `called` for a route that takes every other number",
+        )),
+        None => digits(written).map(CalledPrefix::Bare),
+    }
 }
 
 pub fn single(text: &str, plan: &Plan) -> Parsed<Digits> {

@@ -1,12 +1,9 @@
 //! `[relay.NAME]`.
 
-use std::ops::RangeInclusive;
-
 use super::circuits::{self, Owners};
 use super::section::{Checked, Section};
 use super::trunk::Trunks;
 use crate::config::{Name, Relay, TrunkId};
-use crate::wire::isup::Cic;
 
 pub fn relay(
     name: Name,
@@ -15,7 +12,7 @@ pub fn relay(
     owners: &mut Owners,
 ) -> Checked<Relay> {
     let between = between(section, trunks);
-    let cics = cics(section);
+    let cics = circuits::listed(section);
     let first_cic = section.optional("first_cic", circuits::cic);
     let cics = cics?;
     if let Ok([first, _]) = between {
@@ -58,24 +55,6 @@ fn between(section: &Section<'_>, trunks: &Trunks<'_>) -> Checked<[TrunkId; 2]> 
         _ => "does not name two trunks",
     };
     Err(section.fault("between", problem, "name two different trunks"))
-}
-
-/// In order.
-fn cics(section: &Section<'_>) -> Checked<Vec<RangeInclusive<Cic>>> {
-    let mut cics = section
-        .list("cics", circuits::ranges)?
-        .ok_or_else(|| section.missing("cics", r#""1-15, 17-31""#))?
-        .concat();
-    cics.sort_unstable_by_key(|run| *run.start());
-    let mut neighbours = cics.iter().zip(cics.iter().skip(1));
-    if let Some((_, later)) = neighbours.find(|(earlier, later)| earlier.end() >= later.start()) {
-        let problem = format!("has CIC {} twice", later.start());
-        return Err(section.fault("cics", problem, "give each circuit once"));
-    }
-    if cics.is_empty() {
-        return Err(section.fault("cics", "is empty", "give at least one circuit"));
-    }
-    Ok(cics)
 }
 
 /// Each exchange judges by the point codes and the CIC that it sees (Q.764 2.9.1.4), and exactly

@@ -85,6 +85,11 @@ impl<'a> Section<'a> {
         entries.flat_map(Entries::keys).map(String::as_str)
     }
 
+    /// Keys that are known here, whether or not they are read.
+    pub fn know(&self, keys: impl IntoIterator<Item = &'a str>) {
+        self.asked.borrow_mut().extend(keys);
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.node(key).is_some()
     }
@@ -264,7 +269,15 @@ impl<'a> Section<'a> {
 fn unknown(meant: Option<&str>, known: &[&str]) -> Objection {
     let hint = match meant {
         Some(meant) => format!("did you mean {meant}?"),
-        None => format!("the keys here are {}", known.join(", ")),
+        None => {
+            let is_first = |(at, key): &(usize, &&str)| !known[..*at].contains(key);
+            let once = known
+                .iter()
+                .enumerate()
+                .filter(is_first)
+                .map(|(_, key)| *key);
+            format!("the keys here are {}", Vec::from_iter(once).join(", "))
+        }
     };
     Objection::new("is not a known key", hint)
 }

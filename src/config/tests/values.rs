@@ -44,7 +44,7 @@ fn absent_keys_have_their_defaults() {
     assert_eq!(release.connected.withheld_as, WithheldAs::NotAvailable);
 
     let access = acme(&config);
-    assert_eq!(access.wiring.line(), Line::E1);
+    assert_eq!(access.line, Line::E1);
     assert!(access.restart_at_start && access.check_called && !access.priority);
     let subscription = &access.subscription;
     assert_eq!(subscription.numbers.count(), 1);

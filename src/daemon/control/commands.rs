@@ -141,7 +141,7 @@ pub fn find<'a, I: Id, T: AsRef<Name>>(
 }
 
 fn chosen(access: &Access, numbers: Option<Vec<u8>>) -> Result<ChannelSet, Refusal> {
-    let all = access.wiring.channels();
+    let all = access.channels;
     let Some(numbers) = numbers.filter(|numbers| !numbers.is_empty()) else {
         return Ok(all);
     };

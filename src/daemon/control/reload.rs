@@ -48,7 +48,7 @@ struct Plan {
     next: Arc<IndexedConfig>,
     /// Of those that are new to the engine.
     blocked_links: Vec<LinkId>,
-    accesses: Spares,
+    spans: Spares,
     done: Done,
 }
 
@@ -87,7 +87,7 @@ impl Daemon {
     async fn try_to_reload(&self, settings: &mut Settings) -> Result<Done, Refusal> {
         let (path, indexed) = (self.config_path.clone(), Arc::clone(&settings.indexed));
         let blocking = Arc::clone(&settings.blocking);
-        let mut plan = off_thread(move || Plan::new(&path, &indexed.config, &blocking)).await??;
+        let mut plan = off_thread(move || Plan::new(&path, &indexed, &blocking)).await??;
         let next = Arc::clone(&plan.next);
         let records = match next.config.records == settings.indexed.config.records {
             true => None,
@@ -109,26 +109,28 @@ impl Daemon {
             .send_modify(|health| health.awaiting_restart = awaiting_restart);
         // For the same reason, ours has outlived the engine's.
         let previous = std::mem::replace(&mut settings.indexed, next);
-        tokio::task::spawn_blocking(|| drop((previous, plan.accesses)));
+        tokio::task::spawn_blocking(|| drop((previous, plan.spans)));
         Ok(plan.done)
     }
 }
 
 impl Plan {
-    fn new(path: &Path, running: &Config, blocking: &Blocking) -> Result<Self, Error> {
+    fn new(path: &Path, indexed: &IndexedConfig, blocking: &Blocking) -> Result<Self, Error> {
+        let running = &indexed.config;
         let loaded = config::load(path, Some(running))?;
-        let next = &loaded.config;
+        let next_indexed = Arc::new(IndexedConfig::new(loaded.config));
+        let next = &next_indexed.config;
         let blocked_links = next.links.iter().filter(|(id, link)| {
             running.links.get(*id).is_none() && blocking.links.contains(&*link.name)
         });
         Ok(Self {
             blocked_links: blocked_links.map(|(id, _)| id).collect(),
-            accesses: Spares::new(running, next, |access| blocking.of(access)),
+            spans: Spares::new(indexed, &next_indexed, |id| blocking.of(id, next)),
             done: Done {
                 message: summary(running, next),
                 warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
             },
-            next: Arc::new(IndexedConfig::new(loaded.config)),
+            next: next_indexed,
         })
     }
 }
@@ -140,11 +142,14 @@ impl Driver {
         }
         self.engine.check_reload(&plan.next)?;
         let running = &self.engine.indexed().config;
+        let opened = self.media.prepare(&plan.next.config)?;
         self.sockets.change(running, &plan.next.config)?;
+        self.media.adopt(opened, &plan.next.config);
 
         let (next, now) = (Arc::clone(&plan.next), self.now());
         self.engine
-            .reload_with(next, &mut plan.accesses, now, &mut self.actions);
+            .reload_with(next, &mut plan.spans, now, &mut self.actions);
+        self.open_media();
         for id in &plan.blocked_links {
             self.block_link(*id, true);
         }
@@ -157,10 +162,11 @@ impl Driver {
 
 impl From<Busy> for Refusal {
     fn from(Busy(names): Busy) -> Self {
-        let named = names.iter().take(MAX_NAMED_ACCESSES).map(|name| {
+        let named = names.iter().take(MAX_NAMED_ACCESSES).map(|(port, name)| {
+            let noun = port.noun();
             format!(
-                "access {0:?} has calls in progress, and would be removed or rewired; run `lineid \
-                 ctl block access {0:?}`, wait for its calls to end, and reload again",
+                "{noun} {0:?} has calls in progress, and would be removed or rewired; run `lineid \
+                 ctl block {noun} {0:?}`, wait for its calls to end, and reload again",
                 &**name
             )
         });
@@ -189,6 +195,17 @@ fn summary(running: &Config, next: &Config) -> String {
         ),
         changes(["relay", "relays"], &running.relays, &next.relays),
         changes(["access", "accesses"], &running.accesses, &next.accesses),
+        changes(
+            ["media gateway", "media gateways"],
+            &running.media,
+            &next.media,
+        ),
+        changes(
+            ["circuit group", "circuit groups"],
+            &running.circuits,
+            &next.circuits,
+        ),
+        changes(["route", "routes"], &running.routes, &next.routes),
         sections
             .map(|(_, name)| format!("[{name}] changed"))
             .collect(),

@@ -2,6 +2,7 @@
 
 mod handle;
 mod links;
+mod media;
 mod sockets;
 mod stop;
 
@@ -31,6 +32,7 @@ use crate::switch::{
 use crate::transport::Event;
 use crate::wire::sctp::AssociationId;
 use links::{Links, Unsent};
+use media::{Arrival, MediaSockets};
 use sockets::Sockets;
 use stop::Stop;
 
@@ -47,6 +49,7 @@ pub struct Driver {
     pub actions: Actions,
     pub links: Links,
     pub sockets: Sockets,
+    pub media: MediaSockets,
     pub tally: Tally,
     pub traces: Traces,
     pub stop: Option<Stop>,
@@ -72,15 +75,15 @@ impl Driver {
             ..Actions::default()
         };
         let config = &Arc::clone(&indexed).config;
-        let blocks = |id| config.accesses.get(id).map(|access| blocking.of(access));
-        let blocks = |id| blocks(id).unwrap_or_default();
+        let blocks = |id| blocking.of(id, config);
         let mut engine = Engine::new(indexed, blocks, Time::ZERO, &mut actions);
         for (id, link) in config.links.iter() {
             if blocking.links.contains(&*link.name) {
                 engine.block_link(id, true, Time::ZERO, &mut actions);
             }
         }
-        Ok(Self {
+        let mut driver = Self {
+            media: MediaSockets::default(),
             tally: Tally::new(engine.indexed())?,
             engine,
             actions,
@@ -94,7 +97,19 @@ impl Driver {
             jobs,
             event_log: EventLog::new(),
             watcher: None,
-        })
+        };
+        let opened = driver.media.prepare(config)?;
+        driver.media.adopt(opened, config);
+        driver.open_media();
+        Ok(driver)
+    }
+
+    /// Tells the engine of every media gateway whose socket is new to it.
+    pub fn open_media(&mut self) {
+        let (indexed, now) = (Arc::clone(self.engine.indexed()), self.now());
+        for (id, _) in indexed.config.media.iter() {
+            (self.engine).open_media(id, fastrand::u64(..), now, &mut self.actions);
+        }
     }
 
     pub fn snapshot(&mut self) -> Snapshot {
@@ -163,6 +178,7 @@ impl Driver {
             }
             tokio::select! {
                 Some(event) = self.events.recv() => self.take_events(event),
+                arrival = self.media.receive() => self.take_datagram(arrival),
                 Some(job) = self.jobs.recv() => self.do_job(job),
                 () = &mut alarm, if alarm_at.is_some() => {
                     alarm_at = None;
@@ -212,6 +228,14 @@ impl Driver {
         self.tally.observe_latency(self.now().since(now));
     }
 
+    fn take_datagram(&mut self, arrival: Arrival) {
+        let Some(id) = arrival.gateway else {
+            return self.event_log.stranger(arrival.from);
+        };
+        let (now, octets) = (self.now(), self.media.octets(arrival));
+        self.engine.handle_mgcp(id, octets, now, &mut self.actions);
+    }
+
     fn take_event(&mut self, link: LinkId, event: Event, now: Time) {
         self.event_log
             .transport(link, &event, self.engine.indexed());
@@ -256,6 +280,11 @@ impl Driver {
     pub fn carry_out(&mut self) {
         while !self.actions.is_empty() {
             let news = self.send();
+            for (id, octets) in self.actions.datagrams.iter() {
+                if let Err(error) = self.media.send(id, octets) {
+                    self.event_log.unsent(id, &error, self.engine.indexed());
+                }
+            }
             self.report();
             self.actions.clear();
             news.into_iter().for_each(|news| self.tell(news));

@@ -3,14 +3,19 @@
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
+use tracing::field::display;
 use tracing::{Level, debug, trace};
 
-use crate::config::{AccessId, Config, LinkId};
+use crate::config::{Config, LinkId, MediaId, Port};
 use crate::identity::Rule;
 use crate::switch::sigtran::{Availability, Notice};
 use crate::switch::timer::{Budget, Time};
-use crate::switch::{AccessNotice, Discard, IndexedConfig, Place, RelayNotice, Report};
+use crate::switch::{Bearer, MediaNotice};
+use crate::switch::{Discard, IndexedConfig, Place, PortNotice, RelayNotice, Report};
 use crate::transport::Event;
+use crate::wire::mgcp::Verb;
+use std::io;
+use std::net::SocketAddr;
 
 /// Each kind of line may come this many at once, and then one each interval.
 const BURST: u32 = 100;
@@ -83,6 +88,79 @@ impl EventLog {
         );
     }
 
+    pub fn stranger(&mut self, from: SocketAddr) {
+        limited!(self, WARN, "MGCP from an address that no media gateway has", %from)
+    }
+
+    pub fn unsent(&mut self, id: MediaId, error: &io::Error, indexed: &IndexedConfig) {
+        let media = indexed.config.media.name(id);
+        limited!(self, WARN, "cannot send MGCP", media, %error)
+    }
+
+    fn media(&mut self, id: MediaId, notice: MediaNotice, config: &Config) {
+        let media = config.media.name(id);
+        match notice {
+            MediaNotice::Sent(verb) => trace!(media, "sent {}", verb.into_str()),
+            MediaNotice::Received(verb) => trace!(media, "received {}", verb.into_str()),
+            MediaNotice::Repeated(verb) => debug!(media, "repeated {}", verb.into_str()),
+            MediaNotice::Response(verb, code) => {
+                let (command, is_usual, code) = (
+                    verb.into_str(),
+                    code.is_success() || !matches!(verb, Verb::Crcx | Verb::Mdcx),
+                    code.0,
+                );
+                match is_usual {
+                    true => trace!(media, command, code, "received a response"),
+                    false => limited!(
+                        self,
+                        ERROR,
+                        "the media gateway refuses a connection",
+                        media,
+                        command,
+                        code
+                    ),
+                }
+            }
+            MediaNotice::Unanswered(verb) => debug!(media, "{} is unanswered", verb.into_str()),
+            MediaNotice::Malformed(error) => {
+                limited!(self, WARN, "malformed message", media, %error)
+            }
+            MediaNotice::Contact { up: true } => limited!(self, INFO, "media gateway up", media),
+            MediaNotice::Contact { up: false } => {
+                limited!(self, ERROR, "media gateway silent", media)
+            }
+            MediaNotice::Restart(it) => limited!(
+                self,
+                WARN,
+                "media gateway restart",
+                media,
+                method = it.into_str()
+            ),
+            MediaNotice::EndpointFault(leg, code) => {
+                let (endpoint, code) = (leg.endpoint(config).map(display), code.map(|it| it.0));
+                limited!(
+                    self,
+                    ERROR,
+                    "endpoint out of service",
+                    media,
+                    endpoint,
+                    code
+                )
+            }
+            MediaNotice::ToneRefused(tone, code) => {
+                let (tone, code) = (tone.into_str(), code.0);
+                limited!(
+                    self,
+                    INFO,
+                    "the media gateway cannot play a tone",
+                    media,
+                    tone,
+                    code
+                )
+            }
+        }
+    }
+
     pub fn link(&mut self, id: LinkId, notice: &Notice, indexed: &IndexedConfig) {
         let link = indexed.config.links.name(id);
         match *notice {
@@ -148,7 +226,8 @@ impl EventLog {
             Report::Relay(id, notice) => debug!(relay = config.relays.name(id), "{notice:?}"),
             Report::Expired(id, it) => debug!(trunk = name(id), timer = it.key(), "timer expired"),
             Report::Discarded(place, reason) => self.discarded(place, reason, config),
-            Report::Access(id, ref notice) => self.access(id, notice, config),
+            Report::Port(id, ref notice) => self.port(id, notice, config),
+            Report::Media(id, notice) => self.media(id, notice, config),
             Report::Route(id, it) if it.availability == Availability::Unavailable => {
                 limited!(self, WARN, "no route", trunk = name(id))
             }
@@ -187,31 +266,55 @@ impl EventLog {
         }
     }
 
-    fn access(&mut self, id: AccessId, notice: &AccessNotice, config: &Config) {
-        use AccessNotice as N;
-        let access = config.accesses.name(id);
+    fn port(&mut self, port: Port, notice: &PortNotice, config: &Config) {
+        use PortNotice as N;
+        let (access, circuits) = match port {
+            Port::Access(id) => (Some(config.accesses.name(id)), None),
+            Port::Circuits(id) => (None, Some(config.circuits.name(id))),
+        };
+        let numbers = |it: Option<Bearer>| {
+            (
+                it.and_then(Bearer::channel).map(|it| it.0),
+                it.and_then(Bearer::cic).map(|it| it.value()),
+            )
+        };
         match *notice {
             N::Began(..) | N::Answered(_) | N::Emergency(Ok(())) => {}
             N::Emergency(Err(it)) => {
-                limited!(self, ERROR, "emergency call refused", access, cause = it.0)
+                limited!(
+                    self,
+                    ERROR,
+                    "emergency call refused",
+                    access,
+                    circuits,
+                    cause = it.0
+                )
+            }
+            N::Overflow(route, cause) => {
+                let route = route.map(|it| config.routes.name(it));
+                debug!(access, circuits, route, cause = cause.0, "call overflows")
             }
             N::Ended(it) => {
-                let (channel, cause) = (it.channel.map(|channel| channel.0), it.cause.0);
+                let ((channel, cic), cause) = (numbers(it.bearer), it.cause.0);
                 let (direction, outcome) = (it.direction.into_str(), it.outcome.into_str());
-                debug!(access, channel, direction, outcome, cause, "call ended")
+                let route = it.routed.and_then(|it| Some(config.routes.name(it.route?)));
+                debug!(
+                    access,
+                    circuits, channel, cic, direction, route, outcome, cause, "call ended"
+                )
             }
-            N::Expired(timer) => debug!(access, timer = timer.key(), "timer expired"),
+            N::Expired(timer) => debug!(access, circuits, timer = timer.key(), "timer expired"),
             N::DataLink { up: true } => limited!(self, INFO, "data link up", access),
             N::DataLink { up: false } => limited!(self, WARN, "data link down", access),
             N::UnexpectedIsup(kind) => {
-                limited!(self, WARN, "unexpected ISUP message", access, %kind)
+                limited!(self, WARN, "unexpected ISUP message", access, circuits, %kind)
             }
             N::UnexpectedDss1(kind) => {
                 limited!(self, WARN, "unexpected DSS1 message", access, %kind)
             }
-            N::Alarm(alarm, channel) => {
-                let (channel, alarm) = (channel.map(|channel| channel.0), alarm.into_str());
-                limited!(self, ERROR, "alarm", access, channel, alarm)
+            N::Alarm(alarm, bearer) => {
+                let ((channel, cic), alarm) = (numbers(bearer), alarm.into_str());
+                limited!(self, ERROR, "alarm", access, circuits, channel, cic, alarm)
             }
         }
     }

@@ -11,8 +11,8 @@ use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
 use crate::config::{self, AccessId, LinkId, Role, TrunkId};
 use crate::daemon::state::blocking::{BlockedChannels, numbers};
+use crate::switch::TrunkStatus;
 use crate::switch::sigtran::TargetAspState;
-use crate::switch::{CircuitUse, TrunkStatus};
 
 #[derive(Serialize, Deserialize)]
 pub struct Status {
@@ -234,18 +234,21 @@ fn relay(relay: &config::Relay, snapshot: &DaemonSnapshot) -> Relay {
 }
 
 fn access(id: AccessId, access: &config::Access, snapshot: &DaemonSnapshot) -> Option<Access> {
-    let (config, status) = (snapshot.config(), snapshot.engine.accesses.get(id)?);
-    let uses = CircuitUse::ALL.into_iter().zip(status.uses);
+    let (config, status) = (snapshot.config(), snapshot.engine.access(id)?);
+    let uses = status.uses_of(access);
     Some(Access {
         name: access.name.to_string(),
         link: config.links.name(access.link).into(),
-        trunk: config.trunks.name(access.trunk).into(),
-        line: access.wiring.line().into_str().into(),
-        first_cic: access.wiring.first_cic().value(),
+        trunk: access
+            .trunk()
+            .map_or("", |it| config.trunks.name(it))
+            .into(),
+        line: access.line.into_str().into(),
+        first_cic: access.wiring().map_or(0, |it| it.first_cic().value()),
         data_link_up: status.has_data_link,
         channels: uses
             .map(|(state, channels)| (state.into_str().into(), numbers(channels).collect()))
             .collect(),
-        blocked: status.blocks.into(),
+        blocked: status.blocks.renumbered().into(),
     })
 }

@@ -131,9 +131,10 @@ impl Passing<'_> {
             Protocol::Iua => {
                 access.link == self.link && self.interface() == Some(access.interface.on_the_wire())
             }
-            Protocol::M3ua => self
-                .data_of(access.trunk, config)
-                .is_some_and(|data| addresses(data, |cic| access.wiring.has_cic(cic))),
+            Protocol::M3ua => access.wiring().is_some_and(|wiring| {
+                let data = self.data_of(wiring.trunk, config);
+                data.is_some_and(|data| addresses(data, |cic| wiring.has_cic(cic)))
+            }),
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Access, ChannelSet, Config};
+use crate::config::{Access, ChannelSet, Config, RelativeCic, SpanId};
 use crate::switch::Blocks;
 use crate::wire::q931::Channel;
 
@@ -38,8 +38,15 @@ impl Default for Blocking {
 }
 
 impl Blocking {
-    pub fn of(&self, access: &Access) -> Blocks {
-        let line = access.wiring.channels();
+    pub fn of(&self, id: SpanId, config: &Config) -> Blocks<RelativeCic> {
+        let access = id.access().and_then(|id| config.accesses.get(id));
+        access
+            .map(|it| self.of_access(it).renumbered())
+            .unwrap_or_default()
+    }
+
+    fn of_access(&self, access: &Access) -> Blocks {
+        let line = access.channels;
         let on_line = |numbers: &BTreeSet<u8>| line & numbers.iter().map(|n| Channel(*n)).collect();
         self.accesses
             .get(&*access.name)

@@ -10,17 +10,14 @@ use super::output::pending::Task;
 use super::report::Report;
 use super::sigtran::{Availability, DestinationState, TargetAspState, Traffic};
 use super::trunk::Reachability;
-use crate::config::{AccessId, GroupId, LinkId, TrunkId};
+use crate::config::{self, AccessId, LinkId, SpanId, TrunkId};
 use crate::wire::m3ua::PointCode;
 
 impl Owners {
     #[inline]
     pub fn update_availability(&mut self, output: &mut Output<'_>) {
         let network = &output.network;
-        if network.has_changed
-            || !network.pending.is_empty()
-            || !network.pending_accesses.is_empty()
-        {
+        if network.has_changed || !network.pending.is_empty() || !network.pending_spans.is_empty() {
             self.follow_changes(output);
         }
     }
@@ -42,8 +39,8 @@ impl Owners {
                 Task::Announcement(id, point_code) => output.update_announcement(id, point_code),
             }
         }
-        for id in std::mem::take(&mut output.network.pending_accesses) {
-            self.update_access(id, output);
+        for id in std::mem::take(&mut output.network.pending_spans) {
+            self.update_span(id, output);
         }
     }
 
@@ -53,28 +50,41 @@ impl Owners {
             return;
         };
         let has_changed = |id: &&AccessId| {
-            let state = (indexed.config.accesses.get(**id)).zip(self.calls.routes.get(**id));
+            let state =
+                (indexed.config.accesses.get(**id)).zip(self.calls.spans.get(SpanId::Access(**id)));
             state.is_some_and(|(it, route)| {
                 link.reachability(&it.interface) != route.reachability[0]
             })
         };
         let changed = on_link.accesses.iter().filter(has_changed);
-        network.pending_accesses.extend(changed);
+        network
+            .pending_spans
+            .extend(changed.copied().map(SpanId::Access));
     }
 
-    fn update_access(&mut self, id: AccessId, output: &mut Output<'_>) {
-        let access = output.indexed.config.accesses.get(id);
-        let Some((access, route)) = access.zip(self.calls.routes.get_mut(id)) else {
+    fn update_span(&mut self, id: SpanId, output: &mut Output<'_>) {
+        let (config, network) = (&output.indexed.config, &output.network);
+        let Some(state) = self.calls.spans.get_mut(id) else {
             return;
         };
-        let (link, trunks) = (
-            output.network.links.get(access.link),
-            &output.network.trunks,
-        );
-        let gateway = link.map(|link| link.reachability(&access.interface));
-        let exchange = trunks.get(access.trunk).map(|trunk| trunk.exchange);
-        let now = [gateway, exchange].map(|it| it.unwrap_or(Reachability::Lost));
-        let before = std::mem::replace(&mut route.reachability, now);
+        let access = id.access().and_then(|id| config.accesses.get(id));
+        let trunk = config.trunk_of(id.port());
+        let gateway =
+            access.map(|it| Some(network.links.get(it.link)?.reachability(&it.interface)));
+        let exchange = trunk.map(|it| Some(network.trunks.get(it)?.exchange));
+        // A span needs no path to an end that it does not have.
+        let now =
+            [gateway, exchange].map(|it| it.map_or(Reachability::Open, Option::unwrap_or_default));
+        let before = std::mem::replace(&mut state.reachability, now);
+        // Until its links show that no other instance has a span, its endpoints are left alone.
+        let trunk_links = trunk
+            .and_then(|it| config.trunks.get(it))
+            .into_iter()
+            .flat_map(|it| &it.links);
+        let mut links = trunk_links
+            .chain(access.map(|it| &it.link))
+            .filter_map(|it| config.links.get(*it));
+        let is_ours = now == [Reachability::Open; 2] || !links.any(config::Link::is_exclusive);
         let is_displaced =
             |reachability: [Reachability; 2]| reachability.contains(&Reachability::Displaced);
         let is_open = |reachability: [Reachability; 2]| {
@@ -85,19 +95,22 @@ impl Owners {
             if is_displaced(now) {
                 return control.start_afresh(id);
             }
+            if is_ours {
+                control.with_media(|media, output| media.set_ours(id, true, output));
+            }
             let ([had_gateway, had_route], [has_gateway, has_route]) =
                 (is_open(before), is_open(now));
-            control.with_group(GroupId::wired_to(id), |group, cx| {
-                match (had_route, has_route) {
-                    (false, true) => group.regain_route(cx),
-                    (true, false) => group.lose_route(cx),
+            control.with_group(id, |group, cx| match (had_route, has_route) {
+                (false, true) => group.regain_route(cx),
+                (true, false) => group.lose_route(cx),
+                _ => {}
+            });
+            control.with_access(id.access()?, |access, cx| {
+                match (had_gateway, has_gateway) {
+                    (false, true) => access.gain_gateway(cx),
+                    (true, false) => access.lose_gateway(cx),
                     _ => {}
                 }
-            });
-            control.with_access(id, |access, cx| match (had_gateway, has_gateway) {
-                (false, true) => access.gain_gateway(cx),
-                (true, false) => access.lose_gateway(cx),
-                _ => {}
             })
         });
     }
@@ -149,9 +162,9 @@ impl Output<'_> {
             (false, _) => Reachability::Lost,
         };
         if std::mem::replace(&mut trunk.exchange, exchange) != exchange {
-            // The accesses drop their procedures, and with them the turns that they had booked.
+            // The spans drop their procedures, and with them the turns that they had booked.
             trunk.supervision = Default::default();
-            network.pending_accesses.extend(&on_trunk.accesses);
+            network.pending_spans.extend(&on_trunk.spans);
         }
         if destination == before {
             return;
@@ -176,7 +189,7 @@ impl Output<'_> {
         let behind = |trunk: &TrunkId| {
             let on_trunk = self.indexed.trunks.get(*trunk);
             let joined = on_trunk
-                .filter(|on_trunk| on_trunk.accesses.is_empty())
+                .filter(|on_trunk| on_trunk.spans.is_empty())
                 .into_iter()
                 .flat_map(|on_trunk| &on_trunk.joined);
             let destinations =

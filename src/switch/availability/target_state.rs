@@ -1,9 +1,8 @@
 //! Which links should stand aside for a replica, and which should take over from one.
 
-use crate::config::{self, LinkId, TrunkId};
+use crate::config::{self, LinkId, SpanId, TrunkId};
 use crate::switch::output::{Link, Output, Phase};
 use crate::switch::sigtran::{AspState, Availability, TargetAspState, Traffic};
-use crate::wire::ua::TrafficMode;
 
 impl Output<'_> {
     pub fn update_target_state(&mut self, id: LinkId) {
@@ -36,15 +35,17 @@ impl Output<'_> {
         let indexed = self.indexed;
         let Some((trunk, on_trunk)) = indexed
             .trunk(id)
-            .filter(|(_, on_trunk)| !on_trunk.accesses.is_empty())
+            .filter(|(_, on_trunk)| !on_trunk.spans.is_empty())
         else {
             return;
         };
-        let is_exclusive =
-            |link: &config::Link| link.standby || link.traffic_mode == Some(TrafficMode::OVERRIDE);
         let traffic = Traffic::Trunk(trunk.relation);
         let is_ours = |id: &LinkId| {
-            indexed.config.links.get(*id).is_some_and(is_exclusive)
+            indexed
+                .config
+                .links
+                .get(*id)
+                .is_some_and(config::Link::is_exclusive)
                 && (self.link(*id)).is_some_and(|link| link.adaptation.is_serving(traffic))
         };
         let Some(first) = trunk.links.iter().position(is_ours) else {
@@ -73,8 +74,7 @@ impl Output<'_> {
             let earlier = trunk.links.iter().take_while(|other| **other != id);
             let mut earlier = earlier.filter_map(|other| self.link(*other));
             let traffic = Traffic::Trunk(trunk.relation);
-            !on_trunk.accesses.is_empty()
-                && earlier.any(|link| link.adaptation.stands_by_for(traffic))
+            !on_trunk.spans.is_empty() && earlier.any(|link| link.adaptation.stands_by_for(traffic))
         })
     }
 
@@ -97,7 +97,15 @@ impl Output<'_> {
             .get(trunk)
             .into_iter()
             .flat_map(|on_trunk| &on_trunk.gateways);
-        gateways.filter_map(|link| self.link(*link)).any(is_up)
+        let mut spans = self
+            .indexed
+            .trunks
+            .get(trunk)
+            .into_iter()
+            .flat_map(|it| &it.spans);
+        // A routed call may go anywhere.
+        spans.any(|it| matches!(it, SpanId::Circuits(..)))
+            || gateways.filter_map(|link| self.link(*link)).any(is_up)
             || self.indexed.joined_to(trunk).any(reaches)
     }
 }

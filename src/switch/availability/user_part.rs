@@ -1,5 +1,5 @@
-//! When ISUP at the far end is unavailable (RFC 4666 3.4.5, Q.764 2.13). Accesses test for its
-//! return. A relay passes the news on, and leaves the test to the exchanges.
+//! When ISUP at the far end is unavailable (RFC 4666 3.4.5, Q.764 2.13). Our own circuits test for
+//! its return. A relay passes the news on, and leaves the test to the exchanges.
 
 use std::time::Duration;
 
@@ -26,7 +26,7 @@ impl Output<'_> {
             else {
                 continue;
             };
-            let needs_test = !on_trunk.accesses.is_empty() && trunk.has_user_part();
+            let needs_test = !on_trunk.spans.is_empty() && trunk.has_user_part();
             if self.now >= trunk.user_part_told_until {
                 trunk.user_part_told_until = self.now + BETWEEN_ANNOUNCEMENTS;
                 self.pass_on(id, news);
@@ -44,7 +44,7 @@ impl Output<'_> {
         let indexed = self.indexed;
         let leads_only_here = |trunk: &TrunkId| {
             let on_trunk = indexed.trunks.get(*trunk);
-            on_trunk.is_some_and(|on_trunk| on_trunk.accesses.is_empty() && on_trunk.joined == [id])
+            on_trunk.is_some_and(|on_trunk| on_trunk.spans.is_empty() && on_trunk.joined == [id])
         };
         for (other, trunk) in indexed.joined_to(id) {
             let point_code = trunk.relation.local;
@@ -87,13 +87,10 @@ impl Output<'_> {
 
     pub fn test_user_part(&mut self, id: TrunkId) {
         let (indexed, clock) = (self.indexed, self.clock());
-        let first = indexed
-            .trunks
-            .get(id)
-            .and_then(|trunk| indexed.config.accesses.get(*trunk.accesses.first()?))
-            .and_then(|access| access.wiring.circuits().next());
-        // A reload may have taken the last access away.
-        let (Some((_, cic)), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
+        let span = (indexed.trunks.get(id)).and_then(|it| indexed.groups.get(*it.spans.first()?));
+        let first = span.and_then(|it| it.first.offset(it.equipped.first()?.0));
+        // A reload may have taken the last circuit away.
+        let (Some(cic), Some(trunk)) = (first, self.network.trunks.get_mut(id)) else {
             return self.network.pending.add(Task::Availability(id));
         };
         trunk.user_part_test = clock.start(Timer::T4);

@@ -2,8 +2,10 @@
 
 use super::CallControl;
 use super::table::Call;
-use crate::config::AccessId;
+use super::wired::controls;
+use crate::config::{AccessId, SpanId};
 use crate::switch::dss1::{CallReferenceKey, Received, SetupRequest};
+use crate::switch::notice::Tone;
 use crate::switch::route::Route;
 use crate::switch::signal::{Direction, LegId, Signal};
 use crate::wire::cause::{Cause, CauseValue};
@@ -45,7 +47,10 @@ impl CallControl<'_> {
 
     /// A call from the user is let in before it is given a channel, and so before it has a leg.
     fn on_setup(&mut self, id: AccessId, request: &SetupRequest<'_>) {
-        let mut call = Call::new(Route::Wired(id), Direction::Outgoing);
+        let route = Route::of(SpanId::Access(id), &self.output.indexed.config);
+        let is_routed = matches!(route, Route::ByNumber(_));
+        let mut call = Call::new(route, Direction::Outgoing);
+        call.routing.is_audio = request.is_audio;
         call.note(request.address);
         let channel = match self.admit_and_select(id, &mut call, request) {
             Ok(channel) => channel,
@@ -55,17 +60,30 @@ impl CallControl<'_> {
             }
         };
         let leg = LegId::Dss1(id, channel);
+        let displaced = is_routed.then(|| self.displace(leg)).flatten();
         self.with_access(id, |access, cx| access.accept_setup(channel, request, cx));
         let call = self.begin(call, leg);
         if !request.address.is_complete {
-            self.with_access(id, |access, cx| access.ask_for_digits(channel, cx));
+            let has_dial_tone = is_routed
+                && request.awaits_dial_tone()
+                && self.calls.media.can_play(leg, Tone::Dial, &self.output);
+            if has_dial_tone {
+                self.calls
+                    .media
+                    .play(leg, Some(Tone::Dial), &mut self.output);
+            }
+            self.with_access(id, |access, cx| {
+                access.ask_for_digits(channel, has_dial_tone, cx)
+            });
         }
         self.forward(call);
         // A call that can still move waits a moment to be told its channel, in case of a dual seizure.
-        let is_sent = self.calls.table[call].outgoing.is_some();
-        if is_sent && request.address.is_complete && request.is_exclusive {
+        let is_placed =
+            is_routed || (self.calls.table[call].outgoing.is_some() && request.is_exclusive);
+        if is_placed && request.address.is_complete {
             self.signal(leg, Signal::Proceeding);
         }
+        self.resume(displaced);
     }
 
     fn admit_and_select(
@@ -75,12 +93,15 @@ impl CallControl<'_> {
         request: &SetupRequest<'_>,
     ) -> Result<Channel, CauseValue> {
         request.refusal.map_or(Ok(()), Err)?;
-        call.admit(&mut self.calls.routes, &mut self.output)?;
+        call.admit(&mut self.calls.spans, &mut self.output)?;
         if let Some(channel) = request.channel.filter(|_| request.is_exclusive) {
             self.with_access(id, |access, _| {
                 access.take_as_released(channel, request.key)
             });
         }
-        (self.wired(id).ok_or(CauseValue::TEMPORARY_FAILURE)?).select(request)
+        let view = self
+            .view(SpanId::Access(id))
+            .ok_or(CauseValue::TEMPORARY_FAILURE)?;
+        view.select(request, controls(id, &self.output.indexed.config))
     }
 }

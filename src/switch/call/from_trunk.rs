@@ -1,7 +1,7 @@
 //! What comes from the ISUP legs.
 
 use super::CallControl;
-use crate::config::{GroupId, RelativeCic};
+use crate::config::{RelativeCic, SpanId};
 use crate::switch::isup::{Event, State};
 use crate::switch::signal::{LegId, Signal};
 use crate::switch::stored::Stored;
@@ -10,7 +10,7 @@ use crate::wire::isup::{Message, MessageType, Parameters};
 
 impl CallControl<'_> {
     /// A message for one circuit.
-    pub fn receive_isup(&mut self, id: GroupId, circuit: RelativeCic, message: &Message<'_>) {
+    pub fn receive_isup(&mut self, id: SpanId, circuit: RelativeCic, message: &Message<'_>) {
         self.work_on(LegId::Isup(id, circuit));
         let group = self.calls.groups.get_mut(id);
         if let Some(held) = group.and_then(|group| group.end_of_segments(circuit, message)) {
@@ -31,10 +31,10 @@ impl CallControl<'_> {
     }
 
     /// A backward message that has waited for its segment.
-    fn receive_held(&mut self, id: GroupId, circuit: RelativeCic, held: Stored) {
-        let signal = held
-            .message()
-            .and_then(|message| self.with_group(id, |it, cx| it.receive(circuit, &message, cx))?);
+    fn receive_held(&mut self, id: SpanId, circuit: RelativeCic, held: Stored) {
+        let message = held.message();
+        let signal = (message.as_ref())
+            .and_then(|it| self.with_group(id, |span, cx| span.receive(circuit, it, cx))?);
         if let Some(signal) = signal {
             self.on_signal(LegId::Isup(id, circuit), signal);
         }
@@ -42,7 +42,7 @@ impl CallControl<'_> {
     }
 
     /// A message that the trunk's agreement does not let in, so that its call is to be released.
-    pub fn refuse_isup(&mut self, id: GroupId, circuit: RelativeCic, message: &Message<'_>) {
+    pub fn refuse_isup(&mut self, id: SpanId, circuit: RelativeCic, message: &Message<'_>) {
         let is_new = message.kind == MessageType::IAM;
         if is_new {
             self.receive_isup(id, circuit, &message.with_optional(Parameters::default()));
@@ -55,7 +55,7 @@ impl CallControl<'_> {
         });
     }
 
-    pub(super) fn on_event(&mut self, id: GroupId, circuit: RelativeCic, event: Event) {
+    pub(super) fn on_event(&mut self, id: SpanId, circuit: RelativeCic, event: Event) {
         let leg = LegId::Isup(id, circuit);
         self.work_on(leg);
         match event {

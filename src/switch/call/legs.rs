@@ -64,7 +64,7 @@ impl CallControl<'_> {
     pub(super) fn with_setup(
         &mut self,
         incoming: LegId,
-        work: impl FnOnce(&mut Self, &Setup) -> Result<(), CauseValue>,
+        work: impl FnOnce(&mut Self, &mut Setup) -> Result<(), CauseValue>,
     ) -> Result<(), CauseValue> {
         let setup = match incoming {
             LegId::Dss1(id, channel) => self
@@ -72,10 +72,10 @@ impl CallControl<'_> {
                 .transpose()?,
             LegId::Isup(id, circuit) => self.with_group(id, |it, cx| it.lend_setup(circuit, cx)),
         };
-        let Some(setup) = setup.flatten() else {
+        let Some(mut setup) = setup.flatten() else {
             return Ok(());
         };
-        let outcome = work(self, &setup);
+        let outcome = work(self, &mut setup);
         self.calls.return_stored(incoming, setup.initial_address);
         outcome
     }

@@ -1,24 +1,35 @@
-//! What an operator can do to an access, and the containment of a defect of our own.
+//! What an operator can do to a span, and the containment of a defect of our own.
 
 use super::{CallControl, Calls, Equipment};
-use crate::config::{AccessId, ChannelSet, GroupId, Timer};
-use crate::switch::notice::{AccessNotice, Alarm};
-use crate::switch::route::{Blocks, circuit_of, wiring_of};
+use crate::config::{CircuitSet, Member, RelativeCic, SmallSet, SpanId, Timer};
+use crate::switch::notice::{Alarm, PortNotice};
+use crate::switch::route::{Blocks, Route};
 use crate::switch::signal::{CallId, LegId};
 use crate::switch::timer::schedule::TimerOwner;
-use crate::wire::cause::CauseValue;
+use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::q931::Channel;
 
-/// Channels that the line does not have are left out.
+/// Channels and circuits that the span does not have are left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MaintenanceCommand {
-    Block(Blocks),
+pub enum MaintenanceCommand<M = Channel> {
+    Block(Blocks<M>),
     /// Also puts back in service a channel whose RESTART the user never acknowledges.
-    Unblock(ChannelSet),
-    /// Resets the circuits and restarts the channels, which ends their calls.
-    Reset(ChannelSet),
+    Unblock(SmallSet<M>),
+    /// Resets the circuits, restarts the channels and clears the endpoints, which ends their calls.
+    Reset(SmallSet<M>),
     /// Asks the exchange how it sees these circuits, and corrects any difference.
-    Query(ChannelSet),
+    Query(SmallSet<M>),
+}
+
+impl<M: Member> MaintenanceCommand<M> {
+    pub fn renumbered<N: Member>(self) -> MaintenanceCommand<N> {
+        match self {
+            Self::Block(blocks) => MaintenanceCommand::Block(blocks.renumbered()),
+            Self::Unblock(set) => MaintenanceCommand::Unblock(set.renumbered()),
+            Self::Reset(set) => MaintenanceCommand::Reset(set.renumbered()),
+            Self::Query(set) => MaintenanceCommand::Query(set.renumbered()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,113 +39,152 @@ pub enum Clearing {
 }
 
 impl Calls {
-    /// Those on a channel and on its circuit, which differ only for a moment.
-    fn calls_at(&self, id: AccessId, channel: Channel) -> impl Iterator<Item = CallId> + use<> {
-        let legs = [LegId::Dss1(id, channel), circuit_of(id, channel)];
-        legs.map(|leg| self.call_on(leg)).into_iter().flatten()
+    /// A wired channel and its circuit have different calls only for a moment.
+    fn calls_at(
+        &self,
+        id: SpanId,
+        place: RelativeCic,
+    ) -> impl Iterator<Item = (LegId, CallId)> + use<> {
+        let on_channel = matches!(id, SpanId::Access(_)).then(|| LegId::at(id, place));
+        let legs = [on_channel, Some(LegId::Isup(id, place))];
+        legs.map(|leg| leg.zip(self.call_on(leg?)))
+            .into_iter()
+            .flatten()
     }
 
-    pub fn emergency_calls(&self, id: AccessId, among: ChannelSet) -> ChannelSet {
-        let is_emergency = |it: &Channel| {
-            self.calls_at(id, *it)
-                .any(|call| self.table[call].is_emergency())
-        };
+    pub fn emergency_calls(&self, id: SpanId, among: CircuitSet) -> CircuitSet {
+        let is_emergency =
+            |it: &_| (self.calls_at(id, *it)).any(|(_, call)| self.table[call].is_emergency());
         among.iter().filter(is_emergency).collect()
     }
 }
 
 impl CallControl<'_> {
-    pub fn command(&mut self, id: AccessId, command: MaintenanceCommand) -> Option<()> {
-        let (group_id, line) = (GroupId::wired_to(id), self.wired(id)?.wiring.channels());
-        let (route, group) = (
-            self.calls.routes.get_mut(id)?,
-            self.calls.groups.get_mut(group_id)?,
-        );
+    pub fn command(&mut self, id: SpanId, command: MaintenanceCommand<RelativeCic>) -> Option<()> {
+        let equipped = self.output.indexed.equipped(id);
+        let (state, group) = (self.calls.spans.get_mut(id)?, self.calls.groups.get_mut(id));
         match command {
             MaintenanceCommand::Block(more) => {
-                let more = more.within(line);
-                group.fail((more.hardware - route.blocks.hardware).renumbered());
-                route.blocks.maintenance |= more.maintenance;
-                route.blocks.hardware |= more.hardware;
+                let failed = (more.hardware & equipped) - state.blocks.hardware;
+                state.blocks.add(more.within(equipped));
+                match group {
+                    Some(group) => group.fail(failed),
+                    None => self.clear_at(id, failed),
+                }
             }
-            MaintenanceCommand::Unblock(channels) => {
-                let were_blocked = route.blocks.all();
-                route.blocks = route.blocks.within(line - channels);
-                group.repair((channels & line).renumbered());
-                let access = self.calls.accesses.get_mut(id);
-                (access.filter(|it| it.has_data_link())?)
-                    .waive_restart(channels & line, were_blocked);
+            MaintenanceCommand::Unblock(places) => {
+                let were_blocked = state.blocks.all().renumbered();
+                state.blocks = state.blocks.within(equipped - places);
+                group
+                    .into_iter()
+                    .for_each(|it| it.repair(places & equipped));
+                if let SpanId::Access(id) = id {
+                    let access = self
+                        .calls
+                        .accesses
+                        .get_mut(id)
+                        .filter(|it| it.has_data_link())?;
+                    access.waive_restart((places & equipped).renumbered(), were_blocked);
+                }
             }
-            MaintenanceCommand::Reset(channels) => {
-                let channels = channels & line;
-                self.end_calls(id, channels, Self::end);
-                self.with_group(group_id, |it, _| {
-                    it.reset_by_operator(channels.renumbered())
-                });
-                self.with_access(id, |access, cx| access.restart(channels, cx));
+            MaintenanceCommand::Reset(places) => {
+                let places = places & equipped;
+                self.drop_calls(id, places);
+                self.with_group(id, |it, _| it.reset_by_operator(places));
+                if let SpanId::Access(id) = id {
+                    self.with_access(id, |access, cx| access.restart(places.renumbered(), cx));
+                }
+                self.calls.media.reset(id, places, &mut self.output);
             }
-            MaintenanceCommand::Query(channels) => group.query((channels & line).renumbered()),
+            MaintenanceCommand::Query(places) => group?.query(places & equipped),
         }
         Some(())
     }
 
     /// Clears the calls in good order.
-    pub fn clear(&mut self, id: AccessId, which: Clearing) {
-        let mut channels = self.wired(id).map(|it| it.busy()).unwrap_or_default();
+    pub fn clear(&mut self, id: SpanId, which: Clearing) {
+        let mut places = self.view(id).map(|it| it.busy()).unwrap_or_default();
         if which == Clearing::AllButEmergency {
-            channels -= self.calls.emergency_calls(id, channels);
+            places -= self.calls.emergency_calls(id, places);
         }
-        self.end_calls(id, channels, Self::abort);
+        self.clear_at(id, places);
     }
 
-    fn end_calls(
-        &mut self,
-        id: AccessId,
-        channels: ChannelSet,
-        end: fn(&mut Self, CallId, CauseValue),
-    ) {
-        for channel in channels.iter() {
-            for call in self.calls.calls_at(id, channel) {
-                end(self, call, CauseValue::TEMPORARY_FAILURE);
+    pub fn clear_at(&mut self, id: SpanId, places: CircuitSet) {
+        for place in places.iter() {
+            for (_, call) in self.calls.calls_at(id, place) {
+                self.abort(call, CauseValue::TEMPORARY_FAILURE);
             }
         }
     }
 
-    /// Forgets all but the operator's blocking, with no word to either side: they are another instance's now.
-    pub fn start_afresh(&mut self, id: AccessId) -> Option<()> {
-        let config = self.output.indexed.config.accesses.get(id)?;
-        self.end_calls(id, config.wiring.channels(), Self::end);
-        let route = self.calls.remove(id)?.route;
-        let fresh = Equipment::new(config, route.blocks);
-        self.calls.install(id, Equipment { route, ..fresh });
+    /// Ends the calls with no word on these bearers. The other leg of a routed call is released.
+    fn drop_calls(&mut self, id: SpanId, places: CircuitSet) {
+        let cause = CauseValue::TEMPORARY_FAILURE;
+        for place in places.iter() {
+            for (leg, call) in self.calls.calls_at(id, place) {
+                match self.calls.table[call].route {
+                    Route::Wired(_) => self.end(call, cause, None),
+                    Route::ByNumber(_) => self.release(call, Cause::local(cause), Some(leg)),
+                }
+            }
+        }
+    }
+
+    /// Forgets all but the operator's blocking, with no word to this span's far end or to its media
+    /// gateway: they are another instance's now.
+    pub fn start_afresh(&mut self, id: SpanId) -> Option<()> {
+        self.calls.media.set_ours(id, false, &mut self.output);
+        self.drop_calls(id, self.output.indexed.equipped(id));
+        let state = self.calls.spans.remove(id)?;
+        let mut fresh = Equipment::new(id, self.output.indexed, state.blocks);
+        (fresh.state, fresh.endpoints) = (state, None);
+        self.calls.install(id, fresh);
         Some(())
     }
 
     /// After work that broke off. Only the leg that it was about is given up, if there was one.
-    pub(super) fn contain_fault(&mut self, id: AccessId) {
-        let channel = self.calls.focus.take().map(|leg| wiring_of(leg).1);
-        (self.output).notice(id, AccessNotice::Alarm(Alarm::InternalFault, channel));
-        channel.map(|channel| self.command(id, MaintenanceCommand::Reset(channel.into())));
+    pub(super) fn contain_fault(&mut self, id: SpanId) {
+        let leg = self.calls.focus.take();
+        let alarm = PortNotice::Alarm(Alarm::InternalFault, leg.map(LegId::bearer));
+        self.output.notice(id.port(), alarm);
+        leg.map(|leg| self.command(id, MaintenanceCommand::Reset(leg.place().into())));
         // It may have been a wake-up, and not have come to every timer.
         let clock = self.output.clock();
         clock.start(Timer::Seizure);
-        (self.output).wake_by(TimerOwner::Group(GroupId::wired_to(id)), &clock);
-        self.output.wake_by(TimerOwner::Access(id), &clock);
+        self.output.wake_by(TimerOwner::Circuits(id), &clock);
+        if let SpanId::Access(id) = id {
+            self.output.wake_by(TimerOwner::Access(id), &clock);
+        }
         self.settle(id);
     }
 
-    /// When even that has broken off. It runs none of the legs' own code.
-    pub(super) fn replace_equipment(&mut self, id: AccessId) -> Option<()> {
-        let config = self.output.indexed.config.accesses.get(id)?;
-        for channel in config.wiring.channels().iter() {
-            for call in self.calls.calls_at(id, channel) {
+    /// When even that has broken off. It runs none of this span's own code.
+    pub(super) fn replace_equipment(&mut self, id: SpanId) -> Option<()> {
+        let mut others = Vec::new();
+        for place in self.output.indexed.equipped(id).iter() {
+            for (_, call) in self.calls.calls_at(id, place) {
+                let legs = [
+                    self.calls.table[call].incoming,
+                    self.calls.table[call].routing.taken,
+                ];
+                others.extend(legs.into_iter().flatten().filter(|it| it.span() != id));
                 self.calls.table.remove(call);
             }
         }
-        let blocks = self.calls.routes.get(id)?.blocks;
-        self.calls.install(id, Equipment::new(config, blocks));
-        self.output.network.pending_accesses.push(id);
+        others.iter().for_each(|leg| self.calls.attach(*leg, None));
+        let mut fresh = Equipment::new(id, self.output.indexed, self.calls.spans.get(id)?.blocks);
+        fresh.endpoints = None;
+        self.calls.install(id, fresh);
+        self.output.network.pending_spans.push(id);
         self.output.network.has_changed = true;
+        self.calls
+            .media
+            .reset(id, CircuitSet::ALL, &mut self.output);
+        for leg in others {
+            self.command(leg.span(), MaintenanceCommand::Reset(leg.place().into()));
+            self.touch(leg);
+        }
         Some(())
     }
 }

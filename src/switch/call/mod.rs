@@ -1,88 +1,71 @@
 //! Call control: it joins an incoming leg to an outgoing one, and passes signals between them.
 //!
-//! Each stimulus goes to one leg. [`CallControl::settle`] follows, and lets each call hear what has
-//! happened to its legs.
+//! Each stimulus goes to one span. [`CallControl::settle`] follows, and lets each call hear what has
+//! happened to its legs, in whichever spans they are.
 
 mod admission;
+mod bearers;
+mod equipment;
 mod from_access;
 mod from_trunk;
 mod legs;
 mod maintenance;
+mod routed;
+mod settle;
 mod signals;
 mod table;
 mod wired;
 
 use std::panic::{self, AssertUnwindSafe};
 
+pub use equipment::Equipment;
 pub use maintenance::{Clearing, MaintenanceCommand};
 
 use super::dss1::{self, Access};
-use super::indexed_config::{Group, IndexedConfig};
-use super::isup::{self, CircuitGroup};
+use super::indexed_config::IndexedConfig;
+use super::isup::{self, CircuitSpan};
+use super::media::Media;
 use super::output::Output;
-use super::route::{Blocks, Wired, WiredAccess};
+use super::route::{SpanState, SpanView};
 use super::signal::LegId;
-use crate::config::{self, AccessId, GroupId, Table};
+use crate::config::{AccessId, SpanId, SpanTable, Table};
 use table::CallTable;
 
 /// Every call, and every leg that a call can have.
 #[derive(Default)]
 pub struct Calls {
     table: CallTable,
-    groups: Table<GroupId, CircuitGroup>,
+    groups: SpanTable<CircuitSpan>,
     accesses: Table<AccessId, Access>,
-    pub routes: Table<AccessId, Wired>,
+    pub spans: SpanTable<SpanState>,
+    pub media: Media,
     /// The leg that is being worked on, which is the one to reset if that goes wrong.
     focus: Option<LegId>,
-}
-
-/// The state that one wired access brings, so that another thread can make and free it.
-pub struct Equipment {
-    group: CircuitGroup,
-    access: Access,
-    pub route: Wired,
-}
-
-impl Equipment {
-    pub fn new(config: &config::Access, blocks: Blocks) -> Self {
-        Self {
-            group: CircuitGroup::new(&Group::wired_to(config)),
-            access: Access::new(config.wiring, config.restart_at_start),
-            route: Wired::new(config.wiring, blocks),
-        }
-    }
+    /// Spans that a routed call has done something to, and that have not settled since.
+    touched: Vec<SpanId>,
+    /// How many routed calls have given up a circuit.
+    releases: u64,
 }
 
 impl Calls {
-    pub fn install(&mut self, id: AccessId, equipment: Equipment) {
-        self.groups.insert(GroupId::wired_to(id), equipment.group);
-        self.accesses.insert(id, equipment.access);
-        self.routes.insert(id, equipment.route);
-    }
-
-    pub fn remove(&mut self, id: AccessId) -> Option<Equipment> {
-        Some(Equipment {
-            group: self.groups.remove(GroupId::wired_to(id))?,
-            access: self.accesses.remove(id)?,
-            route: self.routes.remove(id)?,
+    pub fn view(&self, id: SpanId, indexed: &IndexedConfig) -> Option<SpanView<'_>> {
+        Some(SpanView {
+            equipped: indexed.equipped(id),
+            state: self.spans.get(id)?,
+            access: self.access_of(id),
+            circuits: self.groups.get(id),
+            without_media: self.media.out_of_service(id),
         })
     }
 
-    pub fn wired(&self, id: AccessId, indexed: &IndexedConfig) -> Option<WiredAccess<'_>> {
-        let config = indexed.config.accesses.get(id)?;
-        Some(WiredAccess {
-            wiring: config.wiring,
-            relation: indexed.config.trunks.get(config.trunk)?.relation,
-            route: self.routes.get(id)?,
-            group: self.groups.get(GroupId::wired_to(id))?,
-            access: self.accesses.get(id)?,
-        })
+    fn access_of(&self, id: SpanId) -> Option<&Access> {
+        self.accesses.get(id.access()?)
     }
 
-    /// Gives the legs of one access a stimulus, and lets their calls settle.
+    /// Gives the legs of one span a stimulus, and lets their calls settle.
     pub fn stimulate<R>(
         &mut self,
-        id: AccessId,
+        id: SpanId,
         output: &mut Output<'_>,
         work: impl FnOnce(&mut CallControl<'_>) -> R,
     ) {
@@ -98,14 +81,28 @@ impl Calls {
         output: &mut Output<'_>,
         work: impl FnOnce(&mut Access, &mut dss1::Context<'_>),
     ) {
-        self.stimulate(id, output, |control| control.with_access(id, work));
+        self.stimulate(SpanId::Access(id), output, |control| {
+            control.with_access(id, work)
+        });
+    }
+
+    /// Follows whatever has been given to [`Media`] directly.
+    pub fn follow_media(&mut self, output: &mut Output<'_>) {
+        while let Some(id) = (self.media.events.front().map(|(leg, _)| leg.span())).or(self
+            .media
+            .changed
+            .last()
+            .copied())
+        {
+            self.stimulate(id, output, |_| {});
+        }
     }
 
     /// A defect of ours costs the one call that it came up in or, if even that cannot be given up,
-    /// all that the access has.
+    /// all that its span has.
     pub fn guard<R>(
         &mut self,
-        id: AccessId,
+        id: SpanId,
         output: &mut Output<'_>,
         work: impl FnOnce(&mut CallControl<'_>) -> R,
     ) {
@@ -113,10 +110,11 @@ impl Calls {
             calls: self,
             output: output.reborrow(),
         };
-        if panic::catch_unwind(AssertUnwindSafe(|| work(control))).is_err()
-            && panic::catch_unwind(AssertUnwindSafe(|| control.contain_fault(id))).is_err()
-        {
-            control.replace_equipment(id);
+        if panic::catch_unwind(AssertUnwindSafe(|| work(control))).is_err() {
+            let id = control.calls.focus.map_or(id, LegId::span);
+            if panic::catch_unwind(AssertUnwindSafe(|| control.contain_fault(id))).is_err() {
+                control.replace_equipment(id);
+            }
         }
     }
 }
@@ -128,11 +126,11 @@ pub struct CallControl<'a> {
 }
 
 impl CallControl<'_> {
-    /// `None` for a group that a reload has removed.
+    /// `None` for a span without circuits, or one that a reload has removed.
     pub fn with_group<R>(
         &mut self,
-        id: GroupId,
-        work: impl FnOnce(&mut CircuitGroup, &mut isup::Context<'_>) -> R,
+        id: SpanId,
+        work: impl FnOnce(&mut CircuitSpan, &mut isup::Context<'_>) -> R,
     ) -> Option<R> {
         let group = self.calls.groups.get_mut(id)?;
         let cx = &mut isup::Context::new(id, self.output.reborrow())?;
@@ -149,7 +147,11 @@ impl CallControl<'_> {
         Some(work(access, cx))
     }
 
-    pub fn wired(&self, id: AccessId) -> Option<WiredAccess<'_>> {
-        self.calls.wired(id, self.output.indexed)
+    pub fn with_media<R>(&mut self, work: impl FnOnce(&mut Media, &mut Output<'_>) -> R) -> R {
+        work(&mut self.calls.media, &mut self.output)
+    }
+
+    fn view(&self, id: SpanId) -> Option<SpanView<'_>> {
+        self.calls.view(id, self.output.indexed)
     }
 }

@@ -2,12 +2,11 @@
 
 use super::CallControl;
 use super::table::Call;
-use crate::switch::notice::{AccessNotice, Ending, Outcome};
+use crate::switch::notice::{Ending, Outcome, PortNotice, Tone};
 use crate::switch::output::Output;
-use crate::switch::route::{Route, wiring_of};
-use crate::switch::signal::{Attempt, CallId, Direction, LegId, Signal};
+use crate::switch::route::{Route, wired_to};
+use crate::switch::signal::{Bearer, CallId, Direction, LegId, Signal};
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::q931::Channel;
 
 impl CallControl<'_> {
     pub(super) fn on_signal(&mut self, from: LegId, signal: Signal<'_>) {
@@ -15,6 +14,7 @@ impl CallControl<'_> {
             return self.on_seizure(from, signal);
         };
         let call = &mut self.calls.table[id];
+        let is_routed = matches!(call.route, Route::ByNumber(_));
         match (signal, call.incoming, call.outgoing) {
             (Signal::Address, ..) => self.on_address(id, from),
             // Whatever else the caller presses, the emergency call is on its way.
@@ -26,18 +26,42 @@ impl CallControl<'_> {
                 self.signal(from, Signal::Information(request, &iam));
                 self.calls.return_stored(incoming, iam);
             }
+            (Signal::Retry, ..) if is_routed => self.try_again(id, None),
             (Signal::Retry, ..) => {
                 call.outgoing = None;
                 self.calls.attach(from, None);
-                self.repeat(id);
+                self.repeat_wired(id);
+            }
+            (Signal::Release(cause) | Signal::ReleaseInTransit(cause, _), _, outgoing)
+                if is_routed
+                    && outgoing == Some(from)
+                    && self.may_overflow(id, from, cause.value) =>
+            {
+                self.try_again(id, Some(cause))
             }
             (Signal::Release(cause), ..) => self.release(id, cause, Some(from)),
+            (Signal::ReleaseInTransit(cause, _), incoming, outgoing) => {
+                self.end(id, cause.value, None);
+                let other = if incoming == Some(from) {
+                    outgoing
+                } else {
+                    incoming
+                };
+                other.into_iter().for_each(|leg| self.signal(leg, signal));
+            }
             (_, Some(incoming), Some(outgoing)) => {
+                let mut signal = signal;
+                if is_routed {
+                    self.touch(if from == incoming { outgoing } else { incoming });
+                    if from == outgoing {
+                        signal = self.follow_backward(id, [incoming, outgoing], signal);
+                    }
+                }
                 self.signal(if from == incoming { outgoing } else { incoming }, signal);
                 if let Signal::Answer(_) = signal {
                     let call = &mut self.calls.table[id];
                     call.outcome = Outcome::Answered;
-                    call.notice(AccessNotice::Answered(id), &mut self.output);
+                    call.notice(PortNotice::Answered(id), &mut self.output);
                 }
             }
             _ => {}
@@ -46,11 +70,18 @@ impl CallControl<'_> {
 
     /// No other signal means anything on a leg without a call.
     fn on_seizure(&mut self, leg: LegId, signal: Signal<'_>) {
-        if let Signal::Seize = signal {
-            self.make_way_for(leg);
-            let id = self.begin(Call::new(Route::of(leg), Direction::Incoming), leg);
-            self.on_address(id, leg);
+        let Signal::Seize = signal else {
+            return;
+        };
+        let route = Route::of(leg.span(), &self.output.indexed.config);
+        let mut displaced = None;
+        match route {
+            Route::Wired(_) => self.make_way_for(leg),
+            Route::ByNumber(_) => displaced = self.displace(leg),
         }
+        let id = self.begin(Call::new(route, Direction::Incoming), leg);
+        self.on_address(id, leg);
+        self.resume(displaced);
     }
 
     pub(super) fn begin(&mut self, mut call: Call, incoming: LegId) -> CallId {
@@ -58,9 +89,7 @@ impl CallControl<'_> {
         let id = self.calls.table.insert(call);
         self.calls.attach(incoming, Some(id));
         self.work_on(incoming);
-        let call = &self.calls.table[id];
-        let began = AccessNotice::Began(id, wiring_of(incoming).1, call.direction);
-        call.notice(began, &mut self.output);
+        self.calls.table[id].notice(PortNotice::Began(id, incoming), &mut self.output);
         id
     }
 
@@ -68,10 +97,19 @@ impl CallControl<'_> {
         let Some(address) = self.address_on(incoming) else {
             return;
         };
-        let address = self.as_route_sees(incoming, address);
+        let address = match self.calls.table[id].route {
+            Route::Wired(access) => self.as_access_sees(access, incoming, address),
+            Route::ByNumber(_) => {
+                // The first digit ends the dial tone.
+                if self.calls.table[id].called.is_empty() {
+                    self.calls.media.play(incoming, None, &mut self.output);
+                }
+                address
+            }
+        };
         let call = &mut self.calls.table[id];
         call.note(address);
-        match call.admit(&mut self.calls.routes, &mut self.output) {
+        match call.admit(&mut self.calls.spans, &mut self.output) {
             Ok(()) => self.forward(id),
             Err(cause) => self.abort(id, cause),
         }
@@ -84,18 +122,17 @@ impl CallControl<'_> {
         let (Some(incoming), None) = (call.incoming, outgoing) else {
             return (outgoing.into_iter()).for_each(|it| self.signal(it, Signal::Digits(&address)));
         };
-        let outgoing = call.route.outgoing(incoming);
-        let outcome = self.with_setup(incoming, |this, setup| {
-            this.check_wiring(outgoing)?;
-            let attempt = this.set_up(outgoing, setup, &address)?;
-            if attempt == Attempt::Sent {
-                this.calls.attach(outgoing, Some(id));
-                this.calls.table[id].note_sent(outgoing, &mut this.output);
+        let outcome = match call.route {
+            Route::Wired(_) => self.with_setup(incoming, |this, setup| {
+                this.offer_wired(id, incoming, setup)
+            }),
+            Route::ByNumber(_) => {
+                self.touch(incoming);
+                self.with_setup(incoming, |this, setup| {
+                    this.offer_routed(id, incoming, setup)
+                })
             }
-            this.set_waiting(outgoing, attempt == Attempt::AwaitsBearer);
-            this.signal(incoming, Signal::Attempted(attempt));
-            Ok(())
-        });
+        };
         if let Err(cause) = outcome {
             self.abort(id, cause);
         }
@@ -109,22 +146,32 @@ impl CallControl<'_> {
     /// `from` is the leg that has released already.
     pub(super) fn release(&mut self, id: CallId, cause: Cause, from: Option<LegId>) {
         let [incoming, outgoing] = self.calls.table[id].legs();
-        self.end(id, cause.value);
+        let is_heard = matches!(self.calls.table[id].route, Route::ByNumber(_)) && from != incoming;
+        let tone = is_heard.then(|| self.tone_for(id, cause.value)).flatten();
+        self.end(id, cause.value, tone);
         // A user hears first.
         let legs = [incoming.min(outgoing), incoming.max(outgoing)].into_iter();
         for leg in legs.filter(|leg| *leg != from).flatten() {
-            self.signal(leg, Signal::Release(cause.interworked()));
+            match tone.is_some() && Some(leg) == incoming {
+                true => self.signal(leg, Signal::ReleaseWithTone(cause.interworked())),
+                false => self.signal(leg, Signal::Release(cause.interworked())),
+            }
         }
     }
 
-    /// The legs finish their clearing on their own.
-    pub(super) fn end(&mut self, id: CallId, cause: CauseValue) {
+    /// The legs finish their clearing on their own. `tone` is for the caller to hear meanwhile.
+    pub(super) fn end(&mut self, id: CallId, cause: CauseValue, tone: Option<Tone>) {
         let [Some(incoming), outgoing] = self.calls.table[id].legs() else {
             return;
         };
         self.output.call = Some(id);
-        if outgoing.is_none() {
-            self.set_waiting(self.calls.table[id].route.outgoing(incoming), false);
+        match self.calls.table[id].route {
+            Route::Wired(_) if outgoing.is_some() => {}
+            Route::Wired(_) => self.set_waiting(wired_to(incoming), false),
+            Route::ByNumber(_) => {
+                self.disconnect(incoming, tone);
+                self.leave_bearer(id);
+            }
         }
         // The record of a call that never left names its caller, too.
         if let (LegId::Dss1(access, channel), None) = (incoming, outgoing) {
@@ -134,51 +181,51 @@ impl CallControl<'_> {
             self.calls.attach(leg, None);
         }
         self.calls.table.remove(id);
-        let place = Some((id, wiring_of(incoming).1));
+        let place = Some((id, incoming.bearer()));
         self.calls.table[id].note_end(place, cause, &mut self.output);
     }
 }
 
 impl Call {
-    fn notice(&self, notice: AccessNotice, output: &mut Output<'_>) {
-        let Route::Wired(access) = self.route;
-        output.notice(access, notice);
+    pub fn notice(&self, notice: PortNotice, output: &mut Output<'_>) {
+        output.notice(self.route.origin(), notice);
     }
 
-    fn note_sent(&mut self, outgoing: LegId, output: &mut Output<'_>) {
+    pub fn note_sent(&mut self, outgoing: LegId, output: &mut Output<'_>) {
         self.outgoing = Some(outgoing);
         let is_first =
             std::mem::replace(&mut self.outcome, Outcome::Unanswered) == Outcome::Refused;
         if is_first && self.is_emergency() {
-            self.notice(AccessNotice::Emergency(Ok(())), output);
+            self.notice(PortNotice::Emergency(Ok(())), output);
         }
     }
 
     pub fn note_refused(&self, cause: CauseValue, output: &mut Output<'_>) {
         // A caller who hangs up while the call waits has not been refused.
         if self.is_emergency() && cause != CauseValue::NORMAL_CLEARING {
-            self.notice(AccessNotice::Emergency(Err(cause)), output);
+            self.notice(PortNotice::Emergency(Err(cause)), output);
         }
     }
 
     pub fn note_end(
         &self,
-        place: Option<(CallId, Channel)>,
+        place: Option<(CallId, Bearer)>,
         cause: CauseValue,
         output: &mut Output<'_>,
     ) {
         if self.outcome == Outcome::Refused {
             self.note_refused(cause, output);
         }
-        let (call, channel) = place.unzip();
+        let (call, bearer) = place.unzip();
         let ending = Ending {
             call,
-            channel,
+            bearer,
+            routed: matches!(self.route, Route::ByNumber(_)).then_some(self.routing.summary),
             direction: self.direction,
             outcome: self.outcome,
             cause,
             called: self.called,
         };
-        self.notice(AccessNotice::Ended(ending), output);
+        self.notice(PortNotice::Ended(ending), output);
     }
 }

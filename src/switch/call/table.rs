@@ -2,9 +2,12 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::switch::notice::Outcome;
+use crate::config::Destination;
+use crate::switch::media::Wanted;
+use crate::switch::notice::{Outcome, Routed};
 use crate::switch::route::Route;
 use crate::switch::signal::{Address, CallId, Direction, LegId, Urgency};
+use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
 
 pub struct Call {
@@ -20,6 +23,44 @@ pub struct Call {
     pub urgency: Urgency,
     /// What the call would count as, if it ended now.
     pub outcome: Outcome,
+    pub routing: Routing,
+}
+
+/// What only a routed call has.
+pub struct Routing {
+    /// `None` until the digits have decided it.
+    pub destination: Option<Destination>,
+    /// The place of the choice that is being tried, among those of the destination.
+    pub choice: usize,
+    /// The outgoing bearer, from before the set-up leaves by it.
+    pub taken: Option<LegId>,
+    /// The last that was lost, and how many have been.
+    pub avoided: Option<LegId>,
+    pub tries: u8,
+    /// What the caller is told if no choice is left.
+    pub cause: Cause,
+    pub summary: Routed,
+    /// The IAM's unknown parameters have been dealt with.
+    pub is_checked: bool,
+    /// The caller has heard from the outgoing leg, so the call can try no other.
+    pub has_response: bool,
+    /// What was asked for the incoming leg, and whether it has been made.
+    pub connection: Option<Wanted>,
+    pub has_incoming_media: bool,
+    /// That of the outgoing bearer.
+    pub media: MediaState,
+    /// The caller is heard before the answer, too.
+    pub is_through: bool,
+    pub is_audio: bool,
+    /// The called side plays its own tones.
+    pub has_far_tones: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MediaState {
+    None,
+    Connecting,
+    Connected,
 }
 
 impl Call {
@@ -33,6 +74,23 @@ impl Call {
             called: Digits::EMPTY,
             urgency: Urgency::Undecided,
             outcome: Outcome::Refused,
+            routing: Routing {
+                destination: None,
+                choice: 0,
+                taken: None,
+                avoided: None,
+                tries: 0,
+                cause: Cause::local(CauseValue::NO_CIRCUIT_AVAILABLE),
+                summary: Routed::default(),
+                is_checked: false,
+                has_response: false,
+                connection: None,
+                has_incoming_media: false,
+                media: MediaState::None,
+                is_through: false,
+                is_audio: false,
+                has_far_tones: false,
+            },
         }
     }
 

@@ -6,7 +6,7 @@ use crate::config::Timer;
 use crate::switch::signal::Signal;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::q931::{Channel, Message, MessageType as M};
+use crate::wire::q931::{Channel, ElementList, Id, Message, MessageType as M, Progress};
 
 impl Access {
     /// 5.3.2, 5.3.4. Does nothing where clearing has begun.
@@ -24,12 +24,36 @@ impl Access {
                 self.enter(channel, State::Null, Countdown::STOPPED);
             }
             _ => {
-                key.send_cause(M::DISCONNECT, cause, cx);
-                let timer = cx.clock.start(Timer::T305);
-                self.enter(channel, State::DisconnectIndication, timer);
-                self.legs[channel].cause = Some(cause);
+                self.disconnect(channel, cause, ElementList::default(), cx);
             }
         }
+    }
+
+    /// 5.3.4.1. T306 has the value of T305, and that is used for it.
+    pub fn clear_with_tone(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
+        use State::{Delivered, OutgoingProceeding, OverlapSending};
+        if !matches!(
+            self.state(channel),
+            OverlapSending | OutgoingProceeding | Delivered
+        ) {
+            return self.clear(channel, cause, cx);
+        }
+        let elements = ElementList::default().with(Id::PROGRESS, &Progress::TONE.encode());
+        self.disconnect(channel, cause, elements, cx);
+    }
+
+    fn disconnect(
+        &mut self,
+        channel: Channel,
+        cause: Cause,
+        mut elements: ElementList,
+        cx: &mut Context<'_>,
+    ) {
+        elements.insert(Id::CAUSE, &cause.encode());
+        self.keys[channel].send(M::DISCONNECT, elements.view(), cx);
+        let timer = cx.clock.start(Timer::T305);
+        self.enter(channel, State::DisconnectIndication, timer);
+        self.legs[channel].cause = Some(cause);
     }
 
     /// Clears in both directions, for a reason that arose on this side of the call.

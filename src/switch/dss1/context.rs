@@ -3,13 +3,13 @@
 use crate::config::{self, AccessId, ChannelSet, Config, Timer};
 use crate::identity::{Decision, Party};
 use crate::switch::indexed_config::Owner;
-use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::output::Output;
 use crate::switch::report::{Discard, Place, Report, Way};
+use crate::switch::signal::Bearer;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::schedule::TimerOwner;
 use crate::switch::timer::{Clock, Countdown};
-use crate::wire::isup::Variant;
 use crate::wire::iua::{Address, Tei};
 use crate::wire::q931::{Channel, Message};
 
@@ -34,18 +34,12 @@ impl<'a> Context<'a> {
     }
 
     pub fn line(&self) -> config::Line {
-        self.access.wiring.line()
+        self.access.line
     }
 
     /// Those of the line that are in use.
     pub fn channels(&self) -> ChannelSet {
-        self.access.wiring.channels()
-    }
-
-    /// That of the parameters in this access's calls.
-    pub fn variant(&self) -> Variant {
-        let trunk = self.config.trunks.get(self.access.trunk);
-        trunk.map(|trunk| trunk.variant).unwrap_or_default()
+        self.access.channels
     }
 
     /// To every terminal, as unit data, if the TEI is the broadcast one.
@@ -85,14 +79,14 @@ impl<'a> Context<'a> {
 
     pub fn expired(&mut self, countdown: &mut Countdown) -> Option<Timer> {
         let expired = countdown.expired(&self.clock);
-        expired.inspect(|timer| self.notice(AccessNotice::Expired(*timer)))
+        expired.inspect(|timer| self.notice(PortNotice::Expired(*timer)))
     }
 
     pub fn alarm(&mut self, alarm: Alarm, channel: Option<Channel>) {
-        self.notice(AccessNotice::Alarm(alarm, channel));
+        self.notice(PortNotice::Alarm(alarm, channel.map(Bearer::Channel)));
     }
 
-    pub fn notice(&mut self, notice: AccessNotice) {
+    pub fn notice(&mut self, notice: PortNotice) {
         self.output.notice(self.id, notice);
     }
 }

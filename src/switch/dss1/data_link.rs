@@ -6,7 +6,7 @@
 
 use super::{Access, Context, State};
 use crate::config::{Line, Timer};
-use crate::switch::notice::AccessNotice;
+use crate::switch::notice::PortNotice;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::Countdown;
 use crate::wire::cause::CauseValue;
@@ -36,7 +36,7 @@ impl DataLink {
     fn set(&mut self, state: DataLinkState, cx: &mut Context<'_>) {
         let up = state != DataLinkState::Down;
         if up != (std::mem::replace(&mut self.state, state) != DataLinkState::Down) {
-            cx.notice(AccessNotice::DataLink { up });
+            cx.notice(PortNotice::DataLink { up });
         }
     }
 

@@ -1,7 +1,7 @@
 //! Messages that do not fit (Q.931 5.8.3 to 5.8.7), and requests for services that we lack.
 
 use super::{CallReferenceKey, Context, Received, State};
-use crate::switch::notice::AccessNotice;
+use crate::switch::notice::PortNotice;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::q931::{BearerCapability, CallState, Id, Message, MessageType as M, Progress};
 
@@ -33,7 +33,7 @@ pub fn on_unknown_reference(
             .filter(|state| *state != CallState::NULL)
             .map(|_| Cause::local(CauseValue::WRONG_STATE)),
         _ => {
-            cx.notice(AccessNotice::UnexpectedDss1(message.kind));
+            cx.notice(PortNotice::UnexpectedDss1(message.kind));
             Some(Cause::local(CauseValue::INVALID_CALL_REFERENCE))
         }
     };
@@ -84,7 +84,7 @@ pub fn is_for_the_call(
         (kind, _) => Some(Cause::local(CauseValue::WRONG_STATE).about(kind.0)),
     };
     if let Some(cause) = fault {
-        cx.notice(AccessNotice::UnexpectedDss1(message.kind));
+        cx.notice(PortNotice::UnexpectedDss1(message.kind));
         key.send_status(state.code(), cause, cx);
     }
     fault.is_none()

@@ -12,7 +12,7 @@ use crate::wire::q931::{
 };
 
 impl Access {
-    /// False if every call reference is in use. The channel is exclusive, since it is wired to the circuit.
+    /// False if every call reference is in use. The channel is exclusive, since its bearer is connected already.
     #[must_use]
     pub fn offer(
         &mut self,

@@ -22,7 +22,7 @@ use super::signal::{CallId, Signal};
 use super::slots::Slots;
 use super::stored::Stored;
 use super::timer::Countdown;
-use crate::config::{ChannelSet, Line, Timer, Wiring};
+use crate::config::{self, ChannelSet, Line, Timer};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
 use crate::wire::q931::{CallState, Channel, ElementList, Id, Message, MessageType as M, Width};
@@ -140,9 +140,9 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn new(wiring: Wiring, restart_at_start: bool) -> Self {
-        let line = wiring.line();
-        let restarts = restart_at_start && line != Line::BriMultipoint;
+    pub fn new(config: &config::Access) -> Self {
+        let line = config.line;
+        let restarts = config.restart_at_start && line != Line::BriMultipoint;
         Self {
             legs: Slots::up_to(line.last_channel()),
             keys: Slots::up_to(line.last_channel()),
@@ -150,7 +150,7 @@ impl Access {
             last_reference: 0,
             broadcasts: Broadcasts::default(),
             data_link: DataLink::default(),
-            restart: Restart::new(wiring.channels().iter().filter(|_| restarts).collect()),
+            restart: Restart::new(config.channels.iter().filter(|_| restarts).collect()),
             signals: VecDeque::new(),
         }
     }
@@ -255,7 +255,7 @@ impl Access {
         match cx.expired(&mut self.legs[channel].wait.timer) {
             None => {}
             Some(Timer::Seizure) => self.proceed(channel, cx),
-            Some(Timer::T302) => {
+            Some(Timer::T302 | Timer::T10) => {
                 let complete = ElementList::default().with(Id::SENDING_COMPLETE, &[]);
                 let signal = self.dial_further(channel, complete.view(), cx);
                 self.signals.extend(signal.map(|signal| (channel, signal)));

@@ -1,10 +1,10 @@
 //! A call from the user (Q.931 5.1).
 
-use super::{Access, CallReferenceKey, Context, State};
+use super::{Access, CallReferenceKey, Context, RepeatedTimer, State};
 use crate::config::Timer;
 use crate::switch::timer::Countdown;
 use crate::wire::q931::{
-    Channel, ChannelId, ElementList, Elements, Id, MessageType as M, Notification,
+    Channel, ChannelId, ElementList, Elements, Id, MessageType as M, Notification, Progress,
 };
 
 impl Access {
@@ -22,9 +22,20 @@ impl Access {
     }
 
     /// 5.1.3.
-    pub fn ask_for_digits(&mut self, channel: Channel, cx: &mut Context<'_>) {
-        self.respond(channel, M::SETUP_ACKNOWLEDGE, cx);
+    pub fn ask_for_digits(&mut self, channel: Channel, has_dial_tone: bool, cx: &mut Context<'_>) {
+        let mut elements = ElementList::default();
+        if has_dial_tone {
+            elements.insert(Id::PROGRESS, &Progress::TONE.encode());
+        }
+        self.respond(channel, M::SETUP_ACKNOWLEDGE, elements, cx);
         self.enter(channel, State::OverlapSending, cx.clock.start(Timer::T302));
+    }
+
+    /// The number may be complete as it stands.
+    pub fn shorten_wait(&mut self, channel: Channel, cx: &Context<'_>) {
+        if self.state(channel) == State::OverlapSending {
+            self.legs[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T10));
+        }
     }
 
     /// 5.1.5. Does nothing the second time.
@@ -33,14 +44,13 @@ impl Access {
             self.state(channel),
             State::Initiated | State::OverlapSending
         ) {
-            self.respond(channel, M::CALL_PROCEEDING, cx);
+            self.respond(channel, M::CALL_PROCEEDING, ElementList::default(), cx);
             self.enter(channel, State::OutgoingProceeding, Countdown::STOPPED);
         }
     }
 
     /// 5.1.2: the first response names the channel, and allows no other.
-    fn respond(&self, channel: Channel, kind: M, cx: &mut Context<'_>) {
-        let mut elements = ElementList::default();
+    fn respond(&self, channel: Channel, kind: M, mut elements: ElementList, cx: &mut Context<'_>) {
         if self.state(channel) == State::Initiated {
             let named = ChannelId::exclusive(cx.line().rate(), channel);
             elements.insert(Id::CHANNEL, &named);

@@ -2,7 +2,7 @@
 
 use super::{Access, CallReferenceKey, Context, State, errors};
 use crate::config::{ChannelSet, Line, Timer};
-use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::iua::Tei;
@@ -162,14 +162,14 @@ impl Access {
             }
             M::STATUS => {
                 if errors::state_in(message).is_some_and(|state| state != CallState::NULL) {
-                    cx.notice(AccessNotice::UnexpectedDss1(M::STATUS));
+                    cx.notice(PortNotice::UnexpectedDss1(M::STATUS));
                 }
                 Ok(())
             }
             _ => Err(Cause::local(CauseValue::INVALID_CALL_REFERENCE)),
         };
         if let Err(cause) = outcome {
-            cx.notice(AccessNotice::UnexpectedDss1(message.kind));
+            cx.notice(PortNotice::UnexpectedDss1(message.kind));
             key.send_status(self.restart.state(), cause, cx);
         }
     }

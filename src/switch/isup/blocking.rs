@@ -2,16 +2,16 @@
 //! supervision message.
 
 use super::procedure::Goal;
-use super::{CircuitGroup, Context, Event, State};
+use super::{CircuitSpan, Context, Event, State};
 use crate::config::{CircuitSet, RelativeCic};
-use crate::switch::notice::{AccessNotice, Alarm, Ending, Outcome};
+use crate::switch::notice::{Alarm, Ending, Outcome, PortNotice};
 use crate::switch::signal::Direction;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::digits::Digits;
 use crate::wire::isup::Supervision::{self, Hardware, Maintenance};
 use crate::wire::isup::{GroupReply, Message, MessageType as M, RangeAndStatus};
 
-impl CircuitGroup {
+impl CircuitSpan {
     /// False if this is not a supervision message for one circuit.
     pub fn supervise(
         &mut self,
@@ -94,11 +94,11 @@ impl CircuitGroup {
             // 2.9.3.3: a reply to something that we did not ask is discarded.
             (M::GRA, _) => match asked(Goal::Reset) {
                 Some(circuits) => self.on_group_reset_complete(circuits, set_bits),
-                None => cx.notice(AccessNotice::UnexpectedIsup(M::GRA)),
+                None => cx.notice(PortNotice::UnexpectedIsup(M::GRA)),
             },
             (M::CQR, _) => match asked(Goal::Query) {
                 Some(circuits) => self.on_query_reply(circuits, message, cx),
-                None => cx.notice(AccessNotice::UnexpectedIsup(M::CQR)),
+                None => cx.notice(PortNotice::UnexpectedIsup(M::CQR)),
             },
             _ => {}
         }
@@ -167,12 +167,16 @@ impl CircuitGroup {
         // The far end repeats the call elsewhere. Behind a dead line it should not keep trying.
         let mut cause = CauseValue::REQUESTED_CIRCUIT_NOT_AVAILABLE;
         if self.dead.contains(circuit) {
-            cause = CauseValue::DESTINATION_OUT_OF_ORDER;
+            cause = match cx.is_routed() {
+                true => CauseValue::NO_CIRCUIT_AVAILABLE,
+                false => CauseValue::DESTINATION_OUT_OF_ORDER,
+            };
             self.send_release(circuit, Cause::new(cause, Location::REMOTE_PUBLIC), cx);
         }
-        cx.notice(AccessNotice::Ended(Ending {
+        cx.notice(PortNotice::Ended(Ending {
             call: None,
-            channel: None,
+            bearer: None,
+            routed: cx.is_routed().then(Default::default),
             direction: Direction::Incoming,
             outcome: Outcome::Refused,
             cause,

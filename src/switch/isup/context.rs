@@ -1,16 +1,17 @@
-//! What a circuit group has of its trunk.
+//! What a span of circuits has of its trunk.
 
-use crate::config::{self, Config, GroupId, RelativeCic, Timer};
+use crate::config::{self, Config, RelativeCic, SpanId, Timer};
 use crate::switch::indexed_config::Group;
-use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::output::Output;
+use crate::switch::signal::LegId;
 use crate::switch::timer::schedule::TimerOwner;
 use crate::switch::timer::{Clock, Countdown, Time};
 use crate::wire::cause::Cause;
-use crate::wire::isup::{Cic, Message, MessageType};
+use crate::wire::isup::{Cic, Message, MessageType, Variant};
 
 pub struct Context<'a> {
-    id: GroupId,
+    id: SpanId,
     pub config: &'a Config,
     pub group: &'a Group,
     pub trunk: &'a config::Trunk,
@@ -19,7 +20,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(id: GroupId, output: Output<'a>) -> Option<Self> {
+    pub fn new(id: SpanId, output: Output<'a>) -> Option<Self> {
         let (config, group) = (&output.indexed.config, output.indexed.groups.get(id)?);
         Some(Self {
             id,
@@ -40,6 +41,16 @@ impl<'a> Context<'a> {
         self.output.send(self.group.trunk, message);
     }
 
+    /// `beyond` is the variant of the trunk that its parameters came by.
+    pub fn send_from(&mut self, beyond: Variant, message: &Message<'_>) {
+        self.output
+            .send_from(Some(beyond), self.group.trunk, message);
+    }
+
+    pub fn is_routed(&self) -> bool {
+        matches!(self.id, SpanId::Circuits(..))
+    }
+
     /// A message that is only its type.
     pub fn send_bare(&mut self, circuit: RelativeCic, kind: MessageType) {
         self.send(&Message::new(self.cic(circuit), kind));
@@ -58,22 +69,22 @@ impl<'a> Context<'a> {
 
     pub fn expired(&mut self, countdown: &mut Countdown) -> Option<Timer> {
         let expired = countdown.expired(&self.clock);
-        expired.inspect(|timer| self.notice(AccessNotice::Expired(*timer)))
+        expired.inspect(|timer| self.notice(PortNotice::Expired(*timer)))
     }
 
-    /// The operator knows a wired circuit by its access and channel.
     pub fn alarm(&mut self, alarm: Alarm, circuit: RelativeCic) {
-        self.notice(AccessNotice::Alarm(alarm, Some(circuit.channel())));
+        let bearer = LegId::Isup(self.id, circuit).bearer();
+        self.notice(PortNotice::Alarm(alarm, Some(bearer)));
     }
 
-    pub fn notice(&mut self, notice: AccessNotice) {
-        self.output.notice(self.id.access(), notice);
+    pub fn notice(&mut self, notice: PortNotice) {
+        self.output.notice(self.id.port(), notice);
     }
 }
 
 impl Drop for Context<'_> {
     #[inline]
     fn drop(&mut self) {
-        (self.output).wake_by(TimerOwner::Group(self.id), &self.clock);
+        (self.output).wake_by(TimerOwner::Circuits(self.id), &self.clock);
     }
 }

@@ -1,16 +1,16 @@
 //! Setting up an incoming call (Q.764 2.1.1 to 2.1.8, 2.1.12), and dual seizure (2.9.1).
 
-use super::{CircuitGroup, Context, State};
-use crate::config::{RelativeCic, Timer};
+use super::{CircuitSpan, Context, State};
+use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::identity::Emergency;
-use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::signal::{Address, Direction, Setup, Signal};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
     BackwardIndicators, CalledStatus, Category, Code, EventKind, Information, InformationRequest,
-    Message, MessageType as M, Number, ParameterList, Parameters, SetupIndicators,
+    Message, MessageType as M, Node, Number, ParameterList, Parameters, SetupIndicators, Variant,
     subsequent_number,
 };
 
@@ -39,7 +39,7 @@ impl ReceivedAddress {
     }
 }
 
-impl CircuitGroup {
+impl CircuitSpan {
     /// An IAM that has lost a dual seizure (2.9.1.4), or crossed our reset (2.9.3.1).
     pub fn disregards(
         &self,
@@ -67,7 +67,7 @@ impl CircuitGroup {
         {
             let dialling = &cx.config.network.dialling;
             if called.is_some_and(|called| dialling.emergency_in(called) == Emergency::Yes) {
-                cx.notice(AccessNotice::Emergency(Err(cause)));
+                cx.notice(PortNotice::Emergency(Err(cause)));
             }
             return;
         }
@@ -82,12 +82,17 @@ impl CircuitGroup {
         };
         leg.address.add(called.map(|called| called.digits));
         leg.stored.keep(message);
+        (leg.node, leg.beyond) = (Node::End, Variant::Itu);
         if indicators.is_some_and(SetupIndicators::announces_continuity) {
             leg.guard = cx.clock.start(Timer::T8);
         }
         if message.is_segmented() {
             leg.supplement = cx.clock.start(Timer::T34);
         }
+        self.checked.set(
+            circuit,
+            indicators.is_some_and(SetupIndicators::checks_this_circuit),
+        );
         self.tell(circuit, Signal::Seize);
     }
 
@@ -104,7 +109,7 @@ impl CircuitGroup {
                 leg.address
                     .add(subsequent_number::parse(message.first_variable()).ok());
                 leg.timer.stop();
-                if leg.state == State::Offered {
+                if leg.state == State::Offered && leg.node == Node::End {
                     leg.guard = cx.clock.start(Timer::T11);
                 }
                 // 2.1.12: the segment would have come first.
@@ -134,8 +139,18 @@ impl CircuitGroup {
         self.tell(circuit, Signal::Address);
     }
 
-    /// 2.1.8 and Q.724 7.5. lineid has no bearer to loop, so it only keeps the circuit out of
-    /// use while the far end tests it, and resets it if the test is never ended.
+    /// The circuits that are to be looped for the far end's continuity check.
+    pub fn under_check(&mut self) -> CircuitSet {
+        let is_checked = |circuit: &RelativeCic| {
+            let leg = &self.legs[*circuit];
+            leg.guard.running() == Some(Timer::T8) || leg.timer.running() == Some(Timer::T36)
+        };
+        self.checked = self.checked.iter().filter(is_checked).collect();
+        self.checked
+    }
+
+    /// 2.1.8 and Q.724 7.5. The circuit is out of use while the far end tests it, and is reset if the
+    /// test is never ended.
     pub fn on_continuity_test(
         &mut self,
         circuit: RelativeCic,
@@ -148,6 +163,7 @@ impl CircuitGroup {
         } else {
             Timer::T36
         };
+        self.checked.set(circuit, message.kind == M::CCR);
         self.enter(circuit, State::UnderTest, cx.clock.start(timer));
     }
 
@@ -167,15 +183,17 @@ impl CircuitGroup {
         }
     }
 
-    /// `None` while an SGM or an INF is still to come, and once the call has been offered.
+    /// `None` while an SGM or an INF is still to come.
     pub fn lend_setup(&mut self, circuit: RelativeCic, cx: &Context<'_>) -> Option<Setup> {
         let leg = &mut self.legs[circuit];
-        (leg.state == State::IamReceived && !leg.supplement.is_running()).then(|| Setup {
-            initial_address: std::mem::take(&mut leg.stored),
-            called: None,
+        let has_call = leg.state.direction() == Some(Direction::Incoming);
+        (has_call && !leg.supplement.is_running()).then(|| Setup {
+            variant: cx.trunk.variant,
             may_ask_for_caller: cx.trunk.request_calling_number
+                && leg.state == State::IamReceived
                 && !leg.address.has_asked_for_caller,
             awaits_continuity: leg.guard.running() == Some(Timer::T8),
+            ..Setup::new(std::mem::take(&mut leg.stored))
         })
     }
 
@@ -208,8 +226,19 @@ impl CircuitGroup {
 
     /// T11 keeps a slow user from running the caller's T7 out.
     pub fn note_offered(&mut self, circuit: RelativeCic, cx: &Context<'_>) {
-        let leg = self.enter(circuit, State::Offered, Countdown::STOPPED);
-        leg.guard = cx.clock.start(Timer::T11);
+        if self.state(circuit) != State::AddressComplete {
+            let leg = self.enter(circuit, State::Offered, Countdown::STOPPED);
+            leg.guard = cx.clock.start(Timer::T11);
+        }
+    }
+
+    /// In transit, the exchange at the far end says when the address is complete.
+    pub fn join(&mut self, circuit: RelativeCic, node: Node) {
+        let leg = &mut self.legs[circuit];
+        leg.node = node;
+        if node != Node::End {
+            leg.guard.stop();
+        }
     }
 
     /// As ACM the first time, and as CPG after that.

@@ -1,4 +1,4 @@
-//! A circuit group and its ISUP legs, as an end node (Q.764). A file holds each procedure.
+//! A span of circuits and its ISUP legs (Q.764). A file holds each procedure.
 
 mod blocking;
 mod compatibility;
@@ -11,20 +11,23 @@ mod release;
 mod reset;
 mod supervisor;
 mod suspension;
+mod transit;
 
 use std::collections::VecDeque;
 
 pub use context::Context;
 
 use super::indexed_config::Group;
-use super::notice::AccessNotice;
+use super::notice::PortNotice;
 use super::signal::{Attempt, CallId, Direction, Signal};
 use super::slots::Slots;
 use super::stored::Stored;
 use super::timer::Countdown;
 use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::wire::cause::{Cause, CauseValue};
-use crate::wire::isup::{EventKind, InformationRequest, Message, MessageType as M, Parameters};
+use crate::wire::isup::{
+    EventKind, InformationRequest, Message, MessageType as M, Node, Parameters, Variant,
+};
 use incoming::ReceivedAddress;
 use supervisor::Supervisor;
 
@@ -85,24 +88,32 @@ struct Leg {
     digits_sent: usize,
     /// The state has not changed since CQM was sent.
     as_queried: bool,
+    /// What this exchange is to the call, and in transit the variant of its other trunk.
+    node: Node,
+    beyond: Variant,
 }
 
-pub struct CircuitGroup {
+pub struct CircuitSpan {
     legs: Slots<RelativeCic, Leg>,
+    equipped: CircuitSet,
     /// Those that are not idle.
     engaged: CircuitSet,
     /// Those behind which nothing can take a call.
     dead: CircuitSet,
+    /// Those whose continuity the far end has begun to check. The check may have ended.
+    checked: CircuitSet,
     supervisor: Supervisor,
     events: VecDeque<(RelativeCic, Event)>,
 }
 
-impl CircuitGroup {
+impl CircuitSpan {
     /// Every circuit starts in need of a reset, since the far end may remember calls that we do not.
     pub fn new(group: &Group) -> Self {
         Self {
             legs: Slots::up_to(group.possible.iter().last().unwrap_or(RelativeCic(0))),
+            equipped: group.equipped,
             engaged: CircuitSet::NONE,
+            checked: CircuitSet::NONE,
             dead: CircuitSet::NONE,
             supervisor: Supervisor::new(group.equipped),
             events: VecDeque::new(),
@@ -111,6 +122,21 @@ impl CircuitGroup {
 
     pub fn state(&self, circuit: RelativeCic) -> State {
         self.legs[circuit].state
+    }
+
+    /// After a reload has changed the circuits of a group. New ones are reset.
+    pub fn equip(&mut self, equipped: CircuitSet) {
+        let before = std::mem::replace(&mut self.equipped, equipped);
+        for circuit in (before - equipped).iter() {
+            self.enter(circuit, State::Idle, Countdown::STOPPED);
+        }
+        self.supervisor.forget(before - equipped);
+        self.reset(equipped - before);
+    }
+
+    fn node(&self, circuit: RelativeCic) -> Node {
+        let leg = &self.legs[circuit];
+        leg.state.direction().map_or(Node::End, |_| leg.node)
     }
 
     pub fn call(&self, circuit: RelativeCic) -> Option<CallId> {
@@ -158,6 +184,20 @@ impl CircuitGroup {
             Signal::Proceeding if self.state(circuit) == State::Offered => {
                 self.report(circuit, EventKind::PROGRESS, Parameters::default(), cx);
             }
+            Signal::Joined(node) => self.join(circuit, node),
+            Signal::Progress(it) | Signal::Alerting(it) | Signal::Answer(it)
+                if it.message.is_some() =>
+            {
+                it.message
+                    .into_iter()
+                    .for_each(|message| self.pass_backward(circuit, message, it, cx))
+            }
+            Signal::PassOn(message) if self.node(circuit) != Node::End => {
+                self.pass_on(circuit, message, cx)
+            }
+            Signal::ReleaseInTransit(cause, message) => {
+                self.pass_release(circuit, cause, message, cx)
+            }
             Signal::Progress(it) => self.report(circuit, EventKind::PROGRESS, it.parameters, cx),
             Signal::Alerting(it) => self.report(circuit, EventKind::ALERTING, it.parameters, cx),
             Signal::Answer(it) => self.answer(circuit, it.parameters, cx),
@@ -168,11 +208,12 @@ impl CircuitGroup {
         }
     }
 
-    /// Gives the signal of a backward message. Any other signal waits among the events.
+    /// Gives the signal of a backward message, or of one in transit. Any other signal waits among
+    /// the events.
     pub fn receive<'a>(
         &mut self,
         circuit: RelativeCic,
-        message: &Message<'a>,
+        message: &'a Message<'a>,
         cx: &mut Context<'_>,
     ) -> Option<Signal<'a>> {
         if self.disregards(circuit, message, cx)
@@ -182,7 +223,12 @@ impl CircuitGroup {
             return None;
         }
         match (message.kind, self.state(circuit)) {
-            (M::REL, _) => self.on_release(circuit, message, cx),
+            (M::REL, _) => return self.on_release(circuit, message, cx),
+            (kind, state)
+                if self.node(circuit) != Node::End && transit::is_end_to_end(kind, state) =>
+            {
+                return Some(Signal::PassOn(message));
+            }
             (M::RLC, _) => self.on_release_complete(circuit, cx),
             (M::UPT, _) => cx.send_bare(circuit, M::UPA),
             (M::UPA | M::CFN, _) => {}
@@ -219,7 +265,7 @@ impl CircuitGroup {
 
     /// 2.9.5.1 e).
     fn on_unexpected(&mut self, circuit: RelativeCic, kind: M, cx: &mut Context<'_>) {
-        cx.notice(AccessNotice::UnexpectedIsup(kind));
+        cx.notice(PortNotice::UnexpectedIsup(kind));
         let set_up = matches!(
             self.state(circuit),
             State::AwaitingAnswer | State::AddressComplete | State::Answered(_)

@@ -1,6 +1,6 @@
 //! Setting up an outgoing call (Q.764 2.1.1, 2.1.2, 2.1.4, 2.1.6, 2.1.7, 2.1.12).
 
-use super::{CircuitGroup, Context, State};
+use super::{CircuitSpan, Context, State, transit};
 use crate::config::{RelativeCic, Timer};
 use crate::identity::{Identity, Party, Rules};
 use crate::switch::signal::{Address, Attempt, Backward, Direction, Setup, Signal};
@@ -10,11 +10,11 @@ use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
     BackwardIndicators, Code, EventKind, Information, InformationRequest, Message,
-    MessageType as M, Number, ParameterList, SetupIndicators, subsequent_number,
+    MessageType as M, Node, Number, ParameterList, SetupIndicators, subsequent_number,
 };
 use crate::wire::q931::ElementList;
 
-impl CircuitGroup {
+impl CircuitSpan {
     pub fn set_up(
         &mut self,
         circuit: RelativeCic,
@@ -29,12 +29,22 @@ impl CircuitGroup {
         }
         let iam = (setup.initial_address.message()).zip(setup.called.or(address.called));
         let (mut iam, called) = iam.ok_or(CauseValue::INVALID_MESSAGE)?;
+        let hops = (setup.node != Node::End)
+            .then(|| transit::hops_left(&iam))
+            .transpose()?;
+        if setup.awaits_media {
+            return Ok(Attempt::AwaitsMedia);
+        }
         let leg = self.enter(circuit, State::AwaitingAcm, cx.clock.start(Timer::T7));
+        (leg.node, leg.beyond) = (setup.node, setup.variant);
         leg.digits_sent = address.called.map_or(0, |called| called.digits.len());
         let digits = ended(called.digits, address);
         let called = Number { digits, ..called }.encode();
         (iam.cic, iam.variable) = (cx.cic(circuit), [Some(&called[..]), None]);
-        cx.send(&iam);
+        match hops {
+            Some(hops) => self.pass_initial_address(circuit, &iam, hops, setup, cx),
+            None => cx.send(&iam),
+        }
         Ok(Attempt::Sent)
     }
 
@@ -60,7 +70,7 @@ impl CircuitGroup {
     pub(super) fn on_backward<'a>(
         &mut self,
         circuit: RelativeCic,
-        message: &Message<'a>,
+        message: &'a Message<'a>,
         cx: &Context<'_>,
     ) -> Signal<'a> {
         let (kind, parameters) = (message.kind, message.parameters());
@@ -75,6 +85,7 @@ impl CircuitGroup {
             indicators,
             is_in_band,
             parameters,
+            message: Some(message),
         };
         if matches!(kind, M::ANM | M::CON) {
             let answered = State::Answered(Direction::Outgoing);

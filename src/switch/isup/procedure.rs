@@ -47,7 +47,7 @@ impl Procedure {
     ) -> Option<Self> {
         let (mut first, last) = (run.first()?, run.iter().last()?);
         let mut range = last.0 - first.0;
-        // Hardware blocking has no message for one circuit, so the range takes in an unmarked one.
+        // Hardware blocking has no message for one circuit, so the range takes in one whose status bit is clear.
         if let (0, Goal::Block(kind) | Goal::Unblock(kind)) = (range, goal)
             && kind == Supervision::Hardware
         {

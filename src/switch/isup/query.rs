@@ -1,14 +1,14 @@
 //! Circuit group query (Q.764 2.8.3): our answer, and what we make of the far end's.
 
 use super::procedure::Goal;
-use super::{CircuitGroup, Context, State};
+use super::{CircuitSpan, Context, State};
 use crate::config::{CircuitSet, RelativeCic};
 use crate::switch::notice::Alarm;
 use crate::switch::signal::Direction;
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{CircuitState, Message, Processing, Supervision};
 
-impl CircuitGroup {
+impl CircuitSpan {
     pub fn query(&mut self, circuits: CircuitSet) {
         self.supervisor.to_query |= circuits;
     }

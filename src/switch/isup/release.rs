@@ -1,18 +1,22 @@
 //! Release (Q.764 2.3, 2.9.6), and what becomes of calls while the far end cannot be reached.
 
-use super::{CircuitGroup, Context, State, compatibility};
+use super::{CircuitSpan, Context, State, compatibility};
 use crate::config::{RelativeCic, Timer};
-use crate::switch::notice::{AccessNotice, Alarm};
+use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::signal::{Direction, Signal};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue, Location};
-use crate::wire::isup::{Code, Message, MessageType as M, ParameterList};
+use crate::wire::isup::{Code, Message, MessageType as M, Node, ParameterList};
 
-impl CircuitGroup {
+impl CircuitSpan {
     /// Does nothing where there is no call.
     pub fn release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
         let cause = match (self.state(circuit).direction(), cause.location) {
             (None, _) => return,
+            (_, Location::LOCAL_PUBLIC) if self.node(circuit) != Node::End => Cause {
+                location: Location::TRANSIT,
+                ..cause
+            },
             // Q.850 3: seen from the caller, this exchange serves the remote user.
             (Some(Direction::Incoming), Location::LOCAL_PUBLIC) => Cause {
                 location: Location::REMOTE_PUBLIC,
@@ -24,9 +28,28 @@ impl CircuitGroup {
     }
 
     pub fn send_release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
+        self.await_release_complete(circuit, cause, cx);
+        cx.send_cause(circuit, M::REL, cause);
+    }
+
+    /// Only the first REL has the diagnostics and parameters of the one that came.
+    pub fn pass_release(
+        &mut self,
+        circuit: RelativeCic,
+        cause: Cause,
+        release: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) {
+        if Cause::parse(release.first_variable()).is_err() || self.node(circuit) == Node::End {
+            return self.release(circuit, cause, cx);
+        }
+        self.await_release_complete(circuit, cause, cx);
+        self.pass_on(circuit, release, cx);
+    }
+
+    fn await_release_complete(&mut self, circuit: RelativeCic, cause: Cause, cx: &Context<'_>) {
         let leg = self.enter(circuit, State::Releasing(cause), cx.clock.start(Timer::T1));
         leg.guard = cx.clock.start(Timer::T5);
-        cx.send_cause(circuit, M::REL, cause);
     }
 
     /// Releases the call in both directions, for a reason that arose on this side of it.
@@ -37,31 +60,38 @@ impl CircuitGroup {
         }
     }
 
-    pub fn on_release(
+    pub fn on_release<'a>(
         &mut self,
         circuit: RelativeCic,
-        message: &Message<'_>,
+        message: &'a Message<'a>,
         cx: &mut Context<'_>,
-    ) {
-        let mut parameters = ParameterList::default();
-        if let Some(complaint) = compatibility::complaint_about_release(message, cx.trunk.variant) {
+    ) -> Option<Signal<'a>> {
+        let (mut parameters, node) = (ParameterList::default(), self.node(circuit));
+        if let Some(complaint) =
+            compatibility::complaint_about_release(message, cx.trunk.variant, node)
+        {
             parameters.push(Code::CAUSE, &complaint.encode());
         }
         let complete = Message::new(message.cic, M::RLC).with_optional(parameters.view());
         cx.send(&complete);
         match self.state(circuit) {
             // 2.3.1 e): when releases cross, each end waits for its own RLC.
-            State::Releasing(_) => return,
+            State::Releasing(_) => return None,
             State::Idle | State::UnderTest => {}
             _ => {
                 let cause = Cause::parse(message.first_variable()).unwrap_or(Cause::new(
                     CauseValue::NORMAL_UNSPECIFIED,
                     Location::BEYOND_INTERWORKING,
                 ));
+                if node != Node::End {
+                    self.enter(circuit, State::Idle, Countdown::STOPPED);
+                    return Some(Signal::ReleaseInTransit(cause, message));
+                }
                 self.tell(circuit, Signal::Release(cause.seen_from_afar()));
             }
         }
         self.enter(circuit, State::Idle, Countdown::STOPPED);
+        None
     }
 
     pub fn on_release_complete(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
@@ -72,7 +102,7 @@ impl CircuitGroup {
             State::Idle | State::UnderTest => self.supervisor.on_reset_complete(circuit),
             // 2.9.5.1 c).
             _ => {
-                cx.notice(AccessNotice::UnexpectedIsup(M::RLC));
+                cx.notice(PortNotice::UnexpectedIsup(M::RLC));
                 self.give_up(circuit, CauseValue::PROTOCOL_ERROR, cx);
             }
         }

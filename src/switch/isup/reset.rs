@@ -1,11 +1,11 @@
 //! Reset of one circuit and of a group (Q.764 2.9.3).
 
 use super::procedure::Goal;
-use super::{CircuitGroup, Context};
+use super::{CircuitSpan, Context};
 use crate::config::{CircuitSet, RelativeCic};
 use crate::wire::isup::{MessageType as M, Supervision};
 
-impl CircuitGroup {
+impl CircuitSpan {
     /// Ends any call at once. The circuits are out of use until the far end acknowledges.
     pub fn reset(&mut self, circuits: CircuitSet) {
         for circuit in circuits.iter() {

@@ -69,6 +69,27 @@ impl Supervisor {
         }
     }
 
+    pub fn forget(&mut self, circuits: CircuitSet) {
+        let blocking = self.blocking.iter_mut();
+        let blocking = blocking.flat_map(|it| {
+            [
+                &mut it.wanted,
+                &mut it.told,
+                &mut it.in_doubt,
+                &mut it.remote,
+            ]
+        });
+        let others = [
+            &mut self.to_reset,
+            &mut self.alarmed,
+            &mut self.silenced,
+            &mut self.to_query,
+            &mut self.unequipped,
+        ];
+        blocking.chain(others).for_each(|set| *set -= circuits);
+        self.procedures.retain(|it| !it.circuits.meets(circuits));
+    }
+
     pub fn out_of_service(&self) -> CircuitSet {
         let blocked = self.blocking.iter().map(|kind| kind.wanted | kind.remote);
         blocked.fold(self.to_reset | self.unequipped, |all, some| all | some)

@@ -1,11 +1,11 @@
 //! Suspend and resume (Q.764 2.4; Q.733 4 for the kind that a user begins).
 
-use super::{CircuitGroup, Context, State};
+use super::{CircuitSpan, Context, State};
 use crate::config::{RelativeCic, Timer};
 use crate::switch::signal::Signal;
 use crate::wire::isup::{Initiator, Message, MessageType as M};
 
-impl CircuitGroup {
+impl CircuitSpan {
     pub fn on_suspension(&mut self, circuit: RelativeCic, message: &Message<'_>, cx: &Context<'_>) {
         let initiator = Initiator::parse(message.fixed);
         let timer = match initiator {

@@ -78,9 +78,15 @@ impl Output<'_> {
 
     /// Sends a message of our own, through the trunk's agreement.
     pub fn send(&mut self, trunk: TrunkId, message: &Message<'_>) {
+        self.send_from(None, trunk, message);
+    }
+
+    /// `beyond` is the variant of the trunk that its parameters came by.
+    pub fn send_from(&mut self, beyond: Option<Variant>, trunk: TrunkId, message: &Message<'_>) {
         let mut octets = std::mem::take(&mut self.network.buffer);
         octets.clear();
-        let is_encoded = match self.cross((trunk, None), Direction::Export, message, &mut octets) {
+        let is_encoded = match self.cross((trunk, beyond), Direction::Export, message, &mut octets)
+        {
             Ok(Outcome::Rewritten) => true,
             Ok(Outcome::Unchanged) => message.encode(&mut octets).is_ok(),
             Err(_) => false,

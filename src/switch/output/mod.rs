@@ -4,7 +4,7 @@ mod isup;
 pub mod pending;
 
 use super::indexed_config::{IndexedConfig, Owner};
-use super::notice::AccessNotice;
+use super::notice::PortNotice;
 use super::report::{Actions, Crossed, Decided, Discard, Place, Report};
 use super::signal::CallId;
 use super::sigtran::{self, Traffic};
@@ -12,7 +12,7 @@ use super::timer::schedule::{Schedule, TimerOwner};
 use super::timer::{Clock, Time};
 use super::trunk::splits::Splits;
 use super::trunk::{Reachability, Trunk};
-use crate::config::{AccessId, Interface, LinkId, Table, TrunkId};
+use crate::config::{Interface, LinkId, Port, SpanId, Table, TrunkId};
 use crate::identity::{Decision, Party};
 use pending::PendingUpdates;
 
@@ -59,7 +59,7 @@ pub struct Network {
     /// What a lesser change has touched.
     pub pending: PendingUpdates,
     /// Those that have not been told of a change yet.
-    pub pending_accesses: Vec<AccessId>,
+    pub pending_spans: Vec<SpanId>,
     /// For a message on its way out.
     pub buffer: Vec<u8>,
     /// A test's defect, which strikes after so many reports.
@@ -129,7 +129,8 @@ impl<'a> Output<'a> {
         let config = &self.indexed.config;
         let links = config.links.iter().map(|(id, _)| TimerOwner::Link(id));
         let trunks = config.trunks.iter().map(|(id, _)| TimerOwner::Trunk(id));
-        for owner in links.chain(trunks) {
+        let media = config.media.iter().map(|(id, _)| TimerOwner::Media(id));
+        for owner in links.chain(trunks).chain(media) {
             self.network.schedule.wake_by(owner, time);
         }
         self.network.has_changed = true;
@@ -145,8 +146,8 @@ impl<'a> Output<'a> {
         self.actions.reports.push(report);
     }
 
-    pub fn notice(&mut self, access: AccessId, notice: AccessNotice) {
-        self.report(Report::Access(access, notice));
+    pub fn notice(&mut self, port: impl Into<Port>, notice: PortNotice) {
+        self.report(Report::Port(port.into(), notice));
     }
 
     pub fn discard(&mut self, place: Place, reason: Discard) {

@@ -1,4 +1,4 @@
-//! When to wake each link, trunk, circuit group and access.
+//! When to wake each link, trunk, span of circuits, access and media gateway.
 //!
 //! A machine is woken at the earliest deadline that it has named, and then looks at all its timers.
 //! So stopping a timer costs nothing here, and starting one only if it is the machine's earliest.
@@ -7,14 +7,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Time;
-use crate::config::{AccessId, GroupId, LinkId, Table, TrunkId};
+use crate::config::{AccessId, LinkId, MediaId, SpanId, SpanTable, Table, TrunkId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TimerOwner {
     Link(LinkId),
     Trunk(TrunkId),
-    Group(GroupId),
+    Circuits(SpanId),
     Access(AccessId),
+    Media(MediaId),
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +31,8 @@ pub struct Schedule {
     heap: BinaryHeap<Reverse<Entry>>,
     links: Table<LinkId, Option<Time>>,
     trunks: Table<TrunkId, Option<Time>>,
-    groups: Table<GroupId, Option<Time>>,
+    groups: SpanTable<Option<Time>>,
+    media: Table<MediaId, Option<Time>>,
     accesses: Table<AccessId, Option<Time>>,
 }
 
@@ -59,7 +61,8 @@ impl Schedule {
         match owner {
             TimerOwner::Link(id) => self.links.get_or_insert_with(id, || None),
             TimerOwner::Trunk(id) => self.trunks.get_or_insert_with(id, || None),
-            TimerOwner::Group(id) => self.groups.get_or_insert_with(id, || None),
+            TimerOwner::Circuits(id) => self.groups.get_or_insert_with(id, || None),
+            TimerOwner::Media(id) => self.media.get_or_insert_with(id, || None),
             TimerOwner::Access(id) => self.accesses.get_or_insert_with(id, || None),
         }
     }

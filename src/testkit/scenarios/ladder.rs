@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::ACCESS;
 use crate::config::{ChannelSet, Line};
-use crate::switch::{AccessNotice, Alarm, Blocks, CircuitUse, MaintenanceCommand, Report};
+use crate::switch::{Alarm, Blocks, CircuitUse, MaintenanceCommand, PortNotice, Report};
 use crate::testkit::Rig;
 use crate::testkit::rig::{Queue, spaced};
 use crate::wire::iua::Tei;
@@ -204,10 +204,10 @@ impl Ladder {
     #[track_caller]
     pub fn circuit_is(self, expected: CircuitUse) -> Self {
         let snapshot = self.rig.engine.snapshot();
-        let uses = snapshot.accesses.values().next().unwrap().uses;
+        let uses = snapshot.spans.iter().next().unwrap().1.uses;
         let at = uses
             .iter()
-            .position(|all| all.contains(Channel(self.circuit)));
+            .position(|all| all.renumbered().contains(Channel(self.circuit)));
         assert_eq!(at.map(|at| CircuitUse::ALL[at]), Some(expected));
         self
     }
@@ -234,7 +234,7 @@ impl Ladder {
 
     pub(super) fn line(&self) -> Line {
         let (_, access) = self.rig.config().accesses.find("acme").unwrap();
-        access.wiring.line()
+        access.line
     }
 
     /// Q.931 4.3: the flag is set in messages to the side that chose the value.
@@ -263,7 +263,7 @@ impl Ladder {
     fn take_alarms(&mut self) -> Vec<Alarm> {
         let mut alarms = Vec::new();
         self.rig.reports.retain(|report| match report {
-            Report::Access(_, AccessNotice::Alarm(alarm, _)) => {
+            Report::Port(_, PortNotice::Alarm(alarm, _)) => {
                 alarms.push(*alarm);
                 false
             }

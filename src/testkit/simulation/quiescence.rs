@@ -138,7 +138,7 @@ impl World {
                 return Err(Failure::on(path, format!("not idle {unrest}")));
             }
         }
-        if snapshot.accesses.values().any(|access| !access.is_at_rest) {
+        if snapshot.spans.iter().any(|(_, span)| !span.is_at_rest) {
             return Err("a call reference or a procedure is left".into());
         }
         (self.open_records.is_empty().then_some(())).ok_or("a call's end was not reported".into())
@@ -180,8 +180,8 @@ fn use_of(line: Line, channel: Channel, snapshot: &Snapshot) -> CircuitUse {
     let (id, _) = snapshot.indexed.config.accesses.find(&name(line)).unwrap();
     let mut uses = CircuitUse::ALL
         .into_iter()
-        .zip(snapshot.accesses.get(id).unwrap().uses);
-    uses.find(|(_, channels)| channels.contains(channel))
+        .zip(snapshot.access(id).unwrap().uses);
+    uses.find(|(_, channels)| channels.renumbered().contains(channel))
         .unwrap()
         .0
 }

@@ -154,8 +154,8 @@ impl World {
     fn blocks_of(&self, line: Line) -> Blocks {
         let snapshot = self.engine.snapshot();
         let id = snapshot.indexed.config.accesses.find(&name(line));
-        id.and_then(|(id, _)| snapshot.accesses.get(id))
-            .map(|access| access.blocks)
+        id.and_then(|(id, _)| snapshot.access(id))
+            .map(|access| access.blocks.renumbered())
             .unwrap_or_default()
     }
 
@@ -252,7 +252,7 @@ impl World {
         let (before, now) = (self.engine.snapshot(), self.scene.now);
         let blocks = |id| {
             before
-                .accesses
+                .spans
                 .get(id)
                 .map(|access| access.blocks)
                 .unwrap_or_default()

@@ -17,9 +17,7 @@ use super::{Failure, Tally, envelope};
 use crate::config::{self, Config, LinkId};
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
-use crate::switch::{
-    AccessNotice, Actions, Alarm, Blocks, CallId, Engine, Event, IndexedConfig, Report,
-};
+use crate::switch::{Actions, Alarm, CallId, Engine, Event, IndexedConfig, PortNotice, Report};
 use crate::wire::isup;
 use crate::wire::sctp::{AssociationId, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message};
@@ -61,7 +59,7 @@ impl World {
         );
         Self {
             link_ids: Link::ALL.map(|link| indexed.config.links.find(&name(link)).unwrap().0),
-            engine: Engine::new(indexed, |_| Blocks::default(), Time::ZERO, &mut actions),
+            engine: Engine::new(indexed, |_| Default::default(), Time::ZERO, &mut actions),
             peers: Link::ALL.map(|link| Peer::new(link, &mut scene)),
             exchanges: Trunk::ALL.map(|trunk| Exchange::new(trunk, &plan)),
             users: LINES.map(|line| User::new(line, &plan)),
@@ -249,16 +247,15 @@ impl World {
     fn read_report(&mut self, report: &Report) -> Result<(), Failure> {
         self.last_activity = self.scene.now;
         match report {
-            Report::InternalFault
-            | Report::Access(_, AccessNotice::Alarm(Alarm::InternalFault, _)) => {
+            Report::InternalFault | Report::Port(_, PortNotice::Alarm(Alarm::InternalFault, _)) => {
                 return Err("the engine caught a panic".into());
             }
-            Report::Access(_, AccessNotice::Began(call, ..)) => self.keep_record(*call, true)?,
-            Report::Access(_, AccessNotice::Ended(ending)) => {
+            Report::Port(_, PortNotice::Began(call, ..)) => self.keep_record(*call, true)?,
+            Report::Port(_, PortNotice::Ended(ending)) => {
                 (ending.call).map_or(Ok(()), |call| self.keep_record(call, false))?
             }
-            Report::Access(_, AccessNotice::Alarm(..)) => self.note(|| format!("{report:?}")),
-            Report::Access(_, AccessNotice::Answered(_))
+            Report::Port(_, PortNotice::Alarm(..)) => self.note(|| format!("{report:?}")),
+            Report::Port(_, PortNotice::Answered(_))
             | Report::Relay(_, crate::switch::RelayNotice::Answered) => self.tally.answered += 1,
             _ => {}
         }

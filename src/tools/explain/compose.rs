@@ -110,7 +110,7 @@ impl Description {
                 .with(Id::BEARER_CAPABILITY, speech.contents())
                 .with(Id::CALLED_NUMBER, &address)
                 .with(Id::SENDING_COMPLETE, &[]);
-            let line = config.accesses.get(id).map(|access| access.wiring.line());
+            let line = config.accesses.get(id).map(|access| access.line);
             let width = line.map_or(Width::Two, |line| line.reference_width());
             return Ok(dss1(q931::MessageType::SETUP, width, &elements));
         }

@@ -203,7 +203,7 @@ impl Call {
             End::Trunk(id) => self.harness.hand_to_trunk(id, &octets),
             End::Access(id) => {
                 let access = self.harness.config().accesses.get(id);
-                let tei = match access.map(|access| access.wiring.line()) {
+                let tei = match access.map(|access| access.line) {
                     Some(Line::BriMultipoint) => TERMINAL,
                     _ => Tei::POINT_TO_POINT,
                 };

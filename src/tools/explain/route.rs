@@ -127,16 +127,16 @@ impl Route {
         }
         let trunk_of = |end| match end {
             End::Trunk(id) => Some(id),
-            End::Access(id) => Some(config.accesses.get(id)?.trunk),
+            End::Access(id) => config.accesses.get(id)?.trunk(),
         };
         let (first, last) = trunk_of(from).zip(trunk_of(to)).ok_or_else(no_way)?;
         let line = |end| {
             let End::Access(id) = end else { return None };
-            let access = config.accesses.get(id)?;
-            let own = hint.filter(|cic| access.wiring.has_cic(*cic));
+            let wiring = config.accesses.get(id)?.wiring()?;
+            let own = hint.filter(|cic| wiring.has_cic(*cic));
             let circuit = Circuit::new(
-                access.trunk,
-                own.or(access.wiring.circuits().next().map(|(_, cic)| cic))?,
+                wiring.trunk,
+                own.or(wiring.circuits().next().map(|(_, cic)| cic))?,
             );
             Some([Port::Line(id, None), Port::Circuit(circuit)])
         };
@@ -252,13 +252,18 @@ fn only_way(indexed: &IndexedConfig, from: End, hint: Option<Cic>) -> Result<End
     let config = &indexed.config;
     let mut ways = Vec::new();
     match from {
-        End::Access(id) => ways.extend(config.accesses.get(id).map(|it| End::Trunk(it.trunk))),
+        End::Access(id) => ways.extend(
+            config
+                .accesses
+                .get(id)
+                .and_then(|it| it.trunk().map(End::Trunk)),
+        ),
         End::Trunk(trunk) => {
             for circuit in circuits_of(trunk, hint) {
                 let way = match indexed.owner(circuit) {
                     Some(Owner::Access(id, _)) => End::Access(id),
                     Some(Owner::Relay(_, far)) => End::Trunk(far.trunk),
-                    None => continue,
+                    Some(Owner::Circuits(..)) | None => continue,
                 };
                 if Some(circuit.cic) == hint {
                     return Ok(way);

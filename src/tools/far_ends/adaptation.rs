@@ -195,7 +195,7 @@ impl Adaptation {
         let access = self.indexed.config.accesses.get(access)?;
         let interface = access.interface.on_the_wire();
         let stream = (self.active(access.link)?.streams).traffic_stream(interface.stream_key());
-        let tei = match access.wiring.line() {
+        let tei = match access.line {
             Line::BriMultipoint => TERMINAL,
             _ => Tei::POINT_TO_POINT,
         };

@@ -96,9 +96,10 @@ pub struct TestCircuits {
 impl TestCircuits {
     pub fn new(config: &Config) -> Self {
         let mut circuits = Self::default();
-        for (id, access) in config.accesses.iter() {
-            for (channel, cic) in access.wiring.circuits() {
-                circuits.add(Circuit::new(access.trunk, cic), Far::Pbx(id, channel));
+        for (id, wiring) in (config.accesses.iter()).filter_map(|(id, it)| Some((id, it.wiring()?)))
+        {
+            for (channel, cic) in wiring.circuits() {
+                circuits.add(Circuit::new(wiring.trunk, cic), Far::Pbx(id, channel));
             }
         }
         for relay in config.relays.values() {

@@ -21,8 +21,7 @@ impl FarEnds {
         channel: Channel,
         script: &Script,
     ) {
-        let Some(line) = (self.indexed.config.accesses.get(access)).map(|it| it.wiring.line())
-        else {
+        let Some(line) = (self.indexed.config.accesses.get(access)).map(|it| it.line) else {
             return;
         };
         let Number { nature, plan, .. } = script.called;
@@ -103,8 +102,8 @@ impl FarEnds {
             return None;
         };
         self.circuits.on(Circuit::new(
-            access.trunk,
-            access.wiring.cic(*channels.first()?)?,
+            access.trunk()?,
+            access.wiring()?.cic(*channels.first()?)?,
         ))
     }
 

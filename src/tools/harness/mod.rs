@@ -7,12 +7,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::envelope::{self, Addressee, bare, data, qptm};
-use crate::config::{AccessId, Config, LinkId, TrunkId};
+use crate::config::{AccessId, Config, LinkId, MediaId, TrunkId};
 use crate::switch::sigtran::{Notice, Output};
 use crate::switch::timer::Time;
 use crate::switch::{Actions, Engine, Event, IndexedConfig, Report};
 use crate::wire::iua::{Address, Tei};
 use crate::wire::m3ua::Sls;
+use crate::wire::mgcp::{self, Head, Verb};
 use crate::wire::sctp::{AssociationId, Stream, Streams};
 use crate::wire::ua::{Kind, Message, Tag};
 
@@ -48,7 +49,9 @@ pub struct Harness {
     pub notices: Vec<(LinkId, Notice)>,
     pub closed: Vec<AssociationId>,
     pub sent: BTreeMap<Queue, VecDeque<Sent>>,
-    /// Heartbeats are acknowledged behind the scenes unless this is cleared.
+    /// MGCP, in the order in which it was sent.
+    pub datagrams: VecDeque<(MediaId, Vec<u8>)>,
+    /// Heartbeats, and the keep-alives of media gateways, are acknowledged behind the scenes unless this is cleared.
     pub answers_heartbeats: bool,
     /// The newest of each link.
     pub associations: BTreeMap<LinkId, AssociationId>,
@@ -69,6 +72,7 @@ impl Harness {
             notices: Vec::new(),
             closed: Vec::new(),
             sent: BTreeMap::new(),
+            datagrams: VecDeque::new(),
             answers_heartbeats: true,
             associations: BTreeMap::new(),
             next_association: 1,
@@ -126,6 +130,18 @@ impl Harness {
         }
         self.notices.extend(actions.outbox.notices());
         self.reports.append(&mut actions.reports);
+        let mut keep_alives = Vec::new();
+        for (id, octets) in actions.datagrams.iter() {
+            match mgcp::Message::parse(octets) {
+                Ok(it) if self.answers_heartbeats && is_keep_alive(&it) => {
+                    keep_alives.push((id, it.transaction))
+                }
+                _ => self.datagrams.push_back((id, octets.to_vec())),
+            }
+        }
+        for (id, transaction) in keep_alives {
+            self.hand_to_agent(id, format!("200 {transaction} OK\r\n").as_bytes());
+        }
         for heartbeat in heartbeats {
             self.reply(&heartbeat, &bare(Kind::HEARTBEAT_ACK));
         }
@@ -182,6 +198,11 @@ impl Harness {
         self.hand_to_link(access.link, TRAFFIC, &message)
     }
 
+    /// A datagram from a media gateway.
+    pub fn hand_to_agent(&mut self, id: MediaId, datagram: &[u8]) {
+        self.act(|engine, now, actions| engine.handle_mgcp(id, datagram, now, actions));
+    }
+
     /// Lets this many seconds pass, with each timer running out at its own moment.
     pub fn wait(&mut self, seconds: f64) {
         let until = self.now + Duration::from_secs_f64(seconds);
@@ -197,4 +218,8 @@ impl Harness {
         let event = Event::Message(Some(request.stream), message);
         self.event(request.link, request.association, event);
     }
+}
+
+fn is_keep_alive(message: &mgcp::Message<'_>) -> bool {
+    matches!(message.head, Head::Command(Verb::Auep, _)) && message.parameter("F").is_none()
 }

@@ -6,6 +6,7 @@ use crate::tools::envelope::{bare, data, qptm};
 use crate::wire::isup::MessageType as M;
 use crate::wire::iua::Address;
 use crate::wire::m3ua::{Label, ProtocolData};
+use crate::wire::mgcp::{self, Head, Verb};
 use crate::wire::sctp::{Stream, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message, Tag};
 use crate::wire::{isup, q931};
@@ -18,6 +19,7 @@ impl Harness {
     pub fn serving(config: Config) -> Self {
         let links: Vec<_> = config.links.iter().map(|(id, _)| id).collect();
         let mut harness = Self::unconnected(config);
+        harness.open_media();
         for link in links {
             harness.activate(link);
         }
@@ -25,6 +27,28 @@ impl Harness {
         harness.reports.clear();
         harness.notices.clear();
         harness
+    }
+
+    /// Every media gateway answers, and has no connection.
+    pub fn open_media(&mut self) {
+        for id in Vec::from_iter(self.config().media.iter().map(|(id, _)| id)) {
+            self.act(|engine, now, actions| engine.open_media(id, 1000, now, actions));
+        }
+        self.acknowledge_audits();
+    }
+
+    /// Says of each endpoint that is asked about that it has no connection, and drops all else.
+    fn acknowledge_audits(&mut self) {
+        while let Some((id, octets)) = self.datagrams.pop_front() {
+            if let Ok(mgcp::Message {
+                head: Head::Command(Verb::Auep, _),
+                transaction,
+                ..
+            }) = mgcp::Message::parse(&octets)
+            {
+                self.hand_to_agent(id, format!("200 {transaction} OK\r\nI:\r\n").as_bytes());
+            }
+        }
     }
 
     /// Connects, and takes the ASP to active. Whatever else that brings is left to be read.
@@ -60,6 +84,7 @@ impl Harness {
                     self.reply(sent, &acknowledgement);
                 }
             }
+            self.acknowledge_audits();
             if self.sent.is_empty() {
                 self.wait(1.0);
             }

@@ -32,7 +32,7 @@ pub struct Step {
 pub enum Route {
     /// In by the first trunk and out by the second.
     Relay([TrunkId; 2]),
-    /// Between a trunk and the circuit of an access.
+    /// Between a trunk and the circuit of an access or of a circuit group.
     Access(TrunkId, Direction),
     /// On a circuit that nothing owns, where live traffic would get no further.
     Unowned(TrunkId, Direction),
@@ -180,7 +180,7 @@ impl<'a> Router<'a> {
         let owner = |trunk| self.indexed.owner(Circuit { trunk, cic });
         match reading {
             Reading::Trunk(trunk, direction) => Some(match (owner(trunk)?, direction) {
-                (Owner::Access(..), _) => Route::Access(trunk, direction),
+                (Owner::Access(..) | Owner::Circuits(..), _) => Route::Access(trunk, direction),
                 (Owner::Relay(_, far), Direction::Import) => Route::Relay([trunk, far.trunk]),
                 (Owner::Relay(_, far), Direction::Export) => Route::Relay([far.trunk, trunk]),
             }),

@@ -5,12 +5,37 @@ use super::Code;
 /// In rising order of severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Handling {
+    PassOn,
     DiscardParameter,
     DiscardMessage,
     Release,
 }
 
-/// What an end node must do, given that it has nowhere to pass anything on to.
+/// What this exchange is to a call (Q.764 2.9.5.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Node {
+    /// Of type A, with nowhere to pass anything on to.
+    #[default]
+    End,
+    /// Of type A, between a national and the international network.
+    Gateway,
+    /// Of type B.
+    Transit,
+}
+
+impl Node {
+    /// Whether an instruction lets this exchange pass on what it does not know. `objections` are its
+    /// bits that ask for a release or a discard.
+    fn passes_on(self, octet: u8, objections: u8) -> bool {
+        const END_NODE_INTERPRETATION: u8 = 0x01;
+        match self {
+            Self::End => false,
+            Self::Transit if octet & END_NODE_INTERPRETATION == 0 => true,
+            Self::Transit | Self::Gateway => octet & objections == 0,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instruction {
     pub handling: Handling,
@@ -23,9 +48,17 @@ const DISCARD_MESSAGE: u8 = 0x08;
 const LAST_OCTET: u8 = 0x80;
 
 impl Instruction {
+    const PASS_ON: Self = Self {
+        handling: Handling::PassOn,
+        notify: false,
+    };
+
     /// Without instructions the message is discarded and its sender told (Q.764 2.9.5.3.1).
-    pub fn for_message(octet: Option<u8>) -> Self {
+    pub fn for_message(octet: Option<u8>, node: Node) -> Self {
         const DISCARD_IF_NOT_PASSED_ON: u8 = 0x10;
+        if octet.is_some_and(|it| node.passes_on(it, RELEASE | DISCARD_MESSAGE)) {
+            return Self::PASS_ON;
+        }
         let octet = octet.unwrap_or(DISCARD_MESSAGE | NOTIFY);
         let discard =
             octet & RELEASE == 0 && octet & (DISCARD_MESSAGE | DISCARD_IF_NOT_PASSED_ON) != 0;
@@ -40,9 +73,16 @@ impl Instruction {
         }
     }
 
-    /// Without instructions the parameter is discarded and its sender told (Q.764 2.9.5.3.2).
-    pub fn for_parameter(octet: Option<u8>) -> Self {
+    /// Without instructions the parameter is passed on, or else discarded and its sender told
+    /// (Q.764 2.9.5.3.2).
+    pub fn for_parameter(octet: Option<u8>, node: Node) -> Self {
         const DISCARD_PARAMETER: u8 = 0x10;
+        if node.passes_on(
+            octet.unwrap_or_default(),
+            RELEASE | DISCARD_MESSAGE | DISCARD_PARAMETER,
+        ) {
+            return Self::PASS_ON;
+        }
         let octet = octet.unwrap_or(DISCARD_PARAMETER | NOTIFY);
         let handling = if octet & RELEASE != 0 {
             Handling::Release
@@ -78,6 +118,12 @@ impl<'a> CompatibilityEntry<'a> {
     pub const GENERIC_NUMBER: Self = Self {
         code: Code::GENERIC_NUMBER,
         octets: &[0xc0, 0xd0],
+    };
+
+    /// An exchange that does not know the hop counter passes it on, or drops it in silence.
+    pub const HOP_COUNTER: Self = Self {
+        code: Code::HOP_COUNTER,
+        octets: &[0x3d, 0xc0],
     };
 
     pub fn all_in(mut value: &'a [u8]) -> impl Iterator<Item = Self> {

@@ -91,6 +91,15 @@ impl SetupIndicators {
     pub fn announces_continuity(self) -> bool {
         matches!(self.nature_of_connection >> 2 & 3, 1 | 2)
     }
+
+    pub fn checks_this_circuit(self) -> bool {
+        self.nature_of_connection >> 2 & 3 == 1
+    }
+
+    pub fn without_continuity(mut self) -> Self {
+        self.nature_of_connection &= !0x0c;
+        self
+    }
 }
 
 /// The optional forward call indicators (3.38).

@@ -119,6 +119,13 @@ impl<'a> Message<'a> {
         }
     }
 
+    /// Whether MTP can carry it.
+    pub fn fits(&self) -> bool {
+        let variable = self.variable.iter().flatten().map(|value| 2 + value.len());
+        let optional = self.optional.map_or(0, |all| 2 + all.octets().len());
+        3 + self.fixed.len() + variable.sum::<usize>() + optional <= MAX_MESSAGE
+    }
+
     /// The message inside a PAM.
     pub fn passed_along(&self) -> Option<Self> {
         let inner = (self.kind == MessageType::PAM).then(|| typed_body(self.cic, self.fixed))?;

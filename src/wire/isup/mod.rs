@@ -13,7 +13,7 @@ mod parameters;
 
 pub use cic::Cic;
 pub use codes::{Code, MessageType};
-pub use compatibility::{CompatibilityEntry, Handling, Instruction};
+pub use compatibility::{CompatibilityEntry, Handling, Instruction, Node};
 pub use content::{Content, NumberParameter, Role, Variant, uk};
 pub use diversion::Diversion;
 pub use group::{CircuitState, GroupReply, Processing, RangeAndStatus, Supervision};

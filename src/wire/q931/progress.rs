@@ -19,6 +19,12 @@ pub struct Progress {
 }
 
 impl Progress {
+    /// This exchange plays a tone.
+    pub const TONE: Self = Self {
+        location: Location::LOCAL_PUBLIC,
+        description: Description::IN_BAND_INFORMATION,
+    };
+
     pub fn parse(contents: &[u8]) -> Option<Self> {
         let &[first, second] = contents else {
             return None;

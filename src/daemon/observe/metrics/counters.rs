@@ -51,7 +51,10 @@ impl<'a> Names<'a> {
             }
             Scope::Access(id) => {
                 let access = config.accesses.get(id)?;
-                (names.access, names.trunk) = (&access.name, config.trunks.name(access.trunk));
+                (names.access, names.trunk) = (
+                    &access.name,
+                    access.trunk().map_or("", |it| config.trunks.name(it)),
+                );
             }
         }
         Some(names)

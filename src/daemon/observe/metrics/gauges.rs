@@ -9,7 +9,6 @@ use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table::*;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 use crate::daemon::observe::tally::labels_accesses;
-use crate::switch::CircuitUse;
 use crate::switch::sigtran::{AspState, Availability, ServerState};
 
 /// One for each name.
@@ -80,12 +79,12 @@ fn accesses(snapshot: &DaemonSnapshot, scrape: &Scrape) -> Result<()> {
     let config = snapshot.config();
     let is_labelled = labels_accesses(config);
     for (id, access) in config.accesses.iter() {
-        let Some(status) = snapshot.engine.accesses.get(id) else {
+        let Some(status) = snapshot.engine.access(id) else {
             continue;
         };
-        let trunk = config.trunks.name(access.trunk);
+        let trunk = access.trunk().map_or("", |it| config.trunks.name(it));
         let name = if is_labelled { &*access.name } else { "" };
-        for (state, channels) in CircuitUse::ALL.into_iter().zip(status.uses) {
+        for (state, channels) in status.uses_of(access) {
             scrape.gauge(CIRCUITS, &[trunk, name, state.into_str()], channels.count())?;
         }
         scrape.gauge(DATA_LINKS, &[trunk, name, "up"], status.has_data_link)?;

@@ -5,8 +5,9 @@ use std::time::SystemTime;
 use serde::Serialize;
 
 use super::recorder::{Record, Subject};
+use crate::config::{Config, Port};
 use crate::identity::{self, Party, Rule};
-use crate::switch::{Decided, Direction};
+use crate::switch::{Bearer, Decided, Direction, Ending, Owner, Routed};
 use crate::wire::isup::{self, Nature};
 use crate::wire::number::{Plan, Presentation, Screening};
 
@@ -37,6 +38,20 @@ enum Body<'a> {
         decisions: Vec<Decision<'a>>,
         decisions_omitted: u64,
     },
+    RoutedCall {
+        began: Option<String>,
+        answered: Option<String>,
+        ended: String,
+        from: End<'a>,
+        to: Option<End<'a>>,
+        route: Option<&'a str>,
+        attempts: u8,
+        outcome: &'static str,
+        cause: u8,
+        called: &'a str,
+        decisions: Vec<Decision<'a>>,
+        decisions_omitted: u64,
+    },
     RelayDecision {
         time: String,
         relay: &'a str,
@@ -45,6 +60,29 @@ enum Body<'a> {
         #[serde(flatten)]
         decision: &'a Decision<'a>,
     },
+}
+
+/// One leg of a routed call.
+#[derive(Serialize)]
+struct End<'a> {
+    access: Option<&'a str>,
+    channel: Option<u8>,
+    circuits: Option<&'a str>,
+    trunk: Option<&'a str>,
+    cic: Option<u16>,
+}
+
+impl<'a> End<'a> {
+    fn new(port: Port, bearer: Option<Bearer>, config: &'a Config) -> Self {
+        let (name, is_access) = (config.name_of(port), matches!(port, Port::Access(_)));
+        Self {
+            access: is_access.then_some(name),
+            channel: bearer.and_then(Bearer::channel).map(|it| it.0),
+            circuits: (!is_access).then_some(name),
+            trunk: config.trunk_of(port).map(|it| config.trunks.name(it)),
+            cic: bearer.and_then(Bearer::cic).map(isup::Cic::value),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -90,18 +128,50 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
         out.push(b'\n');
     };
     match &record.subject {
-        Subject::Call(id, times, ending) => {
-            let access = config.accesses.get(*id);
-            let cic = access
-                .zip(ending.channel)
-                .and_then(|(it, channel)| it.wiring.cic(channel));
+        Subject::Call(
+            port,
+            times,
+            ending @ Ending {
+                routed: Some(routed),
+                ..
+            },
+        ) => {
+            let Routed {
+                route,
+                outgoing,
+                attempts,
+            } = *routed;
+            line(Body::RoutedCall {
+                began: times.began.map(time),
+                answered: times.answered.map(time),
+                ended: time(record.at),
+                from: End::new(*port, ending.bearer, config),
+                to: outgoing.map(|it| End::new(it.span().port(), Some(it.bearer()), config)),
+                route: route.map(|it| config.routes.name(it)),
+                attempts,
+                outcome: ending.outcome.into_str(),
+                cause: ending.cause.0,
+                called: ending.called.before_end_of_pulsing().0.reveal(),
+                decisions: (decisions.map(|it| decision(it, record, restricted_digits))).collect(),
+                decisions_omitted: record.decisions.omitted,
+            });
+        }
+        Subject::Call(port, times, ending) => {
+            let channel = ending.bearer.and_then(Bearer::channel);
+            let cic = match *port {
+                Port::Access(id) => config
+                    .accesses
+                    .get(id)
+                    .and_then(|it| it.wiring()?.cic(channel?)),
+                Port::Circuits(_) => None,
+            };
             line(Body::AccessCall {
                 began: times.began.map(time),
                 answered: times.answered.map(time),
                 ended: time(record.at),
-                access: config.accesses.name(*id),
-                trunk: access.map(|access| config.trunks.name(access.trunk)),
-                channel: ending.channel.map(|channel| channel.0),
+                access: config.name_of(*port),
+                trunk: config.trunk_of(*port).map(|it| config.trunks.name(it)),
+                channel: channel.map(|channel| channel.0),
                 cic: cic.map(isup::Cic::value),
                 direction: ending.direction.into_str(),
                 outcome: ending.outcome.into_str(),
@@ -134,8 +204,16 @@ fn time(at: SystemTime) -> String {
 fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) -> Decision<'a> {
     let (config, crossed) = (&record.indexed.config, decided.crossed);
     let is_masked = record.decisions.is_restricted[decided.party] && !restricted_digits;
-    let user = match record.subject {
-        Subject::Call(_, _, ending) if ending.direction == Direction::Incoming => Party::Connected,
+    let user = match (&record.subject, decided.owner) {
+        (Subject::Call(_, _, ending), _) if ending.direction == Direction::Incoming => {
+            Party::Connected
+        }
+        (Subject::Call(port, _, ending), Owner::Access(id, channel))
+            if ending.routed.is_some()
+                && (*port, ending.bearer) != (Port::Access(id), Some(Bearer::Channel(channel))) =>
+        {
+            Party::Connected
+        }
         _ => Party::Calling,
     };
     Decision {

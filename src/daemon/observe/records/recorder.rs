@@ -6,13 +6,13 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 
 use super::Records;
-use crate::config::{AccessId, RelayId};
+use crate::config::{Port, RelayId};
 use crate::identity::Parties;
 use crate::switch::{
-    AccessNotice, CallId, Decided, Direction, Ending, IndexedConfig, Owner, Report, Way, agreement,
+    CallId, Decided, Direction, Ending, IndexedConfig, LegId, Owner, PortNotice, Report, Way,
+    agreement,
 };
 use crate::wire::isup::MessageType;
-use crate::wire::q931::Channel;
 
 /// A far end can cause one with every message that it sends in a call.
 const MAX_DECISIONS: usize = 16;
@@ -25,7 +25,8 @@ pub struct Record {
 }
 
 pub enum Subject {
-    Call(AccessId, Times, Ending),
+    /// By the access or the circuit group that has it, or that it came in by.
+    Call(Port, Times, Ending),
     /// One message that it passed.
     Relay(RelayId),
 }
@@ -75,10 +76,10 @@ impl Decisions {
 pub struct Recorder {
     records: Records,
     calls: FxHashMap<CallId, (Times, Decisions)>,
-    /// Those on an IAM whose call has not begun. In a dual seizure another call has the channel still.
-    arriving: FxHashMap<(AccessId, Channel), Decisions>,
+    /// Those on an IAM whose call has not begun. In a dual seizure another call has the circuit still.
+    arriving: FxHashMap<LegId, Decisions>,
     /// By the message whose reports are being read.
-    seized: Option<(AccessId, Channel)>,
+    seized: Option<LegId>,
     relayed: Option<(RelayId, Decisions)>,
 }
 
@@ -97,12 +98,12 @@ impl Recorder {
         for report in reports {
             match *report {
                 Report::Isup(_, Way::Received, _) => self.end_message(indexed),
-                Report::Seizure(id, channel) => {
-                    self.seized = Some((id, channel));
-                    self.arriving.insert((id, channel), Decisions::default());
+                Report::Seizure(leg) => {
+                    self.seized = Some(leg);
+                    self.arriving.insert(leg, Decisions::default());
                 }
                 Report::Decided(ref decided) => self.decided(decided),
-                Report::Access(id, notice) => self.notice(id, notice, indexed),
+                Report::Port(id, notice) => self.notice(id, notice, indexed),
                 _ => {}
             }
         }
@@ -110,37 +111,34 @@ impl Recorder {
     }
 
     fn decided(&mut self, decided: &Decided) {
-        let key = match decided.owner {
-            Owner::Access(id, channel) => (id, channel),
-            Owner::Relay(id, _) => {
-                let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
-                return decisions.add(decided);
-            }
-        };
+        if let Owner::Relay(id, _) = decided.owner {
+            let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
+            return decisions.add(decided);
+        }
         let sets_up = decided.crossed.is_some_and(|crossed| {
             crossed.direction == agreement::Direction::Import
                 && matches!(crossed.kind, MessageType::IAM | MessageType::SGM)
         });
-        let arriving = self.arriving.get_mut(&key).filter(|_| sets_up);
+        let arriving =
+            (decided.owner.leg().filter(|_| sets_up)).and_then(|it| self.arriving.get_mut(&it));
         let current = decided.call.and_then(|call| self.calls.get_mut(&call));
         if let Some(decisions) = arriving.or(current.map(|(_, decisions)| decisions)) {
             decisions.add(decided);
         }
     }
 
-    fn notice(&mut self, id: AccessId, notice: AccessNotice, indexed: &Arc<IndexedConfig>) {
+    fn notice(&mut self, id: Port, notice: PortNotice, indexed: &Arc<IndexedConfig>) {
         match notice {
-            AccessNotice::Began(call, channel, direction) => {
-                let arrived = self.arriving.remove(&(id, channel));
-                let decisions = arrived.filter(|_| direction == Direction::Incoming);
+            PortNotice::Began(call, leg) => {
+                let decisions = self.arriving.remove(&leg);
                 (self.calls).insert(call, (Times::from_now(), decisions.unwrap_or_default()));
             }
-            AccessNotice::Answered(call) => {
+            PortNotice::Answered(call) => {
                 if let Some((times, _)) = self.calls.get_mut(&call) {
                     times.answered.get_or_insert_with(SystemTime::now);
                 }
             }
-            AccessNotice::Ended(ending) => {
+            PortNotice::Ended(ending) => {
                 let Some(call) = ending.call else {
                     return self.refused(id, ending, indexed);
                 };
@@ -152,13 +150,13 @@ impl Recorder {
     }
 
     /// A call that ends without having begun. An IAM came on a circuit, even if it did not get it.
-    fn refused(&mut self, id: AccessId, mut ending: Ending, indexed: &Arc<IndexedConfig>) {
+    fn refused(&mut self, id: Port, mut ending: Ending, indexed: &Arc<IndexedConfig>) {
         let is_incoming = ending.direction == Direction::Incoming;
-        let seized = self.seized.filter(|(its, _)| *its == id && is_incoming);
-        ending.channel = seized.map(|(_, channel)| channel);
-        let decisions = ending
-            .channel
-            .and_then(|it| self.arriving.remove(&(id, it)));
+        let seized = self
+            .seized
+            .filter(|it| it.span().port() == id && is_incoming);
+        ending.bearer = seized.map(LegId::bearer);
+        let decisions = seized.and_then(|it| self.arriving.remove(&it));
         let subject = Subject::Call(id, Times::from_now(), ending);
         self.submit(subject, decisions.unwrap_or_default(), indexed);
     }

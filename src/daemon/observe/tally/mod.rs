@@ -135,7 +135,7 @@ impl Tally {
                 (Scope::Trunk(id), _) => alike(both, |it| it.trunks.get(id).map(drop)),
                 (Scope::Relay(id), _) => alike(both, |it| Some(it.relays.get(id)?.between[0])),
                 (Scope::Access(id), _) => {
-                    is_labelled && alike(both, |it| Some(it.accesses.get(id)?.trunk))
+                    is_labelled && alike(both, |it| Some(it.accesses.get(id)?.trunk()))
                 }
                 (Scope::Accesses(id), _) => {
                     !is_labelled && alike(both, |it| it.trunks.get(id).map(drop))
@@ -214,7 +214,8 @@ impl Tally {
                     .iter()
                     .for_each(|rule| self.add_at(place, Count::Rule(party, rule)));
             }
-            Report::Access(id, ref notice) => self.access(id, notice),
+            Report::Port(config::Port::Access(id), ref notice) => self.access(id, notice),
+            Report::Port(config::Port::Circuits(_), _) | Report::Media(..) => {}
             Report::Relay(id, notice) => {
                 self.totals.call_attempts += u64::from(matches!(
                     notice,
@@ -229,12 +230,9 @@ impl Tally {
         }
     }
 
-    fn access(&mut self, id: AccessId, notice: &switch::AccessNotice) {
-        use switch::AccessNotice as N;
-        let is_attempt = matches!(
-            notice,
-            N::Began(..) | N::Ended(Ending { channel: None, .. })
-        );
+    fn access(&mut self, id: AccessId, notice: &switch::PortNotice) {
+        use switch::PortNotice as N;
+        let is_attempt = matches!(notice, N::Began(..) | N::Ended(Ending { bearer: None, .. }));
         self.totals.call_attempts += u64::from(is_attempt);
         let count = match *notice {
             N::Ended(ending) => Count::Call(
@@ -247,7 +245,7 @@ impl Tally {
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),
             N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            N::Began(..) | N::Answered(_) | N::DataLink { .. } => return,
+            N::Began(..) | N::Answered(_) | N::Overflow(..) | N::DataLink { .. } => return,
         };
         self.add_at(Place::Access(id), count);
     }
@@ -272,9 +270,9 @@ fn link_message(way: Way, kind: Kind) -> Count {
 
 fn scopes(config: &Config) -> Table<AccessId, Scope> {
     let is_labelled = labels_accesses(config);
-    let scope = |(id, access): (_, &config::Access)| match is_labelled {
-        true => (id, Scope::Access(id)),
-        false => (id, Scope::Accesses(access.trunk)),
+    let scope = |(id, access): (_, &config::Access)| match (is_labelled, access.trunk()) {
+        (true, _) => (id, Scope::Access(id)),
+        (false, trunk) => (id, trunk.map_or(Scope::Process, Scope::Accesses)),
     };
     config.accesses.iter().map(scope).collect()
 }

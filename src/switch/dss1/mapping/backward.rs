@@ -7,7 +7,7 @@ use crate::identity::Party;
 use crate::switch::dss1::{Access, Context, State};
 use crate::switch::signal::{Backward, Signal};
 use crate::wire::cause::Cause;
-use crate::wire::isup::{Code, Diversion, OptionalBackward, ParameterList};
+use crate::wire::isup::{Code, Diversion, OptionalBackward, ParameterList, Variant};
 use crate::wire::q931::{
     Channel, Description, ElementList, Id, Message, MessageType as M, Progress,
 };
@@ -51,7 +51,8 @@ impl Access {
         let indicators = Indicators::default().with_path(backward, &mut mapping.has_left_isdn);
         indicators.write(&mut elements);
         self.proceed(channel, cx);
-        let from = (parameters, is_hidden);
+        // No variant has parameters of its own for the connected party.
+        let from = (parameters, Variant::Itu, is_hidden);
         identities::deliver(channel, Party::Connected, from, &mut elements, cx);
         let transported = access_transport::unpack(parameters);
         access_transport::copy(transported, WITH_ANSWER, &mut elements);

@@ -81,7 +81,7 @@ pub enum Verdict {
 }
 
 /// A called number is complete when it is one of the access's, and starts no longer one.
-pub fn judge(address: &Address, cx: &Context<'_>) -> Verdict {
+pub fn judge(address: &Address, check_called: bool, cx: &Context<'_>) -> Verdict {
     let (Some(called), emergency) = (address.called, address.emergency) else {
         return Verdict::Refuse(CauseValue::INVALID_NUMBER_FORMAT);
     };
@@ -90,14 +90,14 @@ pub fn judge(address: &Address, cx: &Context<'_>) -> Verdict {
     let may_grow = national.is_some_and(|digits| numbers.has_longer(&digits));
     // The last digits are known only at the end, and a multipoint line is offered calls en bloc.
     let is_en_bloc = cx.access.called_digits.is_some() || cx.line() == Line::BriMultipoint;
-    match (own, cx.access.check_called, address.is_complete) {
+    match (own, check_called, address.is_complete) {
         (_, check_called, is_complete) if emergency == Emergency::Yes => {
             Verdict::Offer(called, is_complete || check_called || is_en_bloc)
         }
         _ if emergency == Emergency::Undecided => {
             // What could stand as it is waits for digits that may come, the rest for those that must.
             let is_whole = (cx.config.network.dialling).emergency(&called, true) == Emergency::Yes;
-            match is_whole || own.is_some() || !cx.access.check_called {
+            match is_whole || own.is_some() || !check_called {
                 true => Verdict::Wait(Timer::T10),
                 false => Verdict::Wait(Timer::T35),
             }

@@ -7,7 +7,7 @@ use crate::switch::signal::{Address, Setup, Signal};
 use crate::switch::stored::Stored;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
-    Category, Cic, Code, ForwardIndicators, Message, MessageType, Number, OptionalForward,
+    Category, Cic, Code, ForwardIndicators, Medium, Message, MessageType, Number, OptionalForward,
     ParameterList, SetupIndicators,
 };
 use crate::wire::q931::{Channel, ChannelId, ElementList, Elements, Id, Selection};
@@ -21,6 +21,8 @@ pub struct SetupRequest<'a> {
     pub channel: Option<Channel>,
     /// The user takes no other channel.
     pub is_exclusive: bool,
+    /// The bearer is one for tones: speech or 3.1 kHz audio.
+    pub is_audio: bool,
     dialled: Dialled,
     elements: Elements<'a>,
 }
@@ -37,13 +39,13 @@ impl<'a> SetupRequest<'a> {
         let mut dialled = Dialled::default();
         let outcome = called::dial(&mut dialled, elements, &cx.config.network.dialling);
         let address = outcome.map_or(Address::default(), |()| address_of(&dialled, cx));
-        let mut refusal = outcome.err();
+        let (mut refusal, medium) = (outcome.err(), bearer::of_setup(elements).map(|(_, it)| it));
         if address.emergency != Emergency::Yes {
             if let Some(fault) = fault {
                 key.refuse(fault, cx);
                 return None;
             }
-            refusal = refusal.or(bearer::of_setup(elements).err());
+            refusal = refusal.or(medium.err());
         }
         let (channel, is_exclusive) = match elements.find(Id::CHANNEL).map(ChannelId::parse) {
             Some(Ok(id)) => match id.selection {
@@ -59,9 +61,17 @@ impl<'a> SetupRequest<'a> {
             refusal,
             channel,
             is_exclusive,
+            is_audio: medium != Ok(Medium::UNRESTRICTED_64K),
             dialled,
             elements,
         })
+    }
+
+    /// Q.931 5.1.3: the user has dialled nothing yet.
+    pub fn awaits_dial_tone(&self) -> bool {
+        self.is_audio
+            && self.dialled.number.digits.is_empty()
+            && self.dialled.presentation.is_none()
     }
 }
 
@@ -122,10 +132,8 @@ impl Access {
         };
         self.screen_caller(channel, cx);
         Ok(Some(Setup {
-            initial_address: std::mem::take(&mut self.legs[channel].initial_address),
             called: Some(called),
-            may_ask_for_caller: false,
-            awaits_continuity: false,
+            ..Setup::new(std::mem::take(self.stored(channel)))
         }))
     }
 

@@ -77,19 +77,19 @@ fn screen(
 pub fn deliver(
     channel: Channel,
     party: Party,
-    (from, is_hidden_by_diversion): (Parameters<'_>, bool),
+    (from, variant, is_hidden_by_diversion): (Parameters<'_>, Variant, bool),
     to: &mut ElementList,
     cx: &mut Context<'_>,
 ) {
     let mut decision = Decision::default();
     let Decision { arrived, fired, .. } = &mut decision;
     let (subscription, network) = (&cx.access.subscription, &cx.config.network);
-    *arrived = Identity::read(from, party, cx.variant(), fired);
+    *arrived = Identity::read(from, party, variant, fired);
     if is_hidden_by_diversion && arrived.has_digits() && !arrived.is_restricted() {
         arrived.restricted_elsewhere = Some(Presentation::Restricted);
         fired.add(Rule::RestrictedByDiversion);
     }
-    let in_uk = (cx.variant() == Variant::Uk && party == Party::Calling)
+    let in_uk = (variant == Variant::Uk && party == Party::Calling)
         .then(|| identity::with_uk_presentation(arrived, from, subscription, fired));
     let shown = in_uk.as_ref().unwrap_or(arrived);
     let delivery = identity::deliver(shown, party, subscription, network, fired);

@@ -13,8 +13,9 @@ pub use called::among_own_numbers;
 pub use from_user::SetupRequest;
 
 use super::{Access, Context, State};
+use crate::config::Timer;
 use crate::identity::Dialled;
-use crate::switch::signal::{Address, Signal};
+use crate::switch::signal::{Address, Attempt, Signal};
 use crate::wire::isup::ParameterList;
 use crate::wire::q931::{Channel, Id, Message, MessageType as M, Notification};
 
@@ -73,6 +74,8 @@ impl Access {
             Signal::Suspend => self.notify(channel, Notification::USER_SUSPENDED, cx),
             Signal::Resume => self.notify(channel, Notification::USER_RESUMED, cx),
             Signal::Release(cause) => self.clear(channel, cause, cx),
+            Signal::ReleaseWithTone(cause) => self.clear_with_tone(channel, cause, cx),
+            Signal::Attempted(Attempt::AwaitsDigits(Timer::T10)) => self.shorten_wait(channel, cx),
             _ => {}
         }
     }

@@ -34,7 +34,12 @@ impl Access {
                 bearer
             }
         };
-        let (number, is_complete) = match called::judge(address, cx) {
+        let analysed = Address {
+            called: setup.called.or(address.called),
+            ..*address
+        };
+        let check_called = cx.access.check_called && !setup.is_by_route;
+        let (number, is_complete) = match called::judge(&analysed, check_called, cx) {
             Verdict::Offer(number, is_complete) => (number, is_complete),
             Verdict::Wait(timer) => return Ok(Attempt::AwaitsDigits(timer)),
             Verdict::Refuse(cause) => return Err(cause),
@@ -57,11 +62,13 @@ impl Access {
         }
         if setup.awaits_continuity {
             return Ok(Attempt::AwaitsContinuity);
+        } else if setup.awaits_media {
+            return Ok(Attempt::AwaitsMedia);
         }
 
         let mut elements = ElementList::default().with(Id::BEARER_CAPABILITY, bearer.contents());
         Indicators::forward(parameters, indicators.forward).write(&mut elements);
-        let from = (parameters, false);
+        let from = (parameters, setup.variant, false);
         identities::deliver(channel, Party::Calling, from, &mut elements, cx);
         called::write(number, is_complete, &mut elements);
         let transported = access_transport::unpack(parameters);

@@ -1,7 +1,7 @@
 //! An emergency number leaves as it was dialled, and nothing but a lack of circuits refuses it.
 
 use super::*;
-use crate::switch::{AccessNotice, Report};
+use crate::switch::{PortNotice, Report};
 use crate::testkit::Rig;
 
 fn congested(keys: &str) -> Ladder {
@@ -27,9 +27,7 @@ fn hindered(keys: &str) -> [(Ladder, u8); 3] {
 
 fn outcomes(rig: &Rig) -> Vec<Result<(), u8>> {
     let outcome = |report: &Report| match report {
-        Report::Access(_, AccessNotice::Emergency(outcome)) => {
-            Some(outcome.map_err(|cause| cause.0))
-        }
+        Report::Port(_, PortNotice::Emergency(outcome)) => Some(outcome.map_err(|cause| cause.0)),
         _ => None,
     };
     rig.reports.iter().filter_map(outcome).collect()
