@@ -117,6 +117,22 @@ impl Rig {
         self.act(|engine, now, actions| engine.command(access, command, now, actions));
     }
 
+    /// A refused reload changes nothing.
+    pub fn try_reload(&mut self, config: &str) -> Result<(), switch::Busy> {
+        let next = config::from_text(config, Some(self.config())).unwrap();
+        self.engine
+            .check_reload(&switch::IndexedConfig::new(next.config))?;
+        self.reload(config);
+        Ok(())
+    }
+
+    /// Whatever that does to calls.
+    pub fn reload(&mut self, config: &str) {
+        let next = config::from_text(config, Some(self.config())).unwrap();
+        let next = std::sync::Arc::new(switch::IndexedConfig::new(next.config));
+        self.act(|engine, now, actions| engine.reload(next, now, actions));
+    }
+
     pub fn take(&mut self, queue: &Queue) -> Option<Sent> {
         self.sent.get_mut(queue)?.pop_front()
     }

@@ -5,6 +5,7 @@ mod faults;
 mod forms;
 mod number_files;
 mod published;
+mod routing;
 mod sources;
 mod values;
 

@@ -73,7 +73,7 @@ fn a_context_that_is_refused_is_never_named_beside_one_that_works() {
 #[test]
 fn a_destination_that_a_reload_adds_to_an_active_context_is_audited() {
     let mut rig = Rig::in_service(&shared(""));
-    reload(&mut rig, &shared("").replace("= 8", "= 7"));
+    rig.reload(&shared("").replace("= 8", "= 7"));
     rig.hear("stp", INACTIVE, CONTEXT_8);
     rig.hear("stp", DAUD, &format!("{CONTEXT_7} {}", affected(200)));
 }
@@ -147,7 +147,7 @@ fn a_point_code_that_two_contexts_share_has_a_state_in_each() {
 fn a_reload_changes_a_context_without_closing_the_association() {
     let mut rig = Rig::in_service(&shared(""));
     let context_9 = "0006 0008 00000009";
-    reload(&mut rig, &shared("").replace("= 8", "= 9"));
+    rig.reload(&shared("").replace("= 8", "= 9"));
     rig.hear("stp", INACTIVE, CONTEXT_8);
     rig.hear("stp", ACTIVE, CONTEXT_7);
     rig.hear("stp", ACTIVE, context_9);

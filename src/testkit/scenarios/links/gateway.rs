@@ -244,7 +244,7 @@ fn what_is_held_is_bounded_and_is_counted_and_dropped_when_t_r_runs_out() {
 fn a_reload_that_changes_the_role_leaves_no_server_pending() {
     let mut rig = gateway(SG);
     join(&mut rig, Some(""));
-    reload(&mut rig, TRANSIT);
+    rig.reload(TRANSIT);
     rig.wait(10.0);
     rig.isup("far", &rlc(1));
     assert_eq!(rig.discards(), ["no_route"]);

@@ -94,7 +94,7 @@ fn a_gateway_that_names_its_interfaces_is_asked_by_name_for_ours_and_for_new_one
     rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {one}"));
     rig.say("gateway", ACTIVE_ACK, one);
     rig.sent.clear();
-    reload(&mut rig, &three_lines());
+    rig.reload(&three_lines());
     rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {TWO}"));
     rig.hear("gateway", ACTIVE, &format!("{OVERRIDE} {SPAN}"));
 }
@@ -125,6 +125,6 @@ fn a_list_of_an_impossible_length_changes_nothing() {
 #[test]
 fn an_interface_that_a_reload_adds_is_active_at_once() {
     let mut rig = Rig::in_service(ACCESS);
-    reload(&mut rig, &three_lines());
+    rig.reload(&three_lines());
     rig.hear("gateway", "05 05", &format!("{TWO} 0005 0008 00 01 0000"));
 }

@@ -238,7 +238,7 @@ fn a_multipoint_line_is_asked_for_its_terminals_and_one_that_is_gone_loses_its_c
 fn the_data_link_of_an_access_that_is_removed_is_released() {
     let mut rig = Rig::in_service(ACCESS);
     let (without, _) = ACCESS.split_once("[access.acme]").unwrap();
-    reload(&mut rig, without);
+    rig.reload(without);
     rig.hear(
         "gateway",
         RELEASE_REQUEST,

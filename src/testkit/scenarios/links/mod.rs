@@ -15,12 +15,9 @@ mod ssnm;
 mod standby;
 mod withdraw;
 
-use std::sync::Arc;
-
 use super::ACCESS;
-use crate::config;
 use crate::switch::sigtran::AspState;
-use crate::switch::{Event, IndexedConfig, Report};
+use crate::switch::{Event, Report};
 use crate::testkit::Rig;
 use crate::testkit::rig::{Queue, Sent};
 use crate::wire::octets;
@@ -104,12 +101,6 @@ fn with(config: &str, section: &str, keys: &str) -> String {
 fn with_second_link(config: &str) -> String {
     config.replace(r#"["stp"]"#, r#"["stp", "second"]"#)
         + "[link.second]\nprotocol = \"m3ua\"\nconnect = [\"127.0.0.1:2907\"]\n"
-}
-
-fn reload(rig: &mut Rig, config: &str) {
-    let next = config::from_text(config, Some(rig.config())).unwrap();
-    let next = Arc::new(IndexedConfig::new(next.config));
-    rig.act(|engine, now, actions| engine.reload(next, now, actions));
 }
 
 fn message(kind: &str, parameters: &str) -> String {

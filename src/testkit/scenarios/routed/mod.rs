@@ -1,6 +1,15 @@
 //! Routed calls, with a media gateway that is written here from RFC 3435 and shares no code with lineid.
 
 mod basic;
+mod circuits;
+mod destinations;
+mod gateway;
+mod identity;
+mod overflow;
+mod reload;
+mod tones;
+mod transactions;
+mod transit;
 
 use crate::testkit::Rig;
 use crate::testkit::rig::Queue;
@@ -69,6 +78,16 @@ const SPEECH: &str = "04 03 80 90 a3";
 /// National numbers as ISUP codes them, with ST.
 const TO_BOB: &str = "08 83 10 02 97 64 20 00 0f";
 const TO_NORTH: &str = "08 83 10 11 43 69 00 10 0f";
+
+/// With no optional parameter but these, which are given without the closing zero.
+fn iam(cic: u8, called: &str, optional: &str) -> String {
+    let pointer = match optional {
+        "" => 0,
+        _ => crate::wire::octets(called).len() + 1,
+    };
+    let end = if optional.is_empty() { "" } else { "00" };
+    format!("{cic:02x} 00 01 00 20 01 0a 00 02 {pointer:02x} {called} {optional} {end}")
+}
 
 fn routed() -> Rig {
     Rig::in_service(ROUTED)
@@ -152,7 +171,8 @@ trait Routed {
     fn exchange_is_released(&mut self, trunk: &str, cic: u8, cause: u8);
     /// The exchange clears a call of `ann`.
     fn exchange_clears(&mut self, trunk: &str, cic: u8, channel: u8);
-    fn ignore(&mut self, trunk: &str);
+    /// The circuits are blocked and unblocked, and every request is acknowledged.
+    fn all_is_acknowledged(&mut self);
 }
 
 impl Routed for Rig {
@@ -230,7 +250,8 @@ impl Routed for Rig {
         self.gateway_obliges();
     }
 
-    fn ignore(&mut self, trunk: &str) {
-        self.sent.remove(&Queue::Trunk(trunk.into()));
+    fn all_is_acknowledged(&mut self) {
+        self.gateway_obliges();
+        self.acknowledge_all();
     }
 }

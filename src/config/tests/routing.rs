@@ -1,0 +1,75 @@
+//! Media gateways, circuit groups and routes.
+
+use super::{assert_one, edited, faults};
+use crate::config::{Fault, from_text};
+
+const ROUTED: [&str; 10] = [
+    "media.mgw: address = '192.0.2.20:2427'",
+    "circuits.east: trunk = 'core'",
+    "circuits.east: cics = '33-35'",
+    "circuits.east: media = 'mgw'",
+    "circuits.east: endpoint = 'e/{n}@mgw'",
+    "access.acme: trunk",
+    "access.acme: first_cic",
+    "access.acme: media = 'mgw'",
+    "access.acme: endpoint = 'a/{n}@mgw'",
+    "route.rest: to = ['east']",
+];
+
+fn routed(edits: &[&str]) -> String {
+    edited(&[&ROUTED, edits].concat())
+}
+
+fn warnings(edits: &[&str]) -> Vec<Fault> {
+    from_text(&routed(edits), None)
+        .unwrap()
+        .warnings
+        .into_iter()
+        .collect()
+}
+
+#[test]
+fn each_fault_of_a_route_or_an_endpoint_is_named() {
+    for (edit, expected) in [
+        ("route.rest: to = ['eest']", r#"did you mean "east"?"#),
+        ("route.rest: called = []", "is empty"),
+        ("route.more: to = ['east']", "takes every other number too"),
+        ("circuits.east: cics = '31-33'", "relay.out"),
+        (
+            "circuits.east: endpoint = 'a/{n}@MGW'",
+            "already belongs to",
+        ),
+        ("circuits.east: endpoint = 'e/1@mgw'", "{n}"),
+        (
+            r#"circuits.east: endpoint = "e/{n}@mgw\r\nX: 1""#,
+            "circuits.east.endpoint",
+        ),
+        ("media.mgw: bind = '[::1]:2727'", "another IP version"),
+    ] {
+        assert_one(&faults(&routed(&[edit])), expected);
+    }
+}
+
+#[test]
+fn an_access_with_no_way_to_an_emergency_number_is_warned_of() {
+    assert_eq!(warnings(&[]), []);
+    let some = warnings(&["route.rest: called = ['0', '999']"]);
+    assert_one(&some, "has no route for emergency calls to 112");
+}
+
+#[test]
+fn transit_between_two_partners_is_warned_of_unless_the_route_bars_it() {
+    let partners = [
+        "agreement.rival: boundary = 'national'",
+        "trunk.core: agreement = 'rival'",
+        "circuits.west: trunk = 'abroad'",
+        "circuits.west: cics = '33-35'",
+        "circuits.west: media = 'mgw'",
+        "circuits.west: endpoint = 'w/{n}@mgw'",
+    ];
+    assert_one(&warnings(&partners), "toll fraud");
+    assert_eq!(
+        warnings(&[&partners[..], &["route.rest: from = ['acme']"]].concat()),
+        []
+    );
+}
