@@ -1,15 +1,18 @@
 //! `lineid status`: the state of a running daemon.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::Duration;
 
 use super::Failure;
 use super::client::{Address, unexpected_reply};
 use super::print::listed;
-use crate::daemon::observe::status::{Access, Link, Relay, Status, Trunk};
+use crate::daemon::observe::status::{
+    Access, CircuitGroup, Link, MediaGateway, Relay, Route, Status, Trunk,
+};
 use crate::daemon::protocol::{Reply, Request};
 
-/// Show the links, trunks, relays and accesses of a running gateway
+/// Show the links, trunks, relays, media gateways, circuit groups, routes and accesses of a running gateway
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits 0 whenever the gateway answers, whatever its state.
@@ -19,7 +22,7 @@ Example:
 pub struct Args {
     #[command(flatten)]
     address: Address,
-    /// Print one JSON object, which also gives the state of each channel
+    /// Print one JSON object, which also gives the state of each channel and circuit
     #[arg(long)]
     json: bool,
 }
@@ -48,6 +51,27 @@ fn write_tables(status: &Status, out: &mut impl Write) -> io::Result<()> {
     table(out, headings, status.trunks.iter().map(trunk))?;
     let headings = ["RELAY", "STATE", "CIRCUITS", "BETWEEN"];
     table(out, headings, status.relays.iter().map(relay))?;
+    let headings = [
+        "MEDIA",
+        "STATE",
+        "ADDRESS",
+        "BOUND",
+        "CONNECTIONS",
+        "ENDPOINTS",
+    ];
+    table(out, headings, status.media.iter().map(media_gateway))?;
+    let headings = ["CIRCUITS", "TRUNK", "MEDIA", "CICS"];
+    table(out, headings, status.circuits.iter().map(circuit_group))?;
+    let headings = [
+        "ROUTE",
+        "FROM",
+        "TO",
+        "ANSWERED",
+        "UNANSWERED",
+        "REFUSED",
+        "OVERFLOWS",
+    ];
+    table(out, headings, status.routes.iter().map(route))?;
     let headings = ["ACCESS", "LINE", "TRUNK", "DATA LINK", "CHANNELS"];
     table(out, headings, status.accesses.iter().map(access))
 }
@@ -101,15 +125,57 @@ fn relay(relay: &Relay) -> [String; 4] {
     ]
 }
 
+fn media_gateway(gateway: &MediaGateway) -> [String; 6] {
+    let faulty = gateway.endpoints_out_of_service;
+    let flags = [(faulty > 0, &*format!("{faulty} out of service"))];
+    [
+        gateway.name.clone(),
+        if gateway.up { "up" } else { "silent" }.into(),
+        gateway.address.to_string(),
+        list_or_dash(gateway.bound),
+        gateway.connections.to_string(),
+        with_flags(&gateway.endpoints.to_string(), &flags),
+    ]
+}
+
+fn circuit_group(group: &CircuitGroup) -> [String; 4] {
+    [
+        group.name.clone(),
+        group.trunk.clone(),
+        group.media.clone(),
+        counts(&group.cics),
+    ]
+}
+
+fn route(route: &Route) -> [String; 7] {
+    [
+        route.name.clone(),
+        match route.from.is_empty() {
+            true => "any".into(),
+            false => listed(&route.from),
+        },
+        listed(&route.to),
+        route.calls.answered.to_string(),
+        route.calls.unanswered.to_string(),
+        route.calls.refused.to_string(),
+        route.calls.overflows.to_string(),
+    ]
+}
+
 fn access(access: &Access) -> [String; 5] {
-    let states = access.channels.iter().filter(|(_, them)| !them.is_empty());
+    let routed = access.media.iter().map(|it| format!("routed, media {it}"));
     [
         access.name.clone(),
         access.line.clone(),
-        access.trunk.clone(),
+        list_or_dash(access.trunk.iter().cloned().chain(routed)),
         if access.data_link_up { "up" } else { "down" }.into(),
-        list_or_dash(states.map(|(state, them)| format!("{} {}", them.len(), spaced(state)))),
+        counts(&access.channels),
     ]
+}
+
+fn counts(by_state: &BTreeMap<String, Vec<u16>>) -> String {
+    let states = by_state.iter().filter(|(_, them)| !them.is_empty());
+    list_or_dash(states.map(|(state, them)| format!("{} {}", them.len(), spaced(state))))
 }
 
 fn spaced(word: &str) -> String {

@@ -1,6 +1,6 @@
 //! `lineid ctl`: gives a running daemon a command.
 
-mod channels;
+mod lists;
 mod trace;
 
 use std::io::Write;
@@ -11,7 +11,7 @@ use super::Failure;
 use super::client::{Address, unexpected_reply};
 use super::print::warn;
 use crate::daemon::protocol::{Action, Reply, Request};
-use channels::Channels;
+use lists::{Channels, Cics};
 
 /// Give a running gateway an order
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Take an access, some of its channels, or a link out of service, also across restarts
+    /// Take channels, circuits or a link out of service, also across restarts
     #[command(
         subcommand,
         after_help = example("block access head-office")
@@ -37,18 +37,18 @@ enum Command {
         after_help = example("unblock link stp")
     )]
     Unblock(Unblocked),
-    /// Reset circuits and restart their channels, which ends their calls
+    /// Reset circuits, restart channels and clear their endpoints, which ends their calls
     #[command(
         subcommand,
         after_help = example("reset access head-office --channels 7")
     )]
-    Reset(Circuits),
+    Reset(Reset),
     /// Ask the exchange how it sees circuits, and mend any difference
     #[command(
         subcommand,
         after_help = example("query access head-office")
     )]
-    Query(Circuits),
+    Query(Queried),
     /// Read the configuration again, and apply all of it or none
     #[command(after_help = "\
 Exits 2 if the configuration has a fault, and 1 if it cannot be applied just now.
@@ -70,6 +70,24 @@ enum Blocked {
         #[arg(long)]
         hardware: bool,
     },
+    /// The calls of a circuit group go on, and it gets no new ones
+    #[command(after_help = example("block circuits east --cics 1-15"))]
+    Circuits {
+        #[command(flatten)]
+        group: GroupSelection,
+        /// Block as for a hardware failure, which ends the calls at once
+        #[arg(long)]
+        hardware: bool,
+    },
+    /// Blocks every access and circuit group of a media gateway
+    #[command(after_help = example("block media mgw"))]
+    Media {
+        /// As in the configuration
+        name: String,
+        /// Block as for a hardware failure, which ends the calls at once
+        #[arg(long)]
+        hardware: bool,
+    },
     /// Its ASPs go down, and its associations stay
     #[command(after_help = example("block link stp"))]
     Link {
@@ -83,6 +101,15 @@ enum Unblocked {
     /// Lifts both kinds of blocking
     #[command(after_help = example("unblock access head-office"))]
     Access(Selection),
+    /// Lifts both kinds of blocking from a circuit group
+    #[command(after_help = example("unblock circuits east"))]
+    Circuits(GroupSelection),
+    /// Unblocks every access and circuit group of a media gateway
+    #[command(after_help = example("unblock media mgw"))]
+    Media {
+        /// As in the configuration
+        name: String,
+    },
     /// Its ASPs come up again
     #[command(after_help = example("unblock link stp"))]
     Link {
@@ -92,10 +119,29 @@ enum Unblocked {
 }
 
 #[derive(Subcommand)]
-enum Circuits {
-    /// The circuits of an access
+enum Reset {
+    /// The channels of an access, and their circuits or endpoints
     #[command(after_help = example("reset access head-office --channels 7"))]
     Access(Selection),
+    /// The circuits of a circuit group, and their endpoints
+    #[command(after_help = example("reset circuits east --cics 7"))]
+    Circuits(GroupSelection),
+    /// Every access and circuit group of a media gateway
+    #[command(after_help = example("reset media mgw"))]
+    Media {
+        /// As in the configuration
+        name: String,
+    },
+}
+
+#[derive(Subcommand)]
+enum Queried {
+    /// The circuits of a wired access
+    #[command(after_help = example("query access head-office --channels 7"))]
+    Access(Selection),
+    /// The circuits of a circuit group
+    #[command(after_help = example("query circuits east --cics 1-15"))]
+    Circuits(GroupSelection),
 }
 
 #[derive(clap::Args)]
@@ -117,22 +163,50 @@ impl Selection {
     }
 }
 
+#[derive(clap::Args)]
+struct GroupSelection {
+    /// As in the configuration
+    name: String,
+    /// Only these CICs, as in 33-47,49
+    #[arg(long, value_name = "LIST")]
+    cics: Option<Cics>,
+}
+
+impl GroupSelection {
+    fn request(self, action: Action) -> Request {
+        Request::Circuits {
+            name: self.name,
+            action,
+            cics: self.cics.map(|cics| cics.0),
+        }
+    }
+}
+
 fn example(command: &str) -> String {
     format!("Example:\n  lineid ctl --config lineid.toml {command}")
 }
 
 pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
     let link = |name, blocked| Request::Link { name, blocked };
+    let media = |name, action| Request::Media { name, action };
+    let block = |hardware| match hardware {
+        true => Action::BlockForHardware,
+        false => Action::BlockForMaintenance,
+    };
     let request = match args.command {
-        Command::Block(Blocked::Access { access, hardware }) => access.request(match hardware {
-            true => Action::BlockForHardware,
-            false => Action::BlockForMaintenance,
-        }),
+        Command::Block(Blocked::Access { access, hardware }) => access.request(block(hardware)),
+        Command::Block(Blocked::Circuits { group, hardware }) => group.request(block(hardware)),
+        Command::Block(Blocked::Media { name, hardware }) => media(name, block(hardware)),
         Command::Block(Blocked::Link { name }) => link(name, true),
         Command::Unblock(Unblocked::Access(access)) => access.request(Action::Unblock),
+        Command::Unblock(Unblocked::Circuits(group)) => group.request(Action::Unblock),
+        Command::Unblock(Unblocked::Media { name }) => media(name, Action::Unblock),
         Command::Unblock(Unblocked::Link { name }) => link(name, false),
-        Command::Reset(Circuits::Access(access)) => access.request(Action::Reset),
-        Command::Query(Circuits::Access(access)) => access.request(Action::Query),
+        Command::Reset(Reset::Access(access)) => access.request(Action::Reset),
+        Command::Reset(Reset::Circuits(group)) => group.request(Action::Reset),
+        Command::Reset(Reset::Media { name }) => media(name, Action::Reset),
+        Command::Query(Queried::Access(access)) => access.request(Action::Query),
+        Command::Query(Queried::Circuits(group)) => group.request(Action::Query),
         Command::Reload => Request::Reload,
         Command::Trace(trace) => return trace::run(trace, &args.address, out),
     };

@@ -12,7 +12,7 @@ use crate::daemon::protocol::{Noun, Reply, Request, Traced};
 use crate::tools::capture::{Frame, Writer, create_private};
 use crate::wire::sctp::{PayloadProtocol, Stream};
 
-/// Capture the messages of a link, trunk or access as a pcap file, with their real numbers
+/// Capture the messages of a link, trunk, access, circuit group or media gateway as a pcap file, with their real numbers
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(after_help = "\
@@ -79,7 +79,7 @@ fn capture(mut connection: Connection, out: impl Write, room: u64) -> Result<(),
             warn("messages come faster than they are taken, so some are left out");
         }
         for message in &messages {
-            match writer.write(&frame(message)) {
+            match write(&mut writer, message) {
                 Ok(_) => written += 1,
                 Err(error) if error.get_ref().is_some_and(|it| it.is::<Full>()) => {
                     break 'trace Full.to_string();
@@ -95,15 +95,18 @@ fn capture(mut connection: Connection, out: impl Write, room: u64) -> Result<(),
     Ok(())
 }
 
-fn frame(message: &Traced) -> Frame<'_> {
-    Frame {
+fn write(writer: &mut Writer<impl Write>, message: &Traced) -> io::Result<usize> {
+    let Some(chunk) = message.chunk else {
+        return writer.write_mgcp(message.at, (message.from, message.to), &message.octets);
+    };
+    writer.write(&Frame {
         at: message.at,
         from: message.from,
         to: message.to,
-        protocol: PayloadProtocol(message.payload_protocol),
-        stream: Stream(message.stream),
+        protocol: PayloadProtocol(chunk.payload_protocol),
+        stream: Stream(chunk.stream),
         octets: &message.octets,
-    }
+    })
 }
 
 #[derive(Debug, thiserror::Error)]

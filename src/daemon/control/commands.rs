@@ -3,11 +3,12 @@
 use std::sync::{Arc, PoisonError};
 
 use super::protocol::{Action, Done, Refusal};
-use crate::config::{self, Access, ChannelSet, Id, Name, Table};
+use super::selection::{Selection, find};
+use crate::config::{CircuitSet, RelativeCic};
+use crate::daemon::driver::Driver;
 use crate::daemon::state::blocking::Blocking;
 use crate::daemon::{Daemon, Settings, off_thread};
 use crate::switch::{Blocks, MaintenanceCommand};
-use crate::wire::q931::Channel;
 
 /// The user at the other end of the control socket.
 pub type Uid = Option<u32>;
@@ -30,33 +31,67 @@ impl Daemon {
             Err(_) if is_forgotten => return self.forget("access", name, settings, uid).await,
             found => found?,
         };
-        let channels = chosen(access, channels)?;
-        let (command, outcome) = match action {
-            Action::BlockForMaintenance => (
-                MaintenanceCommand::Block(Blocks::for_maintenance(channels)),
-                "blocked for maintenance",
-            ),
-            Action::BlockForHardware => (
-                MaintenanceCommand::Block(Blocks::for_hardware(channels)),
-                "blocked for a hardware failure",
-            ),
-            Action::Unblock => (MaintenanceCommand::Unblock(channels), "unblocked"),
-            Action::Reset => (MaintenanceCommand::Reset(channels), "being reset"),
-            Action::Query => (MaintenanceCommand::Query(channels), "being queried"),
+        if action == Action::Query && access.wiring().is_none() {
+            return Err(Refusal::Invalid(format!(
+                "access {name:?} is routed, and has no circuits of its own; query a circuit group"
+            )));
+        }
+        let selection = Selection::of_access(id, access, channels)?;
+        self.command(selection, action, settings, uid).await
+    }
+
+    pub async fn command_circuits(
+        &self,
+        name: &str,
+        action: Action,
+        cics: Option<Vec<[u16; 2]>>,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let settings = &mut *self.settings.lock().await;
+        let is_forgotten = (action, &cics) == (Action::Unblock, &None)
+            && settings.blocking_mut().circuits.remove(name).is_some();
+        let (id, group) = match find(&settings.indexed.config.circuits, "circuit group", name) {
+            Err(_) if is_forgotten => return self.forget("circuits", name, settings, uid).await,
+            found => found?,
         };
-        self.handle
-            .ask(move |driver| driver.command(id, command))
-            .await?;
-        let message = format!("access {name:?}: {} {outcome}", in_words(channels));
+        let selection = Selection::of_circuits(id, group, cics)?;
+        self.command(selection, action, settings, uid).await
+    }
+
+    pub async fn command_media(
+        &self,
+        name: &str,
+        action: Action,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let settings = &mut *self.settings.lock().await;
+        let (id, _) = find(&settings.indexed.config.media, "media gateway", name)?;
+        let selection = Selection::of_media(id, &settings.indexed);
+        self.command(selection, action, settings, uid).await
+    }
+
+    async fn command(
+        &self,
+        Selection { spans, words }: Selection,
+        action: Action,
+        settings: &mut Settings,
+        uid: Uid,
+    ) -> Result<Done, Refusal> {
+        let job = move |driver: &mut Driver| {
+            for (id, places) in &spans {
+                driver.command(*id, action.on(*places));
+            }
+            spans
+        };
+        let spans = self.handle.ask(job).await?;
+        let message = format!("{words} {}", action.outcome());
         tracing::info!(uid, "by order, {message}");
-        match command {
-            MaintenanceCommand::Block(more) => settings.blocking_mut().block(name, more),
-            MaintenanceCommand::Unblock(channels) => {
-                settings.blocking_mut().unblock(name, channels)
-            }
-            MaintenanceCommand::Reset(_) | MaintenanceCommand::Query(_) => {
-                return Ok(message.into());
-            }
+        if matches!(action, Action::Reset | Action::Query) {
+            return Ok(message.into());
+        }
+        let indexed = Arc::clone(&settings.indexed);
+        for (id, places) in spans {
+            (settings.blocking_mut()).follow(id, action.on(places), &indexed.config);
         }
         self.keep(message, settings).await
     }
@@ -125,46 +160,24 @@ impl Settings {
     }
 }
 
-pub fn find<'a, I: Id, T: AsRef<Name>>(
-    table: &'a Table<I, T>,
-    noun: &str,
-    name: &str,
-) -> Result<(I, &'a T), Refusal> {
-    table.find(name).ok_or_else(|| {
-        let names = table.values().map(|value| &**value.as_ref());
-        let hint = match config::nearest(name, names) {
-            Some(nearest) => format!("did you mean {nearest:?}?"),
-            None => "`lineid status` lists those that there are".to_owned(),
-        };
-        Refusal::Invalid(format!("there is no {noun} {name:?}; {hint}"))
-    })
-}
-
-fn chosen(access: &Access, numbers: Option<Vec<u8>>) -> Result<ChannelSet, Refusal> {
-    let all = access.channels;
-    let Some(numbers) = numbers.filter(|numbers| !numbers.is_empty()) else {
-        return Ok(all);
-    };
-    let channels = numbers.into_iter().map(Channel);
-    match channels.clone().find(|channel| !all.contains(*channel)) {
-        None => Ok(channels.collect()),
-        Some(Channel(stray)) => Err(Refusal::Invalid(format!(
-            "access {:?} has no B-channel {stray}; it has {}",
-            &*access.name,
-            in_words(all)
-        ))),
+impl Action {
+    fn on(self, places: CircuitSet) -> MaintenanceCommand<RelativeCic> {
+        match self {
+            Self::BlockForMaintenance => MaintenanceCommand::Block(Blocks::for_maintenance(places)),
+            Self::BlockForHardware => MaintenanceCommand::Block(Blocks::for_hardware(places)),
+            Self::Unblock => MaintenanceCommand::Unblock(places),
+            Self::Reset => MaintenanceCommand::Reset(places),
+            Self::Query => MaintenanceCommand::Query(places),
+        }
     }
-}
 
-/// In the form that `--channels` takes.
-fn in_words(channels: ChannelSet) -> String {
-    let runs = channels.runs().filter_map(|run| {
-        let (Channel(first), Channel(last)) = (run.first()?, run.iter().last()?);
-        Some(match first == last {
-            true => first.to_string(),
-            false => format!("{first}-{last}"),
-        })
-    });
-    let plural = if channels.count() == 1 { "" } else { "s" };
-    format!("channel{plural} {}", runs.collect::<Vec<_>>().join(","))
+    fn outcome(self) -> &'static str {
+        match self {
+            Self::BlockForMaintenance => "blocked for maintenance",
+            Self::BlockForHardware => "blocked for a hardware failure",
+            Self::Unblock => "unblocked",
+            Self::Reset => "being reset",
+            Self::Query => "being queried",
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod commands;
 pub mod protocol;
 pub mod reload;
+mod selection;
 mod socket;
 mod streaming;
 
@@ -105,6 +106,10 @@ async fn carry_out(
             action,
             channels,
         } => daemon.command_access(&name, action, channels, uid).await,
+        Request::Circuits { name, action, cics } => {
+            daemon.command_circuits(&name, action, cics, uid).await
+        }
+        Request::Media { name, action } => daemon.command_media(&name, action, uid).await,
         Request::Link { name, blocked } => daemon.command_link(&name, blocked, uid).await,
         Request::Trace {
             noun,

@@ -19,6 +19,17 @@ pub enum Request {
         /// `None` stands for all.
         channels: Option<Vec<u8>>,
     },
+    Circuits {
+        name: String,
+        action: Action,
+        /// The first and the last of each run. `None` stands for all.
+        cics: Option<Vec<[u16; 2]>>,
+    },
+    /// For every access and circuit group whose endpoints it has.
+    Media {
+        name: String,
+        action: Action,
+    },
     Link {
         name: String,
         blocked: bool,
@@ -37,6 +48,8 @@ pub enum Noun {
     Link,
     Trunk,
     Access,
+    Circuits,
+    Media,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -153,9 +153,10 @@ impl Driver {
         for id in &plan.blocked_links {
             self.block_link(*id, true);
         }
+        // The audits of new endpoints are among what is about to be sent.
+        self.traces.follow(self.engine.indexed());
         self.carry_out();
         self.tally.follow(self.engine.indexed());
-        self.traces.follow(self.engine.indexed());
         Ok(())
     }
 }

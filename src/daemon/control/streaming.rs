@@ -8,14 +8,14 @@ use std::time::Duration;
 use tokio::io::AsyncReadExt;
 use tokio::net::UnixStream;
 
-use super::commands::{Uid, find};
+use super::commands::Uid;
 use super::protocol::{Done, Noun, Refusal, Reply};
+use super::selection::find;
 use super::send;
-use crate::config::Config;
+use crate::config::{Config, Port};
 use crate::daemon::Daemon;
 use crate::daemon::driver::Driver;
-use crate::daemon::observe::trace::Tap;
-use crate::switch::Place;
+use crate::daemon::observe::trace::{Subject, Tap};
 
 const MAX_MESSAGES_IN_A_REPLY: usize = 1024;
 
@@ -29,8 +29,8 @@ impl Daemon {
         uid: Uid,
     ) -> Result<Done, Refusal> {
         let settings = self.settings.lock().await;
-        let place = place(noun, name, &settings.indexed.config)?;
-        let start = move |it: &mut Driver| it.traces.start(place, it.engine.indexed());
+        let traced = subject(noun, name, &settings.indexed.config)?;
+        let start = move |it: &mut Driver| it.traces.start(traced, it.engine.indexed());
         let mut tap = self.handle.ask(start).await?.map_err(Refusal::Failed)?;
         drop(settings);
         let subject = format!("{} {name:?}", format!("{noun:?}").to_lowercase());
@@ -86,10 +86,14 @@ async fn pass_on(
     }
 }
 
-fn place(noun: Noun, name: &str, config: &Config) -> Result<Place, Refusal> {
+fn subject(noun: Noun, name: &str, config: &Config) -> Result<Subject, Refusal> {
     Ok(match noun {
-        Noun::Link => Place::Link(find(&config.links, "link", name)?.0),
-        Noun::Trunk => Place::Trunk(find(&config.trunks, "trunk", name)?.0),
-        Noun::Access => Place::Access(find(&config.accesses, "access", name)?.0),
+        Noun::Link => Subject::Link(find(&config.links, "link", name)?.0),
+        Noun::Trunk => Subject::Trunk(find(&config.trunks, "trunk", name)?.0),
+        Noun::Access => Subject::Port(Port::Access(find(&config.accesses, "access", name)?.0)),
+        Noun::Circuits => Subject::Port(Port::Circuits(
+            find(&config.circuits, "circuit group", name)?.0,
+        )),
+        Noun::Media => Subject::Media(find(&config.media, "media gateway", name)?.0),
     })
 }

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::config::{Config, MediaId, Table};
 use crate::daemon::Error;
+use crate::daemon::observe::trace::{Datagram, Traces};
+use crate::switch::Way;
 use crate::transport::DatagramSocket;
 
 const MAX_DATAGRAM: usize = 65_535;
@@ -85,10 +87,25 @@ impl MediaSockets {
         );
     }
 
-    /// Ours with its real port, and the gateway's.
-    pub fn addresses(&self, id: MediaId) -> Option<(SocketAddr, SocketAddr)> {
-        let &(place, address) = self.paths.get(id)?;
-        Some((self.sockets[place].1.local_address()?, address))
+    /// With its real port.
+    pub fn local_address(&self, id: MediaId) -> Option<SocketAddr> {
+        let &(place, _) = self.paths.get(id)?;
+        self.sockets[place].1.local_address()
+    }
+
+    pub fn trace(&self, media: MediaId, way: Way, octets: &[u8], traces: &mut Traces) {
+        if !traces.is_empty()
+            && let Some(&(_, peer)) = self.paths.get(media)
+            && let Some(local) = self.local_address(media)
+        {
+            traces.copy_datagram(Datagram {
+                media,
+                local,
+                peer,
+                way,
+                octets,
+            });
+        }
     }
 
     pub fn send(&self, id: MediaId, octets: &[u8]) -> io::Result<()> {

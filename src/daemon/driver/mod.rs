@@ -19,11 +19,11 @@ pub use handle::{Handle, Running};
 use super::Error;
 use super::observe::event_log::EventLog;
 use super::observe::records::Recorder;
-use super::observe::snapshot::DaemonSnapshot;
+use super::observe::snapshot::{Addresses, DaemonSnapshot};
 use super::observe::tally::Tally;
 use super::observe::trace::{Passing, Traces};
 use super::state::blocking::Blocking;
-use crate::config::{AccessId, LinkId};
+use crate::config::{LinkId, RelativeCic, SpanId};
 use crate::switch::sigtran::{Notice, Output};
 use crate::switch::timer::Time;
 use crate::switch::{
@@ -117,13 +117,19 @@ impl Driver {
     }
 
     pub fn daemon_snapshot(&mut self) -> DaemonSnapshot {
-        let links = self.engine.indexed().config.links.iter();
+        let config = &self.engine.indexed().config;
+        let (links, media) = (config.links.iter(), config.media.iter());
         DaemonSnapshot {
             engine: self.engine.snapshot(),
             uptime: self.now().since(Time::ZERO),
-            listening: links
-                .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
-                .collect(),
+            listening: Addresses {
+                links: links
+                    .filter_map(|(id, _)| Some((id, self.address_of(id)?)))
+                    .collect(),
+                media: media
+                    .filter_map(|(id, _)| Some((id, self.media.local_address(id)?)))
+                    .collect(),
+            },
             queues: self.links.queues().collect(),
             totals: self.tally.totals().clone(),
             waiting_batches: self.events.len(),
@@ -151,9 +157,12 @@ impl Driver {
         }
     }
 
-    pub fn command(&mut self, id: AccessId, command: MaintenanceCommand) {
-        self.engine
-            .command(id, command, self.now(), &mut self.actions);
+    pub fn command(&mut self, id: SpanId, command: MaintenanceCommand<RelativeCic>) {
+        let (now, actions) = (self.now(), &mut self.actions);
+        match id {
+            SpanId::Access(id) => self.engine.command(id, command.renumbered(), now, actions),
+            SpanId::Circuits(..) => self.engine.command_span(id, command, now, actions),
+        }
     }
 
     pub fn block_link(&mut self, id: LinkId, is_blocked: bool) {
@@ -230,9 +239,12 @@ impl Driver {
 
     fn take_datagram(&mut self, arrival: Arrival) {
         let Some(id) = arrival.gateway else {
+            self.tally.stranger();
             return self.event_log.stranger(arrival.from);
         };
         let (now, octets) = (self.now(), self.media.octets(arrival));
+        self.media
+            .trace(id, Way::Received, octets, &mut self.traces);
         self.engine.handle_mgcp(id, octets, now, &mut self.actions);
     }
 
@@ -281,7 +293,9 @@ impl Driver {
         while !self.actions.is_empty() {
             let news = self.send();
             for (id, octets) in self.actions.datagrams.iter() {
+                self.media.trace(id, Way::Sent, octets, &mut self.traces);
                 if let Err(error) = self.media.send(id, octets) {
+                    self.tally.unsent_datagram(id);
                     self.event_log.unsent(id, &error, self.engine.indexed());
                 }
             }

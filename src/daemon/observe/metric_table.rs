@@ -68,20 +68,52 @@ families! {
         "ISUP messages."
 
     CIRCUITS Gauge "lineid_circuits" ["trunk", "access", "state"]
-        "The circuits of accesses: busy, blocked, line_down, resetting, remotely_blocked or idle."
+        "The circuits or channels of accesses: busy, blocked, line_down, media_down, resetting, remotely_blocked or idle."
     DATA_LINKS Gauge "lineid_data_links" ["trunk", "access", "state"]
         "Accesses, by whether their data link is up or down."
     DSS1_MESSAGES Counter "lineid_dss1_messages_total" ["trunk", "access", "direction", "type"]
         "DSS1 messages."
 
+    GROUP_CIRCUITS Gauge "lineid_circuit_group_circuits" ["trunk", "circuits", "state"]
+        "The circuits of circuit groups: busy, blocked, media_down, resetting, remotely_blocked or idle."
+
+    MEDIA_UP Gauge "lineid_media_up" ["media"]
+        "1 while the media gateway answers."
+    MEDIA_CONNECTIONS Gauge "lineid_media_connections" ["media"]
+        "Connections that the media gateway holds for us. A call has two."
+    MEDIA_ENDPOINTS Gauge "lineid_media_endpoints" ["media", "state"]
+        "Endpoints that are in_service or out_of_service. Those of a silent media gateway are all out."
+    MEDIA_EVENTS Counter "lineid_media_events_total" ["media", "event"]
+        "What happened to media gateways: up, silent, endpoint_fault or tone_refused."
+    MEDIA_RESTARTS Counter "lineid_media_restarts_total" ["media", "method"]
+        "RSIP commands for our endpoints, by their restart method."
+    MGCP_OPEN Gauge "lineid_mgcp_open_commands" ["media"]
+        "MGCP commands that await their response."
+    MGCP_COMMANDS Counter "lineid_mgcp_commands_total" ["media", "direction", "command"]
+        "MGCP commands, without our repeats."
+    MGCP_REPEATS Counter "lineid_mgcp_repeats_total" ["media", "command"]
+        "MGCP commands that were sent again for want of a response."
+    MGCP_UNANSWERED Counter "lineid_mgcp_unanswered_total" ["media", "command"]
+        "MGCP commands that were given up after their last repeat."
+    MGCP_RESPONSES Counter "lineid_mgcp_responses_total" ["media", "command", "code"]
+        "Final responses to our MGCP commands. A code that has no name is counted by its first digit, as in 5xx."
+    MGCP_DISCARDED Counter "lineid_mgcp_discarded_total" ["media", "reason"]
+        "MGCP that went no further: malformed, unsent, or from a stranger, which has no media label."
+
     CALL_ATTEMPTS Counter "lineid_call_attempts_total" []
-        "Calls that have come to any access or relay."
+        "Calls that have come to any access, circuit group or relay."
     ACCESS_CALLS Counter "lineid_access_calls_total" ["trunk", "access", "direction", "outcome", "cause"]
         "Calls of accesses that have ended: answered, unanswered or refused, with the Q.850 cause."
+    GROUP_CALLS Counter "lineid_circuit_group_calls_total" ["trunk", "circuits", "direction", "outcome", "cause"]
+        "Calls of circuit groups that have ended. An incoming call came from the far exchange."
+    ROUTE_CALLS Counter "lineid_route_calls_total" ["route", "outcome", "cause"]
+        "Routed calls that have ended. The route is empty for a call to an access's own number, and for one that found none."
+    ROUTE_OVERFLOWS Counter "lineid_route_overflows_total" ["route", "cause"]
+        "Times that a call went on to the next choice of its route or hunt group."
     RELAY_CALLS Counter "lineid_relay_calls_total" ["trunk", "relay", "outcome", "cause"]
         "Calls that relays have passed or refused; those answered were passed too. The trunk is the relay's first."
     EMERGENCY_CALLS Counter "lineid_emergency_calls_total" ["trunk", "access", "relay", "outcome"]
-        "Emergency calls that accesses and relays have passed or refused."
+        "Emergency calls that accesses, circuit groups and relays have passed or refused."
     RULES Counter "lineid_identity_rules_total" ["trunk", "access", "by", "party", "rule"]
         "Identity rules that fired, by an agreement or by a subscription."
 

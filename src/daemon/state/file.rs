@@ -1,17 +1,57 @@
 //! The file in which the operator's blocking outlasts the process.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::blocking::{Blocking, VERSION};
+use super::blocking::{Blocked, Blocking};
 use crate::daemon::beside;
 
 /// Several times the size with every channel of the most accesses blocked.
 const MAX_BYTES: u64 = 64 * 1024 * 1024;
+
+/// All that release 0.1.0 reads.
+const FIRST_VERSION: u32 = 1;
+const VERSION_WITH_CIRCUITS: u32 = 2;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Saved {
+    version: u32,
+    links: BTreeSet<String>,
+    accesses: BTreeMap<String, Blocked>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    circuits: BTreeMap<String, Blocked>,
+}
+
+impl From<Blocking> for Saved {
+    /// In the earliest version that can hold it, so that going back a release loses nothing.
+    fn from(blocking: Blocking) -> Self {
+        Self {
+            version: match blocking.circuits.is_empty() {
+                true => FIRST_VERSION,
+                false => VERSION_WITH_CIRCUITS,
+            },
+            links: blocking.links,
+            accesses: blocking.accesses,
+            circuits: blocking.circuits,
+        }
+    }
+}
+
+impl From<Saved> for Blocking {
+    fn from(saved: Saved) -> Self {
+        Self {
+            links: saved.links,
+            accesses: saved.accesses,
+            circuits: saved.circuits,
+        }
+    }
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
@@ -82,16 +122,22 @@ fn parse(path: &Path) -> io::Result<Blocking> {
         io::Error::other(format!("it is damaged at line {}", error.line()))
     };
     match serde_json::from_slice(&text).map_err(malformed)? {
-        Versioned { version: VERSION } => serde_json::from_slice(&text).map_err(malformed),
+        Versioned {
+            version: FIRST_VERSION..=VERSION_WITH_CIRCUITS,
+        } => {
+            let saved: Saved = serde_json::from_slice(&text).map_err(malformed)?;
+            Ok(saved.into())
+        }
         Versioned { version } => Err(io::Error::other(format!(
-            "it has format version {version}, and this program knows only {VERSION}"
+            "it has format version {version}, and this program knows none above \
+             {VERSION_WITH_CIRCUITS}"
         ))),
     }
 }
 
 /// After a crash at any point, the path holds all of the old text or all of the new.
 fn replace(path: &Path, blocking: &Blocking) -> io::Result<()> {
-    let mut text = serde_json::to_vec(blocking)?;
+    let mut text = serde_json::to_vec(&Saved::from(blocking.clone()))?;
     text.push(b'\n');
     let draft = beside(path, "new");
     let _ = fs::remove_file(&draft);

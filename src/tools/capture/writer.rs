@@ -1,4 +1,4 @@
-//! Writes adaptation-layer messages as a pcap file, each in an IP and SCTP packet made up for it.
+//! Writes messages as a pcap file, each in an SCTP or UDP packet made up for it.
 
 use std::fs::File;
 use std::io;
@@ -8,9 +8,10 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use bytes::BufMut;
-use etherparse::{IpNumber, Ipv4Header, Ipv6Header};
+use etherparse::{IpNumber, Ipv4Header, Ipv6Header, UdpHeader};
 use rustc_hash::FxHashMap;
 
+use crate::wire::mgcp::CALL_AGENT_PORT;
 use crate::wire::sctp::{PayloadProtocol, Stream};
 
 const MICROSECOND_MAGIC: u32 = 0xa1b2_c3d4;
@@ -21,6 +22,8 @@ const COMMON_HEADER_LEN: usize = 12;
 const DATA_HEADER_LEN: usize = 16;
 /// The type of a DATA chunk, and the flags of one that is a whole message.
 const WHOLE_DATA: [u8; 2] = [0, 0b11];
+/// RFC 3435 3.5.
+const MGCP_PORTS: [u16; 2] = [2427, CALL_AGENT_PORT];
 const MAX_STREAMS: usize = 16 * 1024;
 
 /// One message, as one end sent it.
@@ -79,20 +82,11 @@ impl<W: io::Write> Writer<W> {
         let sctp_len = COMMON_HEADER_LEN + chunk_len.next_multiple_of(4);
         let chunk_len = u16::try_from(chunk_len).map_err(too_long)?;
         let sctp_len = u16::try_from(sctp_len).map_err(too_long)?;
-        let ip_header = ip_header(frame.from.ip(), frame.to.ip(), sctp_len)?;
-        let packet_len = u32::try_from(ip_header.len()).map_err(too_long)? + u32::from(sctp_len);
-        let since_epoch = frame.at.duration_since(SystemTime::UNIX_EPOCH);
-        let since_epoch = since_epoch.unwrap_or_default();
+        let ip_header = ip_header(frame.from.ip(), frame.to.ip(), IpNumber::SCTP, sctp_len)?;
         let (tsn, in_stream) = self.number(frame);
+        self.begin_record(frame.at, &ip_header, sctp_len)?;
 
         let record = &mut self.record;
-        record.clear();
-        record.put_u32_le(u32::try_from(since_epoch.as_secs()).unwrap_or(u32::MAX));
-        record.put_u32_le(since_epoch.subsec_micros());
-        record.put_u32_le(packet_len);
-        record.put_u32_le(packet_len);
-        record.put_slice(&ip_header);
-
         let sctp = record.len();
         record.put_u16(frame.from.port());
         record.put_u16(frame.to.port());
@@ -111,6 +105,62 @@ impl<W: io::Write> Writer<W> {
 
         self.out.write_all(record)?;
         Ok(record.len())
+    }
+
+    /// Wireshark knows MGCP only by its ports. Where neither end has one of them, the end with the
+    /// higher port is given the call agent's.
+    pub fn write_mgcp(
+        &mut self,
+        at: SystemTime,
+        (from, to): Flow,
+        octets: &[u8],
+    ) -> io::Result<usize> {
+        let mut ports = [from.port(), to.port()];
+        if !ports.iter().any(|it| MGCP_PORTS.contains(it)) {
+            ports[usize::from(to.port() > from.port())] = CALL_AGENT_PORT;
+        }
+        let length = u16::try_from(UdpHeader::LEN + octets.len()).map_err(too_long)?;
+        let ip_header = ip_header(from.ip(), to.ip(), IpNumber::UDP, length)?;
+        let mut header = UdpHeader {
+            source_port: ports[0],
+            destination_port: ports[1],
+            length,
+            checksum: 0,
+        };
+        let checksum = match (from.ip().to_canonical(), to.ip().to_canonical()) {
+            (IpAddr::V4(from), IpAddr::V4(to)) => {
+                header.calc_checksum_ipv4_raw(from.octets(), to.octets(), octets)
+            }
+            (from, to) => {
+                header.calc_checksum_ipv6_raw(as_ipv6(from).octets(), as_ipv6(to).octets(), octets)
+            }
+        };
+        header.checksum = checksum.map_err(too_long)?;
+        self.begin_record(at, &ip_header, length)?;
+        self.record.put_slice(&header.to_bytes());
+        self.record.put_slice(octets);
+        self.out.write_all(&self.record)?;
+        Ok(self.record.len())
+    }
+
+    fn begin_record(
+        &mut self,
+        at: SystemTime,
+        ip_header: &[u8],
+        payload_len: u16,
+    ) -> io::Result<()> {
+        let packet_len = u32::try_from(ip_header.len()).map_err(too_long)? + u32::from(payload_len);
+        let since_epoch = at
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .unwrap_or_default();
+        let record = &mut self.record;
+        record.clear();
+        record.put_u32_le(u32::try_from(since_epoch.as_secs()).unwrap_or(u32::MAX));
+        record.put_u32_le(since_epoch.subsec_micros());
+        record.put_u32_le(packet_len);
+        record.put_u32_le(packet_len);
+        record.put_slice(ip_header);
+        Ok(())
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -146,17 +196,22 @@ fn verification_tag(frame: &Frame<'_>) -> u32 {
         .max(1)
 }
 
-fn ip_header(from: IpAddr, to: IpAddr, payload_length: u16) -> io::Result<Vec<u8>> {
+fn ip_header(
+    from: IpAddr,
+    to: IpAddr,
+    protocol: IpNumber,
+    payload_length: u16,
+) -> io::Result<Vec<u8>> {
     if let (IpAddr::V4(from), IpAddr::V4(to)) = (from.to_canonical(), to.to_canonical()) {
         let (from, to) = (from.octets(), to.octets());
-        let mut header = Ipv4Header::new(payload_length, HOP_LIMIT, IpNumber::SCTP, from, to)
-            .map_err(too_long)?;
+        let mut header =
+            Ipv4Header::new(payload_length, HOP_LIMIT, protocol, from, to).map_err(too_long)?;
         header.header_checksum = header.calc_header_checksum();
         return Ok(header.to_bytes().to_vec());
     }
     let header = Ipv6Header {
         payload_length,
-        next_header: IpNumber::SCTP,
+        next_header: protocol,
         hop_limit: HOP_LIMIT,
         source: as_ipv6(from).octets(),
         destination: as_ipv6(to).octets(),
@@ -222,6 +277,24 @@ mod tests {
         writer.write(&mixed).unwrap();
         let header = "60000000 0024 84 40 00000000 00000000 0000ffff c0000201";
         assert_eq!(writer.out[40..64], octets(header));
+    }
+
+    #[test]
+    fn mgcp_keeps_its_ports_if_wireshark_knows_one_of_them() {
+        let flows = [
+            ([40_000, 2427], [40_000, 2427]),
+            ([40_000, 5000], [2727, 5000]),
+            ([5000, 40_000], [5000, 2727]),
+        ];
+        for (real, written) in flows {
+            let [from, to] = real.map(|port| SocketAddr::from(([192, 0, 2, 1], port)));
+            let mut writer = Writer::new(Vec::new()).unwrap();
+            let length = writer.write_mgcp(SystemTime::UNIX_EPOCH, (from, to), b"200 1\r\n");
+            assert_eq!(length.unwrap(), 16 + 20 + 8 + 7);
+            let (header, payload) = UdpHeader::from_slice(&writer.out[24 + 16 + 20..]).unwrap();
+            assert_eq!([header.source_port, header.destination_port], written);
+            assert_eq!((header.length, payload), (15, &b"200 1\r\n"[..]));
+        }
     }
 
     #[test]

@@ -5,7 +5,7 @@ use crate::config::Config;
 use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table::*;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
-use crate::daemon::observe::tally::{Count, Scope};
+use crate::daemon::observe::tally::{Count, MediaCount, Scope};
 use crate::switch::RelayNotice;
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{ErrorCode, Kind};
@@ -35,6 +35,9 @@ struct Names<'a> {
     trunk: &'a str,
     relay: &'a str,
     access: &'a str,
+    circuits: &'a str,
+    route: &'a str,
+    media: &'a str,
 }
 
 impl<'a> Names<'a> {
@@ -42,7 +45,13 @@ impl<'a> Names<'a> {
     fn of(scope: Scope, config: &'a Config) -> Option<Self> {
         let mut names = Self::default();
         match scope {
-            Scope::Process => {}
+            Scope::Process | Scope::RoutedAccesses | Scope::Route(None) => {}
+            Scope::Route(Some(id)) => names.route = &config.routes.get(id)?.name,
+            Scope::Media(id) => names.media = &config.media.get(id)?.name,
+            Scope::Circuits(id) => {
+                let group = config.circuits.get(id)?;
+                (names.circuits, names.trunk) = (&group.name, config.trunks.name(group.trunk));
+            }
             Scope::Link(id) => names.link = &config.links.get(id)?.name,
             Scope::Trunk(id) | Scope::Accesses(id) => names.trunk = &config.trunks.get(id)?.name,
             Scope::Relay(id) => {
@@ -73,9 +82,13 @@ fn add(
         trunk,
         relay,
         access,
+        circuits,
+        route,
+        media,
     } = names;
     let add = |family, labels: &[&str]| scrape.count(family, labels, total);
     let number = |cause: CauseValue| cause.0.to_string();
+    let or_other = |cause: Option<CauseValue>| cause.map_or(OTHER.into(), number);
     match count {
         Count::LinkMessage(way, kind) => {
             let kind = kind.and_then(Kind::name).unwrap_or(OTHER);
@@ -97,16 +110,18 @@ fn add(
         Count::Discarded(reason) => add(DISCARDED, &[link, trunk, access, reason]),
         Count::Unexpected(protocol) => add(UNEXPECTED, &[trunk, access, protocol]),
         Count::Call(direction, outcome, cause) => {
-            let cause = cause.map_or(OTHER.into(), number);
-            let labels = [
-                trunk,
-                access,
-                direction.into_str(),
-                outcome.into_str(),
-                &cause,
-            ];
-            add(ACCESS_CALLS, &labels)
+            let (family, port) = match scope {
+                Scope::Circuits(_) => (GROUP_CALLS, circuits),
+                _ => (ACCESS_CALLS, access),
+            };
+            let (direction, outcome) = (direction.into_str(), outcome.into_str());
+            add(family, &[trunk, port, direction, outcome, &or_other(cause)])
         }
+        Count::Routed(outcome, cause) => {
+            add(ROUTE_CALLS, &[route, outcome.into_str(), &or_other(cause)])
+        }
+        Count::Overflow(cause) => add(ROUTE_OVERFLOWS, &[route, &or_other(cause)]),
+        Count::Media(count) => add_media(media, count, total, scrape),
         Count::Emergency(outcome) | Count::Relayed(RelayNotice::Emergency(outcome)) => {
             let outcome = outcome.map_or("refused", |()| "passed");
             add(EMERGENCY_CALLS, &[trunk, access, relay, outcome])
@@ -125,5 +140,27 @@ fn add(
         }
         Count::Expired(timer) => add(TIMERS, &[timer.key()]),
         Count::Alarm(alarm) => add(ALARMS, &[trunk, access, alarm.into_str()]),
+    }
+}
+
+fn add_media(
+    media: &str,
+    count: MediaCount,
+    total: u64,
+    scrape: &Scrape,
+) -> prometheus::Result<()> {
+    let add = |family, labels: &[&str]| scrape.count(family, labels, total);
+    match count {
+        MediaCount::Command(way, verb) => {
+            add(MGCP_COMMANDS, &[media, way.into_str(), verb.into_str()])
+        }
+        MediaCount::Repeat(verb) => add(MGCP_REPEATS, &[media, verb.into_str()]),
+        MediaCount::Unanswered(verb) => add(MGCP_UNANSWERED, &[media, verb.into_str()]),
+        MediaCount::Response(verb, code) => {
+            add(MGCP_RESPONSES, &[media, verb.into_str(), &code.to_string()])
+        }
+        MediaCount::Restart(method) => add(MEDIA_RESTARTS, &[media, method.into_str()]),
+        MediaCount::Event(event) => add(MEDIA_EVENTS, &[media, event]),
+        MediaCount::Discarded(reason) => add(MGCP_DISCARDED, &[media, reason]),
     }
 }

@@ -1,4 +1,4 @@
-//! The state of the daemon, its links, its trunks and its circuits.
+//! The state of the daemon, its links, its trunks, its circuits and its media gateways.
 
 use std::time::SystemTime;
 
@@ -32,6 +32,8 @@ pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> Resu
     scrape.gauge(BLOCKING_SAVED, &[], health.is_blocking_saved)?;
     links(snapshot, scrape)?;
     trunks(snapshot, scrape)?;
+    circuit_groups(snapshot, scrape)?;
+    media_gateways(snapshot, scrape)?;
     accesses(snapshot, scrape)
 }
 
@@ -71,6 +73,35 @@ fn trunks(snapshot: &DaemonSnapshot, scrape: &Scrape) -> Result<()> {
             let holds = trunk.destination.availability.name() == state;
             scrape.gauge(TRUNK_ROUTE, &[name, state], holds)?;
         }
+    }
+    Ok(())
+}
+
+fn circuit_groups(snapshot: &DaemonSnapshot, scrape: &Scrape) -> Result<()> {
+    let config = snapshot.config();
+    for (id, group) in config.circuits.iter() {
+        let trunk = config.trunks.name(group.trunk);
+        for (state, _, places) in snapshot.uses_of(id) {
+            let labels = [trunk, &group.name, state.into_str()];
+            scrape.gauge(GROUP_CIRCUITS, &labels, places.count())?;
+        }
+    }
+    Ok(())
+}
+
+fn media_gateways(snapshot: &DaemonSnapshot, scrape: &Scrape) -> Result<()> {
+    for (id, gateway) in snapshot.engine.media.iter() {
+        let (name, endpoints) = (snapshot.config().media.name(id), snapshot.endpoints_at(id));
+        let faulty = endpoints.out_of_service;
+        scrape.gauge(MEDIA_UP, &[name], gateway.is_up)?;
+        scrape.gauge(MEDIA_CONNECTIONS, &[name], gateway.connections as f64)?;
+        scrape.gauge(MGCP_OPEN, &[name], gateway.transactions as f64)?;
+        scrape.gauge(
+            MEDIA_ENDPOINTS,
+            &[name, "in_service"],
+            endpoints.all.saturating_sub(faulty),
+        )?;
+        scrape.gauge(MEDIA_ENDPOINTS, &[name, "out_of_service"], faulty)?;
     }
     Ok(())
 }

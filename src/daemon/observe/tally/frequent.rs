@@ -3,8 +3,34 @@
 use crate::config::{Id, Table};
 use crate::switch::Way;
 
-/// By owner, message type and way, since they were last taken.
-pub struct Frequent<I>(Table<I, Vec<[u64; 2]>>);
+/// By message type and way, since they were last taken.
+#[derive(Default)]
+pub struct ByType(Vec<[u64; 2]>);
+
+impl ByType {
+    pub fn add(&mut self, code: u8, way: Way) {
+        if self.0.len() <= code.into() {
+            self.0.resize(usize::from(code) + 1, [0; 2]);
+        }
+        self.0[usize::from(code)][way as usize] += 1;
+    }
+
+    pub fn take(&mut self, each: impl FnMut(u8, Way, u64)) {
+        std::mem::take(self).for_each(each);
+    }
+
+    fn for_each(&self, mut each: impl FnMut(u8, Way, u64)) {
+        for (code, counts) in (0..=u8::MAX).zip(&self.0) {
+            let both = [Way::Received, Way::Sent].map(|way| (way, counts[way as usize]));
+            for (way, count) in both.into_iter().filter(|(_, count)| *count > 0) {
+                each(code, way, count);
+            }
+        }
+    }
+}
+
+/// The same by owner.
+pub struct Frequent<I>(Table<I, ByType>);
 
 impl<I> Default for Frequent<I> {
     fn default() -> Self {
@@ -14,21 +40,12 @@ impl<I> Default for Frequent<I> {
 
 impl<I: Id> Frequent<I> {
     pub fn add(&mut self, id: I, code: u8, way: Way) {
-        let counts = self.0.get_or_insert_with(id, Vec::new);
-        if counts.len() <= code.into() {
-            counts.resize(usize::from(code) + 1, [0; 2]);
-        }
-        counts[usize::from(code)][way as usize] += 1;
+        (self.0.get_or_insert_with(id, ByType::default)).add(code, way);
     }
 
     pub fn take(&mut self, mut each: impl FnMut(I, u8, Way, u64)) {
         for (id, counts) in std::mem::take(&mut self.0).iter() {
-            for (code, counts) in (0..=u8::MAX).zip(counts) {
-                let both = [Way::Received, Way::Sent].map(|way| (way, counts[way as usize]));
-                for (way, count) in both.into_iter().filter(|(_, count)| *count > 0) {
-                    each(id, code, way, count);
-                }
-            }
+            counts.for_each(|code, way, count| each(id, code, way, count));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Counts the engine's reports under small keys. Their names are found at a scrape, on another thread.
 
 mod frequent;
+mod keys;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,47 +9,17 @@ use std::time::Duration;
 use prometheus::Histogram;
 use rustc_hash::FxHashMap;
 
+pub use keys::{Count, MediaCount, Scope};
+
 use super::metric_table;
-use crate::config::{self, AccessId, Config, LinkId, RelayId, Table, Timer, TrunkId};
-use crate::identity::{Party, Rule};
+use crate::config::{self, AccessId, Config, LinkId, MediaId, Port, Table, TrunkId};
 use crate::switch::sigtran::Notice;
-use crate::switch::{
-    self, Alarm, Direction, Discard, Ending, IndexedConfig, Outcome, Place, Report, Way,
-};
+use crate::switch::{self, Alarm, Direction, Discard, Ending, IndexedConfig, Place, Report, Way};
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
-use crate::wire::ua::{Class, ErrorCode, Kind};
+use crate::wire::ua::{Class, Kind};
 use crate::wire::{isup, q931};
-use frequent::Frequent;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Scope {
-    Process,
-    Link(LinkId),
-    Trunk(TrunkId),
-    Relay(RelayId),
-    Access(AccessId),
-    /// All the accesses of a trunk.
-    Accesses(TrunkId),
-}
-
-/// `None` stands for every code that has no name, so that a peer cannot make up series.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Count {
-    LinkMessage(Way, Option<Kind>),
-    LinkError(Way, Option<ErrorCode>),
-    LinkEvent(&'static str),
-    Isup(Way, Option<isup::MessageType>),
-    Dss1(Way, Option<q931::MessageType>),
-    Discarded(&'static str),
-    Unexpected(&'static str),
-    Call(Direction, Outcome, Option<CauseValue>),
-    Emergency(Result<(), CauseValue>),
-    Relayed(switch::RelayNotice),
-    Rule(Party, Rule),
-    Expired(Timer),
-    Alarm(Alarm),
-}
+use frequent::{ByType, Frequent};
 
 #[derive(Clone)]
 pub struct Totals {
@@ -64,9 +35,10 @@ pub struct Tally {
     data: Frequent<LinkId>,
     qptm: Frequent<LinkId>,
     isup: Frequent<TrunkId>,
-    /// Only one of these is in use: see [`Scope::Accesses`].
+    /// Either the first of these is in use, or the others: see [`Scope::Accesses`].
     dss1: Frequent<AccessId>,
     dss1_by_trunk: Frequent<TrunkId>,
+    dss1_routed: ByType,
     indexed: Arc<IndexedConfig>,
     scopes: Table<AccessId, Scope>,
 }
@@ -85,6 +57,7 @@ impl Tally {
             isup: Frequent::default(),
             dss1: Frequent::default(),
             dss1_by_trunk: Frequent::default(),
+            dss1_routed: ByType::default(),
             indexed: Arc::clone(indexed),
             scopes: scopes(&indexed.config),
         })
@@ -114,6 +87,8 @@ impl Tally {
         (self.dss1).take(|id, code, way, more| add(Scope::Access(id), dss1(way, code), more));
         let by_trunk = &mut self.dss1_by_trunk;
         by_trunk.take(|id, code, way, more| add(Scope::Accesses(id), dss1(way, code), more));
+        (self.dss1_routed)
+            .take(|code, way, more| add(Scope::RoutedAccesses, dss1(way, code), more));
         &self.totals
     }
 
@@ -127,7 +102,11 @@ impl Tally {
         self.totals
             .counts
             .retain(|(scope, count), _| match (*scope, count) {
-                (Scope::Process, _) => true,
+                (Scope::Process | Scope::Route(None), _) => true,
+                (Scope::RoutedAccesses, _) => !is_labelled,
+                (Scope::Circuits(id), _) => alike(both, |it| Some(it.circuits.get(id)?.trunk)),
+                (Scope::Route(Some(id)), _) => alike(both, |it| it.routes.get(id).map(drop)),
+                (Scope::Media(id), _) => alike(both, |it| it.media.get(id).map(drop)),
                 (Scope::Link(id), _) => alike(both, |it| it.links.get(id).map(drop)),
                 (Scope::Trunk(id), Count::Rule(..)) => {
                     alike(both, |it| it.trunks.get(id)?.agreement)
@@ -164,6 +143,21 @@ impl Tally {
 
     pub fn unsent(&mut self, link: LinkId) {
         self.add(Scope::Link(link), Count::Discarded("association_closed"));
+    }
+
+    pub fn unsent_datagram(&mut self, id: MediaId) {
+        self.add(
+            Scope::Media(id),
+            Count::Media(MediaCount::Discarded("unsent")),
+        );
+    }
+
+    /// A datagram has come from an address that no media gateway has.
+    pub fn stranger(&mut self) {
+        self.add(
+            Scope::Process,
+            Count::Media(MediaCount::Discarded("stranger")),
+        );
     }
 
     pub fn link(&mut self, link: LinkId, notice: &Notice) {
@@ -203,6 +197,7 @@ impl Tally {
             Report::Isup(id, way, kind) => self.isup.add(id, kind.0, way),
             Report::Dss1(id, way, kind) => match self.scopes.get(id) {
                 Some(&Scope::Accesses(trunk)) => self.dss1_by_trunk.add(trunk, kind.0, way),
+                Some(Scope::RoutedAccesses) => self.dss1_routed.add(kind.0, way),
                 Some(_) => self.dss1.add(id, kind.0, way),
                 None => {}
             },
@@ -214,8 +209,8 @@ impl Tally {
                     .iter()
                     .for_each(|rule| self.add_at(place, Count::Rule(party, rule)));
             }
-            Report::Port(config::Port::Access(id), ref notice) => self.access(id, notice),
-            Report::Port(config::Port::Circuits(_), _) | Report::Media(..) => {}
+            Report::Port(port, ref notice) => self.port(port, notice),
+            Report::Media(id, notice) => self.add(Scope::Media(id), Count::Media(notice.into())),
             Report::Relay(id, notice) => {
                 self.totals.call_attempts += u64::from(matches!(
                     notice,
@@ -230,24 +225,53 @@ impl Tally {
         }
     }
 
-    fn access(&mut self, id: AccessId, notice: &switch::PortNotice) {
+    fn port(&mut self, port: Port, notice: &switch::PortNotice) {
         use switch::PortNotice as N;
         let is_attempt = matches!(notice, N::Began(..) | N::Ended(Ending { bearer: None, .. }));
         self.totals.call_attempts += u64::from(is_attempt);
         let count = match *notice {
-            N::Ended(ending) => Count::Call(
-                ending.direction,
-                ending.outcome,
-                ending.cause.name().and(Some(ending.cause)),
-            ),
+            N::Ended(ref ending) => return self.ending(port, ending),
+            N::Overflow(route, cause) => {
+                return self.add(Scope::Route(route), Count::Overflow(named(cause)));
+            }
             N::Emergency(outcome) => Count::Emergency(outcome),
             N::UnexpectedIsup(_) => Count::Unexpected("isup"),
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),
             N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            N::Began(..) | N::Answered(_) | N::Overflow(..) | N::DataLink { .. } => return,
+            N::Began(..) | N::Answered(_) | N::DataLink { .. } => return,
         };
-        self.add_at(Place::Access(id), count);
+        // The metrics that these go to have no label for a circuit group.
+        match (port, self.indexed.config.trunk_of(port)) {
+            (Port::Access(id), _) => self.add_at(Place::Access(id), count),
+            (Port::Circuits(_), trunk) => {
+                self.add(trunk.map_or(Scope::Process, Scope::Trunk), count)
+            }
+        }
+    }
+
+    /// A routed call counts where it came in, where its set-up last left, and for its route.
+    fn ending(&mut self, port: Port, ending: &Ending) {
+        let (outcome, cause) = (ending.outcome, named(ending.cause));
+        self.add_call(port, Count::Call(ending.direction, outcome, cause));
+        let Some(routed) = ending.routed else {
+            return;
+        };
+        self.add(Scope::Route(routed.route), Count::Routed(outcome, cause));
+        if let Some(port) = routed.outgoing.map(|leg| leg.span().port()) {
+            let direction = match port {
+                Port::Access(_) => Direction::Incoming,
+                Port::Circuits(_) => Direction::Outgoing,
+            };
+            self.add_call(port, Count::Call(direction, outcome, cause));
+        }
+    }
+
+    fn add_call(&mut self, port: Port, count: Count) {
+        match port {
+            Port::Access(id) => self.add_at(Place::Access(id), count),
+            Port::Circuits(id) => self.add(Scope::Circuits(id), count),
+        }
     }
 
     fn add_at(&mut self, place: Place, count: Count) {
@@ -264,6 +288,10 @@ impl Tally {
     }
 }
 
+fn named(cause: CauseValue) -> Option<CauseValue> {
+    cause.name().and(Some(cause))
+}
+
 fn link_message(way: Way, kind: Kind) -> Count {
     Count::LinkMessage(way, kind.name().and(Some(kind)))
 }
@@ -272,7 +300,7 @@ fn scopes(config: &Config) -> Table<AccessId, Scope> {
     let is_labelled = labels_accesses(config);
     let scope = |(id, access): (_, &config::Access)| match (is_labelled, access.trunk()) {
         (true, _) => (id, Scope::Access(id)),
-        (false, trunk) => (id, trunk.map_or(Scope::Process, Scope::Accesses)),
+        (false, trunk) => (id, trunk.map_or(Scope::RoutedAccesses, Scope::Accesses)),
     };
     config.accesses.iter().map(scope).collect()
 }

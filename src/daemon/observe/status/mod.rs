@@ -1,16 +1,20 @@
 //! The state of a running daemon by name, as `lineid status --json` prints it. It holds no number.
 
+mod routing;
+
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
+pub use routing::{CircuitGroup, MediaGateway, Route};
+
 use super::health::Health;
 use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
-use crate::config::{self, AccessId, LinkId, Role, TrunkId};
-use crate::daemon::state::blocking::{BlockedChannels, numbers};
+use crate::config::{self, AccessId, LinkId, Role, SpanId, TrunkId};
+use crate::daemon::state::blocking::{Blocked, numbers};
 use crate::switch::TrunkStatus;
 use crate::switch::sigtran::TargetAspState;
 
@@ -26,6 +30,13 @@ pub struct Status {
     pub agreements: Vec<Agreement>,
     pub relays: Vec<Relay>,
     pub accesses: Vec<Access>,
+    /// These three are absent from the reply of an earlier release.
+    #[serde(default)]
+    pub circuits: Vec<CircuitGroup>,
+    #[serde(default)]
+    pub routes: Vec<Route>,
+    #[serde(default)]
+    pub media: Vec<MediaGateway>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -98,13 +109,20 @@ pub struct Relay {
 pub struct Access {
     pub name: String,
     pub link: String,
-    pub trunk: String,
+    /// `None` for a routed access, as is `first_cic`.
+    pub trunk: Option<String>,
     pub line: String,
-    pub first_cic: u16,
+    pub first_cic: Option<u16>,
+    /// Only a routed access has this and `endpoint`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub media: Option<String>,
+    /// That of its lowest channel.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub endpoint: Option<String>,
     pub data_link_up: bool,
     /// Each channel is under exactly one state.
-    pub channels: BTreeMap<String, Vec<u8>>,
-    pub blocked: BlockedChannels,
+    pub channels: BTreeMap<String, Vec<u16>>,
+    pub blocked: Blocked,
 }
 
 impl Status {
@@ -138,6 +156,9 @@ impl Status {
             accesses: accesses
                 .filter_map(|(id, it)| access(id, it, snapshot))
                 .collect(),
+            circuits: routing::circuit_groups(snapshot),
+            routes: routing::routes(snapshot),
+            media: routing::media_gateways(snapshot),
         }
     }
 }
@@ -173,7 +194,7 @@ fn link(id: LinkId, link: &config::Link, snapshot: &DaemonSnapshot) -> Option<Li
         blocked: status.is_blocked,
         standby: status.stands_by,
         withdrawn: status.target_state == TargetAspState::Inactive,
-        listening: snapshot.listening.get(id).copied(),
+        listening: snapshot.listening.links.get(id).copied(),
         associations: associations.collect(),
     })
 }
@@ -235,20 +256,24 @@ fn relay(relay: &config::Relay, snapshot: &DaemonSnapshot) -> Relay {
 
 fn access(id: AccessId, access: &config::Access, snapshot: &DaemonSnapshot) -> Option<Access> {
     let (config, status) = (snapshot.config(), snapshot.engine.access(id)?);
-    let uses = status.uses_of(access);
+    let (span, endpoints) = (SpanId::Access(id), access.endpoints());
+    let uses = status.uses_of(access).map(|(state, channels)| {
+        let channels = numbers(span, channels.renumbered());
+        (state.into_str().into(), channels.collect())
+    });
+    let mut blocked = Blocked::default();
+    blocked.add(span, status.blocks);
     Some(Access {
         name: access.name.to_string(),
         link: config.links.name(access.link).into(),
-        trunk: access
-            .trunk()
-            .map_or("", |it| config.trunks.name(it))
-            .into(),
+        trunk: access.trunk().map(|it| config.trunks.name(it).into()),
         line: access.line.into_str().into(),
-        first_cic: access.wiring().map_or(0, |it| it.first_cic().value()),
+        first_cic: access.wiring().map(|it| it.first_cic().value()),
+        media: endpoints.map(|it| config.media.name(it.media).into()),
+        endpoint: (endpoints.zip(access.channels.first()))
+            .map(|(it, first)| it.name(first.0).to_string()),
         data_link_up: status.has_data_link,
-        channels: uses
-            .map(|(state, channels)| (state.into_str().into(), numbers(channels).collect()))
-            .collect(),
-        blocked: status.blocks.renumbered().into(),
+        channels: uses.collect(),
+        blocked,
     })
 }
