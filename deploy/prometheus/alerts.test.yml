@@ -19,7 +19,7 @@ tests:
       - {eval_time: 7m, alertname: LineidAbsent, exp_alerts: []}
     promql_expr_test:
       - eval_time: 8m
-        expr: &firing count by (alertname, instance, link, trunk, access) (ALERTS{alertstate="firing"})
+        expr: &firing count by (alertname, instance, link, trunk, access, circuits, media) (ALERTS{alertstate="firing"})
         exp_samples:
           - {labels: '{alertname="LineidAbsent"}', value: 1}
 
@@ -93,6 +93,65 @@ tests:
         expr: *firing
         exp_samples:
           - {labels: '{alertname="LineidEmergencyCallRefused", access="first"}', value: 1}
+
+  - name: a silent media gateway raises one alert, and not one for its endpoints too
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x10}
+      - {series: 'lineid_media_up{instance="a", media="silent"}', values: 0x10}
+      - {series: 'lineid_media_endpoints{instance="a", media="silent", state="out_of_service"}', values: 60x10}
+      - {series: 'lineid_media_up{instance="a", media="faulty"}', values: 1x10}
+      - {series: 'lineid_media_endpoints{instance="a", media="faulty", state="out_of_service"}', values: 2x10}
+      - {series: 'lineid_media_up{instance="a", media="well"}', values: 1x10}
+      - {series: 'lineid_media_up{instance="b", media="well"}', values: 0x10}
+      - {series: 'lineid_media_endpoints{instance="a", media="well", state="out_of_service"}', values: 0x8 60 60}
+      - {series: 'lineid_media_endpoints{instance="a", media="well", state="in_service"}', values: 60x10}
+    promql_expr_test:
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidMediaSilent", media="silent"}', value: 1}
+          - {labels: '{alertname="LineidEndpointsOutOfService", instance="a", media="faulty"}', value: 1}
+
+  - name: a refused connection counts, and a refused tone or deletion does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x30}
+      - {series: 'lineid_mgcp_responses_total{media="first", command="CRCX", code="5xx"}', values: _x25 1x5}
+      - {series: 'lineid_mgcp_responses_total{media="again", command="MDCX", code="403"}', values: 1x25 2x4}
+      - {series: 'lineid_mgcp_responses_total{media="old", command="CRCX", code="403"}', values: 1x30}
+      - {series: 'lineid_mgcp_responses_total{media="well", command="CRCX", code="200"}', values: 0+9x30}
+      - {series: 'lineid_mgcp_responses_total{media="well", command="RQNT", code="518"}', values: 0+1x30}
+      - {series: 'lineid_mgcp_responses_total{media="well", command="DLCX", code="515"}', values: 0+1x30}
+    promql_expr_test:
+      - eval_time: 30m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidConnectionsRefused", media="first"}', value: 1}
+          - {labels: '{alertname="LineidConnectionsRefused", media="again"}', value: 1}
+
+  - name: a circuit group that is blocked by order, or that one replica has, is not lost
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="lost", state="idle"}', values: 0x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="lost", state="blocked"}', values: 1x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="lost", state="remotely_blocked"}', values: 29x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="blocked", state="idle"}', values: 0x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="blocked", state="blocked"}', values: 30x15}
+      - {series: 'lineid_circuit_group_circuits{instance="b", circuits="blocked", state="resetting"}', values: 30x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="served", state="idle"}', values: 1x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="served", state="busy"}', values: 29x15}
+      - {series: 'lineid_circuit_group_circuits{instance="b", circuits="served", state="idle"}', values: 0x15}
+      - {series: 'lineid_circuit_group_circuits{instance="b", circuits="served", state="resetting"}', values: 30x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="full", state="idle"}', values: 0x15}
+      - {series: 'lineid_circuit_group_circuits{instance="a", circuits="full", state="busy"}', values: 30x15}
+    promql_expr_test:
+      - eval_time: 15m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidCircuitGroupUnavailable", circuits="lost"}', value: 1}
+          - {labels: '{alertname="LineidCircuitGroupFull", circuits="full"}', value: 1}
 
   - name: overload
     interval: 1m

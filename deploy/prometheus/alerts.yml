@@ -26,6 +26,22 @@ groups:
         annotations:
           summary: "No call can go to trunk {{ $labels.trunk }}"
 
+      - alert: LineidMediaSilent
+        expr: max by (job, media) (lineid_media_up) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Media gateway {{ $labels.media }} does not answer, so no call can use its endpoints"
+
+      - alert: LineidCircuitGroupUnavailable
+        expr: |
+          max by (job, circuits) (lineid_circuit_group_circuits{state=~"idle|busy"}) == 0
+          unless min by (job, circuits) (sum by (job, instance, circuits) (lineid_circuit_group_circuits{state!="blocked"})) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Circuit group {{ $labels.circuits }} has no circuit in service, and no order has blocked them all"
+
       - alert: LineidEmergencyCallRefused
         expr: |
           increase(lineid_emergency_calls_total{outcome="refused"}[15m]) > 0
@@ -47,7 +63,7 @@ groups:
         for: 2m
         labels: {severity: warning}
         annotations:
-          summary: "No relay or access of {{ $labels.instance }} has its links"
+          summary: "No relay, access or circuit group of {{ $labels.instance }} has its links"
 
       - alert: LineidRestarting
         expr: changes(lineid_start_time_seconds[15m]) > 2
@@ -80,7 +96,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "An access on trunk {{ $labels.trunk }} has no data link"
+          summary: "An access{{ with $labels.trunk }} on trunk {{ . }}{{ end }} has no data link"
 
       - alert: LineidCircuitAlarm
         expr: |
@@ -88,7 +104,32 @@ groups:
           or (lineid_alarms_total{alarm!="internal_fault"} unless lineid_alarms_total offset 15m)
         labels: {severity: warning}
         annotations:
-          summary: "A circuit on trunk {{ $labels.trunk }} needs attention: {{ $labels.alarm }}"
+          summary: "A {{ with $labels.trunk }}circuit on trunk {{ . }}{{ else }}channel{{ end }} needs attention: {{ $labels.alarm }}"
+
+      - alert: LineidCircuitGroupFull
+        expr: |
+          max by (job, circuits) (lineid_circuit_group_circuits{state="idle"}) == 0
+          and max by (job, circuits) (lineid_circuit_group_circuits{state="busy"}) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Circuit group {{ $labels.circuits }} has no idle circuit, so its calls overflow or are refused"
+
+      # Only the instance that has the calls learns of a faulty endpoint, so each counts for itself.
+      - alert: LineidEndpointsOutOfService
+        expr: lineid_media_endpoints{state="out_of_service"} > 0 unless ignoring (state) lineid_media_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Media gateway {{ $labels.media }} has {{ $value }} endpoints out of service"
+
+      - alert: LineidConnectionsRefused
+        expr: |
+          increase(lineid_mgcp_responses_total{command=~"CRCX|MDCX", code=~"[3-9].*"}[15m]) > 0
+          or (lineid_mgcp_responses_total{command=~"CRCX|MDCX", code=~"[3-9].*"} unless lineid_mgcp_responses_total offset 15m)
+        labels: {severity: warning}
+        annotations:
+          summary: "Media gateway {{ $labels.media }} has refused {{ $labels.command }} with code {{ $labels.code }}"
 
       - alert: LineidDiscardingMessages
         expr: sum by (job, instance, reason) (rate(lineid_discarded_messages_total[5m])) > 0.1

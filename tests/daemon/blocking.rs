@@ -85,7 +85,7 @@ fn a_state_file_that_cannot_be_read_is_reported_and_kept() {
     let files = [
         (r#"{"version":1,"links":["st"#, "damaged at line 1"),
         ("", "damaged at line 1"),
-        (r#"{"version":2,"links":7}"#, "format version 2"),
+        (r#"{"version":3,"links":7}"#, "format version 3"),
     ];
     for (text, reason) in files {
         let mut daemon = Daemon::prepare(CONFIG);

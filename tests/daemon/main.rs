@@ -7,12 +7,14 @@ mod control;
 mod http;
 mod limits;
 mod load;
+mod media_gateway;
 mod overload;
 mod peer;
 mod process;
 mod records;
 mod released;
 mod reload;
+mod routed;
 mod stop;
 mod trace;
 

@@ -12,12 +12,12 @@ use crate::calls::{ALLOWED, CALLER, CALLER_CODED, Network, RESTRICTED};
 use crate::process::{BINARY, Daemon};
 use crate::{CONFIG, assert_says, config_without, eventually};
 
-const MASKED: &str = "**********";
+pub const MASKED: &str = "**********";
 const WRITTEN: &str = r#"lineid_records_total{outcome="written"}"#;
 const LOST: &str = r#"lineid_records_total{outcome="lost"}"#;
 
 #[track_caller]
-fn records(daemon: &Daemon, count: usize) -> Vec<Value> {
+pub fn records(daemon: &Daemon, count: usize) -> Vec<Value> {
     let text = eventually("the records", || {
         let text = daemon.read("records.jsonl");
         (text.matches('\n').count() >= count).then_some(text)
@@ -27,11 +27,11 @@ fn records(daemon: &Daemon, count: usize) -> Vec<Value> {
     lines
 }
 
-fn digits(decision: &Value) -> [&Value; 2] {
+pub fn digits(decision: &Value) -> [&Value; 2] {
     ["in", "out"].map(|side| &decision[side]["number"]["digits"])
 }
 
-fn steps(call: &Value) -> Vec<Value> {
+pub fn steps(call: &Value) -> Vec<Value> {
     let decisions = call["decisions"].as_array().unwrap();
     decisions.iter().map(|it| it["step"].clone()).collect()
 }

@@ -10,7 +10,7 @@ use crate::calls::{CALLER_CODED, Network, RESTRICTED};
 use crate::process::Daemon;
 use crate::{CONFIG, assert_says, contains, octets};
 
-fn start(daemon: &Daemon, arguments: &str, running: u32) -> Child {
+pub fn start(daemon: &Daemon, arguments: &str, running: u32) -> Child {
     let mut command = daemon.command(&format!("ctl trace {arguments}"));
     let trace = command
         .stdout(Stdio::piped())
@@ -21,7 +21,7 @@ fn start(daemon: &Daemon, arguments: &str, running: u32) -> Child {
 }
 
 /// Its stdout and its stderr.
-fn finish(trace: Child) -> (Vec<u8>, String) {
+pub fn finish(trace: Child) -> (Vec<u8>, String) {
     let output = trace.wait_with_output().unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.success(), "{said}");

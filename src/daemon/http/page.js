@@ -3,9 +3,10 @@
 const REFRESH_MS = 2000;
 const PATIENCE_MS = 10000;
 const SAMPLES = 150;
-const MAX_ACCESSES = 300;
-const CIRCUIT_STATES = ["idle", "busy", "blocked", "remotely_blocked", "resetting", "line_down"];
-const TONES = { ready: "good", active: "good", available: "good", down: "bad", unavailable: "bad", not_ready: "bad" };
+const MAX_TILES = 300;
+const MAX_CELLS = 12000;
+const CIRCUIT_STATES = ["idle", "busy", "blocked", "remotely_blocked", "resetting", "line_down", "media_down"];
+const TONES = { ready: "good", active: "good", available: "good", up: "good", down: "bad", silent: "bad", unavailable: "bad", not_ready: "bad" };
 
 const rates = [];
 let latest = null;
@@ -67,31 +68,51 @@ function ruleRows({ name, rules }) {
   ]);
 }
 
-function accessTile(access) {
-  const cells = [];
-  for (const [state, channels] of Object.entries(access.channels)) {
-    for (const channel of channels) {
-      cells[channel] = element("div", `channel ${state}`);
-      cells[channel].title = `channel ${channel}, CIC ${access.first_cic + channel - 1}: ${spaced(state)}`;
-    }
-  }
-  const about = element("small", "", `${access.line} on ${access.trunk}`);
-  return element("div", "", access.name, about, element("div", "channels", ...cells.flat()));
+function routeRow({ name, from, to, calls }) {
+  const parts = Object.entries(calls).map(([kind, count]) => `${figure(count)} ${kind}`);
+  const total = figure(calls.answered + calls.unanswered + calls.refused);
+  return [name, from.length ? list(from) : "any", list(to), element("div", "", total, element("small", "", list(parts)))];
 }
 
-function drawCircuits({ accesses }) {
-  byId("circuits").hidden = accesses.length === 0;
-  const wanted = byId("filter").value.toLowerCase();
-  const shown = accesses.filter(({ name, trunk }) => `${name}\n${trunk}`.toLowerCase().includes(wanted));
-  const total = (state) => figure(shown.reduce((sum, access) => sum + access.channels[state].length, 0));
-  const key = (state) => element("li", "", element("div", `channel ${state}`), `${total(state)} ${spaced(state)}`);
-  byId("legend").replaceChildren(...CIRCUIT_STATES.map(key));
+// A port is an access or a circuit group, as its tile needs it.
+function accessPort({ name, line, trunk, first_cic, media, channels }) {
+  const cic = (channel) => (trunk === null ? "" : `, CIC ${first_cic + channel - 1}`);
+  const about = trunk === null ? `${line}, routed, at ${media}` : `${line} on ${trunk}`;
+  return { name, about, words: [name, trunk, media], states: channels, title: (channel) => `channel ${channel}${cic(channel)}` };
+}
 
-  const troubled = (access) => CIRCUIT_STATES.slice(2).some((state) => access.channels[state].length);
-  const left = shown.length - MAX_ACCESSES;
-  if (left > 0) shown.sort((one, other) => troubled(other) - troubled(one));
-  byId("accesses").replaceChildren(...shown.slice(0, MAX_ACCESSES).map(accessTile));
-  byId("more").textContent = left > 0 ? `${figure(left)} more accesses are not drawn. Those in trouble come first; search for any other.` : "";
+function groupPort({ name, trunk, media, cics }) {
+  return { name, about: `circuits on ${trunk}, at ${media}`, words: [name, trunk, media], states: cics, title: (cic) => `CIC ${cic}` };
+}
+
+function tile({ name, about, states, title }) {
+  const cells = [];
+  for (const [state, numbers] of Object.entries(states)) {
+    for (const number of numbers) {
+      cells[number] = element("div", `channel ${state}`);
+      cells[number].title = `${title(number)}: ${spaced(state)}`;
+    }
+  }
+  return element("div", "", name, element("small", "", about), element("div", "channels", ...cells.flat()));
+}
+
+function drawCircuits({ accesses, circuits }) {
+  const ports = [...circuits.map(groupPort), ...accesses.map(accessPort)];
+  byId("circuits").hidden = ports.length === 0;
+  const wanted = byId("filter").value.toLowerCase();
+  const shown = ports.filter(({ words }) => words.join("\n").toLowerCase().includes(wanted));
+  const count = (port, states) => states.reduce((sum, state) => sum + (port.states[state]?.length ?? 0), 0);
+  const total = (states) => shown.reduce((sum, port) => sum + count(port, states), 0);
+  const key = (state) => element("li", "", element("div", `channel ${state}`), `${figure(total([state]))} ${spaced(state)}`);
+  byId("legend").replaceChildren(...CIRCUIT_STATES.filter((state) => ports.some((port) => state in port.states)).map(key));
+
+  const troubled = (port) => count(port, CIRCUIT_STATES.slice(2)) > 0;
+  if (shown.length > MAX_TILES || total(CIRCUIT_STATES) > MAX_CELLS) shown.sort((one, other) => troubled(other) - troubled(one));
+  let cells = 0;
+  const drawn = shown.slice(0, MAX_TILES).filter((port) => (cells += count(port, CIRCUIT_STATES)) <= MAX_CELLS);
+  byId("accesses").replaceChildren(...drawn.map(tile));
+  const left = shown.length - drawn.length;
+  byId("more").textContent = left > 0 ? `${figure(left)} more accesses or circuit groups are not drawn. Those in trouble come first; search for any other.` : "";
 }
 
 function draw(status) {
@@ -112,6 +133,14 @@ function draw(status) {
     trunk.agreement ?? "–",
     list(trunk.links),
   ]));
+  fill("media", status.media.map((gateway) => [
+    gateway.name,
+    badge(gateway.up ? "up" : "silent"),
+    element("div", "", gateway.address, element("small", "", `from ${gateway.bound ?? "–"}`)),
+    element("div", "", figure(gateway.endpoints), element("small", "", `${figure(gateway.endpoints_out_of_service)} out of service`)),
+    figure(gateway.connections),
+  ]));
+  fill("routes", status.routes.map(routeRow));
   fill("agreements", status.agreements.flatMap(ruleRows));
   fill("relays", status.relays.map(({ name, available, between, circuits }) => [
     name,

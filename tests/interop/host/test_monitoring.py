@@ -18,6 +18,8 @@ QUERIES = [target["expr"] for panel in DASHBOARD["panels"] for target in panel["
 VARIABLES = {"$job": "lineid", "$instance": ".+", "$__rate_interval": "1m"}
 # These have no series until something goes wrong.
 FAULTS = "lineid_alarms_total|lineid_discarded_messages_total"
+# Nor have these where no call is routed, as in the laptop example.
+ROUTED = "lineid_(route|circuit_group|media|mgcp)_"
 
 
 def labels_by_metric():
@@ -98,7 +100,7 @@ def test_prometheus_answers_the_dashboard_about_the_calls_of_compose(start, tmp_
         for query in QUERIES:
             for name, value in VARIABLES.items():
                 query = query.replace(name, value)
-            if "or vector(0)" in query or not re.search(FAULTS, query):
+            if "or vector(0)" in query or not re.search(f"{FAULTS}|{ROUTED}", query):
                 prometheus.await_values(query)
             else:
                 assert prometheus.ask("query", query=query)["result"] == []

@@ -1,6 +1,7 @@
 """What HTTP serves, before its real readers: promtool and Chromium."""
 
 import re
+import socket
 import subprocess
 
 import pytest
@@ -125,6 +126,56 @@ def test_the_page_follows_the_daemon(in_service, page, tmp_path):
     expect(page.locator("#links")).to_contain_text("down, blocked")
     in_service.kill()
     expect(page.locator("#state")).to_have_text("no answer")
+
+
+def test_the_page_shows_what_routes_calls(start, page, tmp_path):
+    with socket.socket(type=socket.SOCK_DGRAM) as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        routed = f"""
+            [media.'{MARKUP}']
+            address = "{address}"
+            bind = "127.0.0.1:0"
+
+            [circuits.'{MARKUP}']
+            trunk = "home"
+            cics = "100-199"
+            media = '{MARKUP}'
+            endpoint = "ds/{{n}}@mgw"
+
+            [access.branch]
+            link = "gateway"
+            interface = 2
+            line = "bri"
+            media = '{MARKUP}'
+            endpoint = "bri/{{n}}@mgw"
+            default_number = "020 7946 0200"
+
+            [route.'{MARKUP}']
+            called = ["020 7946 0999"]
+            to = ['{MARKUP}', "branch"]
+        """
+        sections = SECTIONS + access("shop", 1, 1, "bri") + routed
+        lineid = start(Lineid(tmp_path, sections, log_level="info"))
+        visit(page, lineid)
+        lineid.control("block", "circuits", MARKUP, "--cics", "150")
+        expect(page.locator("#media .badge")).to_have_text("silent")
+        expect(page.locator("#media")).to_contain_text(address)
+        expect(page.locator("#media")).to_contain_text("102 out of service")
+        expect(page.locator("#routes")).to_contain_text(f"{MARKUP}, branch")
+        expect(page.locator("#legend")).to_contain_text("99 media down")
+        expect(page.locator("#accesses .blocked")).to_have_attribute("title", "CIC 150: blocked")
+        for part in ["#accesses", "#media"]:
+            expect(page.locator(part)).to_contain_text(MARKUP)
+        expect(page.locator("img")).to_have_count(0)
+        assert "7946" not in page.inner_text("#routes")
+        page.screenshot(path=tmp_path / "page.png", full_page=True)
+
+        page.fill("#filter", "branch")
+        expect(page.locator("#accesses .channel")).to_have_count(2)
+        expect(page.locator("#accesses .channel").first).to_have_attribute(
+            "title", "channel 1: line down"
+        )
 
 
 def test_any_of_many_accesses_can_be_found_on_a_narrow_screen(start, page, tmp_path):

@@ -147,7 +147,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 ended: time(record.at),
                 from: End::new(*port, ending.bearer, config),
                 to: outgoing.map(|it| End::new(it.span().port(), Some(it.bearer()), config)),
-                route: route.map(|it| config.routes.name(it)),
+                route: route.and_then(|it| Some(&*config.routes.get(it)?.name)),
                 attempts,
                 outcome: ending.outcome.into_str(),
                 cause: ending.cause.0,
