@@ -277,3 +277,20 @@ fn access(id: AccessId, access: &config::Access, snapshot: &DaemonSnapshot) -> O
         blocked,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reply_of_a_daemon_that_routes_nothing_still_parses() {
+        let reply = r#"{"version": "0.1.0", "state": "ready", "uptime_seconds": 1.5, "call_attempts": 0,
+            "warnings": [], "links": [], "trunks": [], "agreements": [], "relays": [],
+            "accesses": [{"name": "shop", "link": "gateway", "trunk": "home", "line": "bri", "first_cic": 1,
+                "data_link_up": true, "channels": {"idle": [1, 2]}, "blocked": {"maintenance": [], "hardware": []}}]}"#;
+        let status: Status = serde_json::from_str(reply).unwrap();
+        let shop = &status.accesses[0];
+        assert_eq!((shop.first_cic, &shop.media), (Some(1), &None));
+        assert!(status.circuits.is_empty() && status.routes.is_empty() && status.media.is_empty());
+    }
+}
