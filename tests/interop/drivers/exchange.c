@@ -79,7 +79,8 @@ static void print_number(const char *role, const char *digits, int nature, int p
 static void report_iam(const ss7_event_iam *iam)
 {
     calls[iam->cic] = iam->call;
-    printf("IAM cic=%d called=%s nature=%d", iam->cic, iam->called_party_num, iam->called_nai);
+    printf("IAM cic=%d called=%s nature=%d medium=%d", iam->cic, iam->called_party_num,
+           iam->called_nai, iam->transcap);
     print_number("calling", iam->calling_party_num, iam->calling_nai, iam->presentation_ind,
                  iam->screening_ind);
     puts("");

@@ -52,8 +52,8 @@ static void report_setup(const pri_event_ring *ring)
 {
     call = ring->call;
     channel = ring->channel;
-    printf("SETUP channel=%d called=%s complete=%d", channel_number(channel), ring->callednum,
-           ring->complete);
+    printf("SETUP channel=%d called=%s complete=%d capability=%d", channel_number(channel),
+           ring->callednum, ring->complete, ring->ctype);
     print_number("calling", &ring->calling.number);
     puts("");
 }
@@ -116,7 +116,7 @@ static void report(struct pri *pri, const pri_event *event)
 }
 
 /* The words are the channel, the called digits, whether they are complete, and the caller. */
-static int place_call(struct pri *pri, char *const *words)
+static int place_call(struct pri *pri, char *const *words, int capability, int layer_1)
 {
     struct pri_sr *request = pri_sr_new();
     struct pri_party_id caller = party(words + 3);
@@ -125,7 +125,7 @@ static int place_call(struct pri *pri, char *const *words)
     if (!request || !call)
         fail("libpri has no room for a call");
     pri_sr_set_channel(request, channel, 1, 0);
-    pri_sr_set_bearer(request, PRI_TRANS_CAP_SPEECH, PRI_LAYER_1_ALAW);
+    pri_sr_set_bearer(request, capability, layer_1);
     pri_sr_set_called(request, words[1], PRI_NATIONAL_ISDN, integer(words[2]));
     pri_sr_set_caller_party(request, &caller);
     /* Without overlap dialling, libpri ends every SETUP with Sending complete. */
@@ -140,7 +140,9 @@ static int obey(struct pri *pri, const struct command *command)
 {
     char *const *arguments = command->words + 1;
     if (is_command(command, "call", 7))
-        return place_call(pri, arguments);
+        return place_call(pri, arguments, PRI_TRANS_CAP_SPEECH, PRI_LAYER_1_ALAW);
+    if (is_command(command, "call-with-data", 7))
+        return place_call(pri, arguments, PRI_TRANS_CAP_DIGITAL, 0);
     if (is_command(command, "dial", 1))
         return pri_information(pri, call, arguments[0][0]);
     if (is_command(command, "ask-for-digits", 0))

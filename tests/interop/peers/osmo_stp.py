@@ -1,17 +1,16 @@
 """osmo-stp on loopback. It knows each ASP by its source port."""
 
 import re
-import socket
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import vty
 from .process import Process
 from .sctp import loopback
-from .waiting import PATIENCE_SECONDS, wait_until
+from .waiting import wait_until
 
 ADDRESS = loopback(2905)
 CONSOLE = "127.0.0.1", 4239
-PROMPT = re.compile(rb"OsmoSTP\S*[>#] ")
 
 
 @dataclass(frozen=True)
@@ -95,11 +94,4 @@ class Stp(Process):
         return set(map(int, re.findall(r"^asp-(\d+) .* ASP_ACTIVE ", table, re.MULTILINE)))
 
     def _ask(self, *commands: str) -> str:
-        with socket.create_connection(CONSOLE, PATIENCE_SECONDS) as console:
-            console.sendall("".join(f"{command}\r\n" for command in commands).encode())
-            text = b""
-            while len(PROMPT.findall(text)) <= len(commands):
-                more = console.recv(4096)
-                assert more, "the STP closed its console"
-                text += more
-        return text.decode(errors="replace")
+        return vty.ask(CONSOLE, "OsmoSTP", *commands)
