@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::media_gateway;
 use crate::config::{self, Config, LinkId};
 use crate::switch::{Blocks, Clearing, Event, IndexedConfig, MaintenanceCommand};
 use crate::testkit::soundness;
@@ -13,10 +14,11 @@ use crate::wire::iua::Tei;
 use crate::wire::q931::Channel;
 use crate::wire::ua::{Kind, Tag};
 
-/// The second moves an access to other circuits.
+/// The second moves an access to other circuits, and takes one from a circuit group.
 static CONFIGS: LazyLock<Vec<Config>> = LazyLock::new(|| {
     let text = include_str!("engine.toml");
-    let texts = [text, &text.replace("first_cic = 8", "first_cic = 9")];
+    let moved = text.replace("first_cic = 8", "first_cic = 9");
+    let texts = [text, &moved.replace("40-43", "41-43")];
     let loaded = texts.map(|text| config::from_text(text, None));
     loaded.into_iter().flatten().map(|it| it.config).collect()
 });
@@ -29,6 +31,7 @@ pub fn engine(mut input: &[u8]) {
         happen(&mut harness, what & 0x0f, what >> 4, octets);
     }
     harness.wait(310.0);
+    media_gateway::check_sent(&harness);
     for sent in harness.sent.values().flatten().map(|sent| &sent.whole) {
         assert!(soundness::check(sent).is_ok(), "sent {sent:02x?}");
     }
@@ -38,9 +41,12 @@ fn happen(harness: &mut Harness, what: u8, whom: u8, octets: &[u8]) -> Option<()
     let (config, index) = (&CONFIGS[0], usize::from(whom));
     let (link, _) = config.links.iter().nth(index % 3)?;
     let (trunk, _) = config.trunks.iter().nth(index & 1)?;
-    let ((access, _), tei) = (config.accesses.iter().nth(index & 3)?, Tei(whom >> 2));
+    let is_routed = matches!((what, octets), (6 | 7, _) | (8 | 13, [0x80..=0xff, ..]));
+    let place = if is_routed { 4 + index % 2 } else { index & 3 };
+    let ((access, _), tei) = (config.accesses.iter().nth(place)?, Tei(whom >> 2));
     match (what, octets) {
-        (0..=3, _) => _ = harness.hand_to_trunk(trunk, octets),
+        (0..=2, _) => _ = harness.hand_to_trunk(trunk, octets),
+        (3, _) => media_gateway::act(harness, whom, octets)?,
         (4..=7, _) => {
             let payload = Some((Tag::IUA_PROTOCOL_DATA, octets));
             harness.hand_to_access(access, tei, Kind::DATA_INDICATION, payload);

@@ -2,8 +2,11 @@
 
 mod capture;
 mod engine;
+mod media_gateway;
+mod mgcp;
 mod parsers;
 
 pub use capture::capture;
 pub use engine::engine;
+pub use mgcp::mgcp;
 pub use parsers::{isup, iua, m3ua, q931};

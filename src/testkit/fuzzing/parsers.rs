@@ -140,7 +140,7 @@ fn written(kind: ua::Kind, write: impl FnOnce(&mut ua::Writer<'_>)) -> Vec<u8> {
 }
 
 /// A refusal must point into what was refused.
-fn accepted<T>(outcome: Result<T, Error>, input: &[u8]) -> Option<T> {
+pub(super) fn accepted<T>(outcome: Result<T, Error>, input: &[u8]) -> Option<T> {
     outcome
         .inspect_err(|error| assert!(error.offset <= input.len(), "{error}"))
         .ok()
