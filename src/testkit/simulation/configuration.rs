@@ -2,7 +2,9 @@
 
 use std::fmt::Debug;
 
-use super::numbers::{LISTED_USERS, SECRET_USERS};
+use super::numbers::{
+    BARRED, LISTED_OTHERS, LISTED_USERS, OF_GROUPS, OF_LINES, SECRET_USERS, SWITCHBOARD,
+};
 use super::plan::{Circuit, LINES, Link, Plan, Restriction, Trunk};
 use super::rng::Rng;
 use crate::config::Line;
@@ -15,6 +17,11 @@ pub struct Edition {
     pub without_relay: Option<Circuit>,
     pub altered_link: Option<Link>,
     pub limits_calls: bool,
+    /// This circuit group lacks its last circuit.
+    pub shortened_group: Option<&'static str>,
+    /// The choices after the first are in the opposite order.
+    pub reorders_routes: bool,
+    pub moves_media_gateway: bool,
 }
 
 pub fn name(thing: impl Debug) -> String {
@@ -57,6 +64,11 @@ pub fn text(plan: &Plan, edition: Edition) -> String {
                  cics = '{first}-{last}'\nfirst_cic = {shifted}"
             ));
         }
+    }
+    if plan.has_routed_calls() {
+        file.groups(plan, edition);
+        file.routes(plan, edition);
+        file.media_gateway(edition);
     }
     file.text
 }
@@ -155,8 +167,17 @@ impl File {
 
     fn access(&mut self, line: Line, plan: &Plan) {
         let access = plan.access(line);
-        let (Circuit(trunk, first), link, overrides) =
-            (access.first, access.link, access.overrides);
+        let (link, overrides) = (access.link, access.overrides);
+        let (bearers, own_numbers) = match access.first {
+            Some(Circuit(trunk, first)) => (
+                format!("trunk = '{trunk:?}'\nfirst_cic = {first}"),
+                String::new(),
+            ),
+            None => (
+                endpoints(&name(line)),
+                format!(", '{}xxx'", OF_LINES[line as usize]),
+            ),
+        };
         let kind = ["e1", "t1", "bri", "bri-multipoint"][line as usize];
         let (restriction, default) = match access.restriction {
             Restriction::Off => ("off", LISTED_USERS),
@@ -165,10 +186,10 @@ impl File {
             Restriction::Permanent => ("permanent", SECRET_USERS),
         };
         self.line(&format!(
-            "[access.{line:?}]\nlink = '{link:?}'\ninterface = {}\nline = '{kind}'\ntrunk = '{trunk:?}'\n\
-             first_cic = {first}\ndefault_number = '{default}000'\n\
-             numbers = ['{LISTED_USERS}xxx', '{SECRET_USERS}xxx']\n\
-             clir = '{restriction}'\ncolr = '{restriction}'\noverride = {overrides}",
+            "[access.{line:?}]\nlink = '{link:?}'\ninterface = {}\nline = '{kind}'\n\
+             default_number = '{default}000'\n\
+             numbers = ['{LISTED_USERS}xxx', '{SECRET_USERS}xxx'{own_numbers}]\n\
+             clir = '{restriction}'\ncolr = '{restriction}'\noverride = {overrides}\n{bearers}",
             line as u8
         ));
         for key in ["check_called", "special_arrangement", "two_numbers"] {
@@ -178,4 +199,69 @@ impl File {
             self.line(&format!("restart_at_start = {}", access.restarts_at_start));
         }
     }
+
+    fn groups(&mut self, plan: &Plan, edition: Edition) {
+        let mut orders = ["controlled", "ascending", "descending", "least-recent"];
+        self.rng.shuffle(&mut orders);
+        for (group, hunt) in plan.groups.iter().zip(orders) {
+            let (Circuit(trunk, first), name) = (group.first, group.name);
+            let count = group.count - u8::from(edition.shortened_group == Some(name));
+            let last = group.first.plus(count - 1).1;
+            self.line(&format!(
+                "[circuits.{name}]\ntrunk = '{trunk:?}'\ncics = '{first}-{last}'\nhunt = '{hunt}'\n\
+                 first_timeslot = 1\n{}",
+                endpoints(name)
+            ));
+        }
+    }
+
+    /// The routed accesses share two blocks of numbers, and so are a hunt group without any route.
+    fn routes(&mut self, plan: &Plan, edition: Edition) {
+        let groups = Vec::from_iter(plan.groups.iter().map(|group| group.name.to_owned()));
+        let is_routed = |line: &Line| {
+            plan.access(*line).first.is_none() && edition.without_access != Some(*line)
+        };
+        let accesses = Vec::from_iter(LINES.into_iter().filter(is_routed).map(name));
+        let mut route = |name: &str, called: String, mut to: Vec<String>, from: &[String]| {
+            if edition.reorders_routes {
+                to[1..].reverse();
+            }
+            self.line(&format!("[route.{name}]\ncalled = '{called}'\nto = {to:?}"));
+            if !from.is_empty() {
+                self.line(&format!("from = {from:?}"));
+            }
+        };
+        for (index, block) in OF_GROUPS.into_iter().enumerate() {
+            let choices = groups.iter().cycle().skip(index).take(1 + index);
+            route(
+                &groups[index],
+                format!("0{block}"),
+                choices.cloned().collect(),
+                &[],
+            );
+        }
+        let mixed = [&accesses[..1], &groups[..1], &accesses[1..]].concat();
+        route("switchboard", format!("0{SWITCHBOARD}"), mixed, &[]);
+        route("barred", format!("0{BARRED}"), groups.clone(), &accesses);
+        route(
+            "others",
+            format!("0{}", &LISTED_OTHERS[..2]),
+            groups.clone(),
+            &[],
+        );
+        route("emergency", "999".into(), groups[..3].to_vec(), &[]);
+    }
+
+    fn media_gateway(&mut self, edition: Edition) {
+        let port = 2427 + u16::from(edition.moves_media_gateway);
+        self.line(&format!("[media.mgw]\naddress = '127.0.0.1:{port}'"));
+        self.choice("tones", &["yes", "yes", "yes", "no"]);
+        // Most of a run is spent at rest, where the usual five seconds would take most of its time.
+        self.line("[timers]");
+        self.choice("t_mgcp_audit", &["5s", "30s", "1m", "1m"]);
+    }
+}
+
+fn endpoints(port: &str) -> String {
+    format!("media = 'mgw'\nendpoint = '{port}/{{n}}@mgw'")
 }

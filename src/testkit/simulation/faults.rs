@@ -6,10 +6,13 @@ use std::time::Duration;
 use super::numbers::Protocol;
 use super::plan::{Circuit, FaultProfile};
 use super::rng::Rng;
-use super::scene::{Content, InFlight, OrderedPath, Scene, Scheduled, Towards};
+use super::scene::{Content, Datagram, InFlight, OrderedPath, Scene, Scheduled, Towards};
 use crate::switch::timer::Time;
 use crate::wire::isup::{self, MessageType as M};
 use crate::wire::ua::Kind;
+
+/// RFC 3435 3.5.1 relies on a bound: the last copy of a command must arrive while its response is kept.
+pub const LONGEST_DATAGRAM_DELAY: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
@@ -33,6 +36,8 @@ pub struct Faults {
     pub misinformed: BTreeSet<Circuit>,
     /// A reload took their relay away for a time, so the two exchanges may have drifted apart.
     pub parted: BTreeSet<Circuit>,
+    /// lineid has forgotten the tones that it asked for, or could not reach the gateway to stop one.
+    pub has_stranded_tones: bool,
     pub count: u64,
 }
 
@@ -45,6 +50,7 @@ impl Faults {
             latest: Vec::new(),
             misinformed: BTreeSet::new(),
             parted: BTreeSet::new(),
+            has_stranded_tones: false,
             count: 0,
         }
     }
@@ -80,6 +86,23 @@ impl Faults {
             };
             let at = self.in_turn(in_flight, scene.now, delay);
             scene.schedule(at, Scheduled::Arrival(in_flight.clone()));
+        }
+        fate
+    }
+
+    /// UDP keeps no order, and may repeat.
+    pub fn carry_datagram(&mut self, datagram: &Datagram, scene: &mut Scene) -> Fate {
+        use Fate::{Lost, Overtaken, Prompt, Repeated};
+        let fate = match self.fault_profile > FaultProfile::Calm && scene.rng.one_in(self.rarity) {
+            true => scene.rng.pick(&[Lost, Lost, Overtaken, Repeated]),
+            false => Prompt,
+        };
+        self.count += u64::from(fate != Prompt);
+        let prompt = matches!(fate, Prompt | Repeated).then(|| scene.rng.millis(1..30));
+        let late = matches!(fate, Overtaken | Repeated).then(|| scene.rng.pause());
+        for delay in prompt.into_iter().chain(late) {
+            let at = scene.now + delay.min(LONGEST_DATAGRAM_DELAY - Duration::from_millis(1));
+            scene.schedule(at, Scheduled::Datagram(datagram.clone()));
         }
         fate
     }

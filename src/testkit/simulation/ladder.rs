@@ -1,8 +1,9 @@
 //! The record of a run, as a ladder: exchanges on the left, lineid in the middle, users on the right.
 
 use super::faults::{Fate, circuits_in};
+use super::media_gateway::is_keep_alive;
 use super::plan::{Beyond, Circuit, Path, Plan};
-use super::scene::{Content, InFlight, Subject, Towards};
+use super::scene::{Content, Datagram, InFlight, Subject, Towards};
 use super::user::channel_in;
 use crate::config::Line;
 use crate::switch::timer::Time;
@@ -14,6 +15,7 @@ use crate::wire::ua::{self, Kind};
 pub enum Rung {
     /// lineid's messages are shown as they leave it, and the others as they reach it.
     Message(InFlight, Fate),
+    Datagram(Datagram, Fate),
     Note(String),
 }
 
@@ -28,14 +30,20 @@ impl Ladder {
     }
 
     pub fn draw(&self, subject: Subject, plan: &Plan) -> Vec<String> {
-        let is_meant = |Path(near, beyond): &&Path| match subject {
-            Subject::Circuit(circuit) => *near == circuit || *beyond == Beyond::Exchange(circuit),
-            Subject::Line(line) => matches!(beyond, Beyond::User(its, _) if *its == line),
+        let is_meant = |end: &Beyond| match subject {
+            Subject::Circuit(circuit) => *end == Beyond::Exchange(circuit),
+            Subject::Line(line) => matches!(end, Beyond::User(its, _) if *its == line),
+            Subject::Routed => plan.port_of(*end).is_some(),
             Subject::Everything => true,
         };
-        let paths: Vec<_> = plan.paths.iter().filter(is_meant).copied().collect();
+        let paths = (plan.paths.iter()).map(|&Path(near, beyond)| [Beyond::Exchange(near), beyond]);
+        let mut ends = Vec::from_iter(paths.filter(|ends| ends.iter().any(is_meant)).flatten());
+        // A routed call may have come from any of them.
+        let is_routed = plan.routed_ends().any(|end| is_meant(&end));
+        ends.extend(plan.routed_ends().filter(|_| is_routed));
+        let mut keep_alive = None;
         let mut filter = Filter {
-            paths,
+            ends,
             references: Vec::new(),
         };
         let rungs = self.0.iter().flatten().filter_map(|(at, rung)| {
@@ -44,7 +52,17 @@ impl Ladder {
                 Rung::Message(in_flight, fate) if filter.passes(in_flight) => {
                     draw_message(in_flight, *fate)
                 }
-                Rung::Message(..) => return None,
+                Rung::Datagram(datagram, fate) if is_routed => {
+                    let transaction = datagram.text.split_whitespace().nth(1);
+                    if is_keep_alive(&datagram.text) {
+                        keep_alive = transaction;
+                    }
+                    if transaction == keep_alive {
+                        return None;
+                    }
+                    draw_datagram(datagram, *fate)
+                }
+                Rung::Message(..) | Rung::Datagram(..) => return None,
             };
             Some(format!("{:9.3} {text}", at.since(Time::ZERO).as_secs_f64()))
         });
@@ -52,9 +70,9 @@ impl Ladder {
     }
 }
 
-/// Picks the messages about some paths.
+/// Picks the messages about some circuits and channels.
 struct Filter {
-    paths: Vec<Path>,
+    ends: Vec<Beyond>,
     /// The call references that last named one of their channels, as the user sends them.
     references: Vec<(Line, CallReference)>,
 }
@@ -94,9 +112,7 @@ impl Filter {
     }
 
     fn has(&self, end: Beyond) -> bool {
-        self.paths
-            .iter()
-            .any(|&Path(near, beyond)| [Beyond::Exchange(near), beyond].contains(&end))
+        self.ends.contains(&end)
     }
 
     fn has_line(&self, line: Line) -> bool {
@@ -128,10 +144,24 @@ fn draw_message(in_flight: &InFlight, fate: Fate) -> String {
         (true, Towards::ToLineid) => (String::new(), format!("<-- {what}")),
         (true, Towards::FromLineid) => (String::new(), format!("--> {what}")),
     };
-    let fate = if fate == Fate::Prompt {
-        String::new()
-    } else {
-        format!("({fate:?}) ")
+    format!("{left:>33} | {right:42} {}{}", remark(fate), spaced(octets))
+}
+
+/// Of a session description, only the line that tells it from the others is shown.
+fn draw_datagram(datagram: &Datagram, fate: Fate) -> String {
+    let is_shown =
+        |line: &&str| line.starts_with("o=") || line.get(1..2).is_some_and(|it| it != "=");
+    let lines = Vec::from_iter(datagram.text.lines().filter(is_shown));
+    let arrow = match datagram.heading {
+        Towards::ToLineid => "<==",
+        Towards::FromLineid => "==>",
     };
-    format!("{left:>33} | {right:42} {fate}{}", spaced(octets))
+    format!("{:33} | {arrow} {}{}", "", remark(fate), lines.join("; "))
+}
+
+fn remark(fate: Fate) -> String {
+    match fate {
+        Fate::Prompt => String::new(),
+        _ => format!("({fate:?}) "),
+    }
 }

@@ -6,11 +6,13 @@ mod envelope;
 mod exchange;
 mod faults;
 mod ladder;
+mod media_gateway;
 mod numbers;
 mod peer;
 mod plan;
 mod quiescence;
 mod rng;
+mod routed;
 mod scene;
 mod traffic;
 mod user;
@@ -21,6 +23,7 @@ use std::time::Duration;
 
 use ladder::Ladder;
 use plan::{FaultProfile, Path};
+use routed::RoutedTally;
 use scene::Subject;
 use world::World;
 
@@ -58,9 +61,10 @@ impl From<&str> for Failure {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Tally {
-    /// These two leave out the calls that test each circuit at the end.
+    /// These three leave out the calls that test each circuit at the end.
     calls: u64,
     answered: u64,
+    routed: RoutedTally,
     messages: u64,
     /// Messages that met a fault.
     faults: u64,
@@ -73,6 +77,7 @@ impl Tally {
         Self {
             calls: self.calls + other.calls,
             answered: self.answered + other.answered,
+            routed: self.routed.plus(other.routed),
             messages: self.messages + other.messages,
             faults: self.faults + other.faults,
             restricted: self.restricted + other.restricted,
@@ -90,11 +95,17 @@ impl World {
             self.traffic()?;
             self.quiescence()?;
         }
-        let (calls, answered) = (self.scene.calls, self.tally.answered);
+        let (
+            calls,
+            Tally {
+                answered, routed, ..
+            },
+        ) = (self.scene.calls, self.tally);
         self.check_service()?;
         Ok(Tally {
             calls,
             answered,
+            routed,
             faults: self.faults.count,
             ..self.tally
         })
@@ -164,6 +175,7 @@ fn no_fault_strands_a_circuit_or_leaks_a_number() {
         failed[0]
     );
     assert!(is_single || (total.answered > 0 && total.faults > 0 && total.restricted > 0));
+    assert!(seeds != QUICK_SEEDS || total.routed.has_every_kind());
 }
 
 /// The first failure with a configuration that differs from what the checks were told.
@@ -188,8 +200,14 @@ fn the_checks_catch_a_restricted_number_that_reaches_a_partner() {
 
 #[test]
 fn the_checks_catch_a_timer_that_does_not_run_out() {
-    let what =
-        first_failure(|text| text + "[timers]\nt16 = '1d'\nt17 = '1d'\nt22 = '1d'\nt23 = '1d'");
+    let what = first_failure(|text| {
+        let heading = if text.contains("[timers]") {
+            ""
+        } else {
+            "[timers]\n"
+        };
+        text + heading + "t16 = '1d'\nt17 = '1d'\nt22 = '1d'\nt23 = '1d'"
+    });
     assert!(
         what == "a timer is left" || what.starts_with("not idle"),
         "{what}"
@@ -198,5 +216,6 @@ fn the_checks_catch_a_timer_that_does_not_run_out() {
 
 #[test]
 fn a_seed_replays_exactly() {
-    assert!(ladder_of(1) == ladder_of(1));
+    // It has wired, relayed and routed calls, and faults.
+    assert!(ladder_of(7) == ladder_of(7));
 }

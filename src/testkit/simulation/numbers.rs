@@ -13,6 +13,13 @@ pub const LISTED_USERS: &str = "1134960";
 pub const SECRET_USERS: &str = "2079460";
 pub const LISTED_OTHERS: &str = "1632960";
 pub const SECRET_OTHERS: &str = "7700900";
+/// Each routed access has a block to itself, and each circuit group is the first choice for one.
+pub const OF_LINES: [&str; 4] = ["1144960", "1154960", "1164960", "1174960"];
+pub const OF_GROUPS: [&str; 4] = ["1214960", "1314960", "1414960", "1514960"];
+/// Its route has accesses among its choices.
+pub const SWITCHBOARD: &str = "1614960";
+/// Only calls from an access have a route to it.
+pub const BARRED: &str = "1914980";
 
 /// A restricted number, a digit to an octet.
 pub type Secret = [u8; 10];

@@ -1,6 +1,8 @@
 //! The network of one run: three trunks, a line of each kind, and three relays. The seed lays their
-//! circuits side by side, so that a range can reach into several.
+//! circuits side by side, so that a range can reach into several. In half of the runs some lines are
+//! routed, and four circuit groups lie among the other circuits.
 
+use super::numbers::{OF_GROUPS, OF_LINES};
 use super::rng::Rng;
 use crate::config::Line;
 use crate::wire::isup::Cic;
@@ -81,7 +83,7 @@ pub const LINES: [Line; 4] = [Line::E1, Line::T1, Line::Bri, Line::BriMultipoint
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Circuit(pub Trunk, pub Cic);
 
-/// What lies beyond a circuit, as its exchange sees it.
+/// What lies beyond a circuit, as its exchange sees it; or one end of a routed call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Beyond {
     User(Line, Channel),
@@ -108,7 +110,8 @@ pub struct TrunkPlan {
 
 pub struct AccessPlan {
     pub link: Link,
-    pub first: Circuit,
+    /// `None` if its calls are routed.
+    pub first: Option<Circuit>,
     pub restriction: Restriction,
     pub overrides: bool,
     pub restarts_at_start: bool,
@@ -119,12 +122,30 @@ pub struct RelayPlan {
     pub count: u8,
 }
 
+pub struct GroupPlan {
+    pub name: &'static str,
+    pub first: Circuit,
+    pub count: u8,
+}
+
+/// A routed access or a circuit group.
+#[derive(Clone)]
+pub struct PortPlan {
+    pub name: String,
+    /// A call to one of these numbers tries it first.
+    pub block: &'static str,
+    pub ends: Vec<Beyond>,
+}
+
 pub struct Plan {
     pub fault_profile: FaultProfile,
     pub trunks: [TrunkPlan; 3],
     pub accesses: [AccessPlan; 4],
     pub relays: [RelayPlan; 3],
+    pub groups: Vec<GroupPlan>,
+    /// The wired and the relayed circuits.
     pub paths: Vec<Path>,
+    pub ports: Vec<PortPlan>,
     /// For the settings that no far end needs to know.
     pub settings_seed: u64,
 }
@@ -151,7 +172,7 @@ impl Plan {
         let unplaced = |trunk| Circuit(trunk, cic(0));
         let mut accesses = LINES.map(|line| AccessPlan {
             link: rng.pick(&[Link::GatewayA, Link::GatewayB]),
-            first: unplaced(rng.pick(&[Core, Core, Core, Partner, Abroad])),
+            first: Some(unplaced(rng.pick(&[Core, Core, Core, Partner, Abroad]))),
             restriction: rng.pick(&[
                 Off,
                 DefaultAllowed,
@@ -168,10 +189,36 @@ impl Plan {
                 count: 1 + rng.below(6),
             });
 
+        let mut groups = Vec::new();
+        // The lowest bit decides on heartbeats.
+        if seed & 2 != 0 {
+            let mut lines = LINES;
+            rng.shuffle(&mut lines);
+            for line in &lines[..2 + rng.index(2)] {
+                accesses[*line as usize].first = None;
+            }
+            let all = [
+                ("North", Core),
+                ("East", Core),
+                ("South", Partner),
+                ("West", Abroad),
+            ];
+            groups.extend(all.map(|(name, trunk)| GroupPlan {
+                name,
+                first: unplaced(trunk),
+                count: 2 + rng.below(7),
+            }));
+        }
+
         let lines = accesses.iter_mut().zip(LINES);
         let mut blocks: Vec<_> = lines
-            .map(|(access, line)| (&mut access.first, line.last_channel().0))
+            .filter_map(|(access, line)| Some((access.first.as_mut()?, line.last_channel().0)))
             .collect();
+        blocks.extend(
+            groups
+                .iter_mut()
+                .map(|group| (&mut group.first, group.count)),
+        );
         for RelayPlan { first, count } in &mut relays {
             blocks.extend(first.iter_mut().map(|first| (first, *count)));
         }
@@ -182,16 +229,25 @@ impl Plan {
             next[*trunk as usize] += count + u8::from(rng.one_in(5));
         }
 
-        let mut paths = Vec::new();
+        let (mut paths, mut ports) = (Vec::new(), Vec::new());
         for (access, line) in accesses.iter().zip(LINES) {
-            let path = |channel: Channel| {
-                Path(
-                    access.first.plus(channel.0 - 1),
-                    Beyond::User(line, channel),
-                )
-            };
-            paths.extend(line.channels().map(path));
+            let end = |channel| Beyond::User(line, channel);
+            match access.first {
+                Some(first) => {
+                    paths.extend((line.channels()).map(|it| Path(first.plus(it.0 - 1), end(it))))
+                }
+                None => ports.push(PortPlan {
+                    name: format!("{line:?}"),
+                    block: OF_LINES[line as usize],
+                    ends: line.channels().map(end).collect(),
+                }),
+            }
         }
+        ports.extend(groups.iter().zip(OF_GROUPS).map(|(group, block)| PortPlan {
+            name: group.name.into(),
+            block,
+            ends: Vec::from_iter((0..group.count).map(|at| Beyond::Exchange(group.first.plus(at)))),
+        }));
         for RelayPlan {
             first: [one, other],
             count,
@@ -200,19 +256,43 @@ impl Plan {
             paths
                 .extend((0..*count).map(|at| Path(one.plus(at), Beyond::Exchange(other.plus(at)))));
         }
-        let fault_profile = rng.pick(&[
-            FaultProfile::Calm,
-            FaultProfile::Lossy,
-            FaultProfile::Hostile,
-        ]);
         Self {
-            fault_profile,
+            // In turn, so that a few seeds have each profile with routed calls and without.
+            fault_profile: [
+                FaultProfile::Calm,
+                FaultProfile::Lossy,
+                FaultProfile::Hostile,
+            ][(seed % 3) as usize],
             trunks,
             accesses,
             relays,
+            groups,
             paths,
+            ports,
             settings_seed: seed,
         }
+    }
+
+    pub fn has_routed_calls(&self) -> bool {
+        !self.ports.is_empty()
+    }
+
+    pub fn routed_ends(&self) -> impl Iterator<Item = Beyond> {
+        self.ports.iter().flat_map(|port| port.ends.iter().copied())
+    }
+
+    pub fn port_of(&self, end: Beyond) -> Option<&PortPlan> {
+        self.ports.iter().find(|port| port.ends.contains(&end))
+    }
+
+    /// Its name at the media gateway.
+    pub fn endpoint(&self, end: Beyond) -> String {
+        let port = self.port_of(end).unwrap();
+        let timeslot = match end {
+            Beyond::User(_, channel) => usize::from(channel.0),
+            Beyond::Exchange(_) => 1 + port.ends.iter().position(|it| *it == end).unwrap(),
+        };
+        format!("{}/{timeslot}@mgw", port.name)
     }
 
     pub fn trunk(&self, trunk: Trunk) -> &TrunkPlan {

@@ -3,24 +3,26 @@
 use std::time::Duration;
 
 use super::Failure;
-use super::configuration::{has_heartbeats, name};
+use super::configuration::has_heartbeats;
 use super::exchange::State;
-use super::plan::{Beyond, Circuit, FaultProfile, LINES, Link, Path};
+use super::plan::{Beyond, Circuit, FaultProfile, Link, Path};
 use super::scene::{Behaviour, Subject};
 use super::world::World;
-use crate::config::Line;
 use crate::switch::{CircuitUse, Snapshot};
-use crate::wire::q931::Channel;
 
 /// Time for the longest timers, which are of five minutes, to run out one after another.
 const RECOVERY: Duration = Duration::from_secs(20 * 60);
 /// Too short for any repetition to help.
-const MOMENT: Duration = Duration::from_secs(3);
+pub const MOMENT: Duration = Duration::from_secs(3);
 
 impl World {
     pub fn quiescence(&mut self) -> Result<(), Failure> {
         self.lift_faults()?;
         self.check_calls_agree()?;
+        self.check_routed_calls()?;
+        for end in Vec::from_iter(self.plan.routed_ends()) {
+            self.hang_up(end);
+        }
         for Path(near, beyond) in self.plan.paths.clone() {
             self.hang_up(Beyond::Exchange(near));
             self.hang_up(beyond);
@@ -32,7 +34,8 @@ impl World {
 
     pub fn check_service(&mut self) -> Result<(), Failure> {
         self.check_new_calls(|Path(near, _)| Beyond::Exchange(near))?;
-        self.check_new_calls(|Path(_, beyond)| beyond)
+        self.check_new_calls(|Path(_, beyond)| beyond)?;
+        self.check_routed_service()
     }
 
     fn lift_faults(&mut self) -> Result<(), Failure> {
@@ -45,9 +48,7 @@ impl World {
                 self.cut(link);
             }
         }
-        for line in LINES {
-            self.unblock(line);
-        }
+        self.unblock(|_| true);
         for exchange in &mut self.exchanges {
             exchange.unblock_all(&mut self.scene);
         }
@@ -65,7 +66,18 @@ impl World {
                 }
             }
         }
-        self.faults.misinformed.clear();
+        for Circuit(trunk, cic) in std::mem::take(&mut self.faults.misinformed) {
+            if self
+                .plan
+                .port_of(Beyond::Exchange(Circuit(trunk, cic)))
+                .is_some()
+            {
+                self.exchanges[trunk as usize].wipe_blocking(cic, &mut self.scene);
+            }
+        }
+        if std::mem::take(&mut self.faults.has_stranded_tones) {
+            self.media_gateway.time_out_tones();
+        }
         for Circuit(trunk, cic) in std::mem::take(&mut self.faults.parted) {
             self.exchanges[trunk as usize].reset(cic, 0, &mut self.scene);
         }
@@ -102,42 +114,58 @@ impl World {
 
     /// Whether each party has an answered call on the path, from the near exchange outwards.
     fn views(&self, Path(near, beyond): Path, snapshot: &Snapshot) -> Vec<bool> {
-        let is_answered = |Circuit(trunk, cic)| {
-            matches!(
-                self.exchanges[trunk as usize].state(cic),
-                State::Answered { .. }
-            )
-        };
-        match beyond {
-            Beyond::Exchange(far) => vec![is_answered(near), is_answered(far)],
-            Beyond::User(line, channel) => vec![
-                is_answered(near),
-                use_of(line, channel, snapshot) == CircuitUse::Busy,
-                self.users[line as usize].active_calls_on(channel) > 0,
-            ],
+        let mut views = vec![self.is_answered(Beyond::Exchange(near))];
+        views.extend(
+            self.use_of(beyond, snapshot)
+                .map(|it| it == CircuitUse::Busy),
+        );
+        views.push(self.is_answered(beyond));
+        views
+    }
+
+    pub fn is_answered(&self, end: Beyond) -> bool {
+        match end {
+            Beyond::User(line, channel) => self.users[line as usize].active_calls_on(channel) > 0,
+            Beyond::Exchange(Circuit(trunk, cic)) => {
+                matches!(
+                    self.exchanges[trunk as usize].state(cic),
+                    State::Answered { .. }
+                )
+            }
         }
     }
 
-    fn check_at_rest(&self) -> Result<(), Failure> {
+    /// `None` for a relayed circuit, and for a wired one, which goes by its channel.
+    pub fn use_of(&self, end: Beyond, snapshot: &Snapshot) -> Option<CircuitUse> {
+        let (span, place) = self.place_of(end)?;
+        let mut uses = (CircuitUse::ALL.into_iter()).zip(snapshot.spans.get(span).unwrap().uses);
+        Some(uses.find(|(_, places)| places.contains(place)).unwrap().0)
+    }
+
+    /// What keeps a channel or a circuit from being at rest, and where.
+    pub fn unrest(&self, end: Beyond, snapshot: &Snapshot) -> Option<String> {
+        match (self.use_of(end, snapshot), end) {
+            (Some(other), _) if other != CircuitUse::Idle => Some(format!("at lineid: {other:?}")),
+            (_, Beyond::User(line, _)) => Some(format!(
+                "at the user: {}",
+                self.users[line as usize].unrest()?
+            )),
+            (_, Beyond::Exchange(Circuit(trunk, cic))) => {
+                let unrest = self.exchanges[trunk as usize].unrest(cic)?;
+                Some(format!("at the exchange of {trunk:?}: {unrest}"))
+            }
+        }
+    }
+
+    pub fn check_at_rest(&self) -> Result<(), Failure> {
         let snapshot = self.engine.snapshot();
-        let at_exchange = |Circuit(trunk, cic)| {
-            let unrest = self.exchanges[trunk as usize].unrest(cic);
-            unrest.map(|unrest| format!("at the exchange of {trunk:?}: {unrest}"))
-        };
         for &path in &self.plan.paths {
-            let unrest = at_exchange(path.0).or_else(|| match path.1 {
-                Beyond::Exchange(far) => at_exchange(far),
-                Beyond::User(line, channel) => match use_of(line, channel, &snapshot) {
-                    CircuitUse::Idle => self.users[line as usize]
-                        .unrest()
-                        .map(|unrest| format!("at the user: {unrest}")),
-                    other => Some(format!("at lineid: {other:?}")),
-                },
-            });
-            if let Some(unrest) = unrest {
+            let ends = [Beyond::Exchange(path.0), path.1];
+            if let Some(unrest) = ends.iter().find_map(|end| self.unrest(*end, &snapshot)) {
                 return Err(Failure::on(path, format!("not idle {unrest}")));
             }
         }
+        self.check_routed_at_rest(&snapshot)?;
         if snapshot.spans.iter().any(|(_, span)| !span.is_at_rest) {
             return Err("a call reference or a procedure is left".into());
         }
@@ -146,7 +174,8 @@ impl World {
 
     fn check_no_timer_is_left(&self) -> Result<(), Failure> {
         let is_quiet = self.scene.now.since(self.last_activity) > RECOVERY / 2;
-        match is_quiet && (has_heartbeats(&self.plan) || self.engine.next_wake().is_none()) {
+        let has_keep_alives = has_heartbeats(&self.plan) || self.plan.has_routed_calls();
+        match is_quiet && (has_keep_alives || self.engine.next_wake().is_none()) {
             true => Ok(()),
             false => Err(Failure::new(Subject::Everything, "a timer is left")),
         }
@@ -174,14 +203,4 @@ impl World {
         self.wait(MOMENT * 2)?;
         self.check_at_rest()
     }
-}
-
-fn use_of(line: Line, channel: Channel, snapshot: &Snapshot) -> CircuitUse {
-    let (id, _) = snapshot.indexed.config.accesses.find(&name(line)).unwrap();
-    let mut uses = CircuitUse::ALL
-        .into_iter()
-        .zip(snapshot.access(id).unwrap().uses);
-    uses.find(|(_, channels)| channels.renumbered().contains(channel))
-        .unwrap()
-        .0
 }

@@ -26,6 +26,10 @@ impl Rng {
         self.0.u8(..)
     }
 
+    pub fn any(&mut self) -> u64 {
+        self.0.u64(..)
+    }
+
     pub fn index(&mut self, length: usize) -> usize {
         self.0.usize(..length)
     }

@@ -62,7 +62,17 @@ pub struct InFlight {
     pub content: Content,
 }
 
+#[derive(Clone)]
+pub struct Datagram {
+    /// Which of lineid's sockets it is from or for.
+    pub socket: u32,
+    pub heading: Towards,
+    pub text: String,
+}
+
 pub enum Scheduled {
+    Datagram(Datagram),
+    WakeMediaGateway,
     Arrival(InFlight),
     /// The far end of this path looks at its timers.
     Wake(OrderedPath),
@@ -73,6 +83,8 @@ pub enum Scheduled {
 pub enum Subject {
     Circuit(Circuit),
     Line(Line),
+    /// All routed accesses and circuit groups, and the media gateway.
+    Routed,
     Everything,
 }
 
@@ -83,6 +95,8 @@ pub struct Scene {
     pub numbers: Numbers,
     /// From the far ends, and not yet on a link.
     pub posted: Vec<Content>,
+    /// The same from the media gateway.
+    pub datagrams: Vec<String>,
     /// The first thing that a far end saw which only a fault can excuse.
     pub complaint: Option<(Subject, String)>,
     pub calls: u64,
@@ -98,6 +112,7 @@ impl Scene {
             behaviour: Behaviour::Restless,
             numbers: Numbers::default(),
             posted: Vec::new(),
+            datagrams: Vec::new(),
             complaint: None,
             calls: 0,
             agenda: BTreeMap::new(),
@@ -121,6 +136,11 @@ impl Scene {
     /// Gives the deadline, at which the far end of this path will be woken.
     pub fn start(&mut self, ordered_path: OrderedPath, duration: Duration) -> Time {
         self.schedule(self.now + duration, Scheduled::Wake(ordered_path));
+        self.now + duration
+    }
+
+    pub fn start_at_media_gateway(&mut self, duration: Duration) -> Time {
+        self.schedule(self.now + duration, Scheduled::WakeMediaGateway);
         self.now + duration
     }
 

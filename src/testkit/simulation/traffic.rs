@@ -2,11 +2,12 @@
 
 use super::Failure;
 use super::configuration::{Edition, name};
-use super::plan::{Beyond, Circuit, FaultProfile, LINES, Link, Path};
+use super::numbers::{LISTED_OTHERS, LISTED_USERS};
+use super::plan::{Beyond, Circuit, FaultProfile, LINES, Link, Path, Trunk};
 use super::scene::Behaviour;
 use super::world::World;
-use crate::config::{ChannelSet, Line};
-use crate::switch::{Blocks, Clearing, Engine, Event, MaintenanceCommand};
+use crate::config::{CicBlock, CircuitSet, Line, RelativeCic, SpanId};
+use crate::switch::{Blocks, Busy, Clearing, Engine, Event, MaintenanceCommand};
 use crate::wire::isup::Supervision;
 use crate::wire::q931::Channel;
 use crate::wire::ua::Kind;
@@ -18,11 +19,12 @@ impl World {
     pub fn traffic(&mut self) -> Result<(), Failure> {
         self.faults.fault_profile = self.plan.fault_profile;
         self.scene.behaviour = Behaviour::Restless;
+        let routed = self.routed_favourites();
         let rng = &mut self.scene.rng;
         let mut favourites = Vec::new();
         for _ in 0..=rng.below(6) {
             // A short line or a relay is as likely to be chosen as an E1.
-            let firsts = self.plan.accesses.iter().map(|access| access.first);
+            let firsts = self.plan.accesses.iter().filter_map(|access| access.first);
             let firsts: Vec<_> = firsts
                 .chain(self.plan.relays.iter().map(|relay| relay.first[0]))
                 .collect();
@@ -39,10 +41,13 @@ impl World {
                 &favourites
             };
             let path = rng.pick(paths);
-            if rng.one_in(unrest) {
+            if !routed.is_empty() && !rng.one_in(4) {
+                let end = rng.pick(&routed);
+                self.make_routed_move(end, unrest);
+            } else if rng.one_in(unrest) {
                 self.maintain(path);
             } else if rng.one_in(2 * unrest) && self.plan.fault_profile > FaultProfile::Calm {
-                self.disrupt(path);
+                self.disrupt(path.0.0, path.1);
             } else {
                 self.use_telephone(path);
             }
@@ -74,11 +79,20 @@ impl World {
         }
     }
 
+    /// On a wired or relayed circuit, where the number does not decide the way.
     pub fn call_from(&mut self, end: Beyond) {
         match end {
-            Beyond::User(line, channel) => self.users[line as usize].call(channel, &mut self.scene),
+            Beyond::User(..) => self.call_to(LISTED_OTHERS, end),
+            Beyond::Exchange(_) => self.call_to(LISTED_USERS, end),
+        }
+    }
+
+    pub fn call_to(&mut self, block: &str, from: Beyond) {
+        let scene = &mut self.scene;
+        match from {
+            Beyond::User(line, channel) => self.users[line as usize].call(channel, block, scene),
             Beyond::Exchange(Circuit(trunk, cic)) => {
-                self.exchanges[trunk as usize].call(cic, &mut self.scene)
+                self.exchanges[trunk as usize].call(cic, block, scene)
             }
         }
     }
@@ -99,20 +113,22 @@ impl World {
         match (self.scene.rng.below(3), beyond) {
             (0, _) => self.maintain_exchange(near),
             (_, Beyond::Exchange(far)) => self.maintain_exchange(far),
-            (1, Beyond::User(line, channel)) => self.operate(line, channel),
-            (_, Beyond::User(line, channel)) => {
-                let (user, scene) = (&mut self.users[line as usize], &mut self.scene);
-                match scene.rng.below(6) {
-                    0 => user.restart(None, scene),
-                    1 => user.restart(Some(channel), scene),
-                    2 => user.reset_data_link(scene),
-                    _ => user.enquire(scene),
-                }
-            }
+            (1, Beyond::User(..)) => self.operate(beyond),
+            (_, Beyond::User(line, channel)) => self.maintain_user(line, channel),
         }
     }
 
-    fn maintain_exchange(&mut self, Circuit(trunk, cic): Circuit) {
+    pub fn maintain_user(&mut self, line: Line, channel: Channel) {
+        let (user, scene) = (&mut self.users[line as usize], &mut self.scene);
+        match scene.rng.below(6) {
+            0 => user.restart(None, scene),
+            1 => user.restart(Some(channel), scene),
+            2 => user.reset_data_link(scene),
+            _ => user.enquire(scene),
+        }
+    }
+
+    pub fn maintain_exchange(&mut self, Circuit(trunk, cic): Circuit) {
         let (exchange, scene) = (&mut self.exchanges[trunk as usize], &mut self.scene);
         let range = scene.rng.pick(&[0, 0, 1, 2, 5, 12, 31]);
         match scene.rng.below(8) {
@@ -123,51 +139,55 @@ impl World {
         }
     }
 
-    fn operate(&mut self, line: Line, channel: Channel) {
+    /// Where lineid keeps a channel, or a circuit of a group.
+    pub fn place_of(&self, end: Beyond) -> Option<(SpanId, RelativeCic)> {
+        let config = &self.engine.indexed().config;
+        match end {
+            Beyond::User(line, channel) => {
+                let (id, _) = config.accesses.find(&name(line))?;
+                Some((SpanId::Access(id), RelativeCic::wired_to(channel)))
+            }
+            Beyond::Exchange(Circuit(_, cic)) => {
+                let (id, _) = config.circuits.find(&self.plan.port_of(end)?.name)?;
+                let (block, place) = CicBlock::of(cic);
+                Some((SpanId::Circuits(id, block), place))
+            }
+        }
+    }
+
+    pub fn operate(&mut self, end: Beyond) {
+        let Some((span, RelativeCic(first))) = self.place_of(end) else {
+            return;
+        };
         let rng = &mut self.scene.rng;
         let count = rng.pick(&[1, 1, 2, 3, 31]);
-        let channels: ChannelSet = (channel.0..channel.0 + count).map(Channel).collect();
+        let places: CircuitSet = (first..32).take(count).map(RelativeCic).collect();
         let command = match rng.below(8) {
-            0 => MaintenanceCommand::Block(Blocks {
-                maintenance: channels,
-                ..Blocks::default()
-            }),
-            1 => MaintenanceCommand::Block(Blocks {
-                hardware: channels,
-                ..Blocks::default()
-            }),
-            2 => MaintenanceCommand::Reset(channels),
-            3 | 4 => MaintenanceCommand::Query(channels),
-            _ => return self.unblock(line),
+            0 => MaintenanceCommand::Block(Blocks::for_maintenance(places)),
+            1 => MaintenanceCommand::Block(Blocks::for_hardware(places)),
+            2 => MaintenanceCommand::Reset(places),
+            3 | 4 => MaintenanceCommand::Query(places),
+            _ => return self.unblock(|it| it == span),
         };
-        self.command(line, command);
+        self.command(span, command);
     }
 
     /// Only what the operator has blocked: to unblock any other channel is to vouch that it is idle.
-    pub fn unblock(&mut self, line: Line) {
-        let blocked = self.blocks_of(line).all();
-        if !blocked.is_empty() {
-            self.command(line, MaintenanceCommand::Unblock(blocked));
+    pub fn unblock(&mut self, is_meant: impl Fn(SpanId) -> bool) {
+        for (span, status) in self.engine.snapshot().spans.iter() {
+            if is_meant(span) && !status.blocks.all().is_empty() {
+                self.command(span, MaintenanceCommand::Unblock(status.blocks.all()));
+            }
         }
     }
 
-    fn blocks_of(&self, line: Line) -> Blocks {
-        let snapshot = self.engine.snapshot();
-        let id = snapshot.indexed.config.accesses.find(&name(line));
-        id.and_then(|(id, _)| snapshot.access(id))
-            .map(|access| access.blocks.renumbered())
-            .unwrap_or_default()
+    fn command(&mut self, span: SpanId, command: MaintenanceCommand<RelativeCic>) {
+        let name = self.engine.indexed().config.name_of(span.port()).to_owned();
+        self.note(|| format!("{name}: {command:x?}"));
+        (self.engine).command_span(span, command, self.scene.now, &mut self.actions);
     }
 
-    pub fn command(&mut self, line: Line, command: MaintenanceCommand) {
-        self.note(|| format!("{line:?}: {command:x?}"));
-        if let Some((id, _)) = self.engine.indexed().config.accesses.find(&name(line)) {
-            self.engine
-                .command(id, command, self.scene.now, &mut self.actions);
-        }
-    }
-
-    fn disrupt(&mut self, Path(Circuit(trunk, _), beyond): Path) {
+    pub fn disrupt(&mut self, trunk: Trunk, beyond: Beyond) {
         let scene = &mut self.scene;
         let carrier = scene.rng.pick(&self.plan.trunk(trunk).links);
         let (line, link) = match beyond {
@@ -203,6 +223,9 @@ impl World {
                     without_relay: rng.one_in(3).then_some(relay.first[0]),
                     altered_link: rng.one_in(3).then_some(link),
                     limits_calls: rng.toss(),
+                    shortened_group: self.plan.groups.get(rng.index(8)).map(|it| it.name),
+                    reorders_routes: rng.toss(),
+                    moves_media_gateway: self.edition.moves_media_gateway != rng.one_in(4),
                 };
                 if edition.without_relay.is_some() {
                     let circuits = |first: Circuit| (0..relay.count).map(move |at| first.plus(at));
@@ -227,6 +250,7 @@ impl World {
         // To change a link back would close its association, and so correct whatever was wrong with it.
         self.reload(Edition {
             altered_link: self.edition.altered_link,
+            moves_media_gateway: self.edition.moves_media_gateway,
             ..Edition::default()
         });
     }
@@ -238,12 +262,23 @@ impl World {
     }
 
     fn reload(&mut self, edition: Edition) {
-        if edition != self.edition {
-            self.note(|| format!("reload: {edition:?}"));
-            self.edition = edition;
-            self.engine
-                .reload(self.indexed_for(edition), self.scene.now, &mut self.actions);
+        if edition == self.edition {
+            return;
         }
+        let next = self.indexed_for(edition);
+        // A wired access goes even while it is busy, to show that its calls are then cleared.
+        if let Err(Busy(ports)) = self.engine.check_reload(&next)
+            && (ports.iter())
+                .any(|(port, _)| self.engine.indexed().config.endpoints(*port).is_some())
+        {
+            return self.note(|| format!("reload refused: {edition:?}"));
+        }
+        self.note(|| format!("reload: {edition:?}"));
+        self.media_socket +=
+            u32::from(edition.moves_media_gateway != self.edition.moves_media_gateway);
+        self.edition = edition;
+        self.engine.reload(next, self.scene.now, &mut self.actions);
+        self.open_media();
     }
 
     /// As after `kill -9`: only the operator's blocking survives.
@@ -259,6 +294,9 @@ impl World {
         };
         self.engine = Engine::new(before.indexed.clone(), blocks, now, &mut self.actions);
         self.open_records.clear();
+        self.media_socket += 1;
+        self.faults.has_stranded_tones = true;
+        self.open_media();
         for peer in &mut self.peers {
             peer.lose_association(&mut self.scene);
         }

@@ -7,6 +7,7 @@ use super::configuration::{self, Edition, name};
 use super::exchange::Exchange;
 use super::faults::{Fate, Faults};
 use super::ladder::{Ladder, Rung};
+use super::media_gateway::MediaGateway;
 use super::numbers::Protocol;
 use super::peer::Peer;
 use super::plan::{Circuit, FaultProfile, LINES, Link, Plan, Trunk};
@@ -17,8 +18,11 @@ use super::{Failure, Tally, envelope};
 use crate::config::{self, Config, LinkId};
 use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
-use crate::switch::{Actions, Alarm, CallId, Engine, Event, IndexedConfig, PortNotice, Report};
+use crate::switch::{
+    Actions, Alarm, CallId, Engine, Event, IndexedConfig, MediaNotice, PortNotice, Report,
+};
 use crate::wire::isup;
+use crate::wire::mgcp::Verb;
 use crate::wire::sctp::{AssociationId, StreamCount, Streams};
 use crate::wire::ua::{Kind, Message};
 
@@ -34,12 +38,15 @@ pub struct World {
     pub peers: [Peer; 6],
     pub exchanges: [Exchange; 3],
     pub users: [User; 4],
+    pub media_gateway: MediaGateway,
+    /// Counts the sockets that lineid has had towards the media gateway.
+    pub media_socket: u32,
     pub faults: Faults,
     pub ladder: Ladder,
     pub tally: Tally,
-    /// Calls of accesses that lineid has reported the beginning of, but not the end.
+    /// Calls of accesses and circuit groups that lineid has reported the beginning of, but not the end.
     pub open_records: Vec<CallId>,
-    /// When lineid last sent or reported anything but a heartbeat.
+    /// When lineid last sent or reported anything but a heartbeat or a keep-alive.
     pub last_activity: Time,
     /// Turns the configuration into what lineid is given.
     tamper: fn(String) -> String,
@@ -57,12 +64,14 @@ impl World {
             &tamper(configuration::text(&plan, Edition::default())),
             None,
         );
-        Self {
+        let mut world = Self {
             link_ids: Link::ALL.map(|link| indexed.config.links.find(&name(link)).unwrap().0),
             engine: Engine::new(indexed, |_| Default::default(), Time::ZERO, &mut actions),
             peers: Link::ALL.map(|link| Peer::new(link, &mut scene)),
             exchanges: Trunk::ALL.map(|trunk| Exchange::new(trunk, &plan)),
             users: LINES.map(|line| User::new(line, &plan)),
+            media_gateway: MediaGateway::new(&plan),
+            media_socket: 0,
             edition: Edition::default(),
             tally: Tally::default(),
             open_records: Vec::new(),
@@ -74,7 +83,9 @@ impl World {
             faults,
             ladder,
             tamper,
-        }
+        };
+        world.open_media();
+        world
     }
 
     pub fn indexed_for(&self, edition: Edition) -> Arc<IndexedConfig> {
@@ -136,6 +147,8 @@ impl World {
     fn happen(&mut self, scheduled: Scheduled) {
         let scene = &mut self.scene;
         match scheduled {
+            Scheduled::Datagram(datagram) => self.deliver_datagram(datagram),
+            Scheduled::WakeMediaGateway => self.media_gateway.wake(scene),
             Scheduled::Arrival(in_flight) => self.arrive(in_flight),
             Scheduled::Wake(OrderedPath::Trunk(trunk)) => {
                 self.exchanges[trunk as usize].wake(scene)
@@ -224,6 +237,12 @@ impl World {
                 }
             }
         }
+        for (_, octets) in actions.datagrams.iter() {
+            self.send_to_media_gateway(octets)?;
+        }
+        for text in std::mem::take(&mut self.scene.datagrams) {
+            self.launch_datagram(Towards::ToLineid, text);
+        }
         actions.clear();
         self.actions = actions;
         for content in std::mem::take(&mut self.scene.posted) {
@@ -245,8 +264,33 @@ impl World {
     }
 
     fn read_report(&mut self, report: &Report) -> Result<(), Failure> {
+        // An audit that is more than a keep-alive counts as a datagram.
+        if let Report::Media(
+            _,
+            MediaNotice::Sent(Verb::Auep) | MediaNotice::Response(Verb::Auep, _),
+        ) = report
+        {
+            return Ok(());
+        }
         self.last_activity = self.scene.now;
+        self.tally.routed.count(report);
         match report {
+            Report::Media(_, MediaNotice::Malformed(_)) => {
+                return Err("lineid could not read a sound datagram".into());
+            }
+            Report::Media(
+                _,
+                MediaNotice::Contact { up: false } | MediaNotice::Unanswered(Verb::Rqnt),
+            ) => {
+                self.faults.has_stranded_tones = true;
+                self.note(|| format!("{report:?}"));
+            }
+            Report::Media(
+                _,
+                MediaNotice::Contact { .. }
+                | MediaNotice::Unanswered(_)
+                | MediaNotice::EndpointFault(..),
+            ) => self.note(|| format!("{report:?}")),
             Report::InternalFault | Report::Port(_, PortNotice::Alarm(Alarm::InternalFault, _)) => {
                 return Err("the engine caught a panic".into());
             }

@@ -11,10 +11,10 @@ const T5: Duration = Duration::from_secs(300);
 
 impl Exchange {
     /// Does nothing if the circuit is not free.
-    pub fn call(&mut self, cic: Cic, scene: &mut Scene) {
+    pub fn call(&mut self, cic: Cic, block: &str, scene: &mut Scene) {
         if self.unrest(cic).is_none() {
             scene.calls += 1;
-            self.circuit(cic).script = self.composer(cic, scene).forward().into();
+            self.circuit(cic).script = self.composer(cic, scene).forward(block).into();
             self.on_cue(cic, scene);
         }
     }

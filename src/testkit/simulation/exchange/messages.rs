@@ -1,12 +1,13 @@
 //! What an exchange says in a call, with its parameters laid out from Q.763.
 
-use crate::testkit::simulation::numbers::{LISTED_OTHERS, LISTED_USERS, SECRET_OTHERS};
+use crate::testkit::simulation::numbers::{LISTED_OTHERS, SECRET_OTHERS};
 use crate::testkit::simulation::plan::Trunk;
 use crate::testkit::simulation::scene::{Behaviour, Scene};
 use crate::wire::isup::{Cic, Code, MAX_MESSAGE, Message, MessageType as M, ParameterList};
 
 const SEGMENT_FOLLOWS: u8 = 0x04;
 const CONTINUITY_CHECK: u8 = 0x04;
+const UNRESTRICTED_64K: u8 = 2;
 const SUBSCRIBER_FREE: [u8; 2] = [0x16, 0x14];
 
 pub fn encode(message: Message<'_>) -> Vec<u8> {
@@ -46,9 +47,9 @@ pub struct Composer<'a> {
 }
 
 impl Composer<'_> {
-    /// An IAM, and all that is to follow it.
-    pub fn forward(&mut self) -> Vec<Vec<u8>> {
-        let (nature, mut digits) = self.in_full(LISTED_USERS);
+    /// An IAM to a number of this block, and all that is to follow it.
+    pub fn forward(&mut self, block: &str) -> Vec<Vec<u8>> {
+        let (nature, mut digits) = self.in_full(block);
         if self.scene.random_event(20) {
             digits.truncate(self.scene.rng.index(digits.len()));
         }
@@ -69,7 +70,11 @@ impl Composer<'_> {
             0x20,
             0x01,
             category,
-            0,
+            if self.scene.random_event(8) {
+                UNRESTRICTED_64K
+            } else {
+                0
+            },
         ];
         let called = address(nature, &[0x10], &digits);
         let message = Message::new(self.cic, M::IAM)

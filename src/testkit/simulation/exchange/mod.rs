@@ -84,6 +84,14 @@ impl Exchange {
                 );
             }
         }
+        for end in plan.routed_ends() {
+            if let Beyond::Exchange(plan::Circuit(its, cic)) = end
+                && its == trunk
+            {
+                let circuit: &mut Circuit = circuits.entry(cic).or_default();
+                circuit.controls = trunk.far_end_controls(cic);
+            }
+        }
         Self {
             trunk,
             circuits,

@@ -33,7 +33,7 @@ pub fn channel_in(message: &Message<'_>) -> Option<Channel> {
 
 impl User {
     /// Does nothing if the channel is not free.
-    pub fn call(&mut self, channel: Channel, scene: &mut Scene) {
+    pub fn call(&mut self, channel: Channel, block: &str, scene: &mut Scene) {
         let is_taken = self.calls.iter().any(|call| call.channel == Some(channel));
         if is_taken || self.restarting.is_some() || self.outage.is_some() {
             return;
@@ -48,7 +48,7 @@ impl User {
         let (tei, _) = scene.rng.pick(&self.terminals);
         if self.find(tei, reference).is_none() {
             scene.calls += 1;
-            let script = self.composer(scene).forward(channel);
+            let script = self.composer(scene).forward(channel, block);
             let index = self.begin(tei, reference, None, script);
             self.on_cue(index, scene);
         }

@@ -2,7 +2,7 @@
 
 use super::UserMessage;
 use crate::config::Line;
-use crate::testkit::simulation::numbers::{LISTED_OTHERS, LISTED_USERS, SECRET_USERS};
+use crate::testkit::simulation::numbers::{LISTED_USERS, SECRET_USERS};
 use crate::testkit::simulation::plan::Restriction;
 use crate::testkit::simulation::scene::Scene;
 use crate::wire::q931::{CallState, Channel, Id, MessageType as M, Rate};
@@ -40,9 +40,15 @@ pub struct Composer<'a> {
 }
 
 impl Composer<'_> {
-    /// A SETUP, and all that is to follow it.
-    pub fn forward(&mut self, channel: Channel) -> Vec<UserMessage> {
-        let mut setup = element(Id::BEARER_CAPABILITY, &[0x80, 0x90, 0xa3]);
+    /// A SETUP to a number of this block, and all that is to follow it.
+    pub fn forward(&mut self, channel: Channel, block: &str) -> Vec<UserMessage> {
+        const SPEECH: &[u8] = &[0x80, 0x90, 0xa3];
+        const UNRESTRICTED_64K: &[u8] = &[0x88, 0x90];
+        let is_data = self.scene.random_event(8);
+        let mut setup = element(
+            Id::BEARER_CAPABILITY,
+            if is_data { UNRESTRICTED_64K } else { SPEECH },
+        );
         if !self.scene.random_event(6) {
             setup.extend(channel_element(
                 self.line,
@@ -53,7 +59,7 @@ impl Composer<'_> {
         setup.extend(self.identity(Id::CALLING_NUMBER, Id::CALLING_SUBADDRESS));
         let mut digits = match self.scene.random_event(15) {
             true => "999".into(),
-            false => format!("0{}", self.scene.numbers.next_in(LISTED_OTHERS)),
+            false => format!("0{}", self.scene.numbers.next_in(block)),
         };
         let mut rest = String::new();
         if self.scene.random_event(3) {
