@@ -79,7 +79,12 @@ impl CallControl<'_> {
     fn follow_clearing(&mut self, id: SpanId) -> Option<()> {
         let view = self.view(id)?;
         let (access, state) = (view.access?, view.state);
-        let to_user = state.awaiting_channel - access.engaged().renumbered();
+        let route = Route::of(id, &self.output.indexed.config);
+        let to_user = match route {
+            // Each attempt of a routed call has this span settle again, so it must not be in vain.
+            Route::ByNumber(_) if access.awaits_data_link() => CircuitSet::NONE,
+            _ => state.awaiting_channel - access.engaged().renumbered(),
+        };
         let from_user = state.awaiting_circuit
             - view
                 .circuits
@@ -95,7 +100,7 @@ impl CallControl<'_> {
         let to_user = to_user.iter().map(|it| LegId::at(id, it));
         for outgoing in to_user.chain(from_user.iter().map(|it| LegId::Isup(id, it))) {
             self.set_waiting(outgoing, false);
-            let with_call = match Route::of(id, &self.output.indexed.config) {
+            let with_call = match route {
                 Route::Wired(_) => wired_to(outgoing),
                 Route::ByNumber(_) => outgoing,
             };
