@@ -150,7 +150,7 @@ fn draw_message(in_flight: &InFlight, fate: Fate) -> String {
 /// Of a session description, only the line that tells it from the others is shown.
 fn draw_datagram(datagram: &Datagram, fate: Fate) -> String {
     let is_shown =
-        |line: &&str| line.starts_with("o=") || line.get(1..2).is_some_and(|it| it != "=");
+        |line: &&str| line.starts_with("o=") || !(line.is_empty() || line.get(1..2) == Some("="));
     let lines = Vec::from_iter(datagram.text.lines().filter(is_shown));
     let arrow = match datagram.heading {
         Towards::ToLineid => "<==",

@@ -18,25 +18,39 @@ pub(super) enum Step {
 }
 
 impl MediaGateway {
-    /// Something happens to this endpoint, to all of its line or group, or to the whole gateway.
-    /// Gives its name for the ladder.
+    /// A connection is lost, or something happens to this endpoint, to all of its line or group, or to
+    /// the whole gateway. Says what, for the ladder.
     pub fn have_incident(&mut self, endpoint: &str, scene: &mut Scene) -> &'static str {
         let (first_term, _) = endpoint.split_once('/').unwrap();
         let span = format!("{first_term}/*@mgw");
         let name = scene.rng.pick(&[endpoint, endpoint, &span, EVERY_ENDPOINT]);
+        let all = self.endpoints.iter();
+        let busy = Vec::from_iter(
+            all.filter(|(_, it)| !it.connections.is_empty())
+                .map(|it| it.0),
+        );
+        let victim = match busy.len() {
+            0 => endpoint.to_owned(),
+            count => busy[scene.rng.index(count)].clone(),
+        };
         let what = match scene.rng.below(12) {
             0 => {
                 self.reboot(scene);
                 "restarts"
             }
             1 => {
-                let duration = scene.rng.pause() * 3;
+                // A call agent gives up after twenty seconds (4.3).
+                let duration = if scene.rng.toss() {
+                    scene.rng.pause()
+                } else {
+                    scene.rng.millis(10_000..90_000)
+                };
                 self.fall_silent(duration, scene);
                 "falls silent"
             }
             2 => {
                 self.fall_silent(scene.rng.pause(), scene);
-                self.named(endpoint).for_each(|it| it.connections.clear());
+                self.named(&victim).for_each(|it| it.connections.clear());
                 self.announce(EVERY_ENDPOINT, "disconnected", 0);
                 "is disconnected, and loses a connection"
             }
@@ -45,7 +59,7 @@ impl MediaGateway {
                 "refuses commands"
             }
             6..=8 => {
-                self.delete_connection(endpoint);
+                self.delete_connection(&victim);
                 "deletes a connection"
             }
             _ => {

@@ -33,7 +33,7 @@ impl World {
         } else if has_faults && rng.one_in(2 * unrest) {
             let endpoint = self.plan.endpoint(end);
             let what = self.media_gateway.have_incident(&endpoint, &mut self.scene);
-            self.note(|| format!("the media gateway {what}, at {endpoint}"));
+            self.note(|| format!("the media gateway {what}"));
         } else if rng.one_in(4) {
             self.hang_up(end);
         } else {
