@@ -2,7 +2,7 @@
 //! anything that may have left a connection behind (RFC 3435 2.3.10, 4.3).
 
 use super::Media;
-use super::state::{Audit, Contact, Endpoint, Gateway};
+use super::state::{Audit, Contact, Gateway};
 use super::transactions::{Due, Purpose, Transaction};
 use crate::config::{CircuitSet, MediaId, SpanId, Timer};
 use crate::switch::notice::MediaNotice;
@@ -219,7 +219,9 @@ impl Media {
         self.give_up(id, circuits);
         let span = self.spans.get_mut(id)?;
         for place in (circuits & span.equipped).iter() {
-            span.endpoints[place] = Endpoint::default();
+            let old = std::mem::take(&mut span.endpoints[place]);
+            span.endpoints[place].is_tone_unknown =
+                old.is_tone_unknown || old.has_request || old.playing.is_some();
         }
         let is_gone = |it: &Transaction| it.leg.span() == id && circuits.contains(it.leg.place());
         let transactions = &mut self.gateways.get_mut(span.media)?.transactions;

@@ -101,6 +101,8 @@ impl Media {
                 for place in circuits.iter() {
                     let endpoint = &mut span.endpoints[place];
                     (endpoint.audit, endpoint.playing) = (Audit::None, None);
+                    // A copy of an open RQNT may be carried out after the restart.
+                    endpoint.is_tone_unknown |= endpoint.has_request;
                 }
                 if method == Restart {
                     let at = output.now + delay;

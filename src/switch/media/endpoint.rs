@@ -21,7 +21,8 @@ impl Media {
             self.send(leg, purpose, output);
         }
         let endpoint = self.endpoint(leg)?;
-        if !endpoint.has_request && endpoint.tone != endpoint.playing {
+        if !endpoint.has_request && (endpoint.tone != endpoint.playing || endpoint.is_tone_unknown)
+        {
             let purpose = Purpose::Play(endpoint.tone);
             self.send(leg, purpose, output);
         }
@@ -73,7 +74,7 @@ impl Endpoint {
         match purpose {
             Purpose::Probe => return,
             Purpose::Play(tone) => {
-                (self.has_request, self.playing) = (true, tone);
+                (self.has_request, self.playing, self.is_tone_unknown) = (true, tone, false);
                 writer
                     .parameter("X", transaction)
                     .parameter("S", tone.map_or("", signal));

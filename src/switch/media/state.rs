@@ -90,6 +90,8 @@ pub(super) struct Endpoint {
     pub is_command_outdated: bool,
     pub tone: Option<Tone>,
     pub playing: Option<Tone>,
+    /// The gateway may play a tone that `playing` does not show.
+    pub is_tone_unknown: bool,
 }
 
 impl Endpoint {
