@@ -2,13 +2,14 @@
 //! anything that may have left a connection behind (RFC 3435 2.3.10, 4.3).
 
 use super::Media;
-use super::state::{Audit, Contact, Gateway};
-use super::transactions::{Due, Purpose, Transaction};
+use super::state::{Audit, Contact, Gateway, RepeatedCreate};
+use super::transactions::{Due, HISTORY, Purpose, Transaction};
 use crate::config::{CircuitSet, MediaId, SpanId, Timer};
 use crate::switch::notice::MediaNotice;
 use crate::switch::output::Output;
 use crate::switch::report::Report;
 use crate::switch::signal::LegId;
+use crate::switch::timer::Time;
 use crate::switch::timer::schedule::TimerOwner;
 use crate::wire::cause::CauseValue;
 use crate::wire::mgcp::{ReturnCode, TransactionId};
@@ -120,15 +121,15 @@ impl Media {
 
     fn on_silence(&mut self, id: MediaId, output: &mut Output<'_>) -> Option<()> {
         let gateway = self.gateways.get_mut(id)?;
-        gateway.transactions.retain(|_| false);
         (gateway.to_audit, gateway.returning, gateway.has_probe) = Default::default();
         gateway.keep_alive.stop();
         if std::mem::replace(&mut gateway.contact, Contact::Silent) != Contact::Silent {
             output.report(Report::Media(id, MediaNotice::Contact { up: false }));
             for &span in output.indexed.spans_at(id) {
-                self.forget(span, CircuitSet::ALL);
+                self.forget(span, CircuitSet::ALL, output.now);
             }
         }
+        self.gateways.get_mut(id)?.transactions.retain(|_, _| false);
         Some(())
     }
 
@@ -153,7 +154,7 @@ impl Media {
         output: &mut Output<'_>,
     ) -> Option<()> {
         let before = self.spans.get(id)?.equipped;
-        self.forget(id, before - equipped);
+        self.forget(id, before - equipped, output.now);
         self.spans.get_mut(id)?.equipped = equipped;
         self.reset(id, equipped - before, output)
     }
@@ -165,7 +166,7 @@ impl Media {
             is_ours,
         ) {
             (false, true) => self.reset(id, CircuitSet::ALL, output),
-            (true, false) => self.forget(id, CircuitSet::ALL),
+            (true, false) => self.forget(id, CircuitSet::ALL, output.now),
             _ => None,
         }
     }
@@ -215,7 +216,7 @@ impl Media {
     }
 
     /// As [`Media::give_up`], and with no further command for these endpoints.
-    fn forget(&mut self, id: SpanId, circuits: CircuitSet) -> Option<()> {
+    fn forget(&mut self, id: SpanId, circuits: CircuitSet, now: Time) -> Option<()> {
         self.give_up(id, circuits);
         let span = self.spans.get_mut(id)?;
         for place in (circuits & span.equipped).iter() {
@@ -224,8 +225,22 @@ impl Media {
                 old.is_tone_unknown || old.has_request || old.playing.is_some();
         }
         let is_gone = |it: &Transaction| it.leg.span() == id && circuits.contains(it.leg.place());
-        let transactions = &mut self.gateways.get_mut(span.media)?.transactions;
-        transactions.retain(|it| it.purpose == Purpose::Probe || !is_gone(it));
+        let gateway = self.gateways.get_mut(span.media)?;
+        gateway.transactions.retain(|transaction, it| {
+            // A CRCX that is on its way may arrive after the next audit, and then its response tells.
+            if let (Purpose::Create(call, _), true) = (it.purpose, is_gone(it)) {
+                let creates = &mut gateway.repeated_creates;
+                creates.drain(..creates.partition_point(|it| it.until < now));
+                creates.push_back(RepeatedCreate {
+                    transaction,
+                    until: now + HISTORY,
+                    leg: it.leg,
+                    call,
+                    connection: None,
+                });
+            }
+            it.purpose == Purpose::Probe || !is_gone(it)
+        });
         Some(())
     }
 

@@ -148,7 +148,7 @@ pub(super) enum Contact {
     Silent,
 }
 
-/// A CRCX that was sent more than once, and the connection that it is known to have made.
+/// A CRCX that was sent more than once or abandoned, and the connection that it is known to have made.
 pub(super) struct RepeatedCreate {
     pub transaction: TransactionId,
     pub until: Time,

@@ -138,8 +138,9 @@ impl Transactions {
     }
 
     /// Ends those that are not to be kept, with no further repeat.
-    pub fn retain(&mut self, keeps: impl Fn(&Transaction) -> bool) {
-        self.open.retain(|_, (transaction, _)| keeps(transaction));
+    pub fn retain(&mut self, mut keeps: impl FnMut(TransactionId, &Transaction) -> bool) {
+        self.open
+            .retain(|id, (transaction, _)| keeps(*id, transaction));
         self.audits = self
             .open
             .values()
