@@ -20,12 +20,23 @@ fn the_demo_carries_its_calls_over_each_unprivileged_transport() {
             "{text}{}",
             String::from_utf8_lossy(&output.stderr)
         );
-        assert_eq!(text.matches("   as expected: ").count(), 8);
+        assert_eq!(text.matches("   as expected: ").count(), 9);
         assert_eq!(text.matches("called: 999, subscriber number").count(), 2);
         assert!(
             text.contains("calling: +441632960001, network provided; +448081570123, not screened")
         );
         assert!(text.contains("rule withheld_restricted: "));
+        let (wired, routed) = text.split_once("\n9. ").unwrap();
+        assert!(!wired.contains("CRCX") && !text.contains("AUEP"));
+        for command in [
+            "CRCX clinic/1 recvonly",
+            "CRCX pharmacy/1 sendrecv",
+            "MDCX clinic/1 sendrecv",
+            "DLCX clinic/1",
+            "DLCX pharmacy/1",
+        ] {
+            assert!(routed.contains(command), "no {command} in {routed}");
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The calls of the demo, and what the standards say must come of each.
 
-use super::far_ends::{Caller, Far, FarEnds, Script, TestCircuitId};
+use super::far_ends::{Caller, End, FarEnds, Script, TestCircuit, TestCircuitId};
 use crate::config::Config;
 use crate::identity::{Parties, Party};
 use crate::wire::isup::{Nature, Number};
@@ -11,6 +11,8 @@ pub enum Route {
     From(&'static str),
     To(&'static str),
     Abroad,
+    /// From one routed access to another.
+    Between(&'static str, &'static str),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,19 +118,30 @@ pub const CASES: &[Case] = &[
         expected: "999, subscriber number",
         ..PLAIN
     },
+    // RFC 3435 2.1.3.
+    Case {
+        title: "A call from one PBX to another is routed by its number, and connected by MGCP",
+        route: Route::Between("clinic", "pharmacy"),
+        calling: "234",
+        called: "2079460300",
+        connected: "2079460300",
+        expected: "2079460234, verified",
+        ..PLAIN
+    },
 ];
 
 impl Case {
     pub fn test_circuit(&self, config: &Config, far_ends: &FarEnds) -> Option<TestCircuitId> {
-        let fits = |far| match (self.route, far) {
-            (Route::From(name) | Route::To(name), Far::Pbx(access, _)) => {
+        let fits = |it: &TestCircuit| match (self.route, it.near, it.far) {
+            (Route::From(name) | Route::To(name), _, Some(End::Pbx(access, _)))
+            | (Route::Between(name, _), End::Pbx(access, _), _) => {
                 config.accesses.name(access) == name
             }
-            (route, far) => matches!((route, far), (Route::Abroad, Far::Exchange(_))),
+            (route, _, far) => matches!((route, far), (Route::Abroad, Some(End::Exchange(_)))),
         };
         far_ends
             .circuits()
-            .find(|(id, _, far)| fits(*far) && far_ends.is_free(*id))
+            .find(|(id, it)| fits(it) && far_ends.is_free(*id))
             .map(|(id, ..)| id)
     }
 
@@ -144,9 +157,11 @@ impl Case {
                 ..number(text)?
             })
         };
-        let calling = of(self.calling, matches!(self.route, Route::From(_)))?;
+        let is_from_user = matches!(self.route, Route::From(_) | Route::Between(..));
+        let is_to_user = matches!(self.route, Route::To(_) | Route::Between(..));
+        let calling = of(self.calling, is_from_user)?;
         Some(Script {
-            caller: if matches!(self.route, Route::From(_)) {
+            caller: if is_from_user {
                 Caller::User
             } else {
                 Caller::Exchange
@@ -157,7 +172,7 @@ impl Case {
                     presentation: self.presentation,
                     ..calling
                 },
-                connected: of(self.connected, matches!(self.route, Route::To(_)))?,
+                connected: of(self.connected, is_to_user)?,
             },
             additional: self.additional.and_then(number),
         })

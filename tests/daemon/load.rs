@@ -1,5 +1,6 @@
 //! `lineid load`, and a crash of the daemon under it.
 
+use std::net::UdpSocket;
 use std::process::{Child, Stdio};
 
 use serde_json::Value;
@@ -22,6 +23,24 @@ pub fn start(config: &str) -> Daemon {
     });
     daemon.configure(&pinned.collect::<String>());
     daemon
+}
+
+/// [`CONFIG`] with two routed accesses, and a circuit group on each trunk that is hunted in this order.
+fn routed(hunt: &str) -> String {
+    let sockets = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
+    let [address, bind] = sockets.map(|it| it.local_addr().unwrap());
+    format!(
+        r#"{CONFIG}
+media.mgw = {{ address = "{address}", bind = "{bind}" }}
+circuits.east = {{ trunk = "home", cics = "201-230", media = "mgw", endpoint = "east/{{n}}@mgw", hunt = "{hunt}" }}
+circuits.west = {{ trunk = "abroad", cics = "201-230", media = "mgw", endpoint = "west/{{n}}@mgw", hunt = "{hunt}" }}
+access.ann = {{ link = "gateway", interface = 2, media = "mgw", endpoint = "ann/{{n}}@mgw", default_number = "0113 496 0100" }}
+access.bob = {{ link = "gateway", interface = 3, media = "mgw", endpoint = "bob/{{n}}@mgw", default_number = "0113 496 0200" }}
+access.cat = {{ link = "gateway", interface = 4, line = "bri-multipoint", media = "mgw", endpoint = "cat/{{n}}@mgw", default_number = "0113 496 0300" }}
+route.abroad = {{ called = "+1", to = "west" }}
+route.rest = {{ to = "east" }}
+"#
+    )
 }
 
 fn begin(daemon: &Daemon, arguments: &str) -> Child {
@@ -64,6 +83,43 @@ fn each_kind_of_call_completes_and_a_load_can_follow_another() {
         assert_eq!(report["completed"], report["caller_shown"]);
         assert_eq!(report["completed"], report["connected_shown"], "{calls}");
     }
+}
+
+#[test]
+fn routed_calls_complete_in_each_hunting_order_and_leave_no_connection() {
+    for hunt in ["controlled", "ascending", "descending", "least-recent"] {
+        let daemon = start(&routed(hunt));
+        for calls in ["routed", "all"] {
+            let (status, report) =
+                finish(begin(&daemon, &format!("--calls {calls} --duration 300ms")));
+            assert_eq!(status, Some(0), "{hunt}, {calls}: {report}");
+            assert!(report["completed"].as_u64().unwrap() >= 30, "{report}");
+            assert_eq!(report["completed"], report["caller_shown"], "{report}");
+            assert_eq!(report["completed"], report["connected_shown"], "{report}");
+            assert_eq!(report["connections_left"], 0);
+        }
+    }
+}
+
+#[test]
+fn routed_calls_come_back_after_a_crash() {
+    let mut daemon = start(&routed("controlled"));
+    let load = begin(&daemon, "--calls routed --hold 2m --duration 2m");
+    let all_are_busy = |daemon: &Daemon| {
+        eventually("30 calls", || {
+            let channels = &daemon.item("accesses", "ann")["channels"];
+            (channels["busy"].as_array()?.len() == 30).then_some(())
+        })
+    };
+    all_are_busy(&daemon);
+    daemon.kill();
+    daemon.run();
+    all_are_busy(&daemon);
+    interrupt(&load);
+    let (status, report) = finish(load);
+    assert_eq!(status, Some(1));
+    assert!(report["completed"].as_u64().unwrap() >= 30, "{report}");
+    assert_eq!(report["connections_left"], 0, "{report}");
 }
 
 #[test]

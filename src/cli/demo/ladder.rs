@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 
-use crate::config::Config;
+use super::media::Commands;
+use crate::config::{Config, LinkId};
 use crate::identity::Party;
 use crate::switch::{Decided, Way};
 use crate::tools::demo::{Case, Route, Subject};
 use crate::tools::far_ends::{Finished, Shown};
-use crate::tools::testbed::Tapped;
+use crate::tools::testbed::{Path, Tapped};
 use crate::wire::isup::{self, Nature, Number};
+use crate::wire::iua::Address;
 use crate::wire::m3ua::ProtocolData;
 use crate::wire::number::Presentation;
 use crate::wire::q931;
@@ -16,6 +18,8 @@ use crate::wire::ua::{self, Kind, Tag};
 
 /// Between two uprights.
 const WIDTH: usize = 23;
+/// Between the called end and the media gateway.
+const MEDIA_WIDTH: usize = 11;
 
 pub struct Ladder<'a> {
     pub case: &'a Case,
@@ -33,33 +37,41 @@ struct Rung {
 
 impl Ladder<'_> {
     pub fn write(&self, messages: &[Tapped], out: &mut impl Write) -> io::Result<()> {
-        let (caller, callee, callers_link) = match self.case.route {
-            Route::From(access) => (access, "exchange", "gateway"),
-            Route::To(access) => ("exchange", access, "exchange"),
-            Route::Abroad => ("exchange", "partner", "exchange"),
+        let (caller, callee) = match self.case.route {
+            Route::From(access) => (access, "exchange"),
+            Route::To(access) => ("exchange", access),
+            Route::Abroad => ("exchange", "partner"),
+            Route::Between(caller, callee) => (caller, callee),
         };
-        writeln!(
-            out,
-            "   {caller:<0$}{1:<0$}{callee:>4}",
-            WIDTH - 1,
-            "lineid"
-        )?;
+        let heading = format!("   {caller:<0$}{1:<0$}{callee:>4}", WIDTH - 1, "lineid");
+        let has_media = matches!(self.case.route, Route::Between(..));
+        match has_media {
+            true => writeln!(out, "{heading:0$}media gateway", 2 * WIDTH + MEDIA_WIDTH)?,
+            false => writeln!(out, "{heading}")?,
+        }
+        let mut commands = Commands::default();
         for message in messages {
+            let Path::Link(link, _) = message.path else {
+                if let Some(label) = commands.label(&message.octets).filter(|_| has_media) {
+                    let arrow = arrow(&label, message.way == Way::Sent, WIDTH + 1 + MEDIA_WIDTH);
+                    writeln!(out, "   |{:WIDTH$}|{arrow}|", "")?;
+                }
+                continue;
+            };
             let Some(rung) = rung(&message.octets) else {
                 continue;
             };
-            let is_left = self.config.links.name(message.link) == callers_link;
-            let label = format!(" {} ", rung.name);
-            let arrow = match is_left == (message.way == Way::Received) {
-                true => format!("--{label:-<0$}>", WIDTH - 3),
-                false => format!("<-{label:-<0$}", WIDTH - 2),
-            };
+            let is_left = self.is_callers(link, &message.octets);
+            let arrow = arrow(&rung.name, is_left == (message.way == Way::Received), WIDTH);
             let (left, right) = if is_left {
                 (&*arrow, "")
             } else {
                 ("", &*arrow)
             };
             write!(out, "   |{left:WIDTH$}|{right:WIDTH$}|")?;
+            if has_media {
+                write!(out, "{:MEDIA_WIDTH$}|", "")?;
+            }
             match (self.case.subject, rung.identity, rung.called) {
                 (Subject::Identity(wanted), Some((party, shown)), _) if party == wanted => {
                     writeln!(out, "  {}: {}", party.into_str(), words(&shown))?;
@@ -87,6 +99,29 @@ impl Ladder<'_> {
             }
         }
         Ok(())
+    }
+
+    fn is_callers(&self, link: LinkId, octets: &[u8]) -> bool {
+        match self.case.route {
+            Route::To(_) | Route::Abroad => self.config.links.name(link) == "exchange",
+            Route::From(name) | Route::Between(name, _) => {
+                let own = self
+                    .config
+                    .accesses
+                    .find(name)
+                    .map(|(_, it)| it.interface.on_the_wire());
+                let message = ua::Message::parse(octets).ok();
+                message.is_some_and(|it| Address::of(&it).ok().map(|it| it.interface) == own)
+            }
+        }
+    }
+}
+
+fn arrow(label: &str, points_right: bool, width: usize) -> String {
+    let label = format!(" {label} ");
+    match points_right {
+        true => format!("--{label:-<0$}>", width - 3),
+        false => format!("<-{label:-<0$}", width - 2),
     }
 }
 

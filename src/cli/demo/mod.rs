@@ -1,6 +1,7 @@
 //! `lineid demo`: the real daemon, simulated far ends, and calls that show the rules.
 
 mod ladder;
+mod media;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -17,9 +18,10 @@ use crate::config::{self, Config, Id, LinkId, Protocol, Table};
 use crate::daemon::driver::{Handle, Running};
 use crate::switch::{Decided, IndexedConfig, Way};
 use crate::tools::capture::{self, Frame};
-use crate::tools::demo::{CASES, Case};
+use crate::tools::demo::{CASES, Case, Route};
 use crate::tools::far_ends::{FarEndEvent, Finished};
 use crate::tools::testbed::{self, Tapped, Testbed};
+use crate::transport::DatagramSocket;
 use ladder::Ladder;
 
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -45,7 +47,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
-    let text = include_str!("gateway.toml").replace("sctp-udp", &args.transport);
+    testbed::block_on(run_on_loopback(args, out)).map_err(Failure::at_run_time)?
+}
+
+async fn run_on_loopback(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
+    // The configuration must name the media gateway's port, so the system chooses that first.
+    let socket = DatagramSocket::bind((Ipv4Addr::LOCALHOST, 0).into());
+    let socket = socket.map_err(Failure::at_run_time)?;
+    let address = socket.local_address().map(|it| it.to_string());
+    let text = include_str!("gateway.toml")
+        .replace("sctp-udp", &args.transport)
+        .replace("MEDIA_ADDRESS", &address.unwrap_or_default());
     let indexed = Arc::new(IndexedConfig::new(config::from_text(&text, None)?.config));
     let daemon = Running::start(Arc::clone(&indexed)).map_err(Failure::at_run_time)?;
     let mut demo = Demo {
@@ -54,8 +66,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
         tapped: Vec::new(),
         addresses: Table::default(),
     };
-    let wrong =
-        testbed::block_on(demo.run(&args.transport, out)).map_err(Failure::at_run_time)??;
+    let wrong = demo.run(&args.transport, socket, out).await?;
     daemon.join().map_err(Failure::at_run_time)?;
     if let Some(path) = &args.pcap {
         let failure = |error| Failure::Runtime(format!("cannot write {}: {error}", path.display()));
@@ -84,7 +95,12 @@ struct Demo {
 
 impl Demo {
     /// Gives the number of calls that went wrong.
-    async fn run(&mut self, transport: &str, out: &mut impl Write) -> Result<usize, Failure> {
+    async fn run(
+        &mut self,
+        transport: &str,
+        media: DatagramSocket,
+        out: &mut impl Write,
+    ) -> Result<usize, Failure> {
         let (watcher, mut decisions) = mpsc::channel(MAX_DECISIONS);
         let links: Vec<_> = self.indexed.config.links.iter().map(|(id, _)| id).collect();
         let addresses = self.daemon.ask(move |driver| {
@@ -102,6 +118,13 @@ impl Demo {
             };
         });
         let mut testbed = testbed.map_err(Failure::at_run_time)?;
+        let gateway = self.indexed.config.media.iter().next().map(|(id, _)| id);
+        let agent = self
+            .daemon
+            .ask(move |driver| driver.media.addresses(gateway?));
+        if let Some((id, (agent, _))) = gateway.zip(agent.await.map_err(Failure::at_run_time)?) {
+            testbed.adopt_media(id, media, agent);
+        }
         testbed.tapped = Some(Vec::new());
         let links = testbed.await_links(LINK_PATIENCE).await;
         links.map_err(Failure::at_run_time)?;
@@ -152,18 +175,15 @@ impl Demo {
     fn write_capture(&self, path: &Path) -> io::Result<()> {
         let mut writer = capture::Writer::new(BufWriter::new(File::create(path)?))?;
         for tapped in &self.tapped {
-            let (Some(link), Some(gateway)) = (
-                self.indexed.config.links.get(tapped.link),
-                self.addresses.get(tapped.link),
-            ) else {
+            let testbed::Path::Link(id, stream) = tapped.path else {
                 continue;
             };
-            let host = Ipv4Addr::new(
-                127,
-                0,
-                1,
-                u8::try_from(tapped.link.index() + 1).unwrap_or(u8::MAX),
-            );
+            let (Some(link), Some(gateway)) =
+                (self.indexed.config.links.get(id), self.addresses.get(id))
+            else {
+                continue;
+            };
+            let host = Ipv4Addr::new(127, 0, 1, u8::try_from(id.index() + 1).unwrap_or(u8::MAX));
             let far_end = SocketAddr::from((
                 host,
                 if link.protocol == Protocol::Iua {
@@ -183,7 +203,7 @@ impl Demo {
                 from,
                 to,
                 protocol,
-                stream: tapped.stream,
+                stream,
                 octets: &tapped.octets,
             })?;
         }
@@ -199,13 +219,29 @@ async fn call(case: &Case, config: &Config, testbed: &mut Testbed) -> Result<Fin
     let script = case.script().ok_or_else(broken)?;
     let now = testbed.now();
     testbed.far_ends.place(test_circuit, script, now);
+    let (near, is_routed) = (
+        testbed.far_ends.circuit(test_circuit).near,
+        matches!(case.route, Route::Between(..)),
+    );
+    let mut is_answered = false;
     while testbed.now() < now + PATIENCE {
+        // Nobody hangs up before they have been heard.
+        if is_answered && (!is_routed || testbed.far_ends.media.is_through(near)) {
+            is_answered = false;
+            let now = testbed.now();
+            testbed.far_ends.hang_up(test_circuit, now);
+        }
         match testbed.far_ends.next_event() {
-            Some(FarEndEvent::Finished(_, finished)) => return Ok(finished),
-            Some(FarEndEvent::Answered(_)) => {
-                let now = testbed.now();
-                testbed.far_ends.hang_up(test_circuit, now);
+            Some(FarEndEvent::Finished(_, finished)) => {
+                return match testbed.await_deletions().await {
+                    0 => Ok(finished),
+                    _ => Err(Failure::Runtime(format!(
+                        "the call {:?} left a connection behind",
+                        case.title
+                    ))),
+                };
             }
+            Some(FarEndEvent::Answered(_)) => is_answered = true,
             Some(FarEndEvent::Offered(_)) => {}
             None => testbed.turn(None).await,
         }

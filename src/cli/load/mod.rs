@@ -24,8 +24,9 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 #[derive(clap::Args)]
 #[command(after_help = "\
 It plays whatever is at the other end of each link of the gateway's own configuration: it listens where
-a link connects, and connects where a link listens. It resets the circuits of accesses when it starts,
-so never point it at a gateway that carries real calls. Exits 1 if any call fails.
+a link connects, and connects where a link listens. It plays each media gateway too, at its address.
+It resets accesses, circuit groups and endpoints when it starts, so never point it at a gateway that
+carries real calls. Exits 1 if any call fails, or if a connection is left on a media gateway.
 
 Example, in two terminals:
   lineid run --config config/laptop.toml
@@ -67,14 +68,16 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Calls {
-    /// On every circuit, and on those of accesses in both directions
+    /// Every kind that the configuration allows
     All,
-    /// From the exchange to the users of accesses
+    /// From the exchange to the users of wired accesses
     ToUser,
-    /// From the users of accesses to the exchange
+    /// From the users of wired accesses to the exchange
     FromUser,
     /// Through relays, from the first trunk to the second
     Relay,
+    /// Between routed accesses and circuit groups, wherever their numbers and the routes allow
+    Routed,
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
@@ -88,12 +91,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
         )?,
         false => report.write(out)?,
     }
-    match report.failed + report.unplaced {
-        0 => Ok(()),
-        count => Err(Failure::Runtime(format!(
-            "{count} calls failed or could not be placed"
-        ))),
-    }
+    report.verdict().map_err(Failure::Runtime)
 }
 
 async fn drive(args: &Args, indexed: Arc<IndexedConfig>) -> Result<Report, Failure> {
@@ -114,11 +112,14 @@ async fn drive(args: &Args, indexed: Arc<IndexedConfig>) -> Result<Report, Failu
         });
     let mut testbed = testbed.map_err(Failure::at_run_time)?;
     let plan = args.plan();
-    let test_circuits: Vec<_> = Load::test_circuits(plan.traffic, &testbed.far_ends).collect();
+    let test_circuits = Load::test_circuits(plan.traffic, &testbed.far_ends);
     if test_circuits.is_empty() {
         return Err(Failure::Usage(
-            "the configuration has no relay or access for such calls".into(),
+            "the configuration has no relay, access or route for such calls".into(),
         ));
+    }
+    if matches!(plan.traffic, Traffic::All | Traffic::Routed) {
+        testbed.open_media().map_err(Failure::at_run_time)?;
     }
     testbed
         .come_into_service(&test_circuits, args.wait)
@@ -161,7 +162,12 @@ async fn drive(args: &Args, indexed: Arc<IndexedConfig>) -> Result<Report, Failu
     if shows_progress {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
-    Ok(Report::new(&load.results, load.duration()))
+    let connections_left = testbed.await_deletions().await;
+    Ok(Report::new(
+        &load.results,
+        load.duration(),
+        connections_left,
+    ))
 }
 
 impl Args {
@@ -173,6 +179,7 @@ impl Args {
                 Calls::ToUser => Traffic::ToUser,
                 Calls::FromUser => Traffic::FromUser,
                 Calls::Relay => Traffic::Relay,
+                Calls::Routed => Traffic::Routed,
             },
             pace: self.rate.map_or(Pace::InFlight(self.in_flight), Pace::Rate),
             hold: self.hold,

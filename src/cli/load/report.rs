@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use crate::cli::print::counted;
 use crate::tools::far_ends::Failure;
 use crate::tools::load::Results;
 
@@ -18,9 +19,11 @@ pub struct Report {
     caller_shown: u64,
     connected_shown: u64,
     most_held: usize,
-    pub failed: u64,
+    failed: u64,
     failures: BTreeMap<String, u64>,
-    pub unplaced: u64,
+    unplaced: u64,
+    /// On the media gateways, after the last call.
+    connections_left: usize,
     /// From when a call is due until its called end has it.
     set_up_microseconds: Percentiles,
 }
@@ -35,7 +38,7 @@ struct Percentiles {
 }
 
 impl Report {
-    pub fn new(results: &Results, duration: Duration) -> Self {
+    pub fn new(results: &Results, duration: Duration, connections_left: usize) -> Self {
         let mut failures = results.failures.clone();
         let unfinished = results.placed - results.completed - results.failed();
         if unfinished > 0 {
@@ -53,6 +56,7 @@ impl Report {
             failed: results.placed - results.completed,
             failures: BTreeMap::from_iter(failures.iter().map(|(it, n)| (it.to_string(), *n))),
             unplaced: results.unplaced,
+            connections_left,
             set_up_microseconds: Percentiles {
                 p50: at(0.5),
                 p90: at(0.9),
@@ -60,6 +64,17 @@ impl Report {
                 p999: at(0.999),
                 max: at(1.0),
             },
+        }
+    }
+
+    pub fn verdict(&self) -> Result<(), String> {
+        match (self.failed + self.unplaced, self.connections_left) {
+            (0, 0) => Ok(()),
+            (0, left) => Err(format!(
+                "the calls left {} behind",
+                counted(left as u64, "connection")
+            )),
+            (count, _) => Err(format!("{count} calls failed or could not be placed")),
         }
     }
 
@@ -78,6 +93,10 @@ impl Report {
         }
         if let count @ 1.. = self.unplaced {
             writeln!(out, "unplaced   {count} were due, but no circuit came free")?;
+        }
+        if let count @ 1.. = self.connections_left {
+            let connections = counted(count as u64, "connection");
+            writeln!(out, "left       {connections} on the media gateways")?;
         }
         let Percentiles {
             p50,
@@ -106,4 +125,21 @@ fn rate(count: u64, time: Duration) -> f64 {
         true => 0.0,
         false => count as f64 / time.as_secs_f64(),
     }
+}
+
+#[cfg(test)]
+#[test]
+fn a_connection_that_is_left_fails_a_load_whose_calls_all_completed() {
+    let results = Results {
+        placed: 5,
+        completed: 5,
+        failures: BTreeMap::new(),
+        unplaced: 0,
+        identified: Default::default(),
+        most_held: 1,
+        set_up: hdrhistogram::Histogram::new(3).unwrap(),
+    };
+    let verdict = |left| Report::new(&results, Duration::from_secs(1), left).verdict();
+    assert_eq!(verdict(0), Ok(()));
+    assert_eq!(verdict(1), Err("the calls left 1 connection behind".into()));
 }

@@ -1,6 +1,6 @@
 //! The exchange at the far end of each trunk.
 
-use super::{Caller, Failure, FarEnds, Script, Shown, TestCircuitId};
+use super::{Caller, End, Failure, FarEnds, Script, Shown, TestCircuitId};
 use crate::config::TrunkId;
 use crate::identity::{Identity, Party};
 use crate::switch::Circuit;
@@ -13,7 +13,7 @@ use crate::wire::isup::{
 use crate::wire::q931::ElementList;
 
 impl FarEnds {
-    pub(super) fn exchange_calls(&mut self, id: TestCircuitId, script: &Script) {
+    pub(super) fn exchange_calls(&mut self, id: TestCircuitId, circuit: Circuit, script: &Script) {
         let mut parameters = ParameterList::default();
         let request = OptionalForward::CONNECTED_IDENTITY_REQUEST;
         parameters.push(Code::OPTIONAL_FORWARD_INDICATORS, &[request.0]);
@@ -27,16 +27,15 @@ impl FarEnds {
         let fixed = SetupIndicators::new(forward, Category::ORDINARY, Medium::SPEECH).encode();
         let mut called = script.called;
         called.digits = called.digits.with_end_of_pulsing();
-        let (called, Circuit { trunk, cic }) = (called.encode(), self.circuits[id].near);
+        let (called, Circuit { trunk, cic }) = (called.encode(), circuit);
         self.circuits[id].near_is_busy = true;
         let message = Message::new(cic, M::IAM).with_fixed(&fixed);
         let message = message.with_variable(&called);
         (self.links).send_isup(trunk, &message.with_optional(parameters.view()));
     }
 
-    pub(super) fn exchange_releases(&mut self, id: TestCircuitId) {
-        let Circuit { trunk, cic } = self.circuits[id].near;
-        let cause = Cause::new(CauseValue::NORMAL_CLEARING, Location::USER).encode();
+    pub(super) fn exchange_releases(&mut self, Circuit { trunk, cic }: Circuit, cause: CauseValue) {
+        let cause = Cause::new(cause, Location::USER).encode();
         self.links
             .send_isup(trunk, &Message::new(cic, M::REL).with_variable(&cause));
     }
@@ -51,32 +50,53 @@ impl FarEnds {
         if message.kind.addresses_a_range() {
             return self.on_group(circuit, message);
         }
-        let Some(id) = self.circuits.on(circuit) else {
+        let end = End::Exchange(circuit);
+        let Some(own) = self.circuits.on(end) else {
             return;
         };
+        let id = self.circuits.user_of(own);
         match message.kind {
-            M::IAM => self.answer(id, circuit, message),
+            M::IAM => self.on_initial_address(own, circuit, message),
             M::ANM | M::CON => self.show_in_isup(id, Party::Connected, message),
             M::REL | M::RSC => {
                 let cause = Cause::parse(message.first_variable()).map(|cause| cause.value);
-                if circuit == self.circuits[id].near || cause != Ok(CauseValue::NORMAL_CLEARING) {
+                if end == self.circuits[id].clearing_end()
+                    || cause != Ok(CauseValue::NORMAL_CLEARING)
+                {
                     self.fail(id, cause.map_or(Failure::Reset, Failure::Cleared));
                 }
                 self.signal(circuit, M::RLC);
-                self.set_busy(id, circuit, false);
+                self.set_busy(id, end, false);
             }
-            M::RLC => self.set_busy(id, circuit, false),
+            M::RLC => self.set_busy(id, end, false),
             kind => {
                 if kind == M::BLO {
-                    self.take_out_of_service(id);
+                    self.take_out_of_service(own);
                 }
                 (kind.acknowledgement().into_iter()).for_each(|it| self.signal(circuit, it));
             }
         }
     }
 
+    fn on_initial_address(&mut self, own: TestCircuitId, circuit: Circuit, message: &Message<'_>) {
+        let end = End::Exchange(circuit);
+        // Q.764 2.9.1.4: in a dual seizure, the end that controls the circuit ignores the other's IAM.
+        if self.circuits[own].port.is_some() && self.circuits[own].near_is_busy {
+            let trunk = self.indexed.config.trunks.get(circuit.trunk);
+            if !trunk.is_some_and(|it| it.relation.controls(circuit.cic)) {
+                return;
+            }
+            self.fail(own, Failure::DualSeizure);
+            self.set_busy(own, end, false);
+        }
+        match self.call_offered_at(end) {
+            Some(id) => self.answer(id, circuit, message),
+            None => self.exchange_releases(circuit, CauseValue::TEMPORARY_FAILURE),
+        }
+    }
+
     fn answer(&mut self, id: TestCircuitId, circuit: Circuit, initial_address: &Message<'_>) {
-        self.set_busy(id, circuit, true);
+        self.set_busy(id, End::Exchange(circuit), true);
         self.show_in_isup(id, Party::Calling, initial_address);
         let indicators = BackwardIndicators::from_isdn(CalledStatus::SubscriberFree).encode();
         let message = Message::new(circuit.cic, M::ACM).with_fixed(&indicators);
@@ -94,15 +114,6 @@ impl FarEnds {
         self.show(id, party, Shown::in_isup(message.parameters(), party));
     }
 
-    fn set_busy(&mut self, id: TestCircuitId, circuit: Circuit, is_busy: bool) {
-        let test_circuit = &mut self.circuits[id];
-        match circuit == test_circuit.near {
-            true => test_circuit.near_is_busy = is_busy,
-            false => test_circuit.far_is_busy = is_busy,
-        }
-        self.finish_if_idle(id);
-    }
-
     fn take_out_of_service(&mut self, id: TestCircuitId) {
         self.circuits[id].is_in_service = false;
         self.circuits.is_in_doubt = true;
@@ -118,9 +129,10 @@ impl FarEnds {
         for (position, id) in self.circuits.in_range(first, range.range) {
             match message.kind {
                 M::GRS => {
-                    self.fail(id, Failure::Reset);
+                    let user = self.circuits.user_of(id);
+                    self.fail(user, Failure::Reset);
                     self.take_out_of_service(id);
-                    self.set_busy(id, self.circuits[id].near, false);
+                    self.set_busy(user, self.circuits[id].near, false);
                 }
                 M::CGB if range.has_status_bit(position) => self.take_out_of_service(id),
                 M::CQM => reply.set_state(position, self.circuit_state(id, first.trunk)),
@@ -145,13 +157,13 @@ impl FarEnds {
 
     fn circuit_state(&self, id: TestCircuitId, trunk: TrunkId) -> CircuitState {
         let test_circuit = &self.circuits[id];
-        let is_near = trunk == test_circuit.near.trunk;
+        let is_near = (test_circuit.near.circuit()).is_some_and(|it| it.trunk == trunk);
         CircuitState::new(match &test_circuit.call {
-            None => Processing::Idle,
+            None if test_circuit.taken_by.is_none() => Processing::Idle,
             Some(call) if is_near && call.script.caller == Caller::Exchange => {
                 Processing::OutgoingBusy
             }
-            Some(_) => Processing::IncomingBusy,
+            _ => Processing::IncomingBusy,
         })
     }
 

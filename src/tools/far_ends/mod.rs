@@ -1,9 +1,13 @@
 //! Everything that a configuration has at the other end of its links: exchanges, signalling
-//! gateways and PBXs. They place the calls that they are told to, and answer every call at once.
+//! gateways, PBXs and media gateways. They place the calls that they are told to, and answer every
+//! call at once.
 
 mod adaptation;
 mod circuits;
+pub mod dialling;
+mod end;
 mod exchange;
+mod media;
 mod pbx;
 mod script;
 
@@ -12,14 +16,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use adaptation::Outgoing;
-pub use circuits::{Far, TestCircuitId};
+pub use circuits::{TestCircuit, TestCircuitId};
+pub use end::End;
+pub use media::MediaGateways;
 pub use script::{Caller, Failure, Finished, Script, Shown};
 
 use super::envelope::Addressee;
 use crate::config::LinkId;
 use crate::identity::Party;
+use crate::switch::IndexedConfig;
 use crate::switch::timer::Time;
-use crate::switch::{Circuit, IndexedConfig};
+use crate::wire::cause::CauseValue;
 use crate::wire::isup::MessageType;
 use crate::wire::sctp::StreamCount;
 use crate::wire::ua::ErrorCode;
@@ -45,6 +52,7 @@ pub enum FarEndEvent {
 }
 
 pub struct FarEnds {
+    pub media: MediaGateways,
     indexed: Arc<IndexedConfig>,
     links: Adaptation,
     circuits: TestCircuits,
@@ -55,6 +63,7 @@ pub struct FarEnds {
 impl FarEnds {
     pub fn new(indexed: Arc<IndexedConfig>) -> Self {
         Self {
+            media: MediaGateways::new(&indexed.config),
             links: Adaptation::new(Arc::clone(&indexed)),
             circuits: TestCircuits::new(&indexed.config),
             indexed,
@@ -82,6 +91,7 @@ impl FarEnds {
     pub fn down(&mut self, link: LinkId) {
         self.links.down(link);
         self.circuits.doubt_all();
+        self.doubt_lines(link);
     }
 
     /// The links that are not active.
@@ -109,8 +119,10 @@ impl FarEnds {
     /// To be called each [`TICK`].
     pub fn tick(&mut self, now: Time) {
         self.links.repeat_requests(now);
+        self.media.announce();
         if self.missing_links().next().is_none() {
             self.ask_about_circuits();
+            self.restart_lines();
         }
         if now >= self.next_review {
             self.next_review = now + PATIENCE / 5;
@@ -120,51 +132,92 @@ impl FarEnds {
         }
     }
 
-    /// Every circuit, each with what is at its other end.
-    pub fn circuits(&self) -> impl Iterator<Item = (TestCircuitId, Circuit, Far)> {
+    pub fn circuits(&self) -> impl Iterator<Item = (TestCircuitId, &TestCircuit)> {
         self.circuits.all()
     }
 
-    pub fn ends_of(&self, id: TestCircuitId) -> (Circuit, Far) {
-        (self.circuits[id].near, self.circuits[id].far)
+    pub fn circuit(&self, id: TestCircuitId) -> &TestCircuit {
+        &self.circuits[id]
     }
 
     /// In service at both ends, and without a call.
     pub fn is_free(&self, id: TestCircuitId) -> bool {
-        self.circuits[id].is_in_service && self.circuits[id].call.is_none()
+        let it = &self.circuits[id];
+        let has_media = it.port.is_none() || self.media.unheard().next().is_none();
+        it.is_in_service && has_media && it.call.is_none() && it.taken_by.is_none()
     }
 
     /// Only on a circuit that is free.
     pub fn place(&mut self, id: TestCircuitId, script: Script, now: Time) {
-        match (script.caller, self.circuits[id].far) {
-            (Caller::User, Far::Pbx(access, channel)) => {
-                self.pbx_calls(id, access, channel, &script)
-            }
-            _ => self.exchange_calls(id, &script),
+        let TestCircuit { near, far, .. } = self.circuits[id];
+        match far
+            .filter(|_| script.caller == Caller::User)
+            .unwrap_or(near)
+        {
+            End::Pbx(access, channel) => self.pbx_calls(id, access, channel, &script),
+            End::Exchange(circuit) => self.exchange_calls(id, circuit, &script),
         }
         self.circuits[id].call = Some(Call::new(script, now + PATIENCE));
     }
 
-    /// It is always the exchange that clears. Then each end has its last message from the gateway,
-    /// which shows that the gateway is ready for the next call too.
     pub fn hang_up(&mut self, id: TestCircuitId, now: Time) {
         if let Some(call) = (self.circuits[id].call.as_mut()).filter(|it| it.deadline.is_none()) {
             call.deadline = Some(now + PATIENCE);
-            self.exchange_releases(id);
+            match self.circuits[id].clearing_end() {
+                End::Exchange(it) => self.exchange_releases(it, CauseValue::NORMAL_CLEARING),
+                End::Pbx(access, channel) => self.pbx_disconnects(access, channel),
+            }
         }
     }
 
     /// Clears by force, and again each time that goes unanswered.
     fn give_up(&mut self, id: TestCircuitId, now: Time) {
-        self.pbx_forgets(id);
         let test_circuit = &mut self.circuits[id];
-        if let Some(call) = &mut test_circuit.call {
-            call.fail(Failure::TimedOut);
-            call.deadline = Some(now + PATIENCE);
-            (test_circuit.near_is_busy, test_circuit.far_is_busy) = (true, false);
-            let near = test_circuit.near;
-            self.signal(near, MessageType::RSC);
+        let Some(call) = &mut test_circuit.call else {
+            return;
+        };
+        call.fail(Failure::TimedOut);
+        call.deadline = Some(now + PATIENCE);
+        let (near, is_routed) = (test_circuit.near, test_circuit.port.is_some());
+        for end in test_circuit.ends() {
+            // A relay passes the reset on. A far end that has been left may have another call by now.
+            let resets = end == near || (is_routed && self.circuits[id].far_is_busy);
+            match end {
+                End::Exchange(circuit) if resets => {
+                    self.set_busy(id, end, true);
+                    self.signal(circuit, MessageType::RSC);
+                }
+                End::Exchange(_) => self.set_busy(id, end, false),
+                End::Pbx(access, channel) => self.pbx_forgets(id, access, channel),
+            }
         }
+    }
+
+    /// Whose call it is that the gateway offers at this end. A routed one is known as a person would
+    /// know it: by whom the media gateway has connected the bearer to.
+    fn call_offered_at(&mut self, end: End) -> Option<TestCircuitId> {
+        let own = self.circuits.on(end)?;
+        if self.circuits[own].port.is_none() {
+            return Some(own);
+        }
+        let id = self.circuits.on(self.media.connected_to(end)?)?;
+        let caller = &mut self.circuits[id];
+        (caller.near_is_busy && !caller.far_is_busy).then_some(())?;
+        caller.far = Some(end);
+        self.circuits[own].taken_by = Some(id);
+        Some(id)
+    }
+
+    fn set_busy(&mut self, id: TestCircuitId, end: End, is_busy: bool) {
+        let test_circuit = &mut self.circuits[id];
+        match end == test_circuit.near {
+            true => test_circuit.near_is_busy = is_busy,
+            false => test_circuit.far_is_busy = is_busy,
+        }
+        if let Some(own) = self.circuits.on(end).filter(|_| !is_busy) {
+            self.circuits[own].taken_by.take_if(|it| *it == id);
+        }
+        self.finish_if_idle(id);
     }
 
     /// One end has learnt who the other is, from the message that offers or answers the call.
@@ -193,6 +246,7 @@ impl FarEnds {
         let test_circuit = &mut self.circuits[id];
         let is_idle = !test_circuit.near_is_busy && !test_circuit.far_is_busy;
         if let Some(call) = test_circuit.call.take_if(|_| is_idle) {
+            test_circuit.far.take_if(|_| test_circuit.port.is_some());
             self.events
                 .push_back(FarEndEvent::Finished(id, call.finish()));
         }

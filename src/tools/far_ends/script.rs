@@ -66,6 +66,8 @@ pub enum Failure {
     Cleared(CauseValue),
     #[display("reset by the gateway")]
     Reset,
+    #[display("lost in a dual seizure")]
+    DualSeizure,
     #[display("timed out")]
     TimedOut,
     #[display("wrong number shown")]

@@ -1,6 +1,7 @@
 //! Keeps the far ends placing calls, checks each, and measures how the gateway keeps up.
 
 mod numbers;
+mod targets;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZeroU32;
@@ -8,10 +9,11 @@ use std::time::Duration;
 
 use hdrhistogram::Histogram;
 
-use super::far_ends::{Caller, Failure, Far, FarEndEvent, FarEnds, TestCircuitId};
+use super::far_ends::{Caller, End, Failure, FarEndEvent, FarEnds, TestCircuitId};
 use crate::identity::{Parties, Party};
 use crate::switch::timer::Time;
-use numbers::{check, script};
+use numbers::{check, routed_script, script};
+use targets::Target;
 
 /// A call that is placed later than this after its time has waited for the gateway, not for our timer.
 const TIMER_SLACK: Duration = Duration::from_millis(2);
@@ -24,6 +26,7 @@ pub enum Traffic {
     ToUser,
     FromUser,
     Relay,
+    Routed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +90,8 @@ pub struct Load {
     held: VecDeque<(Time, TestCircuitId)>,
     /// By circuit.
     calls: Vec<Call>,
+    /// By circuit, for those that place routed calls.
+    targets: Vec<Option<Target>>,
     /// Calls that are being set up or cleared.
     in_flight: u32,
     pub results: Results,
@@ -96,17 +101,33 @@ impl Load {
     /// After the last call is placed, those that take longer than this to end have failed.
     pub const LONGEST_CLEARING: Duration = Duration::from_secs(15);
 
-    pub fn test_circuits(
+    /// Those that its calls need. Empty if the configuration allows no such call.
+    pub fn test_circuits(traffic: Traffic, far_ends: &FarEnds) -> Vec<TestCircuitId> {
+        let has_routed = !Self::targets(traffic, far_ends).is_empty();
+        let routed = far_ends
+            .circuits()
+            .filter(|(_, it)| has_routed && it.port.is_some());
+        Vec::from_iter(Self::wired_and_relayed(traffic, far_ends).chain(routed.map(|(id, _)| id)))
+    }
+
+    fn wired_and_relayed(
         traffic: Traffic,
         far_ends: &FarEnds,
     ) -> impl Iterator<Item = TestCircuitId> {
-        far_ends
-            .circuits()
-            .filter_map(move |(id, _, far)| match (traffic, far) {
-                (Traffic::Relay, Far::Pbx(..))
-                | (Traffic::ToUser | Traffic::FromUser, Far::Exchange(_)) => None,
-                _ => Some(id),
-            })
+        let fixed = far_ends.circuits().filter(|(_, it)| it.port.is_none());
+        fixed.filter_map(move |(id, it)| match (traffic, it.far?) {
+            (Traffic::All, _)
+            | (Traffic::ToUser | Traffic::FromUser, End::Pbx(..))
+            | (Traffic::Relay, End::Exchange(_)) => Some(id),
+            _ => None,
+        })
+    }
+
+    fn targets(traffic: Traffic, far_ends: &FarEnds) -> Vec<(TestCircuitId, Target)> {
+        match traffic {
+            Traffic::All | Traffic::Routed => targets::assign(far_ends),
+            Traffic::ToUser | Traffic::FromUser | Traffic::Relay => Vec::new(),
+        }
     }
 
     pub fn new(
@@ -114,8 +135,13 @@ impl Load {
         far_ends: &FarEnds,
         now: Time,
     ) -> Result<Self, hdrhistogram::CreationError> {
+        let mut idle: Vec<_> = Self::wired_and_relayed(plan.traffic, far_ends).collect();
+        let mut targets = vec![None; far_ends.circuits().count()];
+        for (id, target) in Self::targets(plan.traffic, far_ends) {
+            targets[id.index()] = Some(target);
+            idle.push(id);
+        }
         // Real calls do not come one line after another, which would flatter the gateway's caches.
-        let mut idle: Vec<_> = Self::test_circuits(plan.traffic, far_ends).collect();
         fastrand::Rng::with_seed(0).shuffle(&mut idle);
         Ok(Self {
             plan,
@@ -123,6 +149,7 @@ impl Load {
             idle: idle.into(),
             held: VecDeque::new(),
             calls: vec![Call::new(now); far_ends.circuits().count()],
+            targets,
             in_flight: 0,
             results: Results {
                 placed: 0,
@@ -231,9 +258,13 @@ impl Load {
                 Traffic::All if self.results.placed % 2 == 1 => Caller::User,
                 _ => Caller::Exchange,
             };
-            let (near, far) = far_ends.ends_of(id);
+            let (circuit, serial) = (far_ends.circuit(id), self.results.placed);
             let config = &far_ends.indexed().config;
-            let script = script(caller, near.trunk, far, self.results.placed, config);
+            let script = match (self.targets[id.index()], circuit.far) {
+                (Some(target), _) => routed_script(circuit.near, target, serial, config),
+                (None, Some(far)) => script(caller, circuit.near, far, serial, config),
+                (None, None) => continue,
+            };
             far_ends.place(id, script, now);
             let is_late = now.since(due) > TIMER_SLACK;
             self.calls[id.index()] = Call::new(if is_late { due } else { now });

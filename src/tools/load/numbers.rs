@@ -1,8 +1,9 @@
 //! The numbers that each call of a load is given, and the check of those that it showed.
 
-use crate::config::{Config, TrunkId};
+use super::targets::Target;
+use crate::config::{Config, Port, TrunkId};
 use crate::identity::{Boundary, Parties, Party};
-use crate::tools::far_ends::{Caller, Failure, Far, Finished, Script};
+use crate::tools::far_ends::{Caller, End, Failure, Finished, Script, dialling};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 use crate::wire::number::Screening;
@@ -24,19 +25,16 @@ pub fn check(Finished { script, outcome }: Finished) -> Result<Parties<bool>, Fa
     Ok(Parties::from_fn(|party| with_digits(party).count() > 0))
 }
 
-pub fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Config) -> Script {
-    let near = subscriber(near, serial, config);
-    let (far, caller) = match far {
-        Far::Exchange(circuit) => (
-            subscriber(circuit.trunk, serial + 1, config),
-            Caller::Exchange,
-        ),
-        Far::Pbx(id, _) => {
-            let own = (config.accesses.get(id)).map(|access| access.subscription.default_number);
-            let own = own.unwrap_or_default();
-            (Number::e164(Nature::NATIONAL, own), caller)
-        }
+/// For a wired or a relayed call.
+pub fn script(caller: Caller, near: End, far: End, serial: u64, config: &Config) -> Script {
+    let caller = match far {
+        End::Exchange(_) => Caller::Exchange,
+        End::Pbx(..) => caller,
     };
+    let (near, far) = (
+        party_at(near, serial, config),
+        party_at(far, serial + 1, config),
+    );
     let (calling, connected) = match caller {
         Caller::Exchange => (near, far),
         Caller::User => (far, near),
@@ -47,6 +45,33 @@ pub fn script(caller: Caller, near: TrunkId, far: Far, serial: u64, config: &Con
         called,
         numbers: Parties { calling, connected },
         additional: None,
+    }
+}
+
+pub fn routed_script(near: End, target: Target, serial: u64, config: &Config) -> Script {
+    let connected = match (target.port, config.trunk_of(target.port)) {
+        (Port::Access(id), _) => config.accesses.get(id).map(dialling::number_of),
+        (Port::Circuits(_), trunk) => trunk.map(|it| subscriber(it, serial + 1, config)),
+    };
+    Script {
+        caller: match near {
+            End::Exchange(_) => Caller::Exchange,
+            End::Pbx(..) => Caller::User,
+        },
+        called: target.called,
+        numbers: Parties {
+            calling: party_at(near, serial, config),
+            connected: connected.unwrap_or(target.called),
+        },
+        additional: None,
+    }
+}
+
+fn party_at(end: End, serial: u64, config: &Config) -> Number {
+    match end {
+        End::Exchange(circuit) => subscriber(circuit.trunk, serial, config),
+        End::Pbx(id, _) => (config.accesses.get(id).map(dialling::number_of))
+            .unwrap_or(Number::e164(Nature::NATIONAL, Digits::EMPTY)),
     }
 }
 
@@ -76,9 +101,13 @@ fn either_party_shown_with_the_others_number_fails_the_call() {
         config.accesses.find("acme").unwrap().0,
         config.trunks.find("core").unwrap().0,
     );
-    let far = Far::Pbx(access, crate::wire::q931::Channel(1));
+    let near = End::Exchange(crate::switch::Circuit::new(
+        trunk,
+        crate::wire::isup::Cic::ZERO,
+    ));
+    let far = End::Pbx(access, crate::wire::q931::Channel(1));
     for party in Party::BOTH {
-        let script = script(Caller::Exchange, trunk, far, 0, &config);
+        let script = script(Caller::Exchange, near, far, 0, &config);
         let shown = crate::tools::far_ends::Shown([script.numbers[party]].into_iter().collect());
         let outcome = Ok(Parties::from_fn(|_| shown.clone()));
         assert_eq!(

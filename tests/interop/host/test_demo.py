@@ -75,6 +75,11 @@ DSS1 = """
     # An emergency call.
     999        123        -          0x00,0x04 0x00 0x00
     -          -          2079460999 0x02      0x00 0x03
+    # A call from one PBX to another.
+    2079460300 234        -          0x00,0x02 0x00 0x00
+    2079460300 2079460234 -          0x02,0x02 0x00 0x01
+    -          -          2079460300 0x02      0x00 0x00
+    -          -          2079460300 0x02      0x00 0x01
 """
 FAULTY = "_ws.malformed || _ws.expert.severity >= warning || data || !(m3ua || iua)"
 

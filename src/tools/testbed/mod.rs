@@ -1,21 +1,27 @@
 //! Puts the simulated far ends on real sockets, for `demo` and `load`. It runs inside a `LocalSet`.
 
+mod media;
+
+use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use tokio::sync::mpsc;
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, sleep_until};
 
 use super::far_ends::{FarEnds, TICK, TestCircuitId};
 use crate::config::endpoint::{Allow, Endpoint, Mode};
-use crate::config::{LinkId, Name, Table};
+use crate::config::{LinkId, MediaId, Name, Table};
 use crate::switch::timer::Time;
 use crate::switch::{IndexedConfig, Way};
-use crate::transport::{self, Association, Event, OpenError, Reason, Socket};
+use crate::transport::{self, Association, DatagramSocket, Event, OpenError, Reason, Socket};
 use crate::wire::sctp::Stream;
+use media::MediaSockets;
 
 const MAX_WAITING_EVENTS: usize = 64;
+/// The last DLCX of a call may follow its last message, and may have to be repeated.
+const LONGEST_DELETION: Duration = Duration::from_secs(5);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -26,6 +32,17 @@ pub enum Error {
         &**name
     )]
     NotActive { name: Name, reason: String },
+    #[error("cannot be media gateway {:?} at {address}: {error}", &**name)]
+    Media {
+        name: Name,
+        address: SocketAddr,
+        error: io::Error,
+    },
+    #[error(
+        "media gateway {:?} has not heard from its call agent; is the gateway running with this configuration?",
+        &**name
+    )]
+    NoCallAgent { name: Name },
     #[error("the gateway has put no circuit in service")]
     NoCircuit,
 }
@@ -33,10 +50,15 @@ pub enum Error {
 /// One message, as the gateway received or sent it.
 pub struct Tapped {
     pub at: SystemTime,
-    pub link: LinkId,
+    pub path: Path,
     pub way: Way,
-    pub stream: Stream,
     pub octets: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Path {
+    Link(LinkId, Stream),
+    Mgcp,
 }
 
 pub struct Testbed {
@@ -47,6 +69,7 @@ pub struct Testbed {
     /// Why the latest association of each link ended, or never began.
     failures: Table<LinkId, Reason>,
     events: mpsc::Receiver<(LinkId, Event)>,
+    media: MediaSockets,
     epoch: Instant,
     next_tick: Time,
     _sockets: Vec<Socket>,
@@ -75,9 +98,38 @@ impl Testbed {
             associations: Table::default(),
             failures: Table::default(),
             events,
+            media: MediaSockets::new(),
             epoch: Instant::now(),
             next_tick: Time::ZERO,
         })
+    }
+
+    /// Puts each media gateway at its configured address.
+    pub fn open_media(&mut self) -> Result<(), Error> {
+        for (id, gateway) in self.far_ends.indexed().config.media.iter() {
+            let socket = DatagramSocket::bind(gateway.address).map_err(|error| Error::Media {
+                name: gateway.name.clone(),
+                address: gateway.address,
+                error,
+            })?;
+            self.media.add(id, socket, reachable(gateway.bind));
+        }
+        Ok(())
+    }
+
+    /// For a media gateway whose socket was needed before its configuration.
+    pub fn adopt_media(&mut self, id: MediaId, socket: DatagramSocket, agent: SocketAddr) {
+        self.media.add(id, socket, agent);
+    }
+
+    /// Waits until the media gateways have no connection, and gives the number that stay.
+    pub async fn await_deletions(&mut self) -> usize {
+        let deadline = self.now() + LONGEST_DELETION;
+        while self.far_ends.media.connections() > 0 && self.now() < deadline {
+            self.turn(Some(deadline)).await;
+        }
+        self.send();
+        self.far_ends.media.connections()
     }
 
     pub fn now(&self) -> Time {
@@ -128,7 +180,14 @@ impl Testbed {
                 let has_any = test_circuits
                     .iter()
                     .any(|test_circuit| self.far_ends.is_free(*test_circuit));
-                return has_any.then_some(()).ok_or(Error::NoCircuit);
+                let media = &self.far_ends.indexed().config.media;
+                return match self.far_ends.media.unheard().next() {
+                    Some(id) if self.far_ends.circuit(*first).port.is_some() => {
+                        let name = media.name(id).into();
+                        Err(Error::NoCallAgent { name })
+                    }
+                    _ => has_any.then_some(()).ok_or(Error::NoCircuit),
+                };
             }
         }
         Ok(())
@@ -139,18 +198,30 @@ impl Testbed {
         self.send();
         let until = until.map_or(self.next_tick, |until| until.min(self.next_tick));
         let deadline = self.epoch + until.since(Time::ZERO);
-        let mut next = timeout_at(deadline, self.events.recv())
-            .await
-            .ok()
-            .flatten();
-        while let Some((link, event)) = next {
+        tokio::select! {
+            biased;
+            (id, octets) = self.media.receive() => self.take_datagram(id, &octets),
+            Some((link, event)) = self.events.recv() => self.take(link, event),
+            () = sleep_until(deadline) => {}
+        }
+        while let Some((id, octets)) = self.media.try_receive().await {
+            self.take_datagram(id, &octets);
+        }
+        while let Ok((link, event)) = self.events.try_recv() {
             self.take(link, event);
-            next = self.events.try_recv().ok();
         }
         let now = self.now();
         if now >= self.next_tick {
             self.next_tick = now + TICK;
             self.far_ends.tick(now);
+        }
+    }
+
+    fn take_datagram(&mut self, id: MediaId, octets: &[u8]) {
+        tap(&mut self.tapped, Path::Mgcp, Way::Sent, octets);
+        self.far_ends.media.receive(id, octets);
+        if self.tapped.is_some() {
+            self.send();
         }
     }
 
@@ -167,13 +238,8 @@ impl Testbed {
                 messages,
             } if current == Some(association) => {
                 for (stream, octets) in messages.iter() {
-                    tap(
-                        &mut self.tapped,
-                        link,
-                        Way::Sent,
-                        stream.unwrap_or(Stream::MANAGEMENT),
-                        octets,
-                    );
+                    let path = Path::Link(link, stream.unwrap_or(Stream::MANAGEMENT));
+                    tap(&mut self.tapped, path, Way::Sent, octets);
                     self.far_ends.receive(link, octets);
                     // A tap shows each answer right after what it answers.
                     if self.tapped.is_some() {
@@ -204,19 +270,28 @@ impl Testbed {
                 .get(link)
                 .is_some_and(|association| association.send(stream, octets).is_ok())
             {
-                tap(&mut self.tapped, link, Way::Received, stream, octets);
+                tap(
+                    &mut self.tapped,
+                    Path::Link(link, stream),
+                    Way::Received,
+                    octets,
+                );
             }
         });
+        for (id, octets) in self.far_ends.media.outgoing() {
+            if self.media.send(id, &octets) {
+                tap(&mut self.tapped, Path::Mgcp, Way::Received, &octets);
+            }
+        }
     }
 }
 
-fn tap(tapped: &mut Option<Vec<Tapped>>, link: LinkId, way: Way, stream: Stream, octets: &[u8]) {
+fn tap(tapped: &mut Option<Vec<Tapped>>, path: Path, way: Way, octets: &[u8]) {
     if let Some(tapped) = tapped {
         tapped.push(Tapped {
             at: SystemTime::now(),
-            link,
+            path,
             way,
-            stream,
             octets: octets.to_vec(),
         });
     }
@@ -272,7 +347,7 @@ fn reachable(mut address: SocketAddr) -> SocketAddr {
 }
 
 /// Runs a future that uses a [`Testbed`] to its end, on this thread.
-pub fn block_on<T>(future: impl Future<Output = T>) -> std::io::Result<T> {
+pub fn block_on<T>(future: impl Future<Output = T>) -> io::Result<T> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
