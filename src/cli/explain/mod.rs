@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use super::Failure;
 use super::print::{self, note};
 use crate::config;
-use crate::tools::explain::{self, Description, End, Pasted, Person, Problem, Question, Typed};
+use crate::tools::explain::{self, Description, Pasted, Person, Place, Problem, Question, Typed};
 use crate::wire::number::Presentation;
 use report::Report;
 
@@ -28,16 +28,17 @@ choose its type, put national:, international:, subscriber: or unknown: in front
 Examples:
   lineid explain -c config/accesses.toml --from head-office --calling 0123 --calling-restricted
   lineid explain -c config/accesses.toml --from refuge --to control-room --connected none
+  lineid explain -c config/routed.toml --from library --called '020 7946 0234'
   lineid explain -c config/international-relay.toml --from carrier --calling '+44 20 7946 0123'
   lineid explain -c config/international-relay.toml --from carrier --hex '01 00 09 01 21 07 03 17 02 97 64 10 32 00'")]
 pub struct Args {
     /// A TOML file, or a directory of them
     #[arg(short, long, value_name = "PATH")]
     config: PathBuf,
-    /// The access or trunk that the call comes from
+    /// The access, trunk or circuit group that the call comes from
     #[arg(long, value_name = "NAME")]
     from: String,
-    /// The access or trunk that the call goes to, if there is a choice
+    /// The access or trunk that the call goes to, if there is a choice; a routed call needs none
     #[arg(long, value_name = "NAME")]
     to: Option<String>,
     /// An ISUP or Q.931 message of the call, or - for standard input; repeat it for several
@@ -96,11 +97,11 @@ impl From<Problem> for Failure {
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let config = config::load(&args.config, None)?.config;
     let question = Question {
-        from: End::named(&args.from, &config)?,
+        from: Place::named(&args.from, &config)?,
         to: args
             .to
             .as_ref()
-            .map(|to| End::named(to, &config))
+            .map(|to| Place::named(to, &config))
             .transpose()?,
         description: args.description(),
         messages: args

@@ -4,14 +4,35 @@ use serde::Serialize;
 
 use crate::config::Config;
 use crate::switch::{Decided, Discard, Owner};
-use crate::tools::explain::{self, Cause, Explanation, Passage};
+use crate::tools::explain::{self, Cause, Choice, Explanation, Passage, Place};
 use crate::wire::isup::Variant;
 
 #[derive(Serialize)]
 pub struct Report<'a> {
     pub from: End<'a>,
-    pub to: End<'a>,
+    /// `None` for a routed call that never left.
+    pub to: Option<End<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing: Option<Routing<'a>>,
     pub steps: Vec<Step<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct Routing<'a> {
+    pub by: RoutedBy,
+    pub route: Option<&'a str>,
+    /// Those of the route, in their order.
+    pub choices: Vec<End<'a>>,
+    /// Why the call never left.
+    pub cause: Option<u8>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RoutedBy {
+    Route,
+    OwnNumber,
+    None,
 }
 
 #[derive(Serialize)]
@@ -62,7 +83,8 @@ impl<'a> Report<'a> {
         let config = &explanation.indexed.config;
         Self {
             from: end(explanation.from, config),
-            to: end(explanation.to, config),
+            to: explanation.to.map(|it| end(it, config)),
+            routing: explanation.routing.map(|it| routing(it, config)),
             steps: explanation
                 .steps
                 .iter()
@@ -72,7 +94,23 @@ impl<'a> Report<'a> {
     }
 }
 
-fn end(end: explain::End, config: &Config) -> End<'_> {
+fn routing(routing: explain::Routing, config: &Config) -> Routing<'_> {
+    let (by, route) = match routing.choice {
+        Choice::Route(id) => (RoutedBy::Route, config.routes.get(id)),
+        Choice::OwnNumber => (RoutedBy::OwnNumber, None),
+        Choice::None => (RoutedBy::None, None),
+    };
+    let choices = route.into_iter().flat_map(|it| &it.to);
+    Routing {
+        by,
+        route: route.map(|it| &*it.name),
+        choices: choices.map(|it| end(*it, config)).collect(),
+        cause: routing.cause.map(|it| it.0),
+    }
+}
+
+fn end(place: impl Into<Place>, config: &Config) -> End<'_> {
+    let end = place.into();
     End {
         kind: end.noun(),
         name: end.name(config),

@@ -2,19 +2,54 @@
 
 use std::io::{self, Write};
 
-use super::report::{Decision, Message, Report, Step};
+use super::report::{Decision, Message, Report, RoutedBy, Routing, Step};
+use crate::cli::print::listed;
+use crate::wire::cause::CauseValue;
 
 /// Twenty-four octets, each with its space.
 const HEX_WIDTH: usize = 72;
 
 pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
-    let Report { from, to, steps } = report;
-    writeln!(
-        out,
-        "A call from {} {} to {} {}.",
-        from.kind, from.name, to.kind, to.name
-    )?;
+    let Report {
+        from,
+        to,
+        routing,
+        steps,
+    } = report;
+    write!(out, "A call from {} {}", from.kind, from.name)?;
+    match to {
+        Some(to) => writeln!(out, " to {} {}.", to.kind, to.name)?,
+        None => writeln!(out, ", which goes nowhere.")?,
+    }
+    if let Some(routing) = routing {
+        writeln!(out, "{}", route_in_words(routing))?;
+    }
     steps.iter().try_for_each(|each| step(each, out))
+}
+
+fn route_in_words(routing: &Routing<'_>) -> String {
+    let route = routing.route.unwrap_or_default();
+    let choices = listed(routing.choices.iter().map(|it| it.name));
+    let words = match (routing.by, routing.cause.map(CauseValue)) {
+        (RoutedBy::Route, None) => format!("It takes route {route}, which tries {choices}"),
+        (RoutedBy::Route, Some(_)) => {
+            format!("It takes route {route}, but cannot leave by {choices}")
+        }
+        (RoutedBy::OwnNumber, _) => {
+            "The called number is that access's own, so it needs no route".into()
+        }
+        (RoutedBy::None, Some(CauseValue::UNALLOCATED_NUMBER)) => {
+            "No access and no route has the called number".into()
+        }
+        (RoutedBy::None, Some(CauseValue::NO_ROUTE_TO_DESTINATION)) => {
+            "A route has the called number, but its `from` does not allow this call".into()
+        }
+        (RoutedBy::None, _) => "It ends before it has a route".into(),
+    };
+    match routing.cause {
+        Some(cause) => format!("{words}: cause {cause}."),
+        None => format!("{words}."),
+    }
 }
 
 fn step(step: &Step<'_>, out: &mut impl Write) -> io::Result<()> {

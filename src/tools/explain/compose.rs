@@ -3,6 +3,7 @@
 use super::{End, Problem};
 use crate::config::Config;
 use crate::identity::{Boundary, Identity, Network, Party, Subaddress};
+use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{
     self, Category, Code, ForwardIndicators, Medium, Nature, Number, OptionalForward,
@@ -19,7 +20,7 @@ const CALLED: &str = "--called";
 /// Q.931 4.5.11: an NSAP address in IA5 characters.
 const NSAP_IA5: [u8; 2] = [0x80, 0x50];
 /// Fictional, for a call whose destination was not given.
-const CALLED_AT_HOME: &str = "national:1632960999";
+pub(super) const CALLED_AT_HOME: &str = "national:1632960999";
 const CALLED_ABROAD: &str = "+12025550199";
 
 /// A number as written, which is read once the numbering plan is known.
@@ -89,6 +90,15 @@ impl Description {
         self.calling.is_described() || self.called.is_some()
     }
 
+    pub(super) fn check_against_pasted(&self, has_setup: bool) -> Result<(), Problem> {
+        let problem =
+            "the SETUP or IAM in --hex has its own numbers; leave out the calling and called ones";
+        match has_setup && self.tells_of_setup() {
+            true => Err(Problem(problem.into())),
+            false => Ok(()),
+        }
+    }
+
     /// A SETUP or an IAM. The IAM asks for the connected identity, and its number is complete.
     pub(super) fn setup(
         &self,
@@ -100,7 +110,16 @@ impl Description {
             .called
             .clone()
             .unwrap_or_else(|| usual_called(called, config));
-        let mut number = typed.number(CALLED, &config.network)?;
+        self.setup_to(caller, &typed, config)
+    }
+
+    pub(super) fn setup_to(
+        &self,
+        caller: End,
+        called: &Typed,
+        config: &Config,
+    ) -> Result<Vec<u8>, Problem> {
+        let mut number = called.number(CALLED, &config.network)?;
         let identity = self.calling.identity(Party::Calling, caller, config)?;
         if let End::Access(id) = caller {
             let address =
@@ -229,6 +248,25 @@ impl Person {
             elements.insert(party.subaddress_element(), subaddress.contents());
         }
         elements
+    }
+}
+
+/// A REL or a RELEASE COMPLETE, either of which ends a call in any state.
+pub(super) fn release(sender: End) -> Result<Vec<u8>, Problem> {
+    let cause = Cause::new(CauseValue::NORMAL_CLEARING, Location::USER).encode();
+    match sender {
+        End::Access(_) => {
+            let elements = ElementList::default().with(Id::CAUSE, &cause);
+            Ok(dss1(
+                q931::MessageType::RELEASE_COMPLETE,
+                Width::Two,
+                &elements,
+            ))
+        }
+        End::Trunk(_) => {
+            let message = unaddressed(isup::MessageType::REL).with_variable(&cause);
+            encode(message, &ParameterList::default())
+        }
     }
 }
 

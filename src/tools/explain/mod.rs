@@ -2,7 +2,9 @@
 
 mod compose;
 mod paste;
+mod place;
 mod route;
+mod routed;
 mod words;
 
 use std::collections::VecDeque;
@@ -10,12 +12,14 @@ use std::sync::Arc;
 
 pub use compose::{Description, Person, Typed};
 pub use paste::Pasted;
-pub use route::End;
+pub use place::{End, Place};
+pub use routed::{Choice, Routing};
 pub use words::Shown;
 
+use super::far_ends::MediaGateways;
 use super::harness::{Harness, Queue};
 use crate::config::{AccessId, Config, Line};
-use crate::switch::{Decided, Discard, IndexedConfig, Report};
+use crate::switch::{Decided, Discard, Ending, IndexedConfig, PortNotice, Report};
 use crate::wire::iua::Tei;
 use crate::wire::ua::{Kind, Tag};
 use crate::wire::{isup, q931};
@@ -32,9 +36,9 @@ const TERMINAL: Tei = Tei(64);
 pub struct Problem(String);
 
 pub struct Question {
-    pub from: End,
-    /// May be left out where there is one way only.
-    pub to: Option<End>,
+    pub from: Place,
+    /// May be left out where there is one way only. For a routed call, it only chooses a called number.
+    pub to: Option<Place>,
     pub description: Description,
     /// They take the place of the description's messages, or follow its first.
     pub messages: Vec<Pasted>,
@@ -42,8 +46,11 @@ pub struct Question {
 
 pub struct Explanation {
     pub indexed: Arc<IndexedConfig>,
-    pub from: End,
-    pub to: End,
+    pub from: Place,
+    /// `None` for a routed call that never left.
+    pub to: Option<Place>,
+    /// `None` for a wired or a relayed call.
+    pub routing: Option<Routing>,
     pub steps: Vec<Step>,
 }
 
@@ -73,14 +80,28 @@ pub struct Passage {
 pub fn explain(config: Config, question: &Question) -> Result<Explanation, Problem> {
     let indexed = IndexedConfig::new(config);
     let hint = question.messages.first().and_then(Pasted::cic);
-    let route = Route::find(&indexed, question.from, question.to, hint)?;
-    let script = script(&route, question, &indexed.config)?;
-    let mut call = Call {
-        harness: Harness::serving(only_for(&route, indexed.config)),
-        route,
-        steps: Vec::new(),
-        is_settled: false,
+    if let Some(origin) = routed::origin(&indexed, question.from, hint)? {
+        return routed::explain(indexed.config, origin, hint, question);
+    }
+    let unrouted = |place: Place| {
+        let end = place
+            .end()
+            .filter(|_| place.port(&indexed.config).is_none());
+        end.ok_or_else(|| {
+            let name = place.name(&indexed.config);
+            Problem(format!(
+                "only a routed call goes to {name}; give --from a routed access or a circuit group"
+            ))
+        })
     };
+    let (from, to) = (
+        unrouted(question.from)?,
+        question.to.map(unrouted).transpose()?,
+    );
+    let route = Route::find(&indexed, from, to, hint)?;
+    let script = script(&route, question, &indexed.config)?;
+    let config = only_for(&route, indexed.config);
+    let mut call = Call::new(route, config);
     let opens_with_setup = script
         .first()
         .is_some_and(|(_, octets)| call.route.end(Side::Caller).sets_up(octets));
@@ -94,9 +115,10 @@ pub fn explain(config: Config, question: &Question) -> Result<Explanation, Probl
         call.settle();
     }
     Ok(Explanation {
-        indexed: Arc::clone(call.harness.engine.indexed()),
-        from: call.route.end(Side::Caller),
-        to: call.route.end(Side::Called),
+        indexed: call.indexed(),
+        from: call.route.end(Side::Caller).into(),
+        to: Some(call.route.end(Side::Called).into()),
+        routing: None,
         steps: call.steps,
     })
 }
@@ -117,11 +139,7 @@ fn script(
     let has_setup = script
         .first()
         .is_some_and(|(side, octets)| *side == Side::Caller && caller.sets_up(octets));
-    if has_setup && description.tells_of_setup() {
-        let problem =
-            "the SETUP or IAM in --hex has its own numbers; leave out the calling and called ones";
-        return Err(Problem(problem.into()));
-    }
+    description.check_against_pasted(has_setup)?;
     // A relay judges a message without its call; an access knows none that it did not set up.
     let needs_call =
         script.is_empty() || description.tells_of_setup() || route.accesses().next().is_some();
@@ -137,31 +155,59 @@ fn script(
     Ok(script)
 }
 
-/// Other accesses would only have to be reset, and no other instance has the traffic.
+/// Other accesses would only have to be reset.
 fn only_for(route: &Route, mut config: Config) -> Config {
     let used: Vec<AccessId> = route.accesses().collect();
     let accesses = used
         .into_iter()
         .filter_map(|id| Some((id, config.accesses.remove(id)?)));
     config.accesses = accesses.collect();
-    let links: Vec<_> = config.links.iter().map(|(id, _)| id).collect();
-    for id in links {
-        if let Some(link) = config.links.get_mut(id) {
-            (link.standby, link.withdraw) = (false, false);
-        }
-    }
     config
 }
 
 struct Call {
     harness: Harness,
+    media: MediaGateways,
     route: Route,
     steps: Vec<Step>,
     /// The call has been offered to the called end, or released.
     is_settled: bool,
+    ending: Option<Ending>,
 }
 
 impl Call {
+    fn new(route: Route, mut config: Config) -> Self {
+        // No other instance has the traffic.
+        let links: Vec<_> = config.links.iter().map(|(id, _)| id).collect();
+        for id in links {
+            if let Some(link) = config.links.get_mut(id) {
+                (link.standby, link.withdraw) = (false, false);
+            }
+        }
+        Self {
+            media: MediaGateways::new(&config),
+            harness: Harness::serving(config),
+            route,
+            steps: Vec::new(),
+            is_settled: false,
+            ending: None,
+        }
+    }
+
+    fn indexed(&self) -> Arc<IndexedConfig> {
+        Arc::clone(self.harness.engine.indexed())
+    }
+
+    /// The media gateways carry out every command at once.
+    fn serve_media(&mut self) {
+        while let Some((id, command)) = self.harness.datagrams.pop_front() {
+            self.media.receive(id, &command);
+            for (id, response) in self.media.outgoing() {
+                self.harness.hand_to_agent(id, &response);
+            }
+        }
+    }
+
     fn receive(&mut self, side: Side, octets: Vec<u8>) {
         let passage = self.feed(self.route.outermost(side), octets);
         self.follow(Cause::Received(passage));
@@ -175,6 +221,7 @@ impl Call {
                 return;
             }
             self.harness.wait(1.0);
+            self.serve_media();
             seconds += 1;
             if self
                 .harness
@@ -212,6 +259,7 @@ impl Call {
                     .hand_to_access(id, tei, Kind::DATA_INDICATION, data)
             }
         };
+        self.serve_media();
         Passage { end, octets }
     }
 
@@ -226,10 +274,11 @@ impl Call {
             match report {
                 Report::Decided(it) if !it.decision.fired.is_empty() => step.decisions.push(*it),
                 Report::Discarded(_, reason) => step.discards.push(reason),
+                Report::Port(_, PortNotice::Ended(ending)) => self.ending = Some(ending),
                 _ => {}
             }
         }
-        let (indexed, mut onward) = (Arc::clone(self.harness.engine.indexed()), Vec::new());
+        let (indexed, mut onward) = (self.indexed(), Vec::new());
         for (queue, all) in std::mem::take(&mut self.harness.sent) {
             let config = &indexed.config;
             let end = match &queue {

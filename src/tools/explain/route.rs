@@ -1,74 +1,11 @@
 //! The accesses and the relay that a call passes, and how it is addressed at each.
 
-use super::Problem;
-use crate::config::{AccessId, Config, TrunkId};
+use super::place::listed;
+use super::{End, Problem};
+use crate::config::{self, AccessId, Config, TrunkId};
 use crate::switch::{Circuit, IndexedConfig, Owner};
 use crate::wire::isup::{self, Cic};
 use crate::wire::q931::{self, CallReference};
-
-/// How many names a problem lists.
-const MAX_LISTED: usize = 12;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
-    Access(AccessId),
-    Trunk(TrunkId),
-}
-
-impl End {
-    /// A name, behind `access:` or `trunk:` where both have it.
-    pub fn named(text: &str, config: &Config) -> Result<Self, Problem> {
-        let access = |name| Some(Self::Access(config.accesses.find(name)?.0));
-        let trunk = |name| Some(Self::Trunk(config.trunks.find(name)?.0));
-        let qualified = match text.split_once(':') {
-            Some(("access", name)) => access(name),
-            Some(("trunk", name)) => trunk(name),
-            _ => None,
-        };
-        match (qualified, access(text), trunk(text)) {
-            (Some(end), ..) | (None, Some(end), None) | (None, None, Some(end)) => Ok(end),
-            (None, Some(_), Some(_)) => Err(Problem(format!(
-                "{text:?} is an access and a trunk; put access: or trunk: in front"
-            ))),
-            (None, None, None) => {
-                let trunks = config.trunks.iter().map(|(id, _)| Self::Trunk(id));
-                let accesses = config.accesses.iter().map(|(id, _)| Self::Access(id));
-                let all = listed(trunks.chain(accesses), config);
-                Err(Problem(format!(
-                    "no access or trunk is named {text:?}; there are: {all}"
-                )))
-            }
-        }
-    }
-
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::Access(_) => "access",
-            Self::Trunk(_) => "trunk",
-        }
-    }
-
-    pub fn name(self, config: &Config) -> &str {
-        match self {
-            Self::Access(id) => config.accesses.name(id),
-            Self::Trunk(id) => config.trunks.name(id),
-        }
-    }
-}
-
-fn listed(ends: impl Iterator<Item = End>, config: &Config) -> String {
-    let mut names: Vec<_> = ends
-        .map(|end| end.name(config))
-        .take(MAX_LISTED + 1)
-        .collect();
-    if let Some(last) = names.get_mut(MAX_LISTED) {
-        *last = "and more";
-    }
-    match names.is_empty() {
-        true => "none".into(),
-        false => names.join(", "),
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
@@ -101,10 +38,46 @@ pub(super) struct Position {
     side: Side,
 }
 
-/// At least one stage. Between two, an exchange routes the call.
-pub(super) struct Route(Vec<Stage>);
+pub(super) struct Route {
+    /// At least one. Between two, an exchange routes the call.
+    stages: Vec<Stage>,
+    called: Called,
+}
+
+/// How the called end is found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Called {
+    Configured,
+    /// The call is routed. Until its set-up has left, both sides of its one stage are the caller's.
+    Awaited,
+    Chosen,
+}
 
 impl Route {
+    pub fn routed(
+        origin: config::Port,
+        hint: Option<Cic>,
+        config: &Config,
+    ) -> Result<Self, Problem> {
+        let caller = match origin {
+            config::Port::Access(id) => Some(Port::Line(id, None)),
+            config::Port::Circuits(id) => config.circuits.get(id).and_then(|group| {
+                let cic = hint.filter(|it| group.has(*it)).or(group.all().next())?;
+                Some(Port::Circuit(Circuit::new(group.trunk, cic)))
+            }),
+        };
+        let caller = caller.ok_or_else(|| Problem("the circuit group has no circuit".into()))?;
+        Ok(Self {
+            stages: vec![[caller; 2]],
+            called: Called::Awaited,
+        })
+    }
+
+    /// That of a routed call, once its set-up has left.
+    pub fn chosen_end(&self) -> Option<End> {
+        (self.called == Called::Chosen).then(|| self.end(Side::Called))
+    }
+
     /// `hint` is the CIC of a message that was given, which is kept where it fits.
     pub fn find(
         indexed: &IndexedConfig,
@@ -149,25 +122,26 @@ impl Route {
         if first != last && relay.is_none() && (origin.is_none() || destination.is_none()) {
             return Err(no_way());
         }
-        Ok(Self(
-            [origin, relay, destination].into_iter().flatten().collect(),
-        ))
+        Ok(Self {
+            stages: [origin, relay, destination].into_iter().flatten().collect(),
+            called: Called::Configured,
+        })
     }
 
     pub fn outermost(&self, side: Side) -> Position {
         let stage = match side {
             Side::Caller => 0,
-            Side::Called => self.0.len() - 1,
+            Side::Called => self.stages.len() - 1,
         };
         Position { stage, side }
     }
 
     pub fn end(&self, side: Side) -> End {
-        self.0[self.outermost(side).stage][side as usize].end()
+        self.stages[self.outermost(side).stage][side as usize].end()
     }
 
     pub fn accesses(&self) -> impl Iterator<Item = AccessId> {
-        self.0.iter().flatten().filter_map(|port| match port {
+        self.stages.iter().flatten().filter_map(|port| match port {
             Port::Line(id, _) => Some(*id),
             Port::Circuit(_) => None,
         })
@@ -179,12 +153,12 @@ impl Route {
             Side::Caller => (stage.checked_sub(1)?, Side::Called),
             Side::Called => (stage + 1, Side::Caller),
         };
-        (stage < self.0.len()).then_some(Position { stage, side })
+        (stage < self.stages.len()).then_some(Position { stage, side })
     }
 
     /// Gives a message the CIC or the call reference that the call has here.
     pub fn address(&mut self, position: Position, mut octets: Vec<u8>) -> (End, Vec<u8>) {
-        let port = &mut self.0[position.stage][position.side as usize];
+        let port = &mut self.stages[position.stage][position.side as usize];
         match (&mut *port, q931::Message::parse(&octets)) {
             (Port::Circuit(circuit), _) => circuit.cic.write_over(&mut octets),
             (Port::Line(_, known), Ok(message)) => {
@@ -219,6 +193,13 @@ impl Route {
                 Port::Circuit(Circuit { trunk, cic })
             }
         };
+        if self.called != Called::Configured {
+            if end.sets_up(octets) {
+                self.stages[0][Side::Called as usize] = sent;
+                self.called = Called::Chosen;
+            }
+            return None;
+        }
         let is_here = |port: Port, other: Port| match (sent, other) {
             _ if port.end() != end => false,
             (Port::Circuit(circuit), _) => match (indexed.owner(circuit), other) {
@@ -228,15 +209,18 @@ impl Route {
             },
             (Port::Line(..), _) => true,
         };
-        self.0.iter_mut().enumerate().find_map(|(stage, ports)| {
-            let side = match *ports {
-                [port, other] if is_here(port, other) => Side::Caller,
-                [other, port] if is_here(port, other) => Side::Called,
-                _ => return None,
-            };
-            ports[side as usize] = sent;
-            Some(Position { stage, side })
-        })
+        self.stages
+            .iter_mut()
+            .enumerate()
+            .find_map(|(stage, ports)| {
+                let side = match *ports {
+                    [port, other] if is_here(port, other) => Side::Caller,
+                    [other, port] if is_here(port, other) => Side::Called,
+                    _ => return None,
+                };
+                ports[side as usize] = sent;
+                Some(Position { stage, side })
+            })
     }
 }
 
