@@ -1,14 +1,21 @@
 //! What an access may claim and is shown. Its numbers are counted, never printed.
 
-use super::Item;
 use super::signalling::moved;
+use super::{Item, routing};
 use crate::cli::print::{counted, listed};
 use crate::config::{Access, Config, Interface, Line};
 use crate::identity::{FailedScreening, Party, Restriction, Subscription};
 
 pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
     let subscription = &access.subscription;
-    let mut details = vec![claims(subscription, config.network.failed_screening)];
+    let mut details = Vec::new();
+    if let Some(endpoints) = access.endpoints() {
+        let channels = access.channels.iter().map(|it| it.0.into());
+        details.push(routing::endpoints(endpoints, channels, config));
+        details
+            .push("Calls to its numbers come here, and its own are routed by their number.".into());
+    }
+    details.push(claims(subscription, config.network.failed_screening));
     details.extend(Party::BOTH.map(|party| restriction(subscription, party)));
     details.push(shown(subscription));
     if !access.check_called {

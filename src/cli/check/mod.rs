@@ -3,6 +3,7 @@
 mod access;
 mod agreement;
 mod network;
+mod routing;
 mod signalling;
 
 use std::io::{self, Write};
@@ -30,7 +31,7 @@ pub struct Args {
     json: bool,
 }
 
-/// One link, trunk, agreement, relay or access, or the network.
+/// One named section of the configuration, or the network.
 #[derive(Serialize)]
 struct Item<'a> {
     kind: &'static str,
@@ -114,12 +115,15 @@ fn summary(config: &Config) -> Vec<Item<'_>> {
             .map(|relay| signalling::relay(relay, config)),
     );
     items.extend(config.agreements.values().map(agreement::describe));
+    items.extend((config.media.iter()).map(|(id, it)| routing::media(id, it, config)));
+    items.extend((config.circuits.values()).map(|it| routing::circuits(it, config)));
     items.extend(
         config
             .accesses
             .values()
             .map(|access| access::describe(access, config)),
     );
+    items.extend(config.routes.values().map(|it| routing::route(it, config)));
     items.push(network::describe(config));
     items
 }
@@ -132,6 +136,7 @@ mod tests {
 
     const RELAY: &str = include_str!("../../../config/international-relay.toml");
     const ACCESSES: &str = include_str!("../../../config/accesses.toml");
+    const ROUTED: &str = include_str!("../../../config/routed.toml");
 
     fn check(text: &str, json: bool) -> (Result<(), Failure>, String) {
         let directory = tempfile::tempdir().unwrap();
@@ -199,6 +204,44 @@ mod tests {
         let heading = "[access.head-office]";
         let fractional = ACCESSES.replace(heading, &format!("{heading}\nchannels = '3-8, 20'"));
         assert_says(&fractional, &["7 channels on CICs 3-8, 20 of"]);
+    }
+
+    #[test]
+    fn says_where_routed_calls_go_without_the_numbers_of_accesses() {
+        assert_says(
+            ROUTED,
+            &[
+                "media basement: at 192.0.2.20:2427, controlled by MGCP from 0.0.0.0:2727",
+                "Connects 60 B-channels and 60 circuits, and is asked for tones.",
+                "circuits south: 30 circuits on CICs 33-47, 49-63 of transit",
+                "Its endpoints on basement run from ds/e1-1/1@basement to ds/e1-1/31@basement.",
+                "Its endpoints on basement run from ds/e1-2/1@basement to ds/e1-2/31@basement.",
+                "route emergency: calls to the emergency numbers 999, 112 go to south, north, tried in that order",
+                "route out: calls to every other number go to north, south",
+                "Only calls from library, theatre may take it.",
+            ],
+        );
+        let (_, said) = check(ROUTED, true);
+        let verdict: Value = serde_json::from_str(&said).unwrap();
+        let summary = verdict["summary"].as_array().unwrap();
+        let count = |kind| summary.iter().filter(|it| it["kind"] == kind).count();
+        assert_eq!(["media", "circuits", "route"].map(count), [1, 2, 2]);
+        assert!(!said.contains("7946"));
+    }
+
+    #[test]
+    fn a_long_list_of_prefixes_is_cut_short() {
+        let prefixes = Vec::from_iter((10..40).map(|it| format!("+33{it}")));
+        let route = format!(
+            "[route.many]\nto = 'north'\ncalled = ['0113', '118', '{}']",
+            prefixes.join("', '")
+        );
+        assert_says(
+            &format!("{ROUTED}{route}"),
+            &[
+                "start with +44113, 118, +3310, +3311, +3312, +3313, +3314, +3315 and 24 more go to north\n",
+            ],
+        );
     }
 
     #[test]
