@@ -16,6 +16,8 @@ use crate::wire::sctp::{AssociationId, Stream, StreamCount, Streams};
 const STREAMS: StreamCount = StreamCount(17);
 const IN_FLIGHT: u32 = 240;
 const ROUND: Duration = Duration::from_millis(1);
+/// Those that follow it all have nine digits, so no command grows longer as the calls go on.
+const LAST_TRANSACTION: u64 = 100_000_000;
 
 pub struct Workload {
     engine: Engine,
@@ -28,16 +30,10 @@ pub struct Workload {
 }
 
 impl Workload {
-    /// Sixteen E1s at home and a relay abroad, with 240 calls in flight.
+    /// Sixteen E1s at home and a relay abroad, with 240 calls in flight. Routed calls have sixteen
+    /// E1s to PBXs, and a circuit group of eight to each exchange.
     pub fn new(traffic: Traffic) -> Option<Self> {
-        let mut text = include_str!("workload.toml").to_owned();
-        for line in 0..16 {
-            text += &format!(
-                "[access.a{line}]\nlink = 'gateway'\ninterface = {line}\ntrunk = 'home'\nfirst_cic = {}\n\
-                 default_number = '20794600{line:02}'\n",
-                line * 32 + 1
-            );
-        }
+        let text = configuration(traffic);
         let indexed = Arc::new(IndexedConfig::new(
             config::from_text(&text, None).ok()?.config,
         ));
@@ -65,6 +61,9 @@ impl Workload {
                 &mut workload.actions,
             );
             workload.far_ends.up(link, STREAMS, Time::ZERO);
+        }
+        for (id, _) in indexed.config.media.iter() {
+            (workload.engine).open_media(id, LAST_TRANSACTION, Time::ZERO, &mut workload.actions);
         }
         for _ in 0..100 {
             workload.now = workload.now + TICK;
@@ -97,7 +96,11 @@ impl Workload {
             self.octets.extend_from_slice(octets);
             self.messages.push((link, stream, start..self.octets.len()));
         });
+        let datagrams = Vec::from_iter(self.far_ends.media.outgoing());
         measure(&mut || {
+            for (id, octets) in &datagrams {
+                (self.engine).handle_mgcp(*id, octets, self.now, &mut self.actions);
+            }
             for (link, stream, range) in self.messages.drain(..) {
                 let event = Event::Message(Some(stream), &self.octets[range]);
                 self.engine
@@ -105,6 +108,9 @@ impl Workload {
             }
             self.engine.wake(self.now, &mut self.actions);
         });
+        for (id, octets) in self.actions.datagrams.iter() {
+            self.far_ends.media.receive(id, octets);
+        }
         for output in self.actions.outbox.outputs() {
             if let Output::Send { link, octets, .. } = output {
                 self.far_ends.receive(link, octets);
@@ -115,6 +121,24 @@ impl Workload {
     }
 }
 
+fn configuration(traffic: Traffic) -> String {
+    let mut text = include_str!("workload.toml").to_owned();
+    for line in 0..16 {
+        let bearers = match traffic {
+            Traffic::Routed => format!("media = 'mgw'\nendpoint = 'a{line}/{{n}}@mgw'"),
+            _ => format!("trunk = 'home'\nfirst_cic = {}", line * 32 + 1),
+        };
+        text += &format!(
+            "[access.a{line}]\nlink = 'gateway'\ninterface = {line}\n{bearers}\n\
+             default_number = '20794600{line:02}'\n"
+        );
+    }
+    if traffic == Traffic::Routed {
+        text += include_str!("workload.routed.toml");
+    }
+    text
+}
+
 fn association(link: LinkId) -> AssociationId {
     AssociationId(link.index() as u64)
 }
@@ -123,26 +147,35 @@ fn association(link: LinkId) -> AssociationId {
 mod tests {
     use super::*;
 
+    /// The allocations in six seconds of more than a thousand calls.
+    fn allocations(workload: &mut Workload) -> u64 {
+        let (before, mut allocations) = (workload.results().unwrap().completed, 0);
+        for _ in 0..60 {
+            workload.now = workload.now + Duration::from_millis(100);
+            workload.round(|work| allocations += allocation_counter::measure(work).count_total);
+        }
+        let results = workload.results().unwrap();
+        assert!(results.completed > before + 1000 && results.failed() == 0);
+        allocations
+    }
+
     #[test]
     fn a_steady_call_allocates_nothing_in_the_engine() {
-        for traffic in [Traffic::ToUser, Traffic::FromUser, Traffic::Relay] {
+        // A wired or relayed load is steady once every channel has had a call, and the timers of the
+        // first have come round. A routed one takes longer: its channels are hunted, and the
+        // buffer of each grows until it has held the longest SETUP that any caller brings.
+        for (traffic, most_warm_ups) in [
+            (Traffic::ToUser, 1),
+            (Traffic::FromUser, 1),
+            (Traffic::Relay, 1),
+            (Traffic::Routed, 30),
+        ] {
             let mut workload = Workload::new(traffic).unwrap();
-            // Until every channel has had a call, and the timers of the first have come round.
-            for _ in 0..60 {
-                workload.now = workload.now + Duration::from_millis(100);
-                workload.round(|work| work());
+            let mut counts = Vec::new();
+            while counts.len() <= most_warm_ups && counts.last() != Some(&0) {
+                counts.push(allocations(&mut workload));
             }
-            let (before, mut allocations) = (workload.results().unwrap().completed, 0);
-            for _ in 0..60 {
-                workload.now = workload.now + Duration::from_millis(100);
-                workload.round(|work| allocations += allocation_counter::measure(work).count_total);
-            }
-            let results = workload.results().unwrap();
-            assert!(
-                results.completed > before + 1000 && results.failed() == 0,
-                "{traffic:?}"
-            );
-            assert_eq!(allocations, 0, "{traffic:?}");
+            assert_eq!(counts.last(), Some(&0), "{traffic:?}: {counts:?}");
         }
     }
 }

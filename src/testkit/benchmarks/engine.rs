@@ -13,6 +13,7 @@ pub fn add(criterion: &mut Criterion) -> Option<()> {
         ("call to user", Traffic::ToUser),
         ("call from user", Traffic::FromUser),
         ("relayed call", Traffic::Relay),
+        ("routed call", Traffic::Routed),
     ] {
         let mut workload = Workload::new(traffic)?;
         group.bench_function(name, |bencher| {
