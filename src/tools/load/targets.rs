@@ -66,7 +66,8 @@ pub fn assign(far_ends: &FarEnds) -> Vec<(TestCircuitId, Target)> {
     assigned
 }
 
-/// The bearers that the gateway takes last or, where it takes all in turn, that it loses in a dual seizure.
+/// The bearers that the gateway takes last. Where it takes all in turn, a call from any of them could
+/// meet one to it, and a call that loses several dual seizures in a row fails.
 fn callers(port: Port, all: &[(TestCircuitId, End)], config: &Config) -> Vec<TestCircuitId> {
     let hunt = match port {
         Port::Circuits(id) => config.circuits.get(id).map(|it| it.hunt),
@@ -76,6 +77,7 @@ fn callers(port: Port, all: &[(TestCircuitId, End)], config: &Config) -> Vec<Tes
         let controls = |it: Circuit| Some(config.trunks.get(it.trunk)?.relation.controls(it.cic));
         end.circuit().and_then(controls) == Some(true)
     };
+    let is_called = (config.routes.values()).any(|it| it.to.first() == Some(&port));
     let half = all.len() / 2;
     let callers = all
         .iter()
@@ -83,7 +85,8 @@ fn callers(port: Port, all: &[(TestCircuitId, End)], config: &Config) -> Vec<Tes
         .filter(|(place, (_, end))| match hunt {
             None | Some(Hunt::Ascending) => *place >= all.len() - half,
             Some(Hunt::Descending) => *place < half,
-            Some(Hunt::Controlled | Hunt::LeastRecent) => !is_gateways(*end),
+            Some(Hunt::Controlled) => !is_gateways(*end),
+            Some(Hunt::LeastRecent) => !is_called,
         });
     callers.map(|(_, (id, _))| *id).collect()
 }
