@@ -5,7 +5,7 @@ mod media;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -28,6 +28,8 @@ const PATIENCE: Duration = Duration::from_secs(30);
 /// On loopback, a link that is not active by then will not become so.
 const LINK_PATIENCE: Duration = Duration::from_secs(8);
 const MAX_DECISIONS: usize = 64;
+/// Only in the capture. Wireshark knows MGCP by this port.
+const MEDIA_GATEWAY: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::new(127, 0, 2, 1)), 2427);
 
 /// Place a few calls through the real daemon, and show what the rules do to them
 #[derive(clap::Args)]
@@ -65,6 +67,7 @@ async fn run_on_loopback(args: &Args, out: &mut impl Write) -> Result<(), Failur
         daemon: daemon.handle(),
         tapped: Vec::new(),
         addresses: Table::default(),
+        call_agent: None,
     };
     let wrong = demo.run(&args.transport, socket, out).await?;
     daemon.join().map_err(Failure::at_run_time)?;
@@ -91,6 +94,7 @@ struct Demo {
     tapped: Vec<Tapped>,
     /// Where the daemon listens.
     addresses: Table<LinkId, SocketAddr>,
+    call_agent: Option<SocketAddr>,
 }
 
 impl Demo {
@@ -124,6 +128,7 @@ impl Demo {
             .ask(move |driver| driver.media.addresses(gateway?));
         if let Some((id, (agent, _))) = gateway.zip(agent.await.map_err(Failure::at_run_time)?) {
             testbed.adopt_media(id, media, agent);
+            self.call_agent = Some(agent);
         }
         testbed.tapped = Some(Vec::new());
         let links = testbed.await_links(LINK_PATIENCE).await;
@@ -175,7 +180,14 @@ impl Demo {
     fn write_capture(&self, path: &Path) -> io::Result<()> {
         let mut writer = capture::Writer::new(BufWriter::new(File::create(path)?))?;
         for tapped in &self.tapped {
+            let flow = |gateway, far_end| match tapped.way {
+                Way::Sent => (gateway, far_end),
+                Way::Received => (far_end, gateway),
+            };
             let testbed::Path::Link(id, stream) = tapped.path else {
+                if let Some(agent) = self.call_agent {
+                    writer.write_mgcp(tapped.at, flow(agent, MEDIA_GATEWAY), &tapped.octets)?;
+                }
                 continue;
             };
             let (Some(link), Some(gateway)) =
@@ -192,11 +204,7 @@ impl Demo {
                     2905
                 },
             ));
-            let (from, to) = if tapped.way == Way::Sent {
-                (*gateway, far_end)
-            } else {
-                (far_end, *gateway)
-            };
+            let (from, to) = flow(*gateway, far_end);
             let protocol = link.protocol.payload();
             writer.write(&Frame {
                 at: tapped.at,

@@ -81,7 +81,7 @@ DSS1 = """
     -          -          2079460300 0x02      0x00 0x00
     -          -          2079460300 0x02      0x00 0x01
 """
-FAULTY = "_ws.malformed || _ws.expert.severity >= warning || data || !(m3ua || iua)"
+FAULTY = "_ws.malformed || _ws.expert.severity >= warning || data || !(m3ua || iua || mgcp)"
 
 
 def rows(table):
@@ -96,3 +96,7 @@ def test_tshark_finds_no_fault_and_every_number(tmp_path, transport):
     assert tshark.read(capture, FAULTY, "frame.number", "_ws.col.Info") == []
     for fields, table in (ISUP_FIELDS, ISUP), (DSS1_FIELDS, DSS1):
         assert tshark.read(capture, " || ".join(fields), *fields) == rows(table)
+    connections = 'mgcp.req.verb == "CRCX" || mgcp.req.verb == "DLCX"'
+    assert tshark.read(capture, connections, "mgcp.req.verb", "mgcp.req.endpoint") == [
+        [verb, f"{access}/1@mgw"] for verb in ("CRCX", "DLCX") for access in ("clinic", "pharmacy")
+    ]
