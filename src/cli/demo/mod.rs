@@ -125,8 +125,8 @@ impl Demo {
         let gateway = self.indexed.config.media.iter().next().map(|(id, _)| id);
         let agent = self
             .daemon
-            .ask(move |driver| driver.media.addresses(gateway?));
-        if let Some((id, (agent, _))) = gateway.zip(agent.await.map_err(Failure::at_run_time)?) {
+            .ask(move |driver| driver.media.local_address(gateway?));
+        if let Some((id, agent)) = gateway.zip(agent.await.map_err(Failure::at_run_time)?) {
             testbed.adopt_media(id, media, agent);
             self.call_agent = Some(agent);
         }
