@@ -25,8 +25,8 @@ pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
 pub use load::{Loaded, control_socket, from_text, load};
 pub use model::{
-    Access, Agreement, AspIdentifier, Bearers, CallRate, Config, Control, Interface, Link, Log,
-    LogFormat, Protocol, Records, Relation, Relay, Role, Trunk,
+    Access, Agreement, AspIdentifier, Bearers, CallRate, Config, Control, DiversionCoding,
+    Interface, Link, Log, LogFormat, Protocol, Records, Relation, Relay, Role, Trunk,
 };
 pub use read::parse_point_code;
 pub use routing::{

@@ -32,6 +32,8 @@ pub struct Config {
     pub control: Option<Control>,
     pub log: Log,
     pub records: Option<Records>,
+    /// The register of malicious calls.
+    pub mcid: Option<PathBuf>,
     /// How long a stop waits for the calls of accesses to end.
     pub drain: Duration,
     pub timers: Timers,
@@ -287,6 +289,7 @@ pub struct Access {
     pub channels: ChannelSet,
     pub bearers: Bearers,
     pub subscription: Subscription,
+    pub diversion_as: DiversionCoding,
     pub check_called: bool,
     /// `None` delivers the whole called number.
     pub called_digits: Option<NonZeroU8>,
@@ -295,6 +298,15 @@ pub struct Access {
     /// Its calls carry the priority category.
     pub priority: bool,
     pub max_call_rate: Option<CallRate>,
+}
+
+/// How a user is told of a diversion. What a user says of one is understood in either form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum DiversionCoding {
+    Both,
+    Elements,
+    Facility,
 }
 
 /// Where the B-channels of an access lead.

@@ -68,6 +68,7 @@ timers! {
     T34 "t34" 3.0 [2, 4] "the SGM that a message announced"
     T35 "t35" 15.0 [15, 20] "the digits that a called number still lacks"
     T36 "t36" 12.0 [10, 15] "COT or REL after CCR"
+    T39 "t39" 4.0 [4, 15] "IRS after IDR"
     T301 "t301" 180.0 [180, 3600] "CONNECT after ALERTING"
     T302 "t302" 15.0 [10, 15] "the calling user's next digit"
     T303 "t303" 4.0 [4, 4] "a response to SETUP"
@@ -92,8 +93,8 @@ timers! {
 
 /// Standard timers of procedures that lineid does not have, or that it finishes at once.
 pub const UNUSED_TIMERS: &[&str] = &[
-    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t39", "t306", "t307", "t313",
-    "t314", "t317", "t318", "t319", "t320", "t321",
+    "t3", "t24", "t25", "t26", "t29", "t31", "t32", "t37", "t38", "t306", "t307", "t313", "t314",
+    "t317", "t318", "t319", "t320", "t321",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]

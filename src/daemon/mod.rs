@@ -49,6 +49,8 @@ pub enum Error {
     Control { path: PathBuf, error: io::Error },
     #[error("cannot open the records file {}: {error}", path.display())]
     Records { path: PathBuf, error: io::Error },
+    #[error("cannot open the register of malicious calls {}: {error}", path.display())]
+    Register { path: PathBuf, error: io::Error },
     #[error("cannot make the metrics: {0}")]
     Metrics(#[from] prometheus::Error),
     #[error("the system refused a thread, timer or signal handler: {0}")]
@@ -69,6 +71,7 @@ struct Daemon {
     health: watch::Sender<Health>,
     state_file: Option<Arc<std::sync::Mutex<StateFile>>>,
     records: observe::records::Records,
+    register: observe::register::Register,
     log: observe::log::Log,
     systemd: systemd::Manager,
 }
@@ -93,10 +96,17 @@ fn beside(path: &Path, extension: &str) -> PathBuf {
     path.into()
 }
 
+/// So that a file which has just been made or renamed outlasts a loss of power.
+fn sync_directory_of(path: &Path) -> io::Result<()> {
+    let directory = path.parent().filter(|parent| *parent != Path::new(""));
+    std::fs::File::open(directory.unwrap_or(Path::new(".")))?.sync_all()
+}
+
 impl Daemon {
     pub fn health(&self) -> Health {
         Health {
             records: self.records.progress(),
+            register: self.register.progress(),
             lost_log_lines: self.log.lost_lines(),
             ..self.health.borrow().clone()
         }

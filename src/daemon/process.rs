@@ -10,10 +10,11 @@ use tokio::sync::{Mutex, watch};
 use tokio::time::{sleep, timeout};
 
 use super::control::reload::Fixed;
-use super::driver::{Handle, Running};
+use super::driver::{Handle, Running, Writers};
 use super::observe::health::Health;
 use super::observe::log::{self, Log};
 use super::observe::records::Records;
+use super::observe::register::Register;
 use super::state::blocking::Blocking;
 use super::state::file::StateFile;
 use super::systemd::Manager;
@@ -91,6 +92,9 @@ async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> R
     if timeout(LAST_WORDS, daemon.records.flush()).await.is_err() {
         tracing::error!("the last records are lost, because their disk is too slow");
     }
+    if timeout(LAST_WORDS, daemon.register.flush()).await.is_err() {
+        tracing::error!("the last entries of the register of malicious calls are lost");
+    }
     outcome.inspect(|()| tracing::info!("stopped"))
 }
 
@@ -106,8 +110,14 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
 
     let records = Records::start()?;
     let recorder = records.switch_to(Records::open(&config).await?).await;
+    Register::check(&config).await?;
+    let register = Register::start()?;
+    let writers = Writers {
+        recorder,
+        register: Some(register.clone()),
+    };
     let indexed = Arc::new(IndexedConfig::new(config));
-    let running = Running::resume(Arc::clone(&indexed), Arc::clone(&blocking), recorder)?;
+    let running = Running::resume(Arc::clone(&indexed), Arc::clone(&blocking), writers)?;
     let daemon = Daemon {
         handle: running.handle(),
         config_path: path.to_owned(),
@@ -116,6 +126,7 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
         health: watch::Sender::new(health),
         state_file: state_file.map(|file| Arc::new(file.into())),
         records,
+        register,
         log,
         systemd: Manager::from_environment(),
     };

@@ -4,7 +4,7 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    Identity, Network, NumberOrder, Party, RestrictedCoding, Rule, Rules, Subaddress, Subscription,
+    Identity, Network, NumberOrder, Party, RestrictedCoding, Rule, Rules, Subaddress, Terms,
     is_complete,
 };
 use crate::wire::digits::Digits;
@@ -25,11 +25,11 @@ pub struct Delivery {
 pub fn deliver(
     identity: &Identity,
     party: Party,
-    subscription: &Subscription,
+    terms: Terms,
     network: &Network,
     fired: &mut Rules,
 ) -> Delivery {
-    if !subscription.services[party].presentation {
+    if !terms.services[party].presentation {
         fired.add(Rule::NotSubscribed);
         return Delivery::default();
     }
@@ -51,7 +51,7 @@ pub fn deliver(
     let additional = identity
         .additional
         .filter(|number| can_be_shown(number) && number.is_e164());
-    let takes_two = subscription.two_numbers && party == Party::Calling;
+    let takes_two = terms.two_numbers && party == Party::Calling;
 
     // Q.951 A.2.1 and EN 300 092-1 B.2.1: the second element is there to back a number that the
     // network does not vouch for. Either of the two may be in the generic number.
@@ -62,7 +62,7 @@ pub fn deliver(
         _ => None,
     };
     let sees_more =
-        subscription.override_category && (identity.is_restricted() || vouched.is_none());
+        terms.services[party].overrides && (identity.is_restricted() || vouched.is_none());
 
     if let Some(mut both) = both.filter(|_| takes_two && !identity.is_restricted()) {
         if network.two_number_order == NumberOrder::NetworkFirst {
@@ -116,7 +116,7 @@ fn whatever_digits(identity: &Identity) -> Option<Number> {
 pub fn with_uk_presentation(
     identity: &Identity,
     parameters: Parameters<'_>,
-    subscription: &Subscription,
+    terms: Terms,
     fired: &mut Rules,
 ) -> Identity {
     let is_restricted = identity.is_restricted();
@@ -129,7 +129,7 @@ pub fn with_uk_presentation(
             ..number
         })
         .filter(|number| can_be_shown(number) && number.screening != Screening::Failed);
-    if is_restricted && (is_by_caller || subscription.override_category) {
+    if is_restricted && (is_by_caller || terms.services.calling.overrides) {
         return Identity {
             additional: identity.additional.or(presentation),
             ..identity.clone()
@@ -156,7 +156,7 @@ pub fn with_uk_presentation(
     }
 }
 
-fn can_be_shown(number: &Number) -> bool {
+pub(super) fn can_be_shown(number: &Number) -> bool {
     is_complete(number) && number.digits.len() <= MAX_DIGITS
 }
 
@@ -171,7 +171,7 @@ fn restricted_without_digits(identity: &Identity, network: &Network) -> Number {
     }
 }
 
-fn as_shown(number: Number, network: &Network) -> Number {
+pub(super) fn as_shown(number: Number, network: &Network) -> Number {
     let number = match in_known_plan(number) {
         number if number.nature == Nature::UNKNOWN => number,
         // The user's equipment adds the prefix that the type of number calls for.

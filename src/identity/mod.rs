@@ -11,6 +11,7 @@ mod caller_screening;
 mod coding;
 mod deliver;
 mod dialling;
+mod diversion;
 mod export;
 mod import;
 mod number_list;
@@ -21,6 +22,7 @@ mod policy;
 mod prefix;
 mod rule;
 mod screen;
+mod subscription;
 
 use std::ops::{Index, IndexMut};
 
@@ -29,6 +31,7 @@ use arrayvec::ArrayVec;
 pub use caller_screening::{Arrival, screen_callers};
 pub use deliver::{deliver, with_uk_presentation};
 pub use dialling::{Dialled, Dialling, Emergency};
+pub use diversion::{deliver_other, deliver_redirection, screen_other, screen_redirection};
 pub use export::{export, export_called, export_other};
 pub use import::{import, import_called, import_other};
 pub use number_list::{NumberLengths, NumberList};
@@ -37,12 +40,12 @@ pub use number_set::NumberSet;
 pub use numbering::Numbering;
 pub use policy::{
     Action, Agreement, Boundary, CallerClass, CallerScreening, FailedScreening, Network,
-    NumberOrder, Release, RestrictedCoding, Restriction, Sending, Service, Subscription, Unmarked,
-    WithheldAs,
+    NumberOrder, Release, RestrictedCoding, Sending, Unmarked, WithheldAs,
 };
 pub use prefix::{DigitSet, Prefix};
 pub use rule::{Rule, Rules};
 pub use screen::{Claim, screen};
+pub use subscription::{NumberTerms, Restriction, Service, Subscription, Terms};
 
 use crate::wire::isup::Number;
 use crate::wire::number::Presentation;
@@ -128,6 +131,11 @@ impl Identity {
             || self.numbers().any(|number| number.presentation.restricts())
     }
 
+    /// The network number is whole.
+    pub fn is_complete(&self) -> bool {
+        self.network.as_ref().is_some_and(is_complete)
+    }
+
     pub fn has_digits(&self) -> bool {
         self.numbers().any(|number| !number.digits.is_empty())
     }
@@ -163,7 +171,7 @@ impl Identity {
         }
     }
 
-    fn restrict_numbers(&mut self) {
+    pub fn restrict_numbers(&mut self) {
         for number in self.numbers_mut() {
             if number.presentation == Presentation::Allowed {
                 number.presentation = Presentation::Restricted;

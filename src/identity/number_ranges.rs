@@ -177,7 +177,14 @@ impl NumberRanges {
         (start.len + 1..=longest.first.len).any(|len| self.meets(NumberRange::behind(start, len)))
     }
 
-    fn meets(&self, other: NumberRange) -> bool {
+    pub(super) fn covers(&self, other: NumberRange) -> bool {
+        let before = (self.ranges).partition_point(|range| range.last() < other.last());
+        self.ranges
+            .get(before)
+            .is_some_and(|range| range.first <= other.first)
+    }
+
+    pub(super) fn meets(&self, other: NumberRange) -> bool {
         let before = (self.ranges).partition_point(|range| range.last() < other.first);
         let next = self.ranges.get(before);
         next.is_some_and(|range| range.first <= other.last())

@@ -77,6 +77,14 @@ impl NumberSet {
         Key::of(digits).is_some_and(|key| self.singles.contains(&key)) || self.all.contains(digits)
     }
 
+    pub fn has_all_of(&self, block: NumberBlock) -> bool {
+        block.ranges().all(|range| self.all.covers(range))
+    }
+
+    pub fn has_any_of(&self, block: NumberBlock) -> bool {
+        block.ranges().any(|range| self.all.meets(range))
+    }
+
     /// Each stands for all the numbers of that length which start with those digits.
     pub fn stems(&self) -> impl Iterator<Item = (Digits, usize)> {
         let blocks = self.all.iter().flat_map(|range| range.blocks());

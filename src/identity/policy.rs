@@ -1,4 +1,4 @@
-//! The choices that the standards leave to the network, to an agreement and to a subscriber.
+//! The choices that the standards leave to the network and to an agreement.
 
 use std::sync::Arc;
 
@@ -43,36 +43,6 @@ pub enum FailedScreening {
 pub enum NumberOrder {
     UserFirst,
     NetworkFirst,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Subscription {
-    pub default_number: Digits,
-    /// Every number of the access, the default among them.
-    pub numbers: NumberSet,
-    pub area_code: Option<Digits>,
-    pub special_arrangement: bool,
-    pub services: Parties<Service>,
-    pub override_category: bool,
-    pub two_numbers: bool,
-}
-
-/// CLIP and CLIR for the calling party; COLP and COLR for the connected one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Service {
-    /// The user is shown who the other party is.
-    pub presentation: bool,
-    /// How the user's own identity is restricted.
-    pub restriction: Restriction,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Restriction {
-    DefaultAllowed,
-    DefaultRestricted,
-    Permanent,
-    Off,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -73,6 +73,12 @@ rules! {
         "the user lifted the default restriction"
     RestrictionNotSubscribed "restriction_not_subscribed" OWN OWN
         "the user asked for restriction, but has no such service"
+    RedirectingVerified "redirecting_verified" OWN OWN
+        "the number that diverted the call is one of the user's own"
+    RedirectingUnscreened "redirecting_unscreened" OWN OWN
+        "by special arrangement the number that diverted the call is not screened"
+    RedirectingReplaced "redirecting_replaced" OWN OWN
+        "the number that diverted the call is missing or not the user's, so the default replaces it"
     NotRequested "not_requested" "Q.731.5 6.4.2.5.1" "Q.731.5 6.4.2.5.1"
         "the caller did not ask for the connected identity, so none is sent"
     RedirectionRestricted "redirection_restricted" OWN "Q.951 6.2.1, 6.6.10"
@@ -187,6 +193,14 @@ rules! {
         "the user has the override category, and sees the restricted number"
     NotAvailable "not_available" "Q.951 3.5.2.3.1" "Q.951 5.5.2.1.1"
         "there is no number to show"
+    DiversionPresented "diversion_presented" "Q.951 3.6.10" "Q.951 5.6.10"
+        "a redirecting, original called or diverted-to number is shown"
+    DiversionHidden "diversion_hidden" "Q.951 4.6.10" "Q.951 6.6.10"
+        "the user is told of the diversion, but not of a number that is restricted or missing"
+    DiversionOverridden "diversion_overridden" "Q.951 4.6.10" "Q.951 6.6.10"
+        "the user has the override category, and sees a restricted number of the diversion"
+    DisplayDropped "display_dropped" OWN OWN
+        "display text is dropped, because a number of the call is not shown"
 }
 
 /// The rules that fired for one party in one message.
@@ -202,6 +216,10 @@ impl Rules {
 
     pub fn add_if(&mut self, fired: bool, rule: Rule) {
         self.0 |= u128::from(fired) << rule as u32;
+    }
+
+    pub fn contains(self, rule: Rule) -> bool {
+        self.0 >> rule as u32 & 1 == 1
     }
 
     pub fn is_empty(self) -> bool {

@@ -3,6 +3,7 @@
 
 use super::{
     FailedScreening, Identity, Network, Party, Restriction, Rule, Rules, Subaddress, Subscription,
+    Terms,
 };
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
@@ -21,19 +22,23 @@ pub struct Claim<'a> {
     pub subaddress: Option<Subaddress>,
 }
 
+/// Also gives the terms of the number that the user turns out to be.
 pub fn screen(
     claim: Claim<'_>,
     party: Party,
     subscription: &Subscription,
     network: &Network,
     fired: &mut Rules,
-) -> Identity {
-    let element = claim
-        .number
-        .filter(|element| is_heeded(element, subscription, fired));
+) -> (Identity, Terms) {
+    let is_unscreened = subscription.special_arrangement[party];
+    let element = (claim.number).filter(|element| is_heeded(element, is_unscreened, fired));
+    let default = match party {
+        Party::Calling => subscription.default_number,
+        Party::Connected => subscription.connected_default_number,
+    };
     let default = Number {
         screening: Screening::NetworkProvided,
-        ..Number::e164(Nature::NATIONAL, subscription.default_number)
+        ..Number::e164(Nature::NATIONAL, default)
     };
     let (network_number, additional) = match element
         .filter(|element| !element.characters.is_empty())
@@ -42,7 +47,7 @@ pub fn screen(
             fired.add(Rule::DefaultNumber);
             (default, None)
         }
-        Some(element) if subscription.special_arrangement => {
+        Some(element) if is_unscreened => {
             let given = given_number(&element).filter(|number| network.numbering.is_valid(number));
             fired.add(if given.is_some() {
                 Rule::Unscreened
@@ -75,8 +80,18 @@ pub fn screen(
         Some((Presentation::Allowed, _)) => Some(Presentation::Allowed),
         _ => None,
     };
-    let presentation = presentation(subscription.services[party].restriction, wish, fired);
-    Identity {
+    let mut terms = subscription.terms_of(&network_number.digits);
+    let mut restriction = terms.services[party].restriction;
+    // A number of the access keeps its terms when it travels beside the default, and the stricter counts.
+    let given = additional.and_then(|it| network.numbering.national_digits(it, None));
+    if let Some(digits) = given.filter(|it| subscription.numbers.contains(it)) {
+        terms = subscription.terms_of(&digits);
+        if !restriction.applies(wish == Some(Presentation::Allowed)) {
+            restriction = terms.services[party].restriction;
+        }
+    }
+    let presentation = presentation(restriction, wish, fired);
+    let identity = Identity {
         network: Some(Number {
             presentation,
             ..network_number
@@ -87,13 +102,14 @@ pub fn screen(
         }),
         subaddress: claim.subaddress,
         restricted_elsewhere: None,
-    }
+    };
+    (identity, terms)
 }
 
 /// An element that is not heeded is treated as if it had not come.
-fn is_heeded(element: &PartyNumber<'_>, subscription: &Subscription, fired: &mut Rules) -> bool {
+fn is_heeded(element: &PartyNumber<'_>, is_unscreened: bool, fired: &mut Rules) -> bool {
     let wrong_plan = !matches!(element.plan, Plan::E164 | Plan::UNKNOWN);
-    let wrong_type = subscription.special_arrangement
+    let wrong_type = is_unscreened
         && !element.characters.is_empty()
         && !matches!(
             element.kind.nature(),
@@ -113,7 +129,7 @@ fn given_number(element: &PartyNumber<'_>) -> Option<Number> {
 }
 
 /// The national significant number, if the user has a right to it.
-fn own_number(
+pub(super) fn own_number(
     given: Number,
     subscription: &Subscription,
     network: &Network,

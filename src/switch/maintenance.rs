@@ -5,20 +5,10 @@ use super::output::Phase;
 use super::sigtran::AspState;
 use super::timer::Time;
 use super::{Actions, Engine};
-use crate::config::{AccessId, LinkId, RelativeCic, SpanId};
+use crate::config::{LinkId, RelativeCic, SpanId};
 
 impl Engine {
     pub fn command(
-        &mut self,
-        id: AccessId,
-        command: MaintenanceCommand,
-        now: Time,
-        actions: &mut Actions,
-    ) {
-        self.command_span(SpanId::Access(id), command.renumbered(), now, actions);
-    }
-
-    pub fn command_span(
         &mut self,
         id: SpanId,
         command: MaintenanceCommand<RelativeCic>,

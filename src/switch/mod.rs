@@ -37,7 +37,7 @@ pub use call::{Clearing, MaintenanceCommand};
 pub use indexed_config::{IndexedConfig, Owner};
 pub use notice::{Alarm, Ending, MediaNotice, Outcome, PortNotice, RelayNotice, Routed};
 pub use reload::{Busy, Spares};
-pub use report::{Actions, Decided, Discard, Place, Report, Way};
+pub use report::{Actions, Decided, Discard, MaliciousCall, Place, Report, Way};
 pub use route::{Blocks, CircuitUse};
 pub use signal::{Bearer, CallId, Circuit, Direction, LegId};
 pub use snapshot::{Snapshot, TrunkStatus};

@@ -1,7 +1,7 @@
 //! What accesses, circuit groups, relays and media gateways report.
 
 use super::signal::{Bearer, CallId, Direction, LegId};
-use crate::config::{RouteId, Timer};
+use crate::config::{AccessId, RouteId, Timer};
 use crate::wire;
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
@@ -39,6 +39,8 @@ pub enum PortNotice {
     /// With its incoming leg.
     Began(CallId, LegId),
     Answered(CallId),
+    /// This access has had the call placed anew, to this number.
+    Deflected(CallId, AccessId, Digits),
     Ended(Ending),
     /// An emergency call has gone to its outgoing leg, or has been refused.
     Emergency(Result<(), CauseValue>),

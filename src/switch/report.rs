@@ -7,8 +7,9 @@ use std::ops::Range;
 use super::notice::{MediaNotice, PortNotice, RelayNotice};
 use super::signal::{CallId, Circuit, LegId};
 use super::sigtran::{DestinationState, Outbox};
+use super::timer::Time;
 use crate::config::{AccessId, LinkId, MediaId, Port, Relation, RelayId, Timer, TrunkId};
-use crate::identity::{Decision, Party, Rules};
+use crate::identity::{Decision, Identity, Party, Rules};
 use crate::wire::m3ua::UserPart;
 use crate::wire::q931::{self};
 use crate::wire::{self, isup};
@@ -101,6 +102,8 @@ pub enum Report {
     /// By a trunk's agreement, or by an access's subscription.
     Fired(Place, Party, Rules),
     Decided(Box<Decided>),
+    /// For the register, and for nothing else.
+    Malicious(Box<MaliciousCall>),
     /// Comes with decisions: an IAM has arrived, and those on this leg are now of its call.
     Seizure(LegId),
     /// Of a routed call, by the access or circuit group that it came in by.
@@ -113,6 +116,17 @@ pub enum Report {
     Expired(TrunkId, Timer),
     /// A defect in lineid was caught, and cost one event.
     InternalFault,
+}
+
+/// A call that its called user has asked to have registered. Restricted numbers are among its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MaliciousCall {
+    pub access: AccessId,
+    pub channel: q931::Channel,
+    pub offered: Time,
+    pub called: isup::Number,
+    pub caller: Identity,
+    pub redirection: Option<isup::Redirection>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

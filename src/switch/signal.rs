@@ -5,7 +5,7 @@
 
 use super::stored::Stored;
 use crate::config::{AccessId, Config, RelativeCic, SpanId, Timer, TrunkId};
-use crate::identity::Emergency;
+use crate::identity::{Emergency, Identity};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     BackwardIndicators, Cic, InformationRequest, Message, Node, Number, Parameters, Variant,
@@ -103,9 +103,9 @@ pub enum Signal<'a> {
     Attempted(Attempt),
     /// For the incoming leg of a routed call, once its set-up has left: what this exchange is to it.
     Joined(Node),
-    InformationRequest(InformationRequest),
+    InformationRequest(Request),
     /// With the IAM to answer it from.
-    Information(InformationRequest, &'a Stored),
+    Information(Request, &'a Stored),
     /// No more digits are needed.
     Proceeding,
     Progress(Backward<'a>),
@@ -113,15 +113,30 @@ pub enum Signal<'a> {
     Answer(Backward<'a>),
     Suspend,
     Resume,
+    /// Generic notifications that are no response to the set-up, such as that of hold.
+    Notify(Parameters<'a>),
     /// The outgoing leg has lost its bearer before any response, so the call may try another.
     Retry,
     Release(Cause),
-    /// A release, with a tone for the user until it hangs up.
-    ReleaseWithTone(Cause),
+    ReleaseWith(Cause, WithRelease<'a>),
     /// In transit: a release, with the REL that brought it.
     ReleaseInTransit(Cause, &'a Message<'a>),
     /// In transit: a message that means nothing to this exchange.
     PassOn(&'a Message<'a>),
+}
+
+/// What the next exchange asks about the caller.
+#[derive(Clone, Copy)]
+pub enum Request {
+    Information(InformationRequest),
+    Identification,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct WithRelease<'a> {
+    /// A user hears a tone until it hangs up.
+    pub has_tone: bool,
+    pub user_to_user: Option<&'a [u8]>,
 }
 
 /// The called number as it came from the caller, but for CLIR prefixes and ST.
@@ -139,7 +154,11 @@ pub struct Setup {
     pub initial_address: Stored,
     /// What number analysis has made of the address, to take the place of the IAM's.
     pub called: Option<Number>,
+    /// By INR, for the user to see; and by IDR, for the register of malicious calls alone.
     pub may_ask_for_caller: bool,
+    pub may_ask_for_identity: bool,
+    /// What the answer to that IDR said.
+    pub identified: Option<Box<Identity>>,
     pub awaits_continuity: bool,
     /// The bearers are not connected yet.
     pub awaits_media: bool,
@@ -156,6 +175,8 @@ impl Setup {
             initial_address,
             called: None,
             may_ask_for_caller: false,
+            may_ask_for_identity: false,
+            identified: None,
             awaits_continuity: false,
             awaits_media: false,
             is_by_route: false,
@@ -172,6 +193,7 @@ pub enum Attempt {
     /// Under T35 for digits that must come, or T10 for digits that may.
     AwaitsDigits(Timer),
     AwaitsCaller,
+    AwaitsIdentity,
     AwaitsContinuity,
     AwaitsMedia,
     /// The call before is still being cleared, or the data link is on its way.

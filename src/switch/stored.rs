@@ -33,6 +33,10 @@ impl Stored {
         }
     }
 
+    pub fn replace_parameters(&mut self, all: ParameterList) {
+        self.additions = Some(Box::new(all));
+    }
+
     pub fn message(&self) -> Option<Message<'_>> {
         let message = Message::parse(&self.octets).ok()?;
         Some(match &self.additions {

@@ -113,8 +113,8 @@ impl Rig {
     }
 
     pub fn command(&mut self, access: &str, command: MaintenanceCommand) {
-        let access = self.access(access);
-        self.act(|engine, now, actions| engine.command(access, command, now, actions));
+        let span = config::SpanId::Access(self.access(access));
+        self.act(|engine, now, actions| engine.command(span, command.renumbered(), now, actions));
     }
 
     /// A refused reload changes nothing.

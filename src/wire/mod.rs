@@ -1,4 +1,4 @@
-//! Parsers and encoders for M3UA, IUA, ISUP, Q.931 and MGCP.
+//! Parsers and encoders for M3UA, IUA, ISUP, Q.931, ROSE and MGCP.
 //!
 //! Parsing gives views that borrow the input; encoding appends to a buffer that the caller reuses.
 //! Unknown messages, parameters, elements and code points come out as they went in. No input
@@ -17,6 +17,7 @@ pub mod m3ua;
 pub mod mgcp;
 pub mod number;
 pub mod q931;
+pub mod rose;
 pub mod sctp;
 pub mod ua;
 

@@ -4,7 +4,7 @@ use super::signalling::moved;
 use super::{Item, routing};
 use crate::cli::print::{counted, listed};
 use crate::config::{Access, Config, Interface, Line};
-use crate::identity::{FailedScreening, Party, Restriction, Subscription};
+use crate::identity::{FailedScreening, Party, Restriction, Subscription, Terms};
 
 pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
     let subscription = &access.subscription;
@@ -16,8 +16,26 @@ pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
             .push("Calls to its numbers come here, and its own are routed by their number.".into());
     }
     details.push(claims(subscription, config.network.failed_screening));
-    details.extend(Party::BOTH.map(|party| restriction(subscription, party)));
-    details.push(shown(subscription));
+    details.extend(services(subscription.terms));
+    for own in &subscription.by_number {
+        let mut differences = services(own.terms);
+        differences.retain(|it| !services(subscription.terms).contains(it));
+        let numbers = counted(
+            own.numbers.count() + own.numbers.base_count() as u64,
+            "number",
+        );
+        details.push(match differences.is_empty() {
+            true => format!(
+                "Subscription {:?}, for {numbers}, changes nothing.",
+                own.name
+            ),
+            false => format!(
+                "Subscription {:?}, for {numbers}: {}",
+                own.name,
+                differences.join(" ")
+            ),
+        });
+    }
     if !access.check_called {
         details.push("Is offered calls to any number.".into());
     }
@@ -55,7 +73,8 @@ fn wiring(access: &Access, config: &Config) -> String {
 }
 
 fn claims(subscription: &Subscription, failed: FailedScreening) -> String {
-    if subscription.special_arrangement {
+    let unscreened = subscription.special_arrangement;
+    if unscreened.calling && unscreened.connected {
         return "May claim any number, which travels unscreened beside its default number.".into();
     }
     let mut own = match subscription.numbers.count() {
@@ -70,11 +89,35 @@ fn claims(subscription: &Subscription, failed: FailedScreening) -> String {
         FailedScreening::Default => "",
         FailedScreening::Forward => ", and a calling one travels too, marked as failed",
     };
-    format!("May claim {own}; any other is replaced by its default number{forwarded}.")
+    let screened =
+        format!("May claim {own}; any other is replaced by its default number{forwarded}.");
+    match Party::BOTH.into_iter().find(|party| unscreened[*party]) {
+        Some(party) => format!(
+            "{screened} Only its {} number is not screened.",
+            party.into_str()
+        ),
+        None => screened,
+    }
 }
 
-fn restriction(subscription: &Subscription, party: Party) -> String {
-    let when = match subscription.services[party].restriction {
+fn services(terms: Terms) -> Vec<String> {
+    let mut sentences = Vec::from(Party::BOTH.map(|party| restriction(terms, party)));
+    sentences.push(shown(terms));
+    sentences.extend(
+        terms
+            .mcid
+            .then(|| "May have a call registered as malicious.".into()),
+    );
+    sentences.extend(
+        terms
+            .deflection
+            .map(|_| "May deflect and reroute calls.".into()),
+    );
+    sentences
+}
+
+fn restriction(terms: Terms, party: Party) -> String {
+    let when = match terms.services[party].restriction {
         Restriction::Off => "never restricted, even on request",
         Restriction::Permanent => "always restricted",
         Restriction::DefaultAllowed => "restricted on request",
@@ -83,9 +126,14 @@ fn restriction(subscription: &Subscription, party: Party) -> String {
     format!("Its {} number is {when}.", party.into_str())
 }
 
-fn shown(subscription: &Subscription) -> String {
-    let services = subscription.services;
-    let calls = if subscription.two_numbers {
+fn shown(
+    Terms {
+        services,
+        two_numbers,
+        ..
+    }: Terms,
+) -> String {
+    let calls = if two_numbers {
         "who calls (with two numbers)"
     } else {
         "who calls"
@@ -99,9 +147,12 @@ fn shown(subscription: &Subscription) -> String {
         (false, true) => "only who answers".to_owned(),
         (false, false) => return "Is shown neither who calls nor who answers.".into(),
     };
-    if subscription.override_category {
-        format!("Is shown {whom}, even if restricted (override).")
-    } else {
-        format!("Is shown {whom}, unless restricted.")
+    match (services.calling.overrides, services.connected.overrides) {
+        (true, true) => format!("Is shown {whom}, even if restricted (override)."),
+        (true, false) => format!("Is shown {whom}, and a restricted caller too (override)."),
+        (false, true) => {
+            format!("Is shown {whom}, and a restricted connected number too (override).")
+        }
+        (false, false) => format!("Is shown {whom}, unless restricted."),
     }
 }

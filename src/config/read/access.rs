@@ -13,10 +13,12 @@ use super::scalar::{call_rate, flag, identifier, within, word};
 use super::section::{Checked, Parsed, Section};
 use super::subscription::subscription;
 use super::trunk::Trunks;
+use crate::config::DiversionCoding;
 use crate::config::fault::Objection;
 use crate::config::source::Value;
 use crate::config::spelling::quoted;
 use crate::config::{Access, Bearers, ChannelSet, Interface, Line, LinkId, Name, Protocol, Wiring};
+use crate::identity::Subscription;
 use crate::wire::isup::Cic;
 use crate::wire::q931::Channel;
 
@@ -30,6 +32,8 @@ pub struct Accesses<'r, 'a> {
     pub circuits: Owners,
     pub gateways: &'r mut Gateways<'a>,
     pub interfaces: FxHashMap<(LinkId, Interface), String>,
+    /// For malicious calls.
+    pub has_register: bool,
 }
 
 impl Accesses<'_, '_> {
@@ -45,6 +49,10 @@ impl Accesses<'_, '_> {
         let channels = channels_in_use(section, line);
         let bearers = self.bearers(section, line, channels);
         let subscription = subscription(section, self.plan);
+        if let Ok(subscription) = &subscription {
+            self.check_services(section, subscription, &bearers);
+        }
+        let diversion_as = section.or("diversion_as", DiversionCoding::Both, word);
         let check_called = section.or("check_called", true, flag);
         let called_digits = section.or("called_digits", 0, within(0..=MAX_CALLED_DIGITS));
         let restart_at_start = section.optional("restart_at_start", flag);
@@ -74,12 +82,38 @@ impl Accesses<'_, '_> {
             channels: channels?,
             bearers: bearers?,
             subscription: subscription?,
+            diversion_as: diversion_as?,
             check_called: check_called?,
             called_digits: NonZeroU8::new(called_digits?),
             restart_at_start: restart_at_start?.unwrap_or(true) && can_restart,
             priority: priority?,
             max_call_rate: max_call_rate?,
         })
+    }
+
+    fn check_services(
+        &self,
+        section: &Section<'_>,
+        subscription: &Subscription,
+        bearers: &Checked<Bearers>,
+    ) {
+        if !self.has_register && subscription.all_terms().any(|it| it.mcid) {
+            section.fault(
+                "mcid",
+                "needs a register",
+                r#"add [mcid] with file = "mcid.jsonl""#,
+            );
+        }
+        if matches!(bearers, Ok(Bearers::Wired(_)))
+            && subscription.all_terms().any(|it| it.deflection.is_some())
+        {
+            let problem = "has no effect on a wired access, which cannot place the new call";
+            section.warn(
+                "deflection",
+                problem,
+                "remove it, or make the access a routed one",
+            );
+        }
     }
 
     /// An access is wired unless it has only the keys of a routed one.

@@ -23,6 +23,7 @@ mod scalar;
 mod screening;
 mod section;
 mod subscription;
+mod terms;
 mod timers;
 mod trunk;
 
@@ -73,6 +74,16 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     let control = root.section("control", |own| process::control(own, directory));
     let log = root.section("log", process::log);
     let records = root.section("records", |own| process::records(own, directory));
+    let mcid = root.section("mcid", |own| {
+        let file = process::mcid(own, directory)?;
+        match records.as_ref().is_ok_and(|it| {
+            it.as_ref()
+                .is_some_and(|it| Some(&it.file) == file.as_ref())
+        }) {
+            true => Err(own.fault("file", "is the file of the records", "choose another")),
+            false => Ok(file),
+        }
+    });
     let drain = root.section("stop", process::drain);
     let timers = root.section("timers", timers::timers);
 
@@ -111,6 +122,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         plan,
         circuits,
         interfaces: Default::default(),
+        has_register: mcid != Ok(None),
     };
     let old = previous.map(|old| &old.accesses);
     let access_names = Names::collect(root, "access", limits::ACCESSES, old);
@@ -147,6 +159,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         control: control?,
         log: log?,
         records: records?,
+        mcid: mcid?,
         drain: drain?,
         timers,
         links,

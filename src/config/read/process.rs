@@ -1,4 +1,4 @@
-//! The sections about the daemon itself: `[http]`, `[control]`, `[log]`, `[records]` and `[stop]`.
+//! The sections about the daemon itself: `[http]`, `[control]`, `[log]`, `[records]`, `[mcid]` and `[stop]`.
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -78,6 +78,11 @@ pub fn records(section: &Section<'_>, directory: &Path) -> Checked<Option<Record
         file: file?,
         restricted_digits: restricted_digits?,
     }))
+}
+
+pub fn mcid(section: &Section<'_>, directory: &Path) -> Checked<Option<PathBuf>> {
+    let file = || section.required("file", r#""mcid.jsonl""#, path_in(directory));
+    section.exists().then(file).transpose()
 }
 
 pub fn drain(section: &Section<'_>) -> Checked<Duration> {

@@ -2,18 +2,17 @@
 
 use super::number;
 use super::plan::Plan;
-use super::scalar::{flag, word};
 use super::section::{Checked, Section};
+use super::terms::{self, parties};
 use crate::config::fault::Reported;
-use crate::identity::{
-    NumberBlock, NumberRange, NumberSet, Parties, Restriction, Service, Subscription,
-};
+use crate::identity::{NumberBlock, NumberRange, NumberSet, Parties, Subscription, Terms};
 use crate::wire::digits::Digits;
 
 const EXAMPLE: &str = r#""+44 20 7946 0000""#;
 
 struct Numbers {
     default: Digits,
+    connected_default: Digits,
     all: NumberSet,
     area_code: Option<Digits>,
 }
@@ -25,39 +24,28 @@ pub fn subscription(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Subs
             let default = section.required("default_number", EXAMPLE, number::legible);
             let all = section.list("numbers", number::legible);
             let area_code = section.optional("area_code", number::legible);
-            default.and(all).and(area_code).and(Err(Reported))
+            let connected = section.optional("connected_default_number", number::legible);
+            default
+                .and(all)
+                .and(area_code)
+                .and(connected)
+                .and(Err(Reported))
         }
     };
-    let special_arrangement = section.or("special_arrangement", false, flag);
-    let calling = service(section, "clip", "clir");
-    let connected = service(section, "colp", "colr");
-    let override_category = section.or("override", false, flag);
-    let two_numbers = section.or("two_numbers", false, flag);
+    let special_arrangement = section.or("special_arrangement", Parties::default(), parties);
+    let terms = terms::terms(section, Terms::default());
+    let own = numbers.as_ref().map_err(|_| Reported);
+    let access = plan.and_then(|plan| own.map(|it| (plan, &it.all, it.default.len())));
+    let by_number = terms::by_number(section, terms.unwrap_or_default(), access);
     let numbers = numbers?;
     Ok(Subscription {
         default_number: numbers.default,
+        connected_default_number: numbers.connected_default,
         numbers: numbers.all,
         area_code: numbers.area_code,
         special_arrangement: special_arrangement?,
-        services: Parties {
-            calling: calling?,
-            connected: connected?,
-        },
-        override_category: override_category?,
-        two_numbers: two_numbers?,
-    })
-}
-
-fn service<'a>(
-    section: &Section<'a>,
-    presentation: &'a str,
-    restriction: &'a str,
-) -> Checked<Service> {
-    let presentation = section.or(presentation, true, flag);
-    let restriction = section.optional(restriction, word);
-    Ok(Service {
-        presentation: presentation?,
-        restriction: restriction?.unwrap_or(Restriction::DefaultAllowed),
+        terms: terms?,
+        by_number: by_number?,
     })
 }
 
@@ -70,12 +58,15 @@ fn numbers(section: &Section<'_>, plan: &Plan) -> Checked<Numbers> {
             format!("write it in quotes, in the international form, with +{country}"),
         );
     };
-    let default = section.required("default_number", EXAMPLE, |text| {
+    let single = |key, text: &str| {
         if number::may_lack_plus(text, plan) {
-            warn_of_plus("default_number", "it");
+            warn_of_plus(key, "it");
         }
         number::single(text, plan)
-    });
+    };
+    let [key, connected_key] = ["default_number", "connected_default_number"];
+    let default = section.required(key, EXAMPLE, |text| single(key, text));
+    let connected = section.optional(connected_key, |text| single(connected_key, text));
     let usual_len = default.ok().map(|digits| digits.len());
     let listed = section.list("numbers", |text| {
         let block = number::block(text, plan, usual_len)?;
@@ -89,16 +80,20 @@ fn numbers(section: &Section<'_>, plan: &Plan) -> Checked<Numbers> {
         warn_of_plus("numbers", &format!("entry {}", index + 1));
     }
     let mut all = NumberSet::new(&blocks);
-    if !all.contains(&default) {
-        if section.has("numbers") {
+    let connected_default = connected?.unwrap_or(default);
+    for (key, default) in [(key, default), (connected_key, connected_default)] {
+        if all.contains(&default) {
+            continue;
+        } else if section.has("numbers") {
             let problem = "lacks the default number, which counts as one of them all the same";
-            section.warn("numbers", problem, "add it, or correct default_number");
+            section.warn("numbers", problem, format!("add it, or correct {key}"));
         }
         blocks.extend(NumberRange::new(&default, &default).map(NumberBlock::Range));
         all = NumberSet::new(&blocks);
     }
     Ok(Numbers {
         default,
+        connected_default,
         all,
         area_code: area_code?,
     })

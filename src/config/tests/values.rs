@@ -191,11 +191,15 @@ fn access_keys_reach_their_fields() {
     assert_eq!(access.called_digits.unwrap().get(), 4);
     assert_eq!(access.max_call_rate.unwrap().0.get(), 5);
     let subscription = &access.subscription;
-    let services = subscription.services;
+    let services = subscription.terms.services;
     assert!(!services.calling.presentation && services.connected.presentation);
     assert_eq!(services.calling.restriction, Restriction::DefaultAllowed);
     assert_eq!(services.connected.restriction, Restriction::Permanent);
-    assert!(subscription.override_category && !subscription.two_numbers);
+    assert!(
+        services.calling.overrides
+            && services.connected.overrides
+            && !subscription.terms.two_numbers
+    );
     assert_eq!(subscription.area_code.unwrap().reveal(), "20");
 }
 

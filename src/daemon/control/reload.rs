@@ -9,6 +9,7 @@ use super::protocol::{Done, Refusal};
 use crate::config::{self, Config, Control, Id, LinkId, LogFormat, Table};
 use crate::daemon::driver::Driver;
 use crate::daemon::observe::records::Records;
+use crate::daemon::observe::register::Register;
 use crate::daemon::state::blocking::Blocking;
 use crate::daemon::{Daemon, Error, Settings, off_thread};
 use crate::switch::{Busy, IndexedConfig, Spares};
@@ -93,6 +94,7 @@ impl Daemon {
             true => None,
             false => Some(Records::open(&next.config).await?),
         };
+        Register::check(&next.config).await?;
         // The plan comes back, so that the engine's thread is not the one to free it.
         let job = |driver: &mut Driver| (driver.reload(&mut plan), plan);
         let (outcome, plan) = self.handle.ask(job).await?;
@@ -183,6 +185,7 @@ fn summary(running: &Config, next: &Config) -> String {
         (running.timers != next.timers, "timers"),
         (running.log.level != next.log.level, "log"),
         (running.records != next.records, "records"),
+        (running.mcid != next.mcid, "mcid"),
         (running.drain != next.drain, "stop"),
     ];
     let sections = sections.into_iter().filter(|(differs, _)| *differs);

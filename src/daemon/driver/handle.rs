@@ -7,9 +7,8 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::LocalSet;
 
-use super::{Driver, Job};
+use super::{Driver, Job, Writers};
 use crate::daemon::Error;
-use crate::daemon::observe::records::Recorder;
 use crate::daemon::state::blocking::Blocking;
 use crate::switch::IndexedConfig;
 
@@ -62,13 +61,13 @@ pub struct Running {
 impl Running {
     /// Returns once every link's socket is open.
     pub fn start(indexed: Arc<IndexedConfig>) -> Result<Self, Error> {
-        Self::resume(indexed, Arc::default(), None)
+        Self::resume(indexed, Arc::default(), Writers::default())
     }
 
     pub fn resume(
         indexed: Arc<IndexedConfig>,
         blocking: Arc<Blocking>,
-        recorder: Option<Recorder>,
+        writers: Writers,
     ) -> Result<Self, Error> {
         let (jobs, job_queue) = mpsc::channel(MAX_WAITING_JOBS);
         let handle = Handle { jobs };
@@ -80,7 +79,7 @@ impl Running {
             .name("engine".into())
             .spawn(move || {
                 LocalSet::new().block_on(&runtime, async {
-                    match Driver::open(indexed, &blocking, recorder, job_queue) {
+                    match Driver::open(indexed, &blocking, writers, job_queue) {
                         Ok(driver) => {
                             let _ = report.send(Ok(()));
                             driver.run().await;

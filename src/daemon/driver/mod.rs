@@ -19,6 +19,7 @@ pub use handle::{Handle, Running};
 use super::Error;
 use super::observe::event_log::EventLog;
 use super::observe::records::Recorder;
+use super::observe::register::Register;
 use super::observe::snapshot::{Addresses, DaemonSnapshot};
 use super::observe::tally::Tally;
 use super::observe::trace::{Passing, Traces};
@@ -44,6 +45,13 @@ const REVIEW: Duration = Duration::from_millis(20);
 /// What the driver itself has found out about an association.
 type News = (LinkId, AssociationId, switch::Event<'static>);
 
+/// The ways to the threads that write what outlasts a call.
+#[derive(Default)]
+pub struct Writers {
+    pub recorder: Option<Recorder>,
+    pub register: Option<Register>,
+}
+
 pub struct Driver {
     pub engine: Engine,
     pub actions: Actions,
@@ -57,7 +65,7 @@ pub struct Driver {
     pub events: mpsc::Receiver<(LinkId, Event)>,
     jobs: mpsc::Receiver<Job>,
     event_log: EventLog,
-    recorder: Option<Recorder>,
+    writers: Writers,
     watcher: Option<mpsc::Sender<Decided>>,
 }
 
@@ -65,13 +73,13 @@ impl Driver {
     pub fn open(
         indexed: Arc<IndexedConfig>,
         blocking: &Blocking,
-        recorder: Option<Recorder>,
+        writers: Writers,
         jobs: mpsc::Receiver<Job>,
     ) -> Result<Self, Error> {
         let (sender, events) = mpsc::channel(MAX_WAITING_EVENTS);
         let sockets = Sockets::open(&indexed.config, sender)?;
         let mut actions = Actions {
-            wants_decisions: recorder.is_some(),
+            wants_decisions: writers.recorder.is_some(),
             ..Actions::default()
         };
         let config = &Arc::clone(&indexed).config;
@@ -90,7 +98,7 @@ impl Driver {
             links: Links::default(),
             sockets,
             traces: Traces::default(),
-            recorder,
+            writers,
             stop: None,
             epoch: Instant::now(),
             events,
@@ -151,18 +159,14 @@ impl Driver {
     /// One that is at work goes on, since it knows the calls in progress. Gives back the other.
     pub fn set_recorder(&mut self, recorder: Option<Recorder>) -> Option<Recorder> {
         self.actions.wants_decisions = recorder.is_some() || self.watcher.is_some();
-        match recorder.is_some() == self.recorder.is_some() {
+        match recorder.is_some() == self.writers.recorder.is_some() {
             true => recorder,
-            false => std::mem::replace(&mut self.recorder, recorder),
+            false => std::mem::replace(&mut self.writers.recorder, recorder),
         }
     }
 
     pub fn command(&mut self, id: SpanId, command: MaintenanceCommand<RelativeCic>) {
-        let (now, actions) = (self.now(), &mut self.actions);
-        match id {
-            SpanId::Access(id) => self.engine.command(id, command.renumbered(), now, actions),
-            SpanId::Circuits(..) => self.engine.command_span(id, command, now, actions),
-        }
+        (self.engine).command(id, command, self.now(), &mut self.actions);
     }
 
     pub fn block_link(&mut self, id: LinkId, is_blocked: bool) {
@@ -360,11 +364,14 @@ impl Driver {
             if is_verbose || !matches!(report, Report::Isup(..) | Report::Dss1(..)) {
                 self.event_log.report(report, indexed);
             }
+            if let (Report::Malicious(call), Some(register)) = (report, &self.writers.register) {
+                register.add(call, self.now(), &indexed.config);
+            }
             if let (Report::Decided(decided), Some(watcher)) = (report, &self.watcher) {
                 let _ = watcher.try_send(Decided::clone(decided));
             }
         }
-        if let Some(recorder) = &mut self.recorder {
+        if let Some(recorder) = &mut self.writers.recorder {
             recorder.observe(&self.actions.reports, indexed);
         }
     }

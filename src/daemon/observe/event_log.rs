@@ -218,6 +218,15 @@ impl EventLog {
                 let rules = Vec::from_iter(rules.iter().map(Rule::name)).join(",");
                 debug!(trunk, access, party, rules, "identity");
             }
+            Report::Malicious(ref call) => {
+                let access = config.accesses.name(call.access);
+                limited!(
+                    self,
+                    INFO,
+                    "a user has had a call registered as malicious",
+                    access
+                )
+            }
             Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) => {}
             Report::Relay(id, RelayNotice::Emergency(Err(cause))) => {
                 let (relay, cause) = (config.relays.name(id), cause.0);
@@ -290,6 +299,12 @@ impl EventLog {
                     cause = it.0
                 )
             }
+            N::Deflected(_, by, _) => debug!(
+                access,
+                circuits,
+                by = config.accesses.name(by),
+                "call deflected"
+            ),
             N::Overflow(route, cause) => {
                 let route = route.map(|it| config.routes.name(it));
                 debug!(access, circuits, route, cause = cause.0, "call overflows")

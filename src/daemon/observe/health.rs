@@ -14,6 +14,7 @@ pub struct Health {
     pub awaiting_restart: Vec<&'static str>,
     pub is_blocking_saved: bool,
     pub records: Progress,
+    pub register: Progress,
     pub lost_log_lines: u64,
 }
 
@@ -27,6 +28,7 @@ impl Health {
             awaiting_restart: Vec::new(),
             is_blocking_saved,
             records: Progress::default(),
+            register: Progress::default(),
             lost_log_lines: 0,
         }
     }
@@ -37,6 +39,10 @@ impl Health {
             (self.is_last_reload_refused, "the last reload was refused"),
             (!self.is_blocking_saved, "the state file cannot be used"),
             (self.records.is_failing, "records cannot be written"),
+            (
+                self.register.is_failing,
+                "the register of malicious calls cannot be written",
+            ),
         ];
         let troubles = troubles.into_iter().filter(|(holds, _)| *holds);
         troubles

@@ -110,6 +110,8 @@ families! {
         "Routed calls that have ended. The route is empty for a call to an access's own number, and for one that found none."
     ROUTE_OVERFLOWS Counter "lineid_route_overflows_total" ["route", "cause"]
         "Times that a call went on to the next choice of its route or hunt group."
+    DEFLECTIONS Counter "lineid_deflections_total" ["access"]
+        "Calls that were placed anew because the called user deflected or rerouted them."
     RELAY_CALLS Counter "lineid_relay_calls_total" ["trunk", "relay", "outcome", "cause"]
         "Calls that relays have passed or refused; those answered were passed too. The trunk is the relay's first."
     EMERGENCY_CALLS Counter "lineid_emergency_calls_total" ["trunk", "access", "relay", "outcome"]
@@ -143,6 +145,10 @@ families! {
         "0 while the state file cannot be read or written."
     RECORDS Counter "lineid_records_total" ["outcome"]
         "Lines of the records that were written or lost."
+    MALICIOUS_CALLS Counter "lineid_malicious_calls_total" ["outcome"]
+        "Entries of the register of malicious calls that were written or lost."
+    REGISTER_FAILING Gauge "lineid_register_failing" []
+        "1 while entries wait because the register of malicious calls cannot be written."
     LOST_LOG_LINES Counter "lineid_lost_log_lines_total" []
         "Lines left out of the log because stderr was read too slowly."
     TRACES Gauge "lineid_traces" []

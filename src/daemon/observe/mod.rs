@@ -6,6 +6,7 @@ pub mod log;
 pub mod metric_table;
 pub mod metrics;
 pub mod records;
+pub mod register;
 pub mod snapshot;
 pub mod status;
 pub mod tally;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::blocking::{Blocked, Blocking};
-use crate::daemon::beside;
+use crate::daemon::{beside, sync_directory_of};
 
 /// Several times the size with every channel of the most accesses blocked.
 const MAX_BYTES: u64 = 64 * 1024 * 1024;
@@ -150,6 +150,5 @@ fn replace(path: &Path, blocking: &Blocking) -> io::Result<()> {
     file.write_all(&text)?;
     file.sync_all()?;
     fs::rename(&draft, path)?;
-    let directory = path.parent().filter(|parent| *parent != Path::new(""));
-    File::open(directory.unwrap_or(Path::new(".")))?.sync_all()
+    sync_directory_of(path)
 }

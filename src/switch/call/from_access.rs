@@ -7,11 +7,11 @@ use crate::config::{AccessId, SpanId};
 use crate::switch::dss1::{CallReferenceKey, Received, SetupRequest};
 use crate::switch::notice::Tone;
 use crate::switch::route::Route;
-use crate::switch::signal::{Direction, LegId, Signal};
+use crate::switch::signal::{Direction, LegId, Signal, WithRelease};
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::ParameterList;
 use crate::wire::iua::Tei;
-use crate::wire::q931::{Channel, Message};
+use crate::wire::q931::{Channel, Id, Message, MessageType};
 
 impl CallControl<'_> {
     pub fn receive_dss1(&mut self, id: AccessId, tei: Tei, message: &Message<'_>) -> Option<()> {
@@ -25,7 +25,24 @@ impl CallControl<'_> {
                 })??;
                 self.on_setup(id, &request);
             }
+            Received::Cleared(channel, cause) => {
+                let user_to_user = message.elements.find(Id::USER_USER);
+                let with = WithRelease {
+                    user_to_user,
+                    has_tone: false,
+                };
+                self.on_signal(LegId::Dss1(id, channel), Signal::ReleaseWith(cause, with));
+            }
             Received::On(channel) => {
+                if message.kind == MessageType::FACILITY {
+                    let key = CallReferenceKey::of(tei, message);
+                    let request = self.with_access(id, |it, cx| {
+                        it.deflection_in(channel, key, message.elements, cx)
+                    });
+                    request
+                        .flatten()
+                        .inspect(|it| self.deflect(id, channel, it));
+                }
                 self.work_on(LegId::Dss1(id, channel))?;
                 let parameters = &mut ParameterList::default();
                 let signal =

@@ -1,7 +1,7 @@
 //! What an operator can do to a span, and the containment of a defect of our own.
 
 use super::{CallControl, Calls, Equipment};
-use crate::config::{CircuitSet, Member, RelativeCic, SmallSet, SpanId, Timer};
+use crate::config::{CircuitSet, RelativeCic, SmallSet, SpanId, Timer};
 use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::route::{Blocks, Route};
 use crate::switch::signal::{CallId, LegId};
@@ -21,8 +21,9 @@ pub enum MaintenanceCommand<M = Channel> {
     Query(SmallSet<M>),
 }
 
-impl<M: Member> MaintenanceCommand<M> {
-    pub fn renumbered<N: Member>(self) -> MaintenanceCommand<N> {
+#[cfg(any(test, fuzzing))]
+impl<M: crate::config::Member> MaintenanceCommand<M> {
+    pub fn renumbered<N: crate::config::Member>(self) -> MaintenanceCommand<N> {
         match self {
             Self::Block(blocks) => MaintenanceCommand::Block(blocks.renumbered()),
             Self::Unblock(set) => MaintenanceCommand::Unblock(set.renumbered()),

@@ -5,6 +5,7 @@
 
 mod admission;
 mod bearers;
+mod deflection;
 mod equipment;
 mod from_access;
 mod from_trunk;

@@ -31,6 +31,9 @@ impl CallControl<'_> {
             return Ok(());
         }
         let mut address = self.calls.table[id].address;
+        if self.calls.table[id].routing.is_deflected {
+            setup.called = address.called;
+        }
         match destination {
             Destination::Accesses(number) => {
                 (setup.called, address.is_complete) =

@@ -5,7 +5,7 @@ use super::table::Call;
 use crate::switch::notice::{Ending, Outcome, PortNotice, Tone};
 use crate::switch::output::Output;
 use crate::switch::route::{Route, wired_to};
-use crate::switch::signal::{Bearer, CallId, Direction, LegId, Signal};
+use crate::switch::signal::{Bearer, CallId, Direction, LegId, Signal, WithRelease};
 use crate::wire::cause::{Cause, CauseValue};
 
 impl CallControl<'_> {
@@ -16,6 +16,7 @@ impl CallControl<'_> {
         let call = &mut self.calls.table[id];
         let is_routed = matches!(call.route, Route::ByNumber(_));
         match (signal, call.incoming, call.outgoing) {
+            (Signal::Address | Signal::InvalidAddress(_), ..) if call.routing.is_deflected => {}
             (Signal::Address, ..) => self.on_address(id, from),
             // Whatever else the caller presses, the emergency call is on its way.
             (Signal::InvalidAddress(_), _, Some(_)) if call.is_emergency() => {}
@@ -32,14 +33,22 @@ impl CallControl<'_> {
                 self.calls.attach(from, None);
                 self.repeat_wired(id);
             }
-            (Signal::Release(cause) | Signal::ReleaseInTransit(cause, _), _, outgoing)
-                if is_routed
-                    && outgoing == Some(from)
-                    && self.may_overflow(id, from, cause.value) =>
+            (
+                Signal::Release(cause)
+                | Signal::ReleaseWith(cause, _)
+                | Signal::ReleaseInTransit(cause, _),
+                _,
+                outgoing,
+            ) if is_routed
+                && outgoing == Some(from)
+                && self.may_overflow(id, from, cause.value) =>
             {
                 self.try_again(id, Some(cause))
             }
             (Signal::Release(cause), ..) => self.release(id, cause, Some(from)),
+            (Signal::ReleaseWith(cause, with), ..) => {
+                self.release_with(id, cause, Some(from), with)
+            }
             (Signal::ReleaseInTransit(cause, _), incoming, outgoing) => {
                 self.end(id, cause.value, None);
                 let other = if incoming == Some(from) {
@@ -145,6 +154,16 @@ impl CallControl<'_> {
 
     /// `from` is the leg that has released already.
     pub(super) fn release(&mut self, id: CallId, cause: Cause, from: Option<LegId>) {
+        self.release_with(id, cause, from, WithRelease::default());
+    }
+
+    fn release_with(
+        &mut self,
+        id: CallId,
+        cause: Cause,
+        from: Option<LegId>,
+        with: WithRelease<'_>,
+    ) {
         let [incoming, outgoing] = self.calls.table[id].legs();
         let is_heard = matches!(self.calls.table[id].route, Route::ByNumber(_)) && from != incoming;
         let tone = is_heard.then(|| self.tone_for(id, cause.value)).flatten();
@@ -152,10 +171,9 @@ impl CallControl<'_> {
         // A user hears first.
         let legs = [incoming.min(outgoing), incoming.max(outgoing)].into_iter();
         for leg in legs.filter(|leg| *leg != from).flatten() {
-            match tone.is_some() && Some(leg) == incoming {
-                true => self.signal(leg, Signal::ReleaseWithTone(cause.interworked())),
-                false => self.signal(leg, Signal::Release(cause.interworked())),
-            }
+            let has_tone = tone.is_some() && Some(leg) == incoming;
+            let with = WithRelease { has_tone, ..with };
+            self.signal(leg, Signal::ReleaseWith(cause.interworked(), with));
         }
     }
 

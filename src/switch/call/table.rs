@@ -54,6 +54,26 @@ pub struct Routing {
     pub is_audio: bool,
     /// The called side plays its own tones.
     pub has_far_tones: bool,
+    /// The address is no longer the caller's, but that of a user who has deflected the call.
+    pub is_deflected: bool,
+}
+
+impl Routing {
+    /// For a deflected call, whose caller keeps its connection.
+    pub fn start_again(&mut self, destination: Destination) {
+        (self.destination, self.is_deflected) = (Some(destination), true);
+        (
+            self.choice,
+            self.tries,
+            self.has_response,
+            self.has_far_tones,
+        ) = Default::default();
+        self.cause = Cause::local(CauseValue::NO_CIRCUIT_AVAILABLE);
+        self.summary.route = match destination {
+            Destination::Route(route) => Some(route),
+            _ => None,
+        };
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,6 +110,7 @@ impl Call {
                 is_through: false,
                 is_audio: false,
                 has_far_tones: false,
+                is_deflected: false,
             },
         }
     }

@@ -186,7 +186,7 @@ impl Access {
             },
         };
         let was = terminal.state;
-        let mut responded = None;
+        let (mut responded, mut served) = (None, None);
         match (message.kind, broadcast.award) {
             (M::DISCONNECT | M::RELEASE | M::RELEASE_COMPLETE, _) => {
                 if was.is_live() {
@@ -206,7 +206,8 @@ impl Access {
             }
             (M::STATUS, _) => {}
             _ if !errors::is_for_the_call(key, was, message, cx) => {}
-            (M::INFORMATION | M::NOTIFY, _) => {}
+            (M::FACILITY, Award::Open(channel)) => served = Some(channel),
+            (M::INFORMATION | M::NOTIFY | M::FACILITY, _) => {}
             (_, Award::Closed(cause)) => terminal.release(key.reference, Some(cause), cx),
             (_, Award::Open(channel)) if was == State::Present && !accepts(channel, message) => {
                 let cause = Cause::local(CauseValue::CHANNEL_UNACCEPTABLE);
@@ -222,9 +223,12 @@ impl Access {
             // One that does not fit is forgotten, and told so when it next speaks.
             let _ = broadcast.terminals.try_push(terminal);
         }
+        if let Some(channel) = responded.or(served) {
+            self.serve_components(channel, key, message, cx);
+        }
         match responded {
             Some(channel) => self.on_responder(channel, key, message.kind, state, cx),
-            None => Received::Nothing,
+            None => served.map_or(Received::Nothing, Received::On),
         }
     }
 

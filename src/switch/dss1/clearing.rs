@@ -1,9 +1,9 @@
 //! Clearing, by either end or by both at once (Q.931 5.3).
 
 use super::errors::cause_in;
-use super::{Access, CallReferenceKey, Context, State, errors};
+use super::{Access, CallReferenceKey, Context, Received, State, errors};
 use crate::config::Timer;
-use crate::switch::signal::Signal;
+use crate::switch::signal::{Signal, WithRelease};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::q931::{Channel, ElementList, Id, Message, MessageType as M, Progress};
@@ -11,7 +11,20 @@ use crate::wire::q931::{Channel, ElementList, Id, Message, MessageType as M, Pro
 impl Access {
     /// 5.3.2, 5.3.4. Does nothing where clearing has begun.
     pub fn clear(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
+        self.clear_with(channel, cause, WithRelease::default(), cx);
+    }
+
+    /// 5.3.4.1 for a tone. T306 has the value of T305, and that is used for it.
+    pub fn clear_with(
+        &mut self,
+        channel: Channel,
+        cause: Cause,
+        with: WithRelease<'_>,
+        cx: &mut Context<'_>,
+    ) {
         let key = self.keys[channel];
+        let mut elements = ElementList::default().with(Id::CAUSE, &cause.encode());
+        (self.legs[channel].mapping.user_to_user).insert(with.user_to_user, &mut elements);
         match self.state(channel) {
             state if !state.is_live() => {}
             _ if self.legs[channel].outage.is_running() => self.forget(channel, cx),
@@ -20,40 +33,22 @@ impl Access {
                 self.enter(channel, State::Null, Countdown::STOPPED);
             }
             State::Initiated => {
-                key.refuse(cause, cx);
+                key.send(M::RELEASE_COMPLETE, elements.view(), cx);
                 self.enter(channel, State::Null, Countdown::STOPPED);
             }
-            _ => {
-                self.disconnect(channel, cause, ElementList::default(), cx);
+            state => {
+                if with.has_tone && state <= State::Delivered {
+                    elements.insert(Id::PROGRESS, &Progress::TONE.encode());
+                }
+                key.send(M::DISCONNECT, elements.view(), cx);
+                self.enter(
+                    channel,
+                    State::DisconnectIndication,
+                    cx.clock.start(Timer::T305),
+                );
+                self.legs[channel].cause = Some(cause);
             }
         }
-    }
-
-    /// 5.3.4.1. T306 has the value of T305, and that is used for it.
-    pub fn clear_with_tone(&mut self, channel: Channel, cause: Cause, cx: &mut Context<'_>) {
-        use State::{Delivered, OutgoingProceeding, OverlapSending};
-        if !matches!(
-            self.state(channel),
-            OverlapSending | OutgoingProceeding | Delivered
-        ) {
-            return self.clear(channel, cause, cx);
-        }
-        let elements = ElementList::default().with(Id::PROGRESS, &Progress::TONE.encode());
-        self.disconnect(channel, cause, elements, cx);
-    }
-
-    fn disconnect(
-        &mut self,
-        channel: Channel,
-        cause: Cause,
-        mut elements: ElementList,
-        cx: &mut Context<'_>,
-    ) {
-        elements.insert(Id::CAUSE, &cause.encode());
-        self.keys[channel].send(M::DISCONNECT, elements.view(), cx);
-        let timer = cx.clock.start(Timer::T305);
-        self.enter(channel, State::DisconnectIndication, timer);
-        self.legs[channel].cause = Some(cause);
     }
 
     /// Clears in both directions, for a reason that arose on this side of the call.
@@ -97,15 +92,44 @@ impl Access {
     }
 
     /// 5.3.3, 5.3.5.
-    pub fn on_disconnect(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
-        if self.state(channel) != State::ReleaseRequest {
-            self.tell_cleared(channel, cause_in(message, CauseValue::NORMAL_UNSPECIFIED));
-            self.send_release(channel, errors::complaint_about_clearing(message, true), cx);
+    pub fn on_disconnect(
+        &mut self,
+        channel: Channel,
+        message: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) -> Received {
+        let received = self.cleared_by(channel, message, CauseValue::NORMAL_UNSPECIFIED);
+        self.send_release(channel, errors::complaint_about_clearing(message, true), cx);
+        received
+    }
+
+    fn cleared_by(
+        &mut self,
+        channel: Channel,
+        message: &Message<'_>,
+        default: CauseValue,
+    ) -> Received {
+        let (cause, leg) = (cause_in(message, default), &self.legs[channel]);
+        if leg.state.is_live()
+            && leg
+                .mapping
+                .user_to_user
+                .information(message.elements)
+                .is_some()
+        {
+            return Received::Cleared(channel, cause);
         }
+        self.tell_cleared(channel, cause);
+        Received::Nothing
     }
 
     /// 5.3.4.2, 5.3.5, 5.8.4.
-    pub fn on_release(&mut self, channel: Channel, message: &Message<'_>, cx: &mut Context<'_>) {
+    pub fn on_release(
+        &mut self,
+        channel: Channel,
+        message: &Message<'_>,
+        cx: &mut Context<'_>,
+    ) -> Received {
         let state = self.state(channel);
         if message.kind == M::RELEASE && state != State::ReleaseRequest {
             let complaint = errors::complaint_about_clearing(message, state.is_live());
@@ -115,8 +139,9 @@ impl Access {
             true => CauseValue::NORMAL_UNSPECIFIED,
             false => CauseValue::PROTOCOL_ERROR,
         };
-        self.tell_cleared(channel, cause_in(message, default));
+        let received = self.cleared_by(channel, message, default);
         self.enter(channel, State::Null, Countdown::STOPPED);
+        received
     }
 
     /// 5.3.4.3.

@@ -1,11 +1,11 @@
 //! What an access has of its link.
 
 use crate::config::{self, AccessId, ChannelSet, Config, Timer};
-use crate::identity::{Decision, Party};
+use crate::identity::{Decision, Party, Rule, Rules};
 use crate::switch::indexed_config::Owner;
 use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::output::Output;
-use crate::switch::report::{Discard, Place, Report, Way};
+use crate::switch::report::{Discard, MaliciousCall, Place, Report, Way};
 use crate::switch::signal::Bearer;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::schedule::TimerOwner;
@@ -14,7 +14,7 @@ use crate::wire::iua::{Address, Tei};
 use crate::wire::q931::{Channel, Message};
 
 pub struct Context<'a> {
-    id: AccessId,
+    pub id: AccessId,
     pub config: &'a Config,
     pub access: &'a config::Access,
     pub clock: Clock<'a>,
@@ -75,6 +75,18 @@ impl<'a> Context<'a> {
         let locate = || Some((Owner::Access(self.id, channel), None));
         let (call, place) = (self.output.call, Place::Access(self.id));
         (self.output.actions).decided(place, call, party, decision, locate);
+    }
+
+    /// For a rule that is no part of a decision on an identity.
+    pub fn fired(&mut self, party: Party, rule: Rule) {
+        let mut fired = Rules::default();
+        fired.add(rule);
+        self.output
+            .report(Report::Fired(Place::Access(self.id), party, fired));
+    }
+
+    pub fn register(&mut self, call: Box<MaliciousCall>) {
+        self.output.report(Report::Malicious(call));
     }
 
     pub fn expired(&mut self, countdown: &mut Countdown) -> Option<Timer> {

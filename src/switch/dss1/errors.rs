@@ -1,9 +1,11 @@
 //! Messages that do not fit (Q.931 5.8.3 to 5.8.7), and requests for services that we lack.
 
-use super::{CallReferenceKey, Context, Received, State};
+use super::{CallReferenceKey, Context, Received, State, facility};
 use crate::switch::notice::PortNotice;
 use crate::wire::cause::{Cause, CauseValue, Location};
-use crate::wire::q931::{BearerCapability, CallState, Id, Message, MessageType as M, Progress};
+use crate::wire::q931::{
+    BearerCapability, CallState, ElementList, Id, Message, MessageType as M, Progress,
+};
 
 /// 5.8.3.2. The one message that makes a reference known is SETUP.
 pub fn on_unknown_reference(
@@ -22,7 +24,13 @@ pub fn on_unknown_reference(
             );
             None
         }
-        M::REGISTER => Some(Cause::local(CauseValue::FACILITY_NOT_IMPLEMENTED)),
+        M::REGISTER => {
+            let cause = Cause::local(CauseValue::FACILITY_NOT_IMPLEMENTED).encode();
+            let mut elements = ElementList::default().with(Id::CAUSE, &cause);
+            facility::refusals(message.elements).for_each(|it| it.write(&mut elements));
+            key.send(M::RELEASE_COMPLETE, elements.view(), cx);
+            None
+        }
         M::RELEASE_COMPLETE => None,
         M::STATUS_ENQUIRY => {
             answer_enquiry(key, State::Null, cx);
@@ -68,7 +76,7 @@ pub fn is_for_the_call(
             Some(Cause::local(CauseValue::MESSAGE_NOT_IMPLEMENTED).about(kind.0))
         }
         // 5.8.3.2 e) for SETUP. The others serve what we lack, and need no answer.
-        (M::SETUP | M::FACILITY | M::USER_INFORMATION | M::CONGESTION_CONTROL, _) => return false,
+        (M::SETUP | M::USER_INFORMATION | M::CONGESTION_CONTROL, _) => return false,
         // It has crossed our clearing message, and a STATUS might meet the user's next call.
         (M::CONNECT_ACKNOWLEDGE, _) if !state.is_live() => return false,
         (M::HOLD, _) => return lacking(M::HOLD_REJECT, cx),
@@ -80,7 +88,7 @@ pub fn is_for_the_call(
         | (M::CONNECT, Present | OverlapReceiving | IncomingProceeding | Received)
         | (M::PROGRESS, OverlapReceiving | IncomingProceeding | Received)
         | (M::CONNECT_ACKNOWLEDGE, Active)
-        | (M::INFORMATION | M::NOTIFY, _) => fault_in(message),
+        | (M::INFORMATION | M::NOTIFY | M::FACILITY, _) => fault_in(message),
         (kind, _) => Some(Cause::local(CauseValue::WRONG_STATE).about(kind.0)),
     };
     if let Some(cause) = fault {

@@ -12,19 +12,16 @@ use crate::wire::q931::{
 };
 
 impl Access {
-    /// False if every call reference is in use. The channel is exclusive, since its bearer is connected already.
-    #[must_use]
+    /// False if every call reference is in use.    #[must_use]
     pub fn offer(
         &mut self,
         channel: Channel,
-        mut elements: ElementList,
+        elements: &ElementList,
         cx: &mut Context<'_>,
     ) -> bool {
         let Some(key) = self.next_key(cx.line()) else {
             return false;
         };
-        let named = ChannelId::exclusive(cx.line().rate(), channel);
-        elements.insert(Id::CHANNEL, &named);
         self.keys[channel] = key;
         self.enter(channel, State::Present, cx.clock.start(Timer::T303));
         elements.view().0.clone_into(&mut self.legs[channel].setup);

@@ -6,6 +6,7 @@ mod clearing;
 mod context;
 mod data_link;
 mod errors;
+mod facility;
 mod incoming;
 mod mapping;
 mod outgoing;
@@ -16,7 +17,7 @@ use std::collections::VecDeque;
 
 pub use call_reference::CallReferenceKey;
 pub use context::Context;
-pub use mapping::{SetupRequest, among_own_numbers};
+pub use mapping::{Deflection, SetupRequest, among_own_numbers};
 
 use super::signal::{CallId, Signal};
 use super::slots::Slots;
@@ -84,6 +85,8 @@ pub enum Received {
     Setup(CallReferenceKey, Option<Cause>),
     /// The message has moved this call on, or has something for its other party.
     On(Channel),
+    /// The user has begun to clear this call, with information for its other party.
+    Cleared(Channel, Cause),
 }
 
 /// A timer whose message is sent once more before it is given up.
@@ -204,8 +207,11 @@ impl Access {
         cx: &mut Context<'_>,
     ) -> Received {
         let key = CallReferenceKey::of(tei, message);
-        // The dummy reference serves only supplementary services, and no terminal has the broadcast TEI.
-        if message.reference.width == Width::Dummy || tei == Tei::BROADCAST {
+        // No terminal has the broadcast TEI, and the dummy reference serves only services that we lack.
+        if tei == Tei::BROADCAST {
+            return Received::Nothing;
+        } else if message.reference.width == Width::Dummy {
+            key.reply(facility::refusals(message.elements), cx);
             return Received::Nothing;
         }
         self.note_traffic(tei, cx);
@@ -227,11 +233,22 @@ impl Access {
         cx: &mut Context<'_>,
     ) -> Received {
         let (key, state) = (self.keys[channel], self.state(channel));
+        let is_heard = match message.kind {
+            M::RELEASE | M::RELEASE_COMPLETE | M::STATUS => true,
+            M::DISCONNECT if state == State::ReleaseRequest => false,
+            kind if kind == M::DISCONNECT || errors::is_for_the_call(key, state, message, cx) => {
+                if state != State::ReleaseRequest {
+                    self.serve_components(channel, key, message, cx);
+                }
+                true
+            }
+            _ => false,
+        };
         match message.kind {
-            M::DISCONNECT => self.on_disconnect(channel, message, cx),
-            M::RELEASE | M::RELEASE_COMPLETE => self.on_release(channel, message, cx),
+            _ if !is_heard => {}
+            M::DISCONNECT => return self.on_disconnect(channel, message, cx),
+            M::RELEASE | M::RELEASE_COMPLETE => return self.on_release(channel, message, cx),
             M::STATUS => self.on_status(channel, message, cx),
-            _ if !errors::is_for_the_call(key, state, message, cx) => {}
             M::SETUP_ACKNOWLEDGE | M::CALL_PROCEEDING | M::ALERTING | M::PROGRESS | M::CONNECT => {
                 return self.on_response(channel, message, cx);
             }
@@ -239,7 +256,8 @@ impl Access {
                 self.legs[channel].wait = RepeatedTimer::new(cx.clock.start(Timer::T302));
                 return Received::On(channel);
             }
-            M::NOTIFY if state == State::Active => return Received::On(channel),
+            M::NOTIFY if state.is_live() => return Received::On(channel),
+            M::FACILITY if state != State::ReleaseRequest => return Received::On(channel),
             _ => {}
         }
         Received::Nothing

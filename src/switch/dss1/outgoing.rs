@@ -1,6 +1,6 @@
 //! A call from the user (Q.931 5.1).
 
-use super::{Access, CallReferenceKey, Context, RepeatedTimer, State};
+use super::{Access, CallReferenceKey, Context, RepeatedTimer, State, facility};
 use crate::config::Timer;
 use crate::switch::timer::Countdown;
 use crate::wire::q931::{
@@ -49,11 +49,13 @@ impl Access {
         }
     }
 
-    /// 5.1.2: the first response names the channel, and allows no other.
+    /// 5.1.2: the first response names the channel, and allows no other. It has any replies to the SETUP.
     fn respond(&self, channel: Channel, kind: M, mut elements: ElementList, cx: &mut Context<'_>) {
         if self.state(channel) == State::Initiated {
             let named = ChannelId::exclusive(cx.line().rate(), channel);
             elements.insert(Id::CHANNEL, &named);
+            facility::refusals(Elements(&self.legs[channel].setup))
+                .for_each(|it| it.write(&mut elements));
         }
         self.keys[channel].send(kind, elements.view(), cx);
     }

@@ -7,8 +7,8 @@ use crate::switch::notice::PortNotice;
 use crate::switch::signal::Signal;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
-    Code, CompatibilityEntry, Handling, Instruction, Message, MessageType as M, Node,
-    ParameterList, Parameters, Variant,
+    Code, CompatibilityEntry, Handling, Instruction, Message, MessageType as M, Node, Parameters,
+    Variant,
 };
 
 impl CircuitSpan {
@@ -132,16 +132,9 @@ fn gravest_unknown(
         .max_by_key(|(_, instruction)| (instruction.handling, instruction.notify))
 }
 
-/// FAR gets FRJ, and IDR an IRS that includes no identity. The call goes on.
+/// FAR gets FRJ, and the call goes on.
 pub fn decline(circuit: RelativeCic, request: &Message<'_>, cx: &mut Context<'_>) {
-    let cic = cx.cic(circuit);
     let cause = Cause::local(CauseValue::FACILITY_NOT_IMPLEMENTED).encode();
-    let mut nothing_included = ParameterList::default();
-    nothing_included.push(Code::MCID_RESPONSE_INDICATORS, &[0]);
-    cx.send(&match request.kind {
-        M::FAR => Message::new(cic, M::FRJ)
-            .with_fixed(request.fixed)
-            .with_variable(&cause),
-        _ => Message::new(cic, M::IRS).with_optional(nothing_included.view()),
-    });
+    let rejection = Message::new(cx.cic(circuit), M::FRJ).with_fixed(request.fixed);
+    cx.send(&rejection.with_variable(&cause));
 }

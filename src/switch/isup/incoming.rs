@@ -23,6 +23,7 @@ pub struct ReceivedAddress {
     pub is_complete: bool,
     pub category: Option<Category>,
     pub has_asked_for_caller: bool,
+    pub has_asked_for_identity: bool,
 }
 
 impl ReceivedAddress {
@@ -83,6 +84,7 @@ impl CircuitSpan {
         leg.address.add(called.map(|called| called.digits));
         leg.stored.keep(message);
         (leg.node, leg.beyond) = (Node::End, Variant::Itu);
+        (leg.identified, leg.diverted) = (None, None);
         if indicators.is_some_and(SetupIndicators::announces_continuity) {
             leg.guard = cx.clock.start(Timer::T8);
         }
@@ -183,7 +185,7 @@ impl CircuitSpan {
         }
     }
 
-    /// `None` while an SGM or an INF is still to come.
+    /// `None` while an SGM, an INF or an IRS is still to come.
     pub fn lend_setup(&mut self, circuit: RelativeCic, cx: &Context<'_>) -> Option<Setup> {
         let leg = &mut self.legs[circuit];
         let has_call = leg.state.direction() == Some(Direction::Incoming);
@@ -192,6 +194,9 @@ impl CircuitSpan {
             may_ask_for_caller: cx.trunk.request_calling_number
                 && leg.state == State::IamReceived
                 && !leg.address.has_asked_for_caller,
+            may_ask_for_identity: leg.state == State::IamReceived
+                && !leg.address.has_asked_for_identity,
+            identified: leg.identified.clone(),
             awaits_continuity: leg.guard.running() == Some(Timer::T8),
             ..Setup::new(std::mem::take(&mut leg.stored))
         })

@@ -1,8 +1,10 @@
 //! A span of circuits and its ISUP legs (Q.764). A file holds each procedure.
 
+mod backward;
 mod blocking;
 mod compatibility;
 mod context;
+mod identification;
 mod incoming;
 mod outgoing;
 mod procedure;
@@ -19,11 +21,12 @@ pub use context::Context;
 
 use super::indexed_config::Group;
 use super::notice::PortNotice;
-use super::signal::{Attempt, CallId, Direction, Signal};
+use super::signal::{Attempt, CallId, Direction, Request, Signal};
 use super::slots::Slots;
 use super::stored::Stored;
 use super::timer::Countdown;
 use crate::config::{CircuitSet, RelativeCic, Timer};
+use crate::identity::Identity;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
     EventKind, InformationRequest, Message, MessageType as M, Node, Parameters, Variant,
@@ -79,7 +82,7 @@ struct Leg {
     timer: Countdown,
     /// The second timer of a state that has two: T5, T8 or T11.
     guard: Countdown,
-    /// T34, or T33, which never runs with it.
+    /// T33, T34 or T39, which never run together.
     supplement: Countdown,
     /// The IAM of an arriving call, or a backward message that waits for its segment.
     stored: Stored,
@@ -91,6 +94,9 @@ struct Leg {
     /// What this exchange is to the call, and in transit the variant of its other trunk.
     node: Node,
     beyond: Variant,
+    /// Of an incoming call: what its IRS said, and a diversion at this exchange.
+    identified: Option<Box<Identity>>,
+    diverted: Option<Box<backward::Diverted>>,
 }
 
 pub struct CircuitSpan {
@@ -180,27 +186,30 @@ impl CircuitSpan {
                 self.await_digits(circuit, timer, cx)
             }
             Signal::Attempted(Attempt::AwaitsCaller) => self.ask_for_caller(circuit, cx),
-            Signal::Information(request, iam) => outgoing::inform(circuit, request, iam, cx),
+            Signal::Attempted(Attempt::AwaitsIdentity) => self.ask_for_identity(circuit, cx),
+            Signal::Information(Request::Information(request), iam) => {
+                outgoing::inform(circuit, request, iam, cx)
+            }
+            Signal::Information(Request::Identification, iam) => {
+                identification::identify(circuit, iam, cx)
+            }
             Signal::Proceeding if self.state(circuit) == State::Offered => {
                 self.report(circuit, EventKind::PROGRESS, Parameters::default(), cx);
             }
             Signal::Joined(node) => self.join(circuit, node),
-            Signal::Progress(it) | Signal::Alerting(it) | Signal::Answer(it)
-                if it.message.is_some() =>
-            {
-                it.message
-                    .into_iter()
-                    .for_each(|message| self.pass_backward(circuit, message, it, cx))
-            }
             Signal::PassOn(message) if self.node(circuit) != Node::End => {
                 self.pass_on(circuit, message, cx)
             }
             Signal::ReleaseInTransit(cause, message) => {
                 self.pass_release(circuit, cause, message, cx)
             }
-            Signal::Progress(it) => self.report(circuit, EventKind::PROGRESS, it.parameters, cx),
-            Signal::Alerting(it) => self.report(circuit, EventKind::ALERTING, it.parameters, cx),
-            Signal::Answer(it) => self.answer(circuit, it.parameters, cx),
+            Signal::Progress(it) => self.send_backward(circuit, Some(EventKind::PROGRESS), it, cx),
+            Signal::Alerting(it) => self.send_backward(circuit, Some(EventKind::ALERTING), it, cx),
+            Signal::Answer(it) => self.send_backward(circuit, None, it, cx),
+            Signal::Notify(parameters) => self.notify(circuit, parameters, cx),
+            Signal::ReleaseWith(cause, with) => {
+                self.release_with(circuit, cause, with.user_to_user, cx)
+            }
             Signal::Suspend => self.send_suspension(circuit, M::SUS, cx),
             Signal::Resume => self.send_suspension(circuit, M::RES, cx),
             Signal::Release(cause) => self.release(circuit, cause, cx),
@@ -231,7 +240,8 @@ impl CircuitSpan {
             }
             (M::RLC, _) => self.on_release_complete(circuit, cx),
             (M::UPT, _) => cx.send_bare(circuit, M::UPA),
-            (M::UPA | M::CFN, _) => {}
+            (M::CFN, _) => self.on_identification(circuit, message, cx),
+            (M::UPA, _) => {}
             // 2.9.3.1, 2.3.1: until the far end confirms, all else may have crossed our message.
             (_, State::Releasing(_)) => {}
             _ if self.supervisor.to_reset.contains(circuit) => {}
@@ -245,16 +255,25 @@ impl CircuitSpan {
             (M::ACM | M::CPG | M::ANM | M::CON, State::AwaitingAcm | State::AwaitingAnswer) => {
                 return Some(self.on_backward(circuit, message, cx));
             }
-            (M::CPG, State::Answered(_)) => {}
+            (M::CPG, State::Answered(_) | State::AddressComplete) => {
+                return Some(Signal::Notify(message.parameters()));
+            }
             (M::INR, state) if state.direction() == Some(Direction::Outgoing) => {
                 let request = InformationRequest::parse(message.fixed);
-                self.tell(circuit, Signal::InformationRequest(request));
+                self.tell(
+                    circuit,
+                    Signal::InformationRequest(Request::Information(request)),
+                );
             }
             (M::SAM | M::COT | M::SGM | M::INF, State::IamReceived | State::Offered) => {
                 self.on_forward(circuit, message, cx);
             }
             (M::SUS | M::RES, State::Answered(_)) => self.on_suspension(circuit, message, cx),
-            (M::FAR | M::IDR, _) => compatibility::decline(circuit, message, cx),
+            (M::IRS, state) if state.direction() == Some(Direction::Incoming) => {
+                self.on_identification(circuit, message, cx)
+            }
+            (M::IDR, _) => self.on_identification_request(circuit, message, cx),
+            (M::FAR, _) => compatibility::decline(circuit, message, cx),
             // Messages of services that lineid lacks, which ask for no answer.
             (M::FOT | M::USR | M::FAC | M::NRM | M::LOP | M::APM | M::PRI | M::SDN, _)
             | (M::CRG | M::PAM | M::SGM, _) => {}
@@ -300,7 +319,7 @@ impl CircuitSpan {
             Timer::T27 | Timer::T36 => self.reset(circuit.into()),
             Timer::T10 => self.on_digits_ended(circuit),
             Timer::T11 => self.act_on(circuit, Signal::Proceeding, cx),
-            Timer::T34 if self.state(circuit) == State::IamReceived => {
+            Timer::T34 | Timer::T39 if self.state(circuit) == State::IamReceived => {
                 self.tell(circuit, Signal::Address);
             }
             Timer::T34 => self.events.push_back((circuit, Event::SegmentMissed)),

@@ -43,7 +43,9 @@ impl CircuitSpan {
         (iam.cic, iam.variable) = (cx.cic(circuit), [Some(&called[..]), None]);
         match hops {
             Some(hops) => self.pass_initial_address(circuit, &iam, hops, setup, cx),
-            None => cx.send(&iam),
+            None if iam.fits() => cx.send(&iam),
+            // A diversion has made it too long for one segment.
+            None => self.pass_on(circuit, &iam, cx),
         }
         Ok(Attempt::Sent)
     }

@@ -3,7 +3,7 @@
 use super::{CircuitSpan, Context, State, compatibility};
 use crate::config::{RelativeCic, Timer};
 use crate::switch::notice::{Alarm, PortNotice};
-use crate::switch::signal::{Direction, Signal};
+use crate::switch::signal::{Direction, Signal, WithRelease};
 use crate::switch::timer::Countdown;
 use crate::wire::cause::{Cause, CauseValue, Location};
 use crate::wire::isup::{Code, Message, MessageType as M, Node, ParameterList};
@@ -11,6 +11,17 @@ use crate::wire::isup::{Code, Message, MessageType as M, Node, ParameterList};
 impl CircuitSpan {
     /// Does nothing where there is no call.
     pub fn release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
+        self.release_with(circuit, cause, None, cx);
+    }
+
+    /// Only the first REL has the user's information.
+    pub fn release_with(
+        &mut self,
+        circuit: RelativeCic,
+        cause: Cause,
+        user_to_user: Option<&[u8]>,
+        cx: &mut Context<'_>,
+    ) {
         let cause = match (self.state(circuit).direction(), cause.location) {
             (None, _) => return,
             (_, Location::LOCAL_PUBLIC) if self.node(circuit) != Node::End => Cause {
@@ -24,7 +35,14 @@ impl CircuitSpan {
             },
             _ => cause,
         };
-        self.send_release(circuit, cause, cx);
+        let Some(information) = user_to_user else {
+            return self.send_release(circuit, cause, cx);
+        };
+        self.await_release_complete(circuit, cause, cx);
+        let (mut parameters, cause) = (ParameterList::default(), cause.encode());
+        parameters.push(Code::USER_TO_USER_INFORMATION, information);
+        let release = Message::new(cx.cic(circuit), M::REL).with_variable(&cause);
+        cx.send(&release.with_optional(parameters.view()));
     }
 
     pub fn send_release(&mut self, circuit: RelativeCic, cause: Cause, cx: &mut Context<'_>) {
@@ -83,11 +101,16 @@ impl CircuitSpan {
                     CauseValue::NORMAL_UNSPECIFIED,
                     Location::BEYOND_INTERWORKING,
                 ));
-                if node != Node::End {
-                    self.enter(circuit, State::Idle, Countdown::STOPPED);
-                    return Some(Signal::ReleaseInTransit(cause, message));
-                }
-                self.tell(circuit, Signal::Release(cause.seen_from_afar()));
+                let user_to_user = message.parameters().find(Code::USER_TO_USER_INFORMATION);
+                let with = WithRelease {
+                    user_to_user,
+                    has_tone: false,
+                };
+                self.enter(circuit, State::Idle, Countdown::STOPPED);
+                return Some(match node {
+                    Node::End => Signal::ReleaseWith(cause.seen_from_afar(), with),
+                    _ => Signal::ReleaseInTransit(cause, message),
+                });
             }
         }
         self.enter(circuit, State::Idle, Countdown::STOPPED);

@@ -138,7 +138,7 @@ impl CircuitSpan {
             (State::AddressComplete, kind) => (kind, message.fixed),
             _ => return,
         };
-        for (code, value) in message.parameters().iter() {
+        for (code, value) in backward.parameters.iter() {
             if code != Code::BACKWARD_CALL_INDICATORS || matches!(kind, M::CPG | M::ANM) {
                 parameters.push(code, value);
             }

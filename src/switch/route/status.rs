@@ -50,6 +50,7 @@ impl<M: Member> Blocks<M> {
         self.maintenance | self.hardware
     }
 
+    #[cfg(any(test, fuzzing))]
     pub fn renumbered<N: Member>(self) -> Blocks<N> {
         Blocks {
             maintenance: self.maintenance.renumbered(),

@@ -75,7 +75,14 @@ fn happen(harness: &mut Harness, what: u8, whom: u8, octets: &[u8]) -> Option<()
                 3 => MaintenanceCommand::Reset(channels),
                 _ => MaintenanceCommand::Query(channels),
             };
-            harness.act(|engine, now, actions| engine.command(access, command, now, actions));
+            harness.act(|engine, now, actions| {
+                engine.command(
+                    crate::config::SpanId::Access(access),
+                    command.renumbered(),
+                    now,
+                    actions,
+                )
+            });
         }
         (14, _) => {
             let next = Arc::new(IndexedConfig::new(CONFIGS[index & 1].clone()));

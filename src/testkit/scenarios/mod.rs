@@ -11,6 +11,7 @@ mod messages;
 mod preambles;
 mod q784;
 mod routed;
+mod services;
 
 /// An E1 whose channel n is CIC n of the trunk `core`. Ours is the higher point code, so we control
 /// the even circuits. The access comes last, so that a test can add keys to it.

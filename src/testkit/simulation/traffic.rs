@@ -184,7 +184,7 @@ impl World {
     fn command(&mut self, span: SpanId, command: MaintenanceCommand<RelativeCic>) {
         let name = self.engine.indexed().config.name_of(span.port()).to_owned();
         self.note(|| format!("{name}: {command:x?}"));
-        (self.engine).command_span(span, command, self.scene.now, &mut self.actions);
+        (self.engine).command(span, command, self.scene.now, &mut self.actions);
     }
 
     pub fn disrupt(&mut self, trunk: Trunk, beyond: Beyond) {

@@ -10,6 +10,7 @@ mod indicators;
 mod message;
 mod number;
 mod parameters;
+mod redirection;
 
 pub use cic::Cic;
 pub use codes::{Code, MessageType};
@@ -24,6 +25,7 @@ pub use indicators::{
 pub use message::{Message, Oversize};
 pub use number::{Nature, Number, Qualifier, subsequent_number};
 pub use parameters::{ParameterList, Parameters};
+pub use redirection::{Notice, NotificationOption, Reason, Redirection};
 
 /// MTP carries 272 octets (Q.703 2.3.8), of which the routing label takes four.
 pub const MAX_MESSAGE: usize = 272 - 4;

@@ -87,6 +87,13 @@ impl ParameterList {
         self.0.remaining_capacity() >= parameters.octets().len()
     }
 
+    /// Whether a message of any type could hold this value too, with its numbers in their longest form.
+    pub fn leaves_room_for(&self, value: &[u8]) -> bool {
+        /// The mandatory part of an IAM, the country codes that an agreement adds, and a hop counter.
+        const RESERVED: usize = 44;
+        self.0.len() + 2 + value.len() + RESERVED <= MAX_MESSAGE
+    }
+
     pub fn extend(&mut self, parameters: Parameters<'_>) {
         for (code, value) in parameters.iter() {
             self.push(code, value);

@@ -122,5 +122,14 @@ code_points! {
     Notification(u8) {
         USER_SUSPENDED = 0x80,
         USER_RESUMED = 0x81,
+        CALL_IS_DIVERTING = 0xfb,
+    }
+}
+
+impl Notification {
+    /// Whether it passes unchanged between DSS1 and ISUP's generic notification (Q.763 3.25): delay,
+    /// the events of a conference, a waiting call, diversion activated, transfer, hold and retrieval.
+    pub fn is_generic(self) -> bool {
+        matches!(self.0, 0x84 | 0xc2..=0xcb | 0xe0 | 0xe8..=0xea | 0xf9 | 0xfa)
     }
 }

@@ -130,6 +130,10 @@ impl ElementList {
         place
     }
 
+    pub fn has_room_for(&self, contents: &[u8]) -> bool {
+        2 + contents.len() <= self.0.remaining_capacity()
+    }
+
     pub fn with(mut self, id: Id, contents: &[u8]) -> Self {
         self.insert(id, contents);
         self

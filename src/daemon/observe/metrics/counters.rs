@@ -20,6 +20,8 @@ pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> prom
     scrape.count(RELOADS, &["refused"], health.reloads_refused)?;
     scrape.count(RECORDS, &["written"], health.records.written)?;
     scrape.count(RECORDS, &["lost"], health.records.lost)?;
+    scrape.count(MALICIOUS_CALLS, &["written"], health.register.written)?;
+    scrape.count(MALICIOUS_CALLS, &["lost"], health.register.lost)?;
     scrape.count(LOST_LOG_LINES, &[], health.lost_log_lines)?;
     for (&(scope, count), &total) in &snapshot.totals.counts {
         if let Some(names) = Names::of(scope, snapshot.config()) {
@@ -121,6 +123,7 @@ fn add(
             add(ROUTE_CALLS, &[route, outcome.into_str(), &or_other(cause)])
         }
         Count::Overflow(cause) => add(ROUTE_OVERFLOWS, &[route, &or_other(cause)]),
+        Count::Deflected => add(DEFLECTIONS, &[access]),
         Count::Media(count) => add_media(media, count, total, scrape),
         Count::Emergency(outcome) | Count::Relayed(RelayNotice::Emergency(outcome)) => {
             let outcome = outcome.map_or("refused", |()| "passed");

@@ -30,6 +30,7 @@ pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> Resu
     scrape.gauge(LAST_RELOAD, &[], !health.is_last_reload_refused)?;
     scrape.gauge(RESTART_NEEDED, &[], !health.awaiting_restart.is_empty())?;
     scrape.gauge(BLOCKING_SAVED, &[], health.is_blocking_saved)?;
+    scrape.gauge(REGISTER_FAILING, &[], health.register.is_failing)?;
     links(snapshot, scrape)?;
     trunks(snapshot, scrape)?;
     circuit_groups(snapshot, scrape)?;

@@ -46,6 +46,8 @@ enum Body<'a> {
         to: Option<End<'a>>,
         route: Option<&'a str>,
         attempts: u8,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        deflections: Vec<Deflection<'a>>,
         outcome: &'static str,
         cause: u8,
         called: &'a str,
@@ -60,6 +62,13 @@ enum Body<'a> {
         #[serde(flatten)]
         decision: &'a Decision<'a>,
     },
+}
+
+/// The access that had the call placed anew, and so pays for that.
+#[derive(Serialize)]
+struct Deflection<'a> {
+    access: &'a str,
+    to: &'a str,
 }
 
 /// One leg of a routed call.
@@ -104,7 +113,7 @@ struct Identity {
 }
 
 #[derive(Serialize)]
-struct Number {
+pub struct Number {
     digits: String,
     nature: &'static str,
     plan: &'static str,
@@ -130,7 +139,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
     match &record.subject {
         Subject::Call(
             port,
-            times,
+            history,
             ending @ Ending {
                 routed: Some(routed),
                 ..
@@ -142,13 +151,19 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 attempts,
             } = *routed;
             line(Body::RoutedCall {
-                began: times.began.map(time),
-                answered: times.answered.map(time),
+                began: history.began.map(time),
+                answered: history.answered.map(time),
                 ended: time(record.at),
                 from: End::new(*port, ending.bearer, config),
                 to: outgoing.map(|it| End::new(it.span().port(), Some(it.bearer()), config)),
                 route: route.and_then(|it| Some(&*config.routes.get(it)?.name)),
                 attempts,
+                deflections: Vec::from_iter(history.deflections.iter().map(|(by, to)| {
+                    Deflection {
+                        access: config.accesses.name(*by),
+                        to: to.reveal(),
+                    }
+                })),
                 outcome: ending.outcome.into_str(),
                 cause: ending.cause.0,
                 called: ending.called.before_end_of_pulsing().0.reveal(),
@@ -156,7 +171,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 decisions_omitted: record.decisions.omitted,
             });
         }
-        Subject::Call(port, times, ending) => {
+        Subject::Call(port, history, ending) => {
             let channel = ending.bearer.and_then(Bearer::channel);
             let cic = match *port {
                 Port::Access(id) => config
@@ -166,8 +181,8 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 Port::Circuits(_) => None,
             };
             line(Body::AccessCall {
-                began: times.began.map(time),
-                answered: times.answered.map(time),
+                began: history.began.map(time),
+                answered: history.answered.map(time),
                 ended: time(record.at),
                 access: config.name_of(*port),
                 trunk: config.trunk_of(*port).map(|it| config.trunks.name(it)),
@@ -197,7 +212,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
     }
 }
 
-fn time(at: SystemTime) -> String {
+pub fn time(at: SystemTime) -> String {
     humantime::format_rfc3339_millis(at.max(SystemTime::UNIX_EPOCH)).to_string()
 }
 
@@ -233,41 +248,43 @@ fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) 
 
 fn identity(identity: &identity::Identity, is_masked: bool) -> Identity {
     Identity {
-        number: identity.network.map(|it| number(&it, is_masked)),
-        additional_number: identity.additional.map(|it| number(&it, is_masked)),
+        number: identity.network.map(|it| Number::new(&it, is_masked)),
+        additional_number: identity.additional.map(|it| Number::new(&it, is_masked)),
         has_subaddress: identity.subaddress.is_some(),
     }
 }
 
-fn number(number: &isup::Number, is_masked: bool) -> Number {
-    Number {
-        digits: match is_masked {
-            true => "*".repeat(number.digits.len()),
-            false => number.digits.reveal().into(),
-        },
-        nature: match number.nature {
-            Nature::SUBSCRIBER => "subscriber",
-            Nature::NATIONAL => "national",
-            Nature::INTERNATIONAL => "international",
-            Nature::UNKNOWN | Nature::SPARE => "unknown",
-            _ => "other",
-        },
-        plan: match number.plan {
-            Plan::E164 => "e164",
-            Plan::UNKNOWN => "unknown",
-            _ => "other",
-        },
-        presentation: match number.presentation {
-            Presentation::Allowed => "allowed",
-            Presentation::Restricted | Presentation::Reserved => "restricted",
-            Presentation::NotAvailable => "not_available",
-        },
-        screening: match number.screening {
-            Screening::NotScreened => "not_screened",
-            Screening::Passed => "passed",
-            Screening::Failed => "failed",
-            Screening::NetworkProvided => "network_provided",
-        },
-        incomplete: number.incomplete,
+impl Number {
+    pub fn new(number: &isup::Number, is_masked: bool) -> Self {
+        Self {
+            digits: match is_masked {
+                true => "*".repeat(number.digits.len()),
+                false => number.digits.reveal().into(),
+            },
+            nature: match number.nature {
+                Nature::SUBSCRIBER => "subscriber",
+                Nature::NATIONAL => "national",
+                Nature::INTERNATIONAL => "international",
+                Nature::UNKNOWN | Nature::SPARE => "unknown",
+                _ => "other",
+            },
+            plan: match number.plan {
+                Plan::E164 => "e164",
+                Plan::UNKNOWN => "unknown",
+                _ => "other",
+            },
+            presentation: match number.presentation {
+                Presentation::Allowed => "allowed",
+                Presentation::Restricted | Presentation::Reserved => "restricted",
+                Presentation::NotAvailable => "not_available",
+            },
+            screening: match number.screening {
+                Screening::NotScreened => "not_screened",
+                Screening::Passed => "passed",
+                Screening::Failed => "failed",
+                Screening::NetworkProvided => "network_provided",
+            },
+            incomplete: number.incomplete,
+        }
     }
 }

@@ -14,6 +14,7 @@ use std::{io, thread};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
+pub(super) use format::{Number, time};
 pub use recorder::Recorder;
 
 use crate::config::Config;

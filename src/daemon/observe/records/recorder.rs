@@ -6,12 +6,13 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 
 use super::Records;
-use crate::config::{Port, RelayId};
+use crate::config::{AccessId, Port, RelayId};
 use crate::identity::Parties;
 use crate::switch::{
     CallId, Decided, Direction, Ending, IndexedConfig, LegId, Owner, PortNotice, Report, Way,
     agreement,
 };
+use crate::wire::digits::Digits;
 use crate::wire::isup::MessageType;
 
 /// A far end can cause one with every message that it sends in a call.
@@ -26,13 +27,14 @@ pub struct Record {
 
 pub enum Subject {
     /// By the access or the circuit group that has it, or that it came in by.
-    Call(Port, Times, Ending),
+    Call(Port, History, Ending),
     /// One message that it passed.
     Relay(RelayId),
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Times {
+#[derive(Clone, Default)]
+pub struct History {
+    pub deflections: Vec<(AccessId, Digits)>,
     pub began: Option<SystemTime>,
     pub answered: Option<SystemTime>,
 }
@@ -54,11 +56,11 @@ impl Record {
     }
 }
 
-impl Times {
+impl History {
     fn from_now() -> Self {
         Self {
             began: Some(SystemTime::now()),
-            answered: None,
+            ..Self::default()
         }
     }
 }
@@ -75,7 +77,7 @@ impl Decisions {
 
 pub struct Recorder {
     records: Records,
-    calls: FxHashMap<CallId, (Times, Decisions)>,
+    calls: FxHashMap<CallId, (History, Decisions)>,
     /// Those on an IAM whose call has not begun. In a dual seizure another call has the circuit still.
     arriving: FxHashMap<LegId, Decisions>,
     /// By the message whose reports are being read.
@@ -131,19 +133,21 @@ impl Recorder {
         match notice {
             PortNotice::Began(call, leg) => {
                 let decisions = self.arriving.remove(&leg);
-                (self.calls).insert(call, (Times::from_now(), decisions.unwrap_or_default()));
+                (self.calls).insert(call, (History::from_now(), decisions.unwrap_or_default()));
             }
             PortNotice::Answered(call) => {
-                if let Some((times, _)) = self.calls.get_mut(&call) {
-                    times.answered.get_or_insert_with(SystemTime::now);
+                if let Some((history, _)) = self.calls.get_mut(&call) {
+                    history.answered.get_or_insert_with(SystemTime::now);
                 }
             }
+            PortNotice::Deflected(call, by, to) => (self.calls.get_mut(&call).into_iter())
+                .for_each(|(it, _)| it.deflections.push((by, to))),
             PortNotice::Ended(ending) => {
                 let Some(call) = ending.call else {
                     return self.refused(id, ending, indexed);
                 };
-                let (times, decisions) = self.calls.remove(&call).unwrap_or_default();
-                self.submit(Subject::Call(id, times, ending), decisions, indexed);
+                let (history, decisions) = self.calls.remove(&call).unwrap_or_default();
+                self.submit(Subject::Call(id, history, ending), decisions, indexed);
             }
             _ => {}
         }
@@ -157,7 +161,7 @@ impl Recorder {
             .filter(|it| it.span().port() == id && is_incoming);
         ending.bearer = seized.map(LegId::bearer);
         let decisions = seized.and_then(|it| self.arriving.remove(&it));
-        let subject = Subject::Call(id, Times::from_now(), ending);
+        let subject = Subject::Call(id, History::from_now(), ending);
         self.submit(subject, decisions.unwrap_or_default(), indexed);
     }
 

@@ -43,6 +43,7 @@ pub enum Count {
     Alarm(Alarm),
     Routed(Outcome, Option<CauseValue>),
     Overflow(Option<CauseValue>),
+    Deflected,
     Media(MediaCount),
 }
 

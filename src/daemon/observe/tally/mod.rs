@@ -220,8 +220,11 @@ impl Tally {
             }
             Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
             Report::InternalFault => self.add(Scope::Process, Count::Alarm(Alarm::InternalFault)),
-            Report::Decided(_) | Report::Seizure(..) | Report::Route(..) | Report::UserPart(..) => {
-            }
+            Report::Malicious(_)
+            | Report::Decided(_)
+            | Report::Seizure(..)
+            | Report::Route(..)
+            | Report::UserPart(..) => {}
         }
     }
 
@@ -234,6 +237,7 @@ impl Tally {
             N::Overflow(route, cause) => {
                 return self.add(Scope::Route(route), Count::Overflow(named(cause)));
             }
+            N::Deflected(_, by, _) => return self.add_at(Place::Access(by), Count::Deflected),
             N::Emergency(outcome) => Count::Emergency(outcome),
             N::UnexpectedIsup(_) => Count::Unexpected("isup"),
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),

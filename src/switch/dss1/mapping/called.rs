@@ -73,6 +73,10 @@ fn national_digits(called: Number, cx: &Context<'_>) -> Option<Digits> {
     }
 }
 
+pub fn own_number(called: Number, cx: &Context<'_>) -> Option<Digits> {
+    national_digits(called, cx).filter(|it| cx.access.subscription.numbers.contains(it))
+}
+
 pub enum Verdict {
     /// With whether the number is complete.
     Offer(Number, bool),
@@ -111,6 +115,10 @@ pub fn judge(address: &Address, check_called: bool, cx: &Context<'_>) -> Verdict
         (None, true, true) if may_grow => Verdict::Refuse(CauseValue::INVALID_NUMBER_FORMAT),
         (None, true, _) => Verdict::Refuse(CauseValue::UNALLOCATED_NUMBER),
         (None, false, false) if is_en_bloc => Verdict::Wait(Timer::T10),
+        // Only the whole number says whose terms apply.
+        (None, false, false) if may_grow && !cx.access.subscription.by_number.is_empty() => {
+            Verdict::Wait(Timer::T10)
+        }
         (None, false, is_complete) => Verdict::Offer(last_digits(called, cx), is_complete),
     }
 }

@@ -1,7 +1,7 @@
 //! A call from the user, forwards: SETUP and INFORMATION become an IAM and digits (Q.699 2.1.1).
 
-use super::{Mapping, access_transport, bearer, called, identities};
-use crate::identity::{Dialled, Emergency};
+use super::{Mapping, access_transport, bearer, called, display, user_to_user};
+use crate::identity::{Dialled, Emergency, Party};
 use crate::switch::dss1::{Access, CallReferenceKey, Context};
 use crate::switch::signal::{Address, Setup, Signal};
 use crate::switch::stored::Stored;
@@ -91,6 +91,7 @@ impl Access {
         request.elements.0.clone_into(&mut leg.setup);
         leg.mapping = Mapping {
             dialled: request.dialled,
+            terms: cx.access.subscription.terms,
             awaits_screening: true,
             is_exclusive: request.is_exclusive,
             ..Mapping::default()
@@ -151,16 +152,24 @@ impl Access {
         let (bearer, medium) =
             bearer::of_setup(setup).unwrap_or_else(|_| bearer::speech(cx.line()));
         let (mut parameters, mut elements) = (ParameterList::default(), ElementList::default());
-        if cx.access.subscription.services.connected.presentation {
+        let (mut decision, redirection) = leg.mapping.screen_calling(setup, cx);
+        if leg.mapping.terms.services.connected.presentation {
             let request = OptionalForward::CONNECTED_IDENTITY_REQUEST;
             parameters.push(Code::OPTIONAL_FORWARD_INDICATORS, &[request.0]);
         }
-        let from = (setup, leg.mapping.dialled.presentation);
-        identities::screen_calling(channel, from, (&mut parameters, &mut elements), cx);
+        decision
+            .left
+            .write(Party::Calling, &mut parameters, &mut elements);
+        redirection.inspect(|it| it.write(&mut parameters));
         parameters.push(Code::USER_SERVICE_INFORMATION, bearer.contents());
         access_transport::copy(setup, access_transport::INDICATORS, &mut elements);
         access_transport::copy(setup, access_transport::WITH_SETUP, &mut elements);
         access_transport::pack(&elements, &mut parameters);
+        leg.mapping.user_to_user = user_to_user::Service::request_in_setup(setup, &mut parameters);
+        let is_shown = !decision.left.is_restricted()
+            && !redirection.is_some_and(|it| it.has_restricted_number());
+        display::read(setup, is_shown, &mut parameters, &mut decision.fired);
+        cx.decided(channel, Party::Calling, &decision);
         let category = match cx.access.priority {
             true => Category::PRIORITY,
             false => Category::ORDINARY,

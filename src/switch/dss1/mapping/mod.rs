@@ -4,24 +4,37 @@ mod access_transport;
 mod backward;
 mod bearer;
 mod called;
+mod deflection;
+mod display;
+mod diverted_to;
 mod from_user;
 mod identities;
+mod mcid;
+mod notifications;
 mod progress;
+mod redirection;
 mod to_user;
+mod user_to_user;
 
 pub use called::among_own_numbers;
+pub use deflection::Deflection;
 pub use from_user::SetupRequest;
 
 use super::{Access, Context, State};
 use crate::config::Timer;
-use crate::identity::Dialled;
+use crate::identity::{Dialled, Terms};
 use crate::switch::signal::{Address, Attempt, Signal};
+use crate::wire::digits::Digits;
 use crate::wire::isup::ParameterList;
 use crate::wire::q931::{Channel, Id, Message, MessageType as M, Notification};
 
 /// What the mapping remembers of one call.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct Mapping {
+    /// Those of the screened calling number, or of the called number.
+    terms: Terms,
+    pub user_to_user: user_to_user::Service,
+
     // For a call from the user.
     dialled: Dialled,
     awaits_screening: bool,
@@ -29,15 +42,18 @@ pub(super) struct Mapping {
     is_exclusive: bool,
     /// The caller has been told that the call has left the ISDN.
     has_left_isdn: bool,
-    /// The call was diverted, by one who keeps its destination from the caller.
-    hides_connected: bool,
+    caller: diverted_to::Caller,
 
     // For a call to the user.
     address: Address,
     digits_sent: usize,
     /// The user knows that no more digits follow.
     is_complete: bool,
-    answer: identities::AnswerTerms,
+    /// The called number if it is one of the access's, and otherwise the default number.
+    served: Digits,
+    wants_connected: bool,
+    called: diverted_to::Called,
+    evidence: mcid::Evidence,
 }
 
 impl Access {
@@ -49,13 +65,31 @@ impl Access {
         parameters: &'a mut ParameterList,
         cx: &mut Context<'_>,
     ) -> Option<Signal<'a>> {
+        let is_active = self.state(channel) == State::Active;
+        let notification = || {
+            message
+                .elements
+                .find(Id::NOTIFICATION)?
+                .first()
+                .copied()
+                .map(Notification)
+        };
         match message.kind {
             M::INFORMATION => self.dial_further(channel, message.elements, cx),
-            M::NOTIFY => match Notification(*message.elements.find(Id::NOTIFICATION)?.first()?) {
-                Notification::USER_SUSPENDED => Some(Signal::Suspend),
-                Notification::USER_RESUMED => Some(Signal::Resume),
-                _ => None,
-            },
+            M::NOTIFY if is_active && notification() == Some(Notification::USER_SUSPENDED) => {
+                Some(Signal::Suspend)
+            }
+            M::NOTIFY if is_active && notification() == Some(Notification::USER_RESUMED) => {
+                Some(Signal::Resume)
+            }
+            M::NOTIFY | M::FACILITY if is_active || !self.keys[channel].is_ours() => {
+                notifications::read(message.elements, parameters);
+                Some(parameters.view())
+                    .filter(|it| !it.is_empty())
+                    .map(Signal::Notify)
+            }
+            // 5.2.6: what one terminal says need not hold for the one that answers.
+            M::FACILITY if self.keys[channel].is_broadcast() => None,
             _ => self.response_of_user(channel, message, parameters, cx),
         }
     }
@@ -74,7 +108,8 @@ impl Access {
             Signal::Suspend => self.notify(channel, Notification::USER_SUSPENDED, cx),
             Signal::Resume => self.notify(channel, Notification::USER_RESUMED, cx),
             Signal::Release(cause) => self.clear(channel, cause, cx),
-            Signal::ReleaseWithTone(cause) => self.clear_with_tone(channel, cause, cx),
+            Signal::ReleaseWith(cause, with) => self.clear_with(channel, cause, with, cx),
+            Signal::Notify(parameters) => self.tell_notifications(channel, parameters, cx),
             Signal::Attempted(Attempt::AwaitsDigits(Timer::T10)) => self.shorten_wait(channel, cx),
             _ => {}
         }

@@ -1,14 +1,18 @@
 //! A call to the user, forwards: an IAM and digits become SETUP and INFORMATION (Q.699 3.1.1).
 
 use super::called::{self, Verdict};
+use super::identities::Delivery;
+use super::mcid::{self, Evidence};
 use super::progress::Indicators;
-use super::{Mapping, access_transport, bearer, identities};
+use super::{Mapping, access_transport, bearer, diverted_to, redirection, user_to_user};
 use crate::identity::{Emergency, Party};
 use crate::switch::dss1::{Access, Context, State};
 use crate::switch::signal::{Address, Attempt, Setup};
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{Code, Diversion, Number, OptionalForward, Parameters, SetupIndicators};
-use crate::wire::q931::{Channel, ElementList, Id};
+use crate::wire::isup::{
+    Code, Diversion, Number, OptionalForward, Parameters, Redirection, SetupIndicators,
+};
+use crate::wire::q931::{Channel, ChannelId, ElementList, Id};
 
 impl Access {
     /// Offers the call, or says what it still lacks.
@@ -44,13 +48,20 @@ impl Access {
             Verdict::Wait(timer) => return Ok(Attempt::AwaitsDigits(timer)),
             Verdict::Refuse(cause) => return Err(cause),
         };
+        let own = analysed.called.and_then(|it| called::own_number(it, cx));
+        let subscription = &cx.access.subscription;
+        let terms = own.map_or(subscription.terms, |it| subscription.terms_of(&it));
         // If no INF came, T33 would release the call.
         if setup.may_ask_for_caller
             && parameters.find(Code::CALLING_NUMBER).is_none()
             && emergency != Emergency::Yes
-            && cx.access.subscription.services.calling.presentation
+            && terms.services.calling.presentation
         {
             return Ok(Attempt::AwaitsCaller);
+        }
+        let may_wait = setup.may_ask_for_identity && emergency != Emergency::Yes;
+        if terms.mcid && may_wait && !mcid::caller(setup, parameters).is_complete() {
+            return Ok(Attempt::AwaitsIdentity);
         }
         if self.out_of_service(cx.channels()).contains(channel) {
             return Err(CauseValue::DESTINATION_OUT_OF_ORDER);
@@ -67,23 +78,39 @@ impl Access {
         }
 
         let mut elements = ElementList::default().with(Id::BEARER_CAPABILITY, bearer.contents());
+        // It is exclusive, since its bearer is connected already.
+        elements.insert(
+            Id::CHANNEL,
+            &ChannelId::exclusive(cx.line().rate(), channel),
+        );
         Indicators::forward(parameters, indicators.forward).write(&mut elements);
         let from = (parameters, setup.variant, false);
-        identities::deliver(channel, Party::Calling, from, &mut elements, cx);
+        let mut delivery = Delivery::write(Party::Calling, from, terms, &mut elements, cx);
         called::write(number, is_complete, &mut elements);
         let transported = access_transport::unpack(parameters);
         access_transport::copy(transported, access_transport::WITH_SETUP, &mut elements);
+        let is_diverted = Diversion::is_in(parameters);
+        if let Some(arrived) = is_diverted.then(|| Redirection::read(parameters)).flatten() {
+            redirection::write(delivery.redirection(arrived, cx), &mut elements, cx);
+        }
+        let user_to_user = user_to_user::Service::request_in_iam(parameters, &mut elements);
+        delivery.finish(channel, &mut elements, cx);
+        let whole = analysed.called.filter(|_| terms.mcid);
         self.legs[channel].mapping = Mapping {
+            terms,
+            user_to_user,
+            served: own.unwrap_or(subscription.default_number),
             address: *address,
             digits_sent: address.called.map_or(0, |called| called.digits.len()),
             is_complete,
-            answer: identities::AnswerTerms {
-                wants_connected: optional.requests_connected_identity(),
-                is_diverted: Diversion::is_in(parameters),
-            },
+            wants_connected: optional.requests_connected_identity(),
+            called: diverted_to::Called::new(is_diverted),
+            evidence: whole.map_or(Evidence::None, |it| {
+                Evidence::of(setup, parameters, it, channel, cx)
+            }),
             ..Mapping::default()
         };
-        match self.offer(channel, elements, cx) {
+        match self.offer(channel, &elements, cx) {
             true => Ok(Attempt::Sent),
             false => Err(CauseValue::RESOURCE_UNAVAILABLE),
         }

@@ -59,8 +59,8 @@ fn the_answer_to_a_diverted_call_says_that_the_user_has_colr() {
             restricted,
         ),
         ("", DIVERTED, "4c 02 01 a0", "40 01 01"),
-        ("colr = 'default-restricted'", DIVERTED, "4c 02 01 80", ""),
-        ("", DIVERTED, "", ""),
+        ("colr = 'default-restricted'", DIVERTED, "4c 02 01 80", "40 01 00"),
+        ("", DIVERTED, "", "40 01 00"),
         ("colr = 'permanent'", "", "", ""),
     ] {
         let mut rig = access(keys);
@@ -74,7 +74,7 @@ fn the_answer_to_a_diverted_call_says_that_the_user_has_colr() {
         );
         assert_eq!(
             fired(&mut rig).contains("redirection_restricted"),
-            !expected.is_empty()
+            expected.ends_with("40 01 01")
         );
     }
 }

@@ -59,7 +59,7 @@ const LAYERS: &str = "7c 02 80 90 7d 02 91 81";
 fn compatibility_subaddress_and_progress_travel_from_the_user() {
     Ladder::e1()
         .user_sends(format!(
-            r#"05 {SPEECH_BEARER} {CHANNEL} 1c 01 91 1e 02 81 83 28 01 "A" 70 0b a1 "1632960001" {SUBADDRESS} {LAYERS} 7e 01 00 a1"#
+            r#"05 {SPEECH_BEARER} {CHANNEL} 1c 01 91 1e 02 81 83 34 01 01 70 0b a1 "1632960001" {SUBADDRESS} {LAYERS} a1"#
         ))
         .exchange_gets(iam(SPEECH, TO_FAR_PARTY, &format!("{OUR_CALLER} 1d 03 80 90 a3 03 11 1e 02 81 83 {SUBADDRESS} {LAYERS}")))
         .user_is_told_channel()
@@ -87,7 +87,7 @@ fn compatibility_subaddress_and_progress_travel_to_the_user() {
 fn a_service_that_we_lack_stops_a_call_only_if_the_caller_insists_on_it() {
     let mut ladder = Ladder::e1();
     // A closed user group with outgoing access; user-to-user services that are not essential.
-    for request in ["08 01 02 1a 04 00 44 00 01", "2a 01 54 20 02 00 00"] {
+    for request in ["08 01 02 1a 04 00 44 00 01", "2a 01 54"] {
         ladder = ladder
             .exchange_sends(iam_in(request))
             .user_is_offered_the_call()
@@ -109,17 +109,14 @@ fn a_service_that_we_lack_stops_a_call_only_if_the_caller_insists_on_it() {
 fn the_messages_of_services_that_we_lack_leave_the_call_up() {
     Ladder::e1()
         .call_out()
-        // IDR gets an IRS with no identity; FAC and NRM need no answer.
-        .exchange_sends("36 01 3b 01 01 00")
-        .exchange_gets("37 01 3c 01 00 00")
+        // FAC and NRM need no answer.
         .exchange_sends("33 00")
         .exchange_sends("32 00")
         .far_party_answers()
-        // FAR gets FRJ; USR, and a CPG that says "remote hold", need no answer.
+        // FAR gets FRJ; USR needs no answer.
         .exchange_sends("1f 02 00")
         .exchange_gets("21 02 02 00 02 82 c5")
         .exchange_sends("2d 02 00 02 00 00")
-        .exchange_sends("2c 02 01 2c 01 f9 00")
         .state_is(10)
         .user_clears()
         .finish();

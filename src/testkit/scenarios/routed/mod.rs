@@ -2,6 +2,7 @@
 
 mod basic;
 mod circuits;
+mod deflection;
 mod destinations;
 mod gateway;
 mod identity;
