@@ -83,6 +83,12 @@ impl Media {
             Purpose::List | Purpose::DeleteAll if code.is_transient() => {
                 return self.fault(leg, Some(code), output);
             }
+            // Gateways refuse in many ways to delete nothing, so only a listed connection is a doubt.
+            Purpose::DeleteAll
+                if std::mem::take(&mut self.endpoint(leg)?.has_listed) && !code.is_success() && !code.is_state_mismatch() =>
+            {
+                return self.fault(leg, Some(code), output);
+            }
             Purpose::Compare | Purpose::List | Purpose::DeleteAll => {
                 self.on_audit(
                     leg,

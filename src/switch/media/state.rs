@@ -83,6 +83,8 @@ pub(super) struct Endpoint {
     /// Still to be deleted: one connection, or all those of a call.
     pub unwanted: Vec<(CallId, Option<ConnectionId>)>,
     pub audit: Audit,
+    /// The last audit found a connection.
+    pub has_listed: bool,
     /// RFC 3435 4.4.4: one command about connections is open at a time, and one RQNT.
     pub has_command: bool,
     pub has_request: bool,

@@ -109,6 +109,22 @@ fn a_connection_that_the_gateway_deletes_ends_its_call() {
 }
 
 #[test]
+fn an_endpoint_stays_out_of_use_while_a_listed_connection_cannot_be_deleted() {
+    for (listed, is_blocked) in [("I: 1A\r\n", true), ("", false)] {
+        let mut rig = routed();
+        commands(&mut rig, 1, "RSIP east/2@mgw");
+        let audit = rig.gateway_gets("AUEP east/2");
+        rig.gateway_sends(&format!("200 {} OK\r\n{listed}", audit.word(1)));
+        let deletion = rig.gateway_gets("DLCX east/2");
+        rig.gateway_sends(&format!("510 {} No\r\n", deletion.word(1)));
+        if is_blocked {
+            rig.expect_isup("core", "02 00 13");
+        }
+        rig.expect_nothing();
+    }
+}
+
+#[test]
 fn what_the_call_agent_does_not_know_gets_its_error() {
     let mut rig = routed();
     assert_eq!(commands(&mut rig, 1, "RSIP other/1@mgw RM: restart"), "500");
