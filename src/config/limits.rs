@@ -16,6 +16,14 @@ pub const TRUNKS: usize = 4096;
 pub const AGREEMENTS: usize = 4096;
 pub const RELAYS: usize = 16_384;
 pub const ACCESSES: usize = 16_384;
+pub const TEMPLATES: usize = 4096;
+/// Of all the copies that accesses take of their templates.
+pub const TEMPLATE_MEGABYTES: usize = 256;
+pub const PROVISIONING_FILES: usize = 1024;
+/// Of a provisioning file.
+pub const COLUMNS: usize = 256;
+/// Of a key, as in `access.NAME.subscription.NAME.clir`.
+pub const LEVELS: usize = 5;
 pub const MEDIA_GATEWAYS: usize = 4096;
 pub const CIRCUIT_GROUPS: usize = 16_384;
 /// Each may have any number of prefixes.

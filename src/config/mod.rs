@@ -1,5 +1,6 @@
 //! From files to a checked, typed model.
 
+mod changes;
 mod channels;
 mod country;
 pub mod endpoint;
@@ -9,17 +10,23 @@ mod line;
 mod load;
 mod model;
 mod number_file;
+mod origin;
+mod point_code;
+mod provisioning;
 mod read;
 mod routing;
+mod settings;
 mod source;
 mod span;
 mod spelling;
+mod spreadsheet;
 mod table;
 mod timers;
 
 #[cfg(test)]
 mod tests;
 
+pub use changes::{Change, changes};
 pub use channels::{ChannelSet, CircuitSet, Member, RelativeCic, SmallSet};
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};

@@ -9,6 +9,7 @@ use std::time::Duration;
 use strum::{IntoStaticStr, VariantArray};
 
 use super::endpoint::Endpoint;
+use super::point_code::PointCodeStyles;
 use super::{
     AccessId, AgreementId, Called, ChannelSet, Circuits, CircuitsId, Destination, Endpoints, Line,
     LinkId, MediaGateway, MediaId, Name, Port, RelayId, Route, RouteId, RoutingTable, Table,
@@ -185,6 +186,7 @@ pub struct Trunk {
     /// At least one, at most [`Trunk::MAX_LINKS`], and all M3UA.
     pub links: Vec<LinkId>,
     pub relation: Relation,
+    pub point_code_styles: PointCodeStyles,
     /// In place of that of each of its links.
     pub routing_context: Option<RoutingContext>,
     pub agreement: Option<AgreementId>,
@@ -199,6 +201,17 @@ pub struct Trunk {
 impl Trunk {
     /// One for each value of the link selection.
     pub const MAX_LINKS: usize = 16;
+
+    /// As the file writes this trunk's: ours as ours is written, and any other as the far end's is.
+    pub fn format_point_code(&self, code: PointCode) -> String {
+        let PointCodeStyles { local, remote } = self.point_code_styles;
+        let style = if code == self.relation.local {
+            local
+        } else {
+            remote
+        };
+        style.format(code)
+    }
 
     /// On one link, either every trunk has a routing context or none has.
     pub fn routing_context_on(&self, link: &Link) -> Option<RoutingContext> {

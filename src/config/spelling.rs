@@ -1,5 +1,7 @@
 //! Comparing what was written with what was meant, and quoting it safely.
 
+use std::net::Ipv4Addr;
+
 use super::limits;
 
 /// One form for every letter case and every way to join words.
@@ -39,6 +41,28 @@ pub fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(limits::NAME_CHARACTERS).collect();
     let cut = if shown.len() < text.len() { "..." } else { "" };
     format!("{shown:?}{cut}")
+}
+
+/// Whether it may hold a telephone number: many digits, with nothing between them but what one may have.
+pub fn has_number(value: &str) -> bool {
+    const SHORTEST_NUMBER: usize = 6;
+    let is_address = |run: &str| {
+        let mut parts = run.trim_matches([' ', '/']).splitn(2, '/');
+        let is_host = parts
+            .next()
+            .is_some_and(|it| it.parse::<Ipv4Addr>().is_ok());
+        is_host && parts.all(|it| it.len() <= 2)
+    };
+    let digits = |run: &str| run.chars().filter(|it| it.is_numeric()).count();
+    let mut runs = value.split(|it: char| !it.is_numeric() && !" -./()".contains(it));
+    runs.any(|run| digits(run) >= SHORTEST_NUMBER && !is_address(run))
+}
+
+/// The line that opens or closes a block of code in Markdown.
+pub fn is_fence(line: &str) -> bool {
+    ["```", "~~~"]
+        .iter()
+        .any(|it| line.trim_start().starts_with(it))
 }
 
 /// A dotted key as TOML would have it.

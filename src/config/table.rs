@@ -52,7 +52,8 @@ identifiers!(
     AccessId,
     MediaId,
     CircuitsId,
-    RouteId
+    RouteId,
+    TemplateId
 );
 
 /// A slot for each identifier. The slot of something that a reload removed is empty.

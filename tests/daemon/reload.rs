@@ -74,11 +74,29 @@ fn a_do_not_originate_file_is_read_again_and_a_bad_one_leaves_the_old_list() {
     std::fs::write(&list, "020 7946 0123\n").unwrap();
     daemon.run();
     std::fs::write(&list, "020 7946 0123\nunknown\n").unwrap();
-    assert_says(&daemon.exits(2, "ctl reload"), "dno.csv: line 2");
+    assert_says(&daemon.exits(2, "ctl reload"), "dno.csv:2: ");
     std::fs::write(&list, "+44 20 7946 0123\n").unwrap();
     assert_says(&daemon.ctl("reload"), "nothing changed");
     std::fs::write(&list, "020 7946 0124\n").unwrap();
     assert_says(&daemon.ctl("reload"), "1 agreement changed");
+}
+
+#[test]
+fn a_provisioning_file_is_read_again_and_a_bad_one_changes_nothing() {
+    const HEADER: &str = "Name;Link;Interface;Trunk;First CIC;Default Number\n";
+    const SHOP: &str = "shop;gateway;2;home;201;0113 496 0000\n";
+    let mut daemon = Daemon::prepare(&format!("{CONFIG}provisioning.accesses = 'lines.csv'"));
+    let file = daemon.path("lines.csv");
+    let write = |row: &str| std::fs::write(&file, format!("{HEADER}{SHOP}{row}")).unwrap();
+    write("");
+    daemon.run();
+    write("bank;gateway;3;home;301;1,13496E+09");
+    assert_says(
+        &daemon.exits(2, "ctl reload"),
+        "lines.csv:3: row 3, column F",
+    );
+    write("bank;gateway;3;home;301;0113 496 0100");
+    assert_says(&daemon.ctl("reload"), "reloaded: 1 access added");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `lineid check`: finds every fault of a configuration, or says in plain words what it does.
 
 mod access;
+mod against;
 mod agreement;
 mod network;
 mod routing;
@@ -13,7 +14,7 @@ use serde::Serialize;
 
 use super::Failure;
 use super::print::{counted, pretty_json, warn};
-use crate::config::{self, Config, Fault, Faults, Loaded};
+use crate::config::{self, Change, Config, Fault, Faults, Loaded};
 
 /// Validate a configuration, and sum up what it does
 #[derive(clap::Args)]
@@ -29,6 +30,9 @@ pub struct Args {
     /// Print the faults, the warnings and the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// In place of the summary, list what would change if it replaced this other configuration
+    #[arg(long, value_name = "OTHER")]
+    against: Option<PathBuf>,
 }
 
 /// One named section of the configuration, or the network.
@@ -46,15 +50,23 @@ struct Verdict<'a> {
     faults: Vec<&'a Fault>,
     warnings: &'a [Fault],
     summary: Vec<Item<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    changes: Option<&'a [Change]>,
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
-    let outcome = config::load(&args.config, None);
+    let (outcome, changes) = match &args.against {
+        Some(other) => against::load(&args.config, other),
+        None => (config::load(&args.config, None), None),
+    };
     let written = match &outcome {
-        _ if args.json => write_json(&outcome, out),
+        _ if args.json => write_json(&outcome, changes.as_deref(), out),
         Ok(loaded) => {
             loaded.warnings.iter().for_each(warn);
-            write_text(loaded, out)
+            match &changes {
+                Some(changes) => against::write(changes, out),
+                None => write_text(loaded, out),
+            }
         }
         Err(_) => Ok(()),
     };
@@ -63,12 +75,17 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     Ok(written?)
 }
 
-fn write_json(outcome: &Result<Loaded, Faults>, out: &mut impl Write) -> io::Result<()> {
+fn write_json(
+    outcome: &Result<Loaded, Faults>,
+    changes: Option<&[Change]>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let verdict = match outcome {
         Ok(loaded) => Verdict {
             valid: true,
             warnings: &loaded.warnings,
             summary: summary(&loaded.config),
+            changes,
             ..Verdict::default()
         },
         Err(faults) => Verdict {
@@ -143,7 +160,14 @@ mod tests {
         let config = directory.path().join("lineid.toml");
         std::fs::write(&config, text).unwrap();
         let mut out = Vec::new();
-        let outcome = run(&Args { config, json }, &mut out);
+        let outcome = run(
+            &Args {
+                config,
+                json,
+                against: None,
+            },
+            &mut out,
+        );
         (outcome, String::from_utf8(out).unwrap())
     }
 
@@ -204,6 +228,32 @@ mod tests {
         let heading = "[access.head-office]";
         let fractional = ACCESSES.replace(heading, &format!("{heading}\nchannels = '3-8, 20'"));
         assert_says(&fractional, &["7 channels on CICs 3-8, 20 of"]);
+    }
+
+    #[test]
+    fn against_another_file_it_lists_the_changes() {
+        let directory = tempfile::tempdir().unwrap();
+        let [config, other] = ["new.toml", "old.toml"].map(|it| directory.path().join(it));
+        std::fs::write(&config, format!("{RELAY}[timers]\nt7 = 21")).unwrap();
+        std::fs::write(&other, format!("{RELAY}[timers]\nt7 = 20")).unwrap();
+        let [text, json] = [false, true].map(|json| {
+            let (config, against, mut out) = (config.clone(), Some(other.clone()), Vec::new());
+            run(
+                &Args {
+                    config,
+                    json,
+                    against,
+                },
+                &mut out,
+            )
+            .unwrap();
+            String::from_utf8(out).unwrap()
+        });
+        assert!(text.starts_with(r#"timers.t7: "20" -> "21""#), "{text}");
+        assert_eq!(
+            serde_json::from_str::<Value>(&json).unwrap()["changes"],
+            serde_json::json!([{"key": "timers.t7", "change": "value", "old": "20", "new": "21"}])
+        );
     }
 
     #[test]

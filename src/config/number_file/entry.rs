@@ -1,13 +1,14 @@
 //! One cell: a number, a range or a prefix, in any of the ways that people write them.
 
-use super::rows::is_invisible;
 use crate::config::country;
 use crate::config::fault::Objection;
+use crate::config::spreadsheet::cell::{
+    RANGE_WORDS, in_ascii, is_date, is_digits, unrounded, unwrapped,
+};
 use crate::identity::{NumberLengths, NumberRange, Numbering};
 use crate::wire::digits::Digits;
 use crate::wire::isup::{Nature, Number};
 
-const RANGE_WORDS: [&str; 5] = ["..", " to ", " bis ", " à ", " t/m "];
 /// Room for a range of two numbers with every digit set apart.
 const MAX_WRITTEN_LEN: usize = 160;
 
@@ -253,21 +254,8 @@ impl<'a> Reader<'a> {
 
 /// In lower case and ASCII where it can be, without what spreadsheets and links put round a number.
 fn plain(cell: &str) -> String {
-    let ascii = |character: char| match character {
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
-        '\u{ff01}'..='\u{ff5e}' => {
-            char::from_u32(u32::from(character) - 0xfee0).unwrap_or(character)
-        }
-        '…' => '*',
-        _ if character.is_whitespace() => ' ',
-        _ => character,
-    };
-    let visible = cell.chars().filter(|it| !is_invisible(*it));
-    let text: String = visible.map(|it| ascii(it).to_ascii_lowercase()).collect();
-    let text = text.split(" #").next().unwrap_or_default();
-    let text = text
-        .trim_start_matches(['=', '\'', '"', ' '])
-        .trim_end_matches(['\'', '"', ' ']);
+    let text = in_ascii(cell).to_ascii_lowercase();
+    let text = unwrapped(text.split(" #").next().unwrap_or_default());
     let text = text.strip_prefix("tel:").unwrap_or(text);
     match text.strip_suffix("...") {
         Some(prefix) => format!("{prefix}*"),
@@ -284,25 +272,13 @@ fn plain(cell: &str) -> String {
 
 /// Digits, and the signs that have a meaning.
 fn signs(text: &str) -> Result<String, Objection> {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|it| it.is_ascii_digit());
-    let groups = |separators: &[char]| {
-        text.trim()
-            .split(separators)
-            .map(str::len)
-            .collect::<Vec<_>>()
-    };
-    if matches!(groups(&['-', '/', '.'])[..], [4, 2, 2] | [1 | 2, 1 | 2, 4]) {
+    if is_date(text) {
         return Err(Objection::new(
             "has a date where a number should be",
             "give the number",
         ));
     }
-    if text.contains("e+") && text.starts_with(|it: char| it.is_ascii_digit()) {
-        return Err(Objection::new(
-            "has a number that a spreadsheet has rounded",
-            "format the column as text, and enter the numbers again",
-        ));
-    }
+    unrounded(text.trim())?;
     let text = match text.rsplit_once(['.', ',']) {
         Some((whole, "0" | "00")) if is_digits(&whole.replace(',', "")) => whole,
         _ => text,

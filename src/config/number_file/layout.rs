@@ -2,8 +2,10 @@
 
 use super::entry::{Doubt, Entry, Reader};
 use super::heading::Heading;
-use super::rows::{Line, Row};
 use crate::config::fault::Objection;
+use crate::config::origin::LineNumber;
+use crate::config::spreadsheet::cell::is_date;
+use crate::config::spreadsheet::rows::Row;
 
 /// Columns beyond these are never numbers.
 const MAX_COLUMNS: usize = 64;
@@ -16,7 +18,7 @@ pub struct Layout {
     prefixes: Option<usize>,
     header: Option<Row>,
     /// Above it are titles.
-    start: Line,
+    start: LineNumber,
 }
 
 /// How many cells of a column are surely entries, and how many can be read at all.
@@ -68,7 +70,7 @@ impl Layout {
         let is_data = |row: &Row| columns.iter().any(|it| looks_like_number(row.cell(*it)));
         let header = header(sample, &columns, is_data);
         let start = match header {
-            Some(header) => Line(header.line.0 + 1),
+            Some(header) => LineNumber(header.line.0 + 1),
             None => {
                 (sample.iter().find(|row| is_data(row)))
                     .ok_or_else(no_numbers)?
@@ -213,13 +215,7 @@ fn looks_like_number(cell: &str) -> bool {
         .chars()
         .filter(is_letter)
         .count();
-    let is_date = matches!(
-        cell.split(['-', '/', '.'])
-            .map(str::len)
-            .collect::<Vec<_>>()[..],
-        [4, 2, 2] | [1 | 2, 1 | 2, 4]
-    );
-    !is_date && digits > 2 * letters && digits > 1
+    !is_date(cell) && digits > 2 * letters && digits > 1
 }
 
 /// The last row with a heading above the list. A title may give a telephone number or two, but more

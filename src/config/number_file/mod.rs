@@ -5,19 +5,17 @@
 mod entry;
 mod heading;
 mod layout;
-mod rows;
 
 use std::path::Path;
 
 use self::entry::{Doubt, Entry, Reader};
 use self::layout::Layout;
-use self::rows::{Line, Row};
-use super::fault::{Objection, Report, Reported};
-use super::{limits, source};
+use super::fault::{Objection, Report, Reported, line_key};
+use super::limits;
+use super::origin::{LineNumber, Origin};
+use super::spreadsheet::rows::{self, Row};
+use super::spreadsheet::{self, SAMPLE_ROWS};
 use crate::identity::{NumberList, Numbering};
-
-/// So many rows show how a file is laid out.
-const SAMPLE_ROWS: usize = 500;
 
 /// An objection to the file as a whole is returned. Those to its rows go into the report.
 pub(super) fn read(
@@ -25,7 +23,7 @@ pub(super) fn read(
     numbering: &Numbering,
     report: &Report,
 ) -> Result<Result<NumberList, Reported>, Objection> {
-    let text = rows::decode(&bytes(path)?)?;
+    let text = spreadsheet::read_text(path, limits::NUMBER_FILE_MEGABYTES)?;
     let mut reader = Reader::new(numbering);
     let (separator, sample) =
         rows::choose_separator(&text, SAMPLE_ROWS, |sample| layout::score(sample, &reader));
@@ -33,7 +31,7 @@ pub(super) fn read(
     reader.learn_from(layout.cells(&sample));
 
     let mut list = List {
-        file: &path.to_string_lossy(),
+        file: Origin::whole(&path.to_string_lossy()),
         report,
         entries: Vec::new(),
         faults: 0,
@@ -43,23 +41,8 @@ pub(super) fn read(
     list.finish()
 }
 
-fn bytes(path: &Path) -> Result<Vec<u8>, Objection> {
-    let most = limits::NUMBER_FILE_MEGABYTES << 20;
-    match source::read_at_most(path, most + 1) {
-        Ok(bytes) if bytes.len() <= most => Ok(bytes),
-        Ok(_) => Err(Objection::new(
-            format!("is larger than {} MiB", limits::NUMBER_FILE_MEGABYTES),
-            "remove the columns that hold no numbers",
-        )),
-        Err(error) => Err(Objection::new(
-            format!("cannot be read: {error}"),
-            "name a file that the user who runs lineid may read",
-        )),
-    }
-}
-
 struct List<'a> {
-    file: &'a str,
+    file: Origin,
     report: &'a Report,
     entries: Vec<Entry>,
     faults: usize,
@@ -73,7 +56,8 @@ impl List<'_> {
             Err(objection) => {
                 self.faults += 1;
                 if self.faults <= limits::FAULTS_IN_A_LIST {
-                    self.report.fault(self.file, &place(row.line), objection);
+                    self.report
+                        .fault(&self.file.at(row.line), &line_key(row.line), objection);
                 }
                 return;
             }
@@ -84,10 +68,11 @@ impl List<'_> {
         }
     }
 
-    fn warn(&mut self, line: Line, doubt: Doubt) {
+    fn warn(&mut self, line: LineNumber, doubt: Doubt) {
         self.warnings += 1;
         if self.warnings <= limits::FAULTS_IN_A_LIST {
-            self.report.warn(self.file, &place(line), doubt.objection());
+            self.report
+                .warn(&self.file.at(line), &line_key(line), doubt.objection());
         }
     }
 
@@ -98,10 +83,10 @@ impl List<'_> {
             Some(Objection::new(problem, "put those above right first"))
         };
         if let Some(objection) = further(self.warnings, "are doubtful") {
-            self.report.warn(self.file, "", objection);
+            self.report.warn(&self.file, "", objection);
         }
         if let Some(objection) = further(self.faults, "cannot be read") {
-            self.report.fault(self.file, "", objection);
+            self.report.fault(&self.file, "", objection);
         }
         if self.faults > 0 {
             return Ok(Err(Reported));
@@ -115,8 +100,4 @@ impl List<'_> {
         };
         Ok(Ok(NumberList::new(ranges(false), ranges(true))))
     }
-}
-
-fn place(line: Line) -> String {
-    format!("line {}", line.0)
 }

@@ -6,6 +6,7 @@ use std::num::NonZeroU8;
 use rustc_hash::FxHashMap;
 
 use super::circuits::{self, Owners};
+use super::line;
 use super::link::Links;
 use super::media::Gateways;
 use super::plan::Plan;
@@ -45,7 +46,7 @@ impl Accesses<'_, '_> {
         if let (Ok(Ok(link)), Ok(interface)) = (link, &interface) {
             self.claim_interface(section, link, interface.clone());
         }
-        let line = section.or("line", Line::E1, word);
+        let line = section.or("line", Line::E1, |text| line::kind(text, self.plan));
         let channels = channels_in_use(section, line);
         let bearers = self.bearers(section, line, channels);
         let subscription = subscription(section, self.plan);

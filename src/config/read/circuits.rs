@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use super::scalar::whole_number;
 use super::section::{Checked, Parsed, Section};
 use crate::config::TrunkId;
 use crate::config::fault::Objection;
@@ -14,7 +15,7 @@ use crate::wire::isup::Cic;
 const CLASHES_NAMED: usize = 4;
 
 pub fn cic(text: &str) -> Parsed<Cic> {
-    let value = text.trim().parse::<u16>().ok();
+    let value = whole_number::<u16>(text);
     value.and_then(Cic::new).ok_or_else(|| {
         Objection::new(
             format!("{} is not a CIC", quoted(text.trim())),

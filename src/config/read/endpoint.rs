@@ -7,6 +7,7 @@ use ipnet::IpNet;
 use super::address::{self, Listeners};
 use super::scalar::{duration, within, word};
 use super::section::{Checked, Parsed, Section};
+use super::unit;
 use crate::config::endpoint::{Allow, Endpoint, Mode, SctpSettings, Transport};
 use crate::config::fault::Objection;
 use crate::config::limits;
@@ -132,6 +133,13 @@ fn sctp_settings(section: &Section<'_>, transport: Checked<Transport>) -> Checke
     let rto_min = section.or("rto_min", usual.rto_min, duration);
     let rto_max = section.or("rto_max", usual.rto_max, duration);
     let heartbeat = section.or("heartbeat", usual.heartbeat, duration);
+    let defaults = [
+        ("rto_initial", usual.rto_initial),
+        ("rto_min", usual.rto_min),
+        ("rto_max", usual.rto_max),
+        ("heartbeat", usual.heartbeat),
+    ];
+    let doubts = defaults.map(|(key, default)| unit::doubt(section, key, Some(default)));
     let most = section.optional("max_retransmissions", &positive);
     let path_most = section.optional("path_max_retransmissions", &positive);
     let [udp_port, peer_udp_port] = ["udp_port", "peer_udp_port"].map(|key| {
@@ -146,7 +154,13 @@ fn sctp_settings(section: &Section<'_>, transport: Checked<Transport>) -> Checke
     let disorder = |key| {
         let [least, most] = [rto_min, rto_max].map(humantime::format_duration);
         let problem = format!("is out of order: rto_min is {least} and rto_max is {most}");
-        section.fault(key, problem, "keep rto_min <= rto_initial <= rto_max")
+        let hint = match doubts.contains(&true) {
+            true => {
+                r#"did you mean milliseconds? A number without a unit counts seconds, so write such as "300ms""#
+            }
+            false => "keep rto_min <= rto_initial <= rto_max",
+        };
+        section.fault(key, problem, hint)
     };
     if rto_min > rto_max {
         let given = if section.has("rto_min") {

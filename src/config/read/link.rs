@@ -5,8 +5,9 @@ use std::time::Duration;
 use super::address::Listeners;
 use super::endpoint::endpoint;
 use super::names::Names;
-use super::scalar::{duration_or_off, flag, identifier, one_of, word};
+use super::scalar::{duration_or_off, flag, identifier, one_of, word, word_or_code};
 use super::section::{Checked, Parsed, Section};
+use super::unit;
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
 use crate::config::{AspIdentifier, Link, LinkId, Name, Protocol, Role, Table};
@@ -75,9 +76,10 @@ fn link(
     let endpoint = endpoint(section, listeners);
     let routing_context = section.optional("routing_context", identifier);
     let network_appearance = section.optional("network_appearance", identifier);
-    let traffic_mode = section.optional("traffic_mode", one_of(TRAFFIC_MODES));
+    let traffic_mode = section.optional("traffic_mode", word_or_code(TRAFFIC_MODES, |mode| mode.0));
     let asp_identifier = section.optional("asp_identifier", identifier);
     let heartbeat = section.or("heartbeat", Some(HEARTBEAT), duration_or_off);
+    unit::doubt(section, "heartbeat", Some(HEARTBEAT));
     let [withdraw, standby] = ["withdraw", "standby"].map(|key| {
         let is_set = section.or(key, false, flag)?;
         if is_set && role.is_ok_and(|role| !role.initiates()) {

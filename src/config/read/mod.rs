@@ -9,6 +9,7 @@ mod agreement;
 mod circuits;
 mod endpoint;
 mod group;
+mod line;
 mod link;
 mod media;
 mod names;
@@ -16,6 +17,7 @@ mod network;
 mod number;
 mod plan;
 mod process;
+mod provisioning;
 mod relay;
 mod route;
 mod route_warnings;
@@ -26,9 +28,11 @@ mod subscription;
 mod terms;
 mod timers;
 mod trunk;
+mod unit;
 
 use std::path::{Path, PathBuf};
 
+pub(super) use provisioning::preview as provisioning;
 pub use trunk::parse_point_code;
 
 use self::access::Accesses;
@@ -37,6 +41,7 @@ use self::circuits::Owners;
 use self::link::Links;
 use self::media::Gateways;
 use self::names::Names;
+use self::provisioning::Templates;
 use self::route::Routes;
 use self::section::{Checked, Section};
 use self::trunk::Trunks;
@@ -74,17 +79,11 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     let control = root.section("control", |own| process::control(own, directory));
     let log = root.section("log", process::log);
     let records = root.section("records", |own| process::records(own, directory));
-    let mcid = root.section("mcid", |own| {
-        let file = process::mcid(own, directory)?;
-        match records.as_ref().is_ok_and(|it| {
-            it.as_ref()
-                .is_some_and(|it| Some(&it.file) == file.as_ref())
-        }) {
-            true => Err(own.fault("file", "is the file of the records", "choose another")),
-            false => Ok(file),
-        }
+    let mcid = root.section("mcid", |own| process::mcid(own, directory, &records));
+    let drain = root.section("stop", |own| {
+        unit::doubt(own, "drain", None);
+        process::drain(own)
     });
-    let drain = root.section("stop", process::drain);
     let timers = root.section("timers", timers::timers);
 
     let names = Names::collect(root, "link", limits::LINKS, previous.map(|old| &old.links));
@@ -126,7 +125,13 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     };
     let old = previous.map(|old| &old.accesses);
     let access_names = Names::collect(root, "access", limits::ACCESSES, old);
-    let accesses = access_names.read(|_, name, own| reader.read(name, own));
+    let provisioned = root.section("provisioning", |own| provisioning::files(own, directory));
+    let templates = Templates::collect(root);
+    let accesses = access_names.read(|_, name, own| {
+        templates.check_reference(own);
+        reader.read(name, own)
+    });
+    templates.check(|name, own| reader.read(name, own));
 
     let mut reader = Routes {
         access_names: &access_names,
@@ -152,6 +157,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     link_names.warn_of_unused("name it in a trunk or an access, or remove it");
     agreement_names.warn_of_unused("name it in a trunk, or remove it");
     (gateways.names).warn_of_unused("name it in a circuit group or an access, or remove it");
+    provisioned?;
     let config = Config {
         network: network?,
         region: plan?.country.as_ref().and_then(Country::region),
@@ -177,5 +183,6 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         route_warnings::emergency_numbers(&config, &access_names);
     }
     route_warnings::transit_between_partners(&config, &route_names);
+    known_trunks.warn_of_national_boundaries(&config);
     Ok(config)
 }

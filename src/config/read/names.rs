@@ -95,7 +95,7 @@ impl<'a, I: Id> Names<'a, I> {
         Err(Objection::new(problem, hint))
     }
 
-    fn find(&self, name: &str) -> Option<I> {
+    pub fn find(&self, name: &str) -> Option<I> {
         let any_case = || *self.lower_case.get(&name.trim().to_lowercase())?;
         self.exact.get(name).copied().or_else(any_case)
     }
@@ -114,6 +114,10 @@ impl<'a, I: Id> Names<'a, I> {
 
     pub fn warn(&self, name: &str, problem: impl Into<String>, hint: &str) {
         self.section.warn(name, problem, hint);
+    }
+
+    pub fn warn_of_key(&self, name: &'a str, key: &str, problem: String, hint: &str) {
+        self.section.child(name).warn(key, problem, hint);
     }
 
     pub fn warn_of_unused(&self, hint: &str) {

@@ -80,9 +80,18 @@ pub fn records(section: &Section<'_>, directory: &Path) -> Checked<Option<Record
     }))
 }
 
-pub fn mcid(section: &Section<'_>, directory: &Path) -> Checked<Option<PathBuf>> {
+pub fn mcid(
+    section: &Section<'_>,
+    directory: &Path,
+    records: &Checked<Option<Records>>,
+) -> Checked<Option<PathBuf>> {
     let file = || section.required("file", r#""mcid.jsonl""#, path_in(directory));
-    section.exists().then(file).transpose()
+    match (section.exists().then(file).transpose()?, records) {
+        (Some(file), Ok(Some(records))) if file == records.file => {
+            Err(section.fault("file", "is the file of the records", "choose another"))
+        }
+        (file, _) => Ok(file),
+    }
 }
 
 pub fn drain(section: &Section<'_>) -> Checked<Duration> {

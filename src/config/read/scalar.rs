@@ -31,6 +31,28 @@ pub fn one_of<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Parsed<T> {
     }
 }
 
+/// One of the words, or the number that the protocol has for it.
+pub fn word_or_code<T: Copy>(
+    choices: &[(&str, T)],
+    code: fn(T) -> u32,
+) -> impl Fn(&str) -> Parsed<T> {
+    move |text| {
+        let mut values = choices.iter().map(|(_, value)| *value);
+        let by_code =
+            whole_number::<u32>(text).and_then(|given| values.find(|it| code(*it) == given));
+        by_code.map_or_else(|| one_of(choices)(text), Ok)
+    }
+}
+
+/// In decimal, or in hexadecimal behind `0x`.
+pub fn whole_number<T: FromStr>(text: &str) -> Option<T> {
+    let text = text.trim();
+    match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(hex) => u64::from_str_radix(hex, 16).ok()?.to_string().parse().ok(),
+        None => text.parse().ok(),
+    }
+}
+
 /// The name of one of the type's variants.
 pub fn word<T: VariantArray + Copy + Into<&'static str>>(text: &str) -> Parsed<T> {
     let choices = T::VARIANTS.iter().map(|it| ((*it).into(), *it));
@@ -39,8 +61,11 @@ pub fn word<T: VariantArray + Copy + Into<&'static str>>(text: &str) -> Parsed<T
 
 pub fn flag(text: &str) -> Parsed<bool> {
     match fold(text).as_str() {
-        "true" | "yes" | "on" | "1" => Ok(true),
-        "false" | "no" | "off" | "0" => Ok(false),
+        "true" | "yes" | "y" | "on" | "1" => Ok(true),
+        "false" | "no" | "n" | "off" | "0" => Ok(false),
+        // A spreadsheet saves its truth values in the user's language.
+        "wahr" | "vrai" | "verdadero" | "verdadeiro" | "vero" | "waar" => Ok(true),
+        "falsch" | "faux" | "falso" | "onwaar" => Ok(false),
         _ => Err(Objection::new(
             format!("{} is not a truth value", quoted(text)),
             "write true or false",
@@ -53,7 +78,7 @@ where
     T: FromStr + PartialOrd + Display,
 {
     move |text| {
-        let value = text.trim().parse().ok();
+        let value = whole_number::<T>(text);
         value.filter(|value| range.contains(value)).ok_or_else(|| {
             let (least, most) = (range.start(), range.end());
             Objection::new(
@@ -83,7 +108,12 @@ pub fn duration_or_zero(text: &str) -> Parsed<Duration> {
         Some(duration) if duration <= limits::DURATION => Ok(duration),
         Some(_) => Err(Objection::new(
             format!("{} is longer than a day", quoted(text)),
-            "shorten it: a number without a unit counts seconds",
+            match lower_case.parse::<f64>() {
+                Ok(number) => format!(
+                    r#"a number without a unit counts seconds; for milliseconds write "{number}ms""#
+                ),
+                Err(_) => "shorten it".to_owned(),
+            },
         )),
         None => Err(Objection::new(
             format!("{} is not a duration", quoted(text)),

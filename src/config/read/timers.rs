@@ -6,6 +6,7 @@ use humantime::format_duration;
 
 use super::scalar::duration;
 use super::section::Section;
+use super::unit;
 use crate::config::timers::UNUSED_TIMERS;
 use crate::config::{Timer, Timers};
 
@@ -24,8 +25,12 @@ pub fn timers(section: &Section<'_>) -> Timers {
         let Ok(Some(given)) = section.optional(key, duration) else {
             continue;
         };
-        timers[timer] = given;
-        if let Some(range) = standard.filter(|range| !range.contains(&given)) {
+        let default = std::mem::replace(&mut timers[timer], given);
+        let is_standard = standard.as_ref().is_some_and(|it| it.contains(&given));
+        if is_standard || unit::doubt(section, key, Some(default)) {
+            continue;
+        }
+        if let Some(range) = standard {
             let [given, least, most] = [given, *range.start(), *range.end()].map(format_duration);
             let problem = if range.start() == range.end() {
                 format!("{given} is not the standard's {least}")

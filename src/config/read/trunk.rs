@@ -6,11 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::link::Links;
 use super::names::Names;
-use super::scalar::{call_rate, flag, identifier, one_of};
+use super::scalar::{call_rate, flag, identifier, one_of, whole_number, word_or_code};
 use super::section::{Checked, Parsed, Section};
 use crate::config::fault::Objection;
-use crate::config::spelling::quoted;
-use crate::config::{AgreementId, LinkId, Protocol, Relation, Table, Trunk, TrunkId};
+use crate::config::point_code::{PointCodeStyle, PointCodeStyles};
+use crate::config::source::Value;
+use crate::config::spelling::{key_path, quoted};
+use crate::config::{AgreementId, Config, LinkId, Protocol, Relation, Table, Trunk, TrunkId};
+use crate::identity::Boundary;
 use crate::wire::isup::Variant;
 use crate::wire::m3ua::{NetworkIndicator, PointCode, RoutingContext};
 
@@ -44,7 +47,7 @@ impl<'a> Trunks<'a> {
             let network = section.or(
                 "network_indicator",
                 NetworkIndicator::NATIONAL,
-                one_of(NETWORKS),
+                word_or_code(NETWORKS, |network| network.0.into()),
             );
             let relation = relation(section, network);
             let agreement = agreement(section, agreements, network);
@@ -59,6 +62,10 @@ impl<'a> Trunks<'a> {
                 name,
                 links,
                 relation: relation?,
+                point_code_styles: PointCodeStyles {
+                    local: style(section, "local_point_code"),
+                    remote: style(section, "remote_point_code"),
+                },
                 routing_context: routing_context?.map(RoutingContext),
                 agreement: agreement?,
                 variant: variant?,
@@ -68,6 +75,27 @@ impl<'a> Trunks<'a> {
             })
         });
         (Self { names, relations }, table)
+    }
+
+    /// The reverse is sound: a carrier may take calls for abroad on a national signalling network.
+    pub fn warn_of_national_boundaries(&self, config: &Config) {
+        for (name, trunk) in self
+            .names
+            .all()
+            .filter_map(|name| Some((name, config.trunks.get(self.names.find(name)?)?)))
+        {
+            let agreement = trunk.agreement.and_then(|id| config.agreements.get(id));
+            if let Some(agreement) = agreement.filter(|it| it.terms.boundary == Boundary::National)
+                && trunk.relation.network.is_international()
+            {
+                let problem = format!(
+                    r#"{} has boundary = "national" though this trunk is international, so numbers go abroad without their country code"#,
+                    key_path("agreement", &agreement.name)
+                );
+                let hint = r#"set boundary = "international", or correct network_indicator"#;
+                self.names.warn_of_key(name, "agreement", problem, hint);
+            }
+        }
     }
 }
 
@@ -175,18 +203,29 @@ pub fn parse_point_code(text: &str) -> Result<PointCode, String> {
     point_code(text).map_err(|Objection { problem, hint }| format!("{problem}; {hint}"))
 }
 
+fn style(section: &Section<'_>, key: &str) -> PointCodeStyle {
+    let value = section.value(key);
+    let text = value.and_then(Value::text).unwrap_or_default();
+    if matches!(value, Some(Value::Hexadecimal(_))) || text.contains(['x', 'X']) {
+        PointCodeStyle::Hexadecimal
+    } else if text.contains('-') {
+        PointCodeStyle::Dashes
+    } else if text.contains('.') {
+        PointCodeStyle::Dots
+    } else {
+        PointCodeStyle::Decimal
+    }
+}
+
 fn point_code(text: &str) -> Parsed<PointCode> {
-    const HINT: &str = r#"give an ITU point code: 0 to 16383, or 3-8-3 from "0-0-0" to "7-255-7""#;
-    let fields: Result<Vec<u32>, _> = text
-        .splitn(4, ['-', '.'])
-        .map(|field| field.trim().parse())
-        .collect();
+    const HINT: &str = r#"give an ITU point code: 0 to 16383, "0x0" to "0x3fff", or 3-8-3 from "0-0-0" to "7-255-7""#;
+    let fields: Option<Vec<u32>> = text.splitn(4, ['-', '.']).map(whole_number).collect();
     let problem = match fields.as_deref() {
-        Ok(&[code]) if PointCode(code) <= PointCode::ITU_MAX => return Ok(PointCode(code)),
-        Ok(&[zone @ 0..8, area @ 0..256, point @ 0..8]) => {
+        Some(&[code]) if PointCode(code) <= PointCode::ITU_MAX => return Ok(PointCode(code)),
+        Some(&[zone @ 0..8, area @ 0..256, point @ 0..8]) => {
             return Ok(PointCode(zone << 11 | area << 3 | point));
         }
-        Ok([0..0x100_0000] | [0..256, 0..256, 0..256]) => {
+        Some([0..0x100_0000] | [0..256, 0..256, 0..256]) => {
             "does not fit 14 bits, and ANSI point codes (24 bits, 8-8-8) are not supported"
         }
         _ => "is not a point code",

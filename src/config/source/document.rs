@@ -1,40 +1,19 @@
 //! The values of all files, merged.
 
-use std::rc::Rc;
-
-use ::config::{FileFormat, Format, ValueKind};
-
-use super::{encoding, salvage};
+use super::tree::{Entries, Node, Value};
+use super::{encoding, parse, salvage};
 use crate::config::fault::{Objection, Report};
 use crate::config::limits;
+use crate::config::origin::Origin;
 use crate::config::spelling::key_path;
 
 /// The sections whose keys are the operator's names.
-pub const NOUNS: [&str; 5] = ["link", "trunk", "agreement", "relay", "access"];
+pub const NOUNS: [&str; 6] = ["link", "trunk", "agreement", "relay", "access", "template"];
 
 const MAX_BYTES: usize = limits::MEGABYTES * 1024 * 1024;
 
-/// In the order in which they were written.
-pub type Entries = ::config::Map<String, Node>;
-
-pub struct Node {
-    /// The file or the environment variable.
-    pub origin: Rc<str>,
-    pub value: Value,
-}
-
-pub enum Value {
-    Quoted(String),
-    /// A number or a truth value, as text.
-    Bare(String),
-    /// From the environment: one value, or a list with commas.
-    Variable(String),
-    List(Vec<Value>),
-    Table(Box<Entries>),
-}
-
 pub struct Document {
-    pub origin: Rc<str>,
+    pub origin: Origin,
     pub root: Entries,
     /// False if a file could not be read: what seems to be missing may be in there.
     pub is_whole: bool,
@@ -47,7 +26,7 @@ pub struct Document {
 impl Document {
     pub fn new(origin: &str) -> Self {
         Self {
-            origin: origin.into(),
+            origin: Origin::whole(origin),
             root: Entries::new(),
             is_whole: true,
             salvaged_socket: None,
@@ -65,16 +44,25 @@ impl Document {
     }
 
     pub fn add(&mut self, file: &str, contents: Result<&[u8], Objection>, report: &Report) {
-        match contents.and_then(|bytes| self.parse(bytes)) {
-            Ok(table) => merge(&mut self.root, entries(table, &file.into()), "", report),
-            Err(objection) => {
-                report.fault(file, "", objection);
+        let file = Origin::whole(file);
+        let text = contents.and_then(|bytes| self.decode(bytes));
+        let text = text.map_err(|objection| (file.clone(), objection));
+        match text.and_then(|text| self.parse(&text, &file)) {
+            Ok(entries) => merge(&mut self.root, entries, report),
+            Err((origin, objection)) => {
+                report.fault(&origin, "", objection);
                 self.is_whole = false;
             }
         }
     }
 
-    fn parse(&mut self, bytes: &[u8]) -> Result<::config::Map<String, ::config::Value>, Objection> {
+    fn parse(&mut self, text: &str, file: &Origin) -> Result<Entries, (Origin, Objection)> {
+        parse::toml(text, file).inspect_err(|_| {
+            self.salvaged_socket = self.salvaged_socket.take().or(salvage::socket(text));
+        })
+    }
+
+    fn decode(&mut self, bytes: &[u8]) -> Result<String, Objection> {
         let too_large = |limit| {
             Objection::new(
                 format!("the configuration has more than {limit}"),
@@ -93,10 +81,7 @@ impl Document {
                 limits::MARKS
             )));
         }
-        FileFormat::Toml.parse(None, &text).map_err(|error| {
-            self.salvaged_socket = self.salvaged_socket.take().or(salvage::socket(&text));
-            bad_syntax(&error.to_string())
-        })
+        Ok(text)
     }
 }
 
@@ -112,67 +97,26 @@ fn count_marks(text: &str) -> usize {
     .count()
 }
 
-/// Leaves out the parser's excerpt of the line, which may hold a subscriber's number.
-fn bad_syntax(message: &str) -> Objection {
-    let is_excerpt = |line: &&str| {
-        line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit())
-            .starts_with('|')
-    };
-    let told: Vec<_> = message.lines().filter(|line| !is_excerpt(line)).collect();
-    let hint = if told.contains(&"duplicate key") {
-        "give each key and each name once"
-    } else if encoding::intact(message).is_err() {
-        "the line has a character in a legacy code page: save the file as UTF-8"
-    } else if message.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
-        "the line has a no-break or zero-width space: type plain spaces"
-    } else {
-        "write key = value, with text and telephone numbers in straight quotes, and true and false in lower case"
-    };
-    Objection::new(told.join(": "), hint)
-}
-
-fn entries(table: ::config::Map<String, ::config::Value>, origin: &Rc<str>) -> Entries {
-    let node = |parsed| Node {
-        origin: Rc::clone(origin),
-        value: value(parsed, origin),
-    };
-    table
-        .into_iter()
-        .map(|(key, parsed)| (key, node(parsed)))
-        .collect()
-}
-
-fn value(parsed: ::config::Value, origin: &Rc<str>) -> Value {
-    match parsed.kind {
-        ValueKind::String(text) => Value::Quoted(text),
-        ValueKind::Table(table) => Value::Table(Box::new(entries(table, origin))),
-        ValueKind::Array(list) => {
-            Value::List(list.into_iter().map(|item| value(item, origin)).collect())
+/// Files may share a section, but not a key or a name in it.
+fn merge(root: &mut Entries, from: Entries, report: &Report) {
+    for (section, node) in from {
+        match (root.get_mut(&section).and_then(Node::table_mut), node.value) {
+            (Some(first), Value::Table(more)) => {
+                for (key, node) in *more {
+                    define(first, &key_path("", &section), key, node, report);
+                }
+            }
+            (_, value) => define(root, "", section, Node::new(node.origin, value), report),
         }
-        // With its point kept, 2079.4600 cannot pass for a whole number.
-        ValueKind::Float(float) => Value::Bare(format!("{float:?}")),
-        other => Value::Bare(other.to_string()),
     }
 }
 
-/// Files may share a section, but not a key or a name in it.
-fn merge(into: &mut Entries, from: Entries, parent: &str, report: &Report) {
-    for (key, node) in from {
-        let Some(first) = into.get_mut(&key) else {
-            into.insert(key, node);
-            continue;
-        };
-        match (&mut first.value, node.value) {
-            (Value::Table(first), Value::Table(more)) if parent.is_empty() => {
-                merge(first, *more, &key_path("", &key), report);
-            }
-            _ => {
-                let twice = Objection::new(
-                    format!("is already defined in {}", first.origin),
-                    "keep one of the two",
-                );
-                report.fault(&node.origin, &key_path(parent, &key), twice);
-            }
-        }
+pub fn define(entries: &mut Entries, parent: &str, key: String, node: Node, report: &Report) {
+    if let Some(first) = entries.get(&key) {
+        let problem = format!("is already defined in {}", first.origin);
+        let twice = Objection::new(problem, "keep one of the two");
+        report.fault(&node.origin, &key_path(parent, &key), twice);
+    } else {
+        entries.insert(key, node);
     }
 }

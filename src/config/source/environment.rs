@@ -1,17 +1,23 @@
 //! Overrides such as `LINEID_ACCESS__ACME__CLIR=permanent`.
 
-use std::ffi::OsString;
-use std::rc::Rc;
+use std::ffi::{OsStr, OsString};
 
 use super::document::NOUNS;
 use super::{Document, Entries, Node, Value};
 use crate::config::fault::{Objection, Report};
+use crate::config::limits;
+use crate::config::origin::Origin;
 use crate::config::spelling::{fold, nearest, quoted};
 
 const PREFIX: &str = "LINEID_";
 const BETWEEN_LEVELS: &str = "__";
-/// As in `agreement.NAME.calling.send`.
-const MAX_LEVELS: usize = 4;
+
+pub fn is_for_an_access(variable: &OsStr) -> bool {
+    let variable = variable.to_string_lossy();
+    let path = variable.strip_prefix(PREFIX);
+    let levels = path.and_then(|path| path.split_once(BETWEEN_LEVELS));
+    levels.is_some_and(|(noun, _)| fold(noun) == "access")
+}
 
 pub fn apply_overrides(
     document: &mut Document,
@@ -27,8 +33,9 @@ pub fn apply_overrides(
             continue;
         };
         let levels: Vec<_> = path.split(BETWEEN_LEVELS).map(fold).collect();
-        if let Err(objection) = apply(document, &levels, &variable.as_ref().into(), value) {
-            report.fault(&variable, "", objection);
+        let origin = Origin::whole(&variable);
+        if let Err(objection) = apply(document, &levels, &origin, value) {
+            report.fault(&origin, "", objection);
         }
     }
 }
@@ -36,7 +43,7 @@ pub fn apply_overrides(
 fn apply(
     document: &mut Document,
     levels: &[String],
-    origin: &Rc<str>,
+    origin: &Origin,
     value: OsString,
 ) -> Result<(), Objection> {
     let value = value
@@ -48,7 +55,7 @@ fn apply(
             "write LINEID_SECTION__KEY or LINEID_SECTION__NAME__KEY",
         )
     };
-    if levels.len() > MAX_LEVELS || levels.iter().any(String::is_empty) {
+    if levels.len() > limits::LEVELS || levels.iter().any(String::is_empty) {
         return Err(malformed());
     }
     if let [noun, name, keys @ ..] = levels
@@ -62,10 +69,7 @@ fn apply(
             found => found?,
         }
     }
-    let node = |value| Node {
-        origin: Rc::clone(origin),
-        value,
-    };
+    let node = |value| Node::new(origin.clone(), value);
     let (key, sections) = levels.split_last().ok_or_else(malformed)?;
     let mut entries = &mut document.root;
     for section in sections {

@@ -42,7 +42,7 @@ fn one_mistake_is_one_fault() {
         trunk.core: links = ['gateway'] => a trunk needs an M3UA link
         trunk.abroad: agreement => an international trunk needs one
         trunk.abroad: agreement; trunk.abroad: network_indicator = 'international-spare' => needs one
-        trunk.b: links = 'stp'; trunk.b: local_point_code = 300; trunk.b: remote_point_code = 100 => trunk.core (configuration) has the same
+        trunk.b: links = 'stp'; trunk.b: local_point_code = 300; trunk.b: remote_point_code = 100 => trunk.core (configuration:13) has the same
         agreement.overseas: boundary => boundary: is missing
         agreement.overseas: calling = 'all' => is a section
         agreement.overseas: calling.sned = 'all' => overseas.calling.sned: is not a known key; did you mean send?
@@ -63,8 +63,8 @@ fn one_mistake_is_one_fault() {
         link.stp: bind = '[::1]:0' => another IP version
         link.stp: allow = '192.0.2.0/24' => is for a link that listens
         link.stp: connect; link.stp: listen = '0.0.0.0:2905' => link.stp.allow: is needed
-        link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.gateway: connect; link.gateway: listen = '0.0.0.0:1'; link.gateway: allow = '::1' => link.stp (configuration) already listens
-        link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.stp: transport = 'tcp'; http: listen = '127.0.0.1:1' => http (configuration) already listens
+        link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.gateway: connect; link.gateway: listen = '0.0.0.0:1'; link.gateway: allow = '::1' => link.stp (configuration:5) already listens
+        link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.stp: transport = 'tcp'; http: listen = '127.0.0.1:1' => http (configuration:39) already listens
         link.stp: initiate = true => is for role = "ipsp"
         link.stp: role = 'sg'; link.stp: withdraw = true => this end waits
         link.stp: standby = true; link.stp: traffic_mode = 'loadshare' => load sharing
@@ -97,6 +97,7 @@ fn a_doubtful_setting_is_one_warning() {
         trunk.abroad: remote_point_code = 399 => dual seizure
         agreement.overseas: calling.send = 'all'; agreement.overseas: unmarked = 'restricted' => calling.send: restricted numbers go
         access.acme: numbers = ['20794601xx'] => lacks the default number
+        access.acme: default_number = 2.07946E+09 => is read as a decimal fraction
         access.acme: default_number = +442079460000 => starts with the country code
     ";
     for (text, expected) in cases(table) {
@@ -167,7 +168,10 @@ fn what_passes_a_limit_is_refused_once() {
         &faults(&"a ".repeat(limits::MARKS + 1)),
         "punctuation marks",
     );
-    assert_one(&faults(&format!("a = {}", "[".repeat(9000))), "line 1");
+    assert_one(
+        &faults(&format!("a = {}", "[".repeat(9000))),
+        "configuration:1: ",
+    );
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn a_wrong_number_is_found_by_position_and_never_shown() {
         assert!(!faults[0].to_string().contains("946"));
     }
     let unclosed = faults(&edited(&["access.acme: numbers = 020 7946 0700"]));
-    assert_one(&unclosed, "line 33");
+    assert_one(&unclosed, "configuration:33: ");
     assert!(!unclosed[0].to_string().contains("946"));
 }
 

@@ -1,12 +1,17 @@
 //! The reader, as its callers see it.
 
+mod changes;
 mod countries;
 mod faults;
 mod forms;
+mod habits;
 mod number_files;
+mod positions;
+mod provisioning;
 mod published;
 mod routing;
 mod sources;
+mod templates;
 mod values;
 
 use super::{Access, Config, Fault, from_text};

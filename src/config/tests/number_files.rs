@@ -175,30 +175,30 @@ fn a_row_that_cannot_be_read_is_named_by_its_line_and_not_by_its_digits() {
     for (file, expected) in [
         (
             "Number\n02079460123\n\n\nunknown\n",
-            "dno.csv: line 5: is not a number",
+            "dno.csv:5: is not a number",
         ),
-        ("O2079460123\n01134960456", "line 1: is not a number"),
+        ("O2079460123\n01134960456", "dno.csv:1: is not a number"),
         (
             "Number\r\n01134960456\r\n4.42079E+11",
-            "line 3: has a number that a spreadsheet has rounded",
+            "dno.csv:3: has a number that a spreadsheet has rounded",
         ),
-        ("01134960456\n#N/A", "line 2: is not a number"),
+        ("01134960456\n#N/A", "dno.csv:2: is not a number"),
         (
             "01134960456\n02079460199..02079460100",
-            "line 2: the range runs backwards",
+            "dno.csv:2: the range runs backwards",
         ),
         (
             "01134960456\n02079460100..03079460199",
-            "line 2: the ends of the range have no first digit",
+            "dno.csv:2: the ends of the range have no first digit",
         ),
         (
             "01134960456\n0207946012302079460123",
-            "line 2: is longer than the 15 digits",
+            "dno.csv:2: is longer than the 15 digits",
         ),
-        ("01134960456\n0*", "line 2: is not a number"),
+        ("01134960456\n0*", "dno.csv:2: is not a number"),
         (
             "01134960456,\"Bank\n02079460123,Office\n",
-            "line 1: has a quotation mark",
+            "dno.csv:1: has a quotation mark",
         ),
         (
             "01134960456,02079460123\n01134960457,02079460124",
@@ -217,18 +217,18 @@ fn a_row_that_cannot_be_read_is_named_by_its_line_and_not_by_its_digits() {
 #[test]
 fn a_doubtful_row_gives_a_warning() {
     for (country, file, expected) in [
-        (44, "02079460123\n0909", "line 2: has a length that"),
+        (44, "02079460123\n0909", "dno.csv:2: has a length that"),
         (
             44,
             "Number,Holder\n02079460123,Bank\n,Office",
-            "line 3: has no number",
+            "dno.csv:3: has no number",
         ),
         (
             44,
             "Helpline,01632960001\nHolder,Number\nBank,02079460123",
-            "line 1: has a number, but stands above",
+            "dno.csv:1: has a number, but stands above",
         ),
-        (49, "030 23125 100-199", "line 1: is read as one number"),
+        (49, "030 23125 100-199", "dno.csv:1: is read as one number"),
     ] {
         assert_one(&load(country, file).unwrap().1, expected);
     }

@@ -60,6 +60,10 @@ fn the_reference_has_the_keys_that_the_reader_knows_and_no_others() {
         if section == "timers" {
             documented.extend(UNUSED_TIMERS.iter().map(|key| key.to_string()));
         }
+        if section == "template.NAME" {
+            documented = self::documented("access.NAME");
+            documented.remove("template");
+        }
         assert_eq!(documented, known(&section), "[{section}]");
     }
 }

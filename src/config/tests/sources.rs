@@ -91,18 +91,18 @@ fn a_directory_is_read_in_name_order_with_links_followed() {
 
 #[test]
 fn what_is_defined_twice_names_both_files() {
-    for (again, key) in [
-        ("[access.acme]\nclip = false", "access.acme"),
+    for (again, place) in [
+        ("[access.acme]\nclip = false", "1: access.acme"),
         (
             "[network]\ncountry_code = 44\nnational_prefix = 0",
-            "network.country_code",
+            "2: network.country_code",
         ),
     ] {
         let directory = directory(&[("a.toml", BASE.as_bytes()), ("b.toml", again.as_bytes())]);
         let faults = load(directory.path()).unwrap_err();
         assert_one(
             faults.iter(),
-            &format!("b.toml: {key}: is already defined in "),
+            &format!("b.toml:{place}: is already defined in "),
         );
         assert_one(faults.iter(), "a.toml");
     }
@@ -153,8 +153,8 @@ fn variables_override_and_add_keys() {
         "http: listen = '127.0.0.1:0'",
     ]);
     assert_eq!(
-        overridden(&rename(BASE.into()), &variables).unwrap(),
-        from_text(&rename(written), None).unwrap()
+        overridden(&rename(BASE.into()), &variables).unwrap().config,
+        from_text(&rename(written), None).unwrap().config
     );
 }
 

@@ -281,7 +281,8 @@ impl Media {
         connections: Option<&[u8]>,
     ) -> Option<()> {
         let endpoint = self.endpoint(leg)?;
-        endpoint.has_listed = purpose != Purpose::DeleteAll && connections.is_some_and(|it| !it.is_empty());
+        endpoint.has_listed =
+            purpose != Purpose::DeleteAll && connections.is_some_and(|it| !it.is_empty());
         match (purpose, connections, endpoint.connection) {
             (Purpose::Compare, Some(list), Some(own)) if !own.id.is_in(list) => {
                 endpoint.audit = Audit::Delete;

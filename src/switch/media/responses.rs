@@ -85,7 +85,9 @@ impl Media {
             }
             // Gateways refuse in many ways to delete nothing, so only a listed connection is a doubt.
             Purpose::DeleteAll
-                if std::mem::take(&mut self.endpoint(leg)?.has_listed) && !code.is_success() && !code.is_state_mismatch() =>
+                if std::mem::take(&mut self.endpoint(leg)?.has_listed)
+                    && !code.is_success()
+                    && !code.is_state_mismatch() =>
             {
                 return self.fault(leg, Some(code), output);
             }

@@ -59,7 +59,12 @@ fn the_answer_to_a_diverted_call_says_that_the_user_has_colr() {
             restricted,
         ),
         ("", DIVERTED, "4c 02 01 a0", "40 01 01"),
-        ("colr = 'default-restricted'", DIVERTED, "4c 02 01 80", "40 01 00"),
+        (
+            "colr = 'default-restricted'",
+            DIVERTED,
+            "4c 02 01 80",
+            "40 01 00",
+        ),
         ("", DIVERTED, "", "40 01 00"),
         ("colr = 'permanent'", "", "", ""),
     ] {

@@ -2,10 +2,14 @@
 //!
 //! A reader therefore asks for all its keys before it gives up over any one of them.
 
-use std::cell::RefCell;
+mod blame;
+mod unknown;
+
+use std::cell::{Cell, RefCell};
 
 use crate::config::fault::{Objection, Report, Reported};
 use crate::config::limits;
+use crate::config::origin::Origin;
 use crate::config::source::{Document, Entries, Node, Value, intact};
 use crate::config::spelling::{key_path, nearest};
 
@@ -15,10 +19,14 @@ pub type Parsed<T> = Result<T, Objection>;
 pub struct Section<'a> {
     report: &'a Report,
     path: String,
-    origin: &'a str,
+    origin: &'a Origin,
+    /// Its dotted key in a template, if all of it comes from there.
+    template_key: Option<&'a str>,
     entries: Option<&'a Entries>,
     /// False where a key that is not here may be in something that could not be read.
-    is_whole: bool,
+    is_whole: Cell<bool>,
+    /// A template is only part of an access, so each value is checked alone and nothing else is.
+    is_template: Cell<bool>,
     asked: RefCell<Vec<&'a str>>,
     /// Held back until it is known whether an unknown key is a slip for one of these.
     lacking: RefCell<Vec<(Vec<&'a str>, Objection)>>,
@@ -31,7 +39,9 @@ impl<'a> Section<'a> {
             path: String::new(),
             origin: &document.origin,
             entries: Some(&document.root),
-            is_whole: document.is_whole,
+            template_key: None,
+            is_whole: document.is_whole.into(),
+            is_template: false.into(),
             asked: RefCell::default(),
             lacking: RefCell::default(),
         };
@@ -46,13 +56,13 @@ impl<'a> Section<'a> {
     /// A table whose keys are names, so that none of them is unknown.
     pub fn child(&self, key: &'a str) -> Self {
         let node = self.ask(key);
-        let is_whole = || self.is_whole && !self.has_slip_for(key);
+        let is_whole = || self.is_whole() && !self.has_slip_for(key);
         let (entries, is_whole) = match node.map(|node| &node.value) {
             // A name is defined in one file, so its table is whole whatever became of the others.
             Some(Value::Table(entries)) => (Some(&**entries), !self.path.is_empty() || is_whole()),
             Some(_) => {
                 let hint = format!("put its keys under [{}]", self.path_of(key));
-                self.fault(key, "is a section, not a value", hint);
+                self.refuse(key, None, Objection::new("is a section, not a value", hint));
                 (None, false)
             }
             None => (None, is_whole()),
@@ -62,7 +72,9 @@ impl<'a> Section<'a> {
             path: self.path_of(key),
             origin: self.origin_of(key),
             entries,
-            is_whole,
+            template_key: node.and_then(|node| node.template_key.as_deref()),
+            is_whole: (is_whole && !self.is_template.get()).into(),
+            is_template: self.is_template.clone(),
             asked: RefCell::default(),
             lacking: RefCell::default(),
         }
@@ -73,7 +85,17 @@ impl<'a> Section<'a> {
     }
 
     pub fn is_whole(&self) -> bool {
-        self.is_whole
+        self.is_whole.get()
+    }
+
+    /// They may be in something that could not be found.
+    pub fn excuse_missing_keys(&self) {
+        self.is_whole.set(false);
+    }
+
+    pub fn take_as_template(&self) {
+        self.is_template.set(true);
+        self.excuse_missing_keys();
     }
 
     pub fn report(&self) -> &'a Report {
@@ -108,8 +130,13 @@ impl<'a> Section<'a> {
         key: &'a str,
         parse: impl FnOnce(&str) -> Parsed<T>,
     ) -> Checked<Option<T>> {
-        let parsed = self.ask(key).map(|node| text(&node.value).and_then(parse));
-        parsed.transpose().map_err(|why| self.object(key, why))
+        let node = self
+            .ask(key)
+            .inspect(|it| self.doubt_fraction(key, &it.value));
+        let parsed = node.map(|node| text(&node.value).and_then(parse));
+        parsed
+            .transpose()
+            .map_err(|why| self.refuse(key, None, why))
     }
 
     pub fn or<T>(
@@ -137,23 +164,26 @@ impl<'a> Section<'a> {
         key: &'a str,
         mut parse: impl FnMut(&str) -> Parsed<T>,
     ) -> Checked<Option<Vec<T>>> {
-        let texts: Vec<_> = match self.ask(key).map(|node| &node.value) {
-            None => return Ok(None),
-            Some(Value::List(values)) => values.iter().map(text).collect(),
-            Some(Value::Variable(list)) => {
-                let entries = list.split(',').map(str::trim);
-                entries.filter(|entry| !entry.is_empty()).map(Ok).collect()
-            }
-            Some(single) => vec![text(single)],
+        let Some(node) = self.ask(key) else {
+            return Ok(None);
+        };
+        let texts: Vec<_> = match (&node.value, node.value.parts()) {
+            (Value::List(nodes), _) => nodes.iter().map(|it| (it, text(&it.value))).collect(),
+            (Value::Ruined(why), _) => return Err(self.refuse(key, None, (**why).clone())),
+            (_, Some(parts)) => parts.into_iter().map(|it| (node, intact(it))).collect(),
+            (single, None) => vec![(node, text(single))],
         };
         let (mut values, mut refused) = (Vec::with_capacity(texts.len()), 0);
-        for (position, entry) in (1_usize..).zip(texts) {
+        for (position, (node, entry)) in (1_usize..).zip(texts) {
+            self.doubt_fraction(key, &node.value);
             match entry.and_then(&mut parse) {
                 Ok(value) => values.push(value),
                 Err(Objection { problem, hint }) => {
                     refused += 1;
                     if refused <= limits::FAULTS_IN_A_LIST {
-                        self.fault(key, format!("entry {position}: {problem}"), hint);
+                        let objection =
+                            Objection::new(format!("entry {position}: {problem}"), hint);
+                        self.refuse(key, Some(&node.origin), objection);
                     }
                 }
             }
@@ -192,37 +222,10 @@ impl<'a> Section<'a> {
 
     /// Reports, under the first key, that one of these is needed, unless it is only misspelt.
     pub fn lacks(&self, keys: &[&'a str], objection: Objection) -> Reported {
-        if self.is_whole {
+        if self.is_whole() {
             self.lacking.borrow_mut().push((keys.to_vec(), objection));
         }
         Reported
-    }
-
-    pub fn fault(
-        &self,
-        key: &str,
-        problem: impl Into<String>,
-        hint: impl Into<String>,
-    ) -> Reported {
-        self.object(key, Objection::new(problem, hint))
-    }
-
-    pub fn object(&self, key: &str, objection: Objection) -> Reported {
-        self.report
-            .fault(self.origin_of(key), &self.path_of(key), objection)
-    }
-
-    pub fn warn(&self, key: &str, problem: impl Into<String>, hint: impl Into<String>) {
-        let objection = Objection::new(problem, hint);
-        self.report
-            .warn(self.origin_of(key), &self.path_of(key), objection);
-    }
-
-    /// Refuses a key, if it is given, that means nothing beside the others.
-    pub fn forbid(&self, key: &str, problem: &str) {
-        if self.has(key) {
-            self.fault(key, problem, "remove it");
-        }
     }
 
     fn read<T>(self, read: impl FnOnce(&Self) -> T) -> T {
@@ -233,9 +236,9 @@ impl<'a> Section<'a> {
                 self.fault(key, "is not a known key", "remove it");
                 break;
             }
-            let meant = nearest(key, asked.iter().copied());
+            let (meant, hint) = unknown::advise(key, &asked);
             lacking.retain(|(keys, _)| meant.is_none_or(|meant| !keys.contains(&meant)));
-            self.object(key, unknown(meant, &asked));
+            self.refuse_unknown(key, hint);
         }
         for (keys, objection) in lacking {
             self.object(keys.first().unwrap_or(&""), objection);
@@ -257,7 +260,7 @@ impl<'a> Section<'a> {
         self.entries?.get(key)
     }
 
-    fn origin_of(&self, key: &str) -> &'a str {
+    pub fn origin_of(&self, key: &str) -> &'a Origin {
         self.node(key).map_or(self.origin, |node| &node.origin)
     }
 
@@ -266,26 +269,11 @@ impl<'a> Section<'a> {
     }
 }
 
-fn unknown(meant: Option<&str>, known: &[&str]) -> Objection {
-    let hint = match meant {
-        Some(meant) => format!("did you mean {meant}?"),
-        None => {
-            let is_first = |(at, key): &(usize, &&str)| !known[..*at].contains(key);
-            let once = known
-                .iter()
-                .enumerate()
-                .filter(is_first)
-                .map(|(_, key)| *key);
-            format!("the keys here are {}", Vec::from_iter(once).join(", "))
-        }
-    };
-    Objection::new("is not a known key", hint)
-}
-
 fn text(value: &Value) -> Parsed<&str> {
-    match value {
-        Value::Quoted(text) | Value::Bare(text) | Value::Variable(text) => intact(text),
-        Value::List(_) => Err(Objection::new("is a list", "give one value")),
-        Value::Table(_) => Err(Objection::new("is a section", "give one value")),
+    match (value.text(), value) {
+        (Some(text), _) => intact(text),
+        (None, Value::Ruined(objection)) => Err((**objection).clone()),
+        (None, Value::List(_)) => Err(Objection::new("is a list", "give one value")),
+        (None, _) => Err(Objection::new("is a section", "give one value")),
     }
 }

@@ -6,15 +6,14 @@ use std::cmp::Reverse;
 use csv::StringRecord;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::cell::{is_error, is_invisible};
 use crate::config::fault::Objection;
-
-/// Counted from 1.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Line(pub u64);
+use crate::config::origin::{LineNumber, RowNumber};
 
 #[derive(Clone, Default)]
 pub struct Row {
-    pub line: Line,
+    pub line: LineNumber,
+    pub number: RowNumber,
     cells: StringRecord,
 }
 
@@ -28,19 +27,20 @@ impl Row {
         self.cells.iter().map(trim)
     }
 
+    /// What each cell has below its first line, with the column.
+    pub fn further_lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        let cells = self.cells.iter().enumerate();
+        cells.flat_map(|(column, cell)| cell.lines().skip(1).map(move |line| (column, line)))
+    }
+
     /// It is empty, a comment, or a rule drawn with dashes.
     fn says_nothing(&self) -> bool {
         let is_drawn = |cell: &str| cell.chars().all(|it| "-=_+ ".contains(it));
         let first = self.cell(0);
         let is_comment = first.starts_with("//")
-            || (first.starts_with('#') && !is_spreadsheet_error(first) && !is_serial(first));
+            || (first.starts_with('#') && !is_error(first) && !is_serial(first));
         is_comment || self.cells().all(is_drawn)
     }
-}
-
-/// Such as `#N/A`, `#REF!` or `#####`, where a number was. A lone `#` heads a column.
-fn is_spreadsheet_error(cell: &str) -> bool {
-    !cell.contains(' ') && (cell.ends_with(['!', '?']) || cell == "#N/A" || cell.ends_with("####"))
 }
 
 /// Such as `#12`, in a column that counts the rows.
@@ -50,11 +50,6 @@ fn is_serial(cell: &str) -> bool {
 
 fn trim(cell: &str) -> &str {
     cell.trim_matches(|it: char| it.is_whitespace() || is_invisible(it))
-}
-
-/// What comes along when a number is copied from a page or an address book.
-pub fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String, Objection> {
@@ -89,19 +84,33 @@ pub fn choose_separator<S: Ord>(
     rows: usize,
     score: impl Fn(&[Row]) -> S,
 ) -> (Separator, Vec<Row>) {
-    let start: String = text.split_inclusive('\n').take(rows).collect();
+    let start = start(text, rows);
     let [comma, semicolon, tab, bar, colon] = b",;\t|:".map(Separator::Character);
     let samples = [comma, semicolon, tab, bar, Separator::Spaces, colon].map(|separator| {
         let mut sample = Vec::new();
-        for_each(&start, separator, |row| sample.push(row.clone()));
+        for_each(start, separator, |row| sample.push(row.clone()));
         (separator, sample)
     });
     let best = (samples.into_iter()).min_by_key(|(_, sample)| Reverse(score(sample)));
     best.unwrap_or((comma, Vec::new()))
 }
 
+pub fn start(text: &str, lines: usize) -> &str {
+    let len = text.split_inclusive('\n').take(lines).map(str::len).sum();
+    text.get(..len).unwrap_or(text)
+}
+
 /// Every row that says something.
 pub fn for_each(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
+    for_each_record(text, separator, |row| {
+        if !row.says_nothing() || row.cells.as_slice().contains('\n') {
+            visit(row);
+        }
+    });
+}
+
+/// Comments too.
+pub fn for_each_record(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
     let (text, delimiter) = match separator {
         Separator::Character(delimiter) => (Cow::from(text), delimiter),
         Separator::Spaces => (
@@ -115,7 +124,7 @@ pub fn for_each(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
         .has_headers(false)
         .flexible(true);
     let mut reader = builder.from_reader(text.as_bytes());
-    let mut row = Row::default();
+    let (mut row, mut breaks_in_cells) = (Row::default(), 0);
     // Valid text in memory, with rows of any length, gives the reader nothing to fail on.
     while let Ok(true) = reader.read_record(&mut row.cells) {
         if let Some(start) = row.cells.position() {
@@ -127,11 +136,11 @@ pub fn for_each(text: &str, separator: Separator, mut visit: impl FnMut(&Row)) {
                 .unwrap_or_default()
                 .bytes()
                 .take_while(|it| *it == b'\n');
-            row.line = Line(start.line() + empty.count() as u64);
+            row.line = LineNumber(start.line() + empty.count() as u64);
+            row.number = RowNumber(row.line.0.saturating_sub(breaks_in_cells));
         }
-        if !row.says_nothing() || row.cells.as_slice().contains('\n') {
-            visit(&row);
-        }
+        breaks_in_cells += row.cells.as_slice().matches('\n').count() as u64;
+        visit(&row);
     }
 }
 
