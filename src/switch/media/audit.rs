@@ -191,6 +191,10 @@ impl Media {
     pub(super) fn give_up(&mut self, id: SpanId, circuits: CircuitSet) -> Option<()> {
         let span = self.spans.get_mut(id)?;
         let (media, circuits) = (span.media, circuits & span.equipped);
+        // An audit that a response called for meanwhile is in no queue, and would keep the next out.
+        for place in (circuits & span.stopped).iter() {
+            span.endpoints[place].audit = Audit::None;
+        }
         for set in [&mut span.stopped, &mut span.draining, &mut span.faulty] {
             *set -= circuits;
         }
