@@ -33,7 +33,8 @@ pub use line::{Line, Wiring};
 pub use load::{Loaded, control_socket, from_text, load};
 pub use model::{
     Access, Agreement, AspIdentifier, Bearers, CallRate, Config, Control, DiversionCoding,
-    Interface, Link, Log, LogFormat, Protocol, Records, Relation, Relay, Role, Trunk,
+    Interface, Link, Log, LogFormat, Protocol, Records, Recovery, RedisUrl, Relation, Relay, Role,
+    Store, Trunk,
 };
 pub use read::parse_point_code;
 pub use routing::{

@@ -35,6 +35,7 @@ pub struct Config {
     pub records: Option<Records>,
     /// The register of malicious calls.
     pub mcid: Option<PathBuf>,
+    pub recovery: Option<Recovery>,
     /// How long a stop waits for the calls of accesses to end.
     pub drain: Duration,
     pub timers: Timers,
@@ -114,6 +115,25 @@ pub struct Records {
     pub file: PathBuf,
     pub restricted_digits: bool,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Recovery {
+    pub store: Store,
+    /// The start of every key in Redis.
+    pub name: Box<str>,
+}
+
+/// Where answered calls are kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Store {
+    File(PathBuf),
+    Redis(RedisUrl),
+}
+
+/// It may hold a password, so it has no `Display`.
+#[derive(Clone, PartialEq, Eq, derive_more::Debug)]
+#[debug("<URL>")]
+pub struct RedisUrl(pub Box<str>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Link {

@@ -86,6 +86,7 @@ timers! {
     Establish "t_establish" 5.0 "a data link, before it is asked for again"
     Seizure "t_seizure" 0.25 "a dual seizure, before the calling user is told its channel"
     Clearing "t_clearing" 2.0 "the RLC of the previous call on a circuit that a user's new call needs"
+    Confirm "t_confirm" 30.0 "the data link of a restored call, before the call is cleared"
     Mgcp "t_mgcp" 0.25 "the response to an MGCP command, before its first repeat"
     MgcpMax "t_mgcp_max" 20.0 "the response to an MGCP command, before the media gateway counts as silent"
     MgcpAudit "t_mgcp_audit" 5.0 "the next keep-alive of a media gateway"

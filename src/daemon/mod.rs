@@ -7,6 +7,7 @@ pub mod driver;
 mod http;
 pub mod observe;
 mod process;
+mod recovery;
 mod state;
 mod systemd;
 
@@ -72,8 +73,11 @@ struct Daemon {
     state_file: Option<Arc<std::sync::Mutex<StateFile>>>,
     records: observe::records::Records,
     register: observe::register::Register,
+    recovery: Option<Arc<recovery::Counters>>,
     log: observe::log::Log,
     systemd: systemd::Manager,
+    /// A command has begun a stop.
+    stopping: tokio::sync::Notify,
 }
 
 struct Settings {
@@ -107,6 +111,7 @@ impl Daemon {
         Health {
             records: self.records.progress(),
             register: self.register.progress(),
+            recovery: self.recovery.as_ref().map(|it| it.progress()),
             lost_log_lines: self.log.lost_lines(),
             ..self.health.borrow().clone()
         }

@@ -16,9 +16,9 @@ use super::observe::log::{self, Log};
 use super::observe::records::Records;
 use super::observe::register::Register;
 use super::state::blocking::Blocking;
-use super::state::file::StateFile;
+use super::state::file::{self, StateFile};
 use super::systemd::Manager;
-use super::{Daemon, Error, Settings, control, http};
+use super::{Daemon, Error, Settings, control, http, recovery};
 use crate::config::{self, Config};
 use crate::switch::IndexedConfig;
 
@@ -78,6 +78,11 @@ async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> R
         tokio::select! {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
+            () = daemon.stopping.notified() => {
+                is_stopping = true;
+                daemon.systemd.stopping();
+                continue;
+            }
             () = handle.stopped() => break,
             () = daemon.systemd.feed_watchdog(&handle) => {}
             () = watch_stop(&handle, &daemon.systemd), if is_stopping => return Err(Error::Stalled),
@@ -112,9 +117,20 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
     let recorder = records.switch_to(Records::open(&config).await?).await;
     Register::check(&config).await?;
     let register = Register::start()?;
+    let shared = file::to_shared_json(&blocking);
+    let recovery = config
+        .recovery
+        .as_ref()
+        .map(|it| recovery::start(it, shared));
+    let (keeper, recovery) = (recovery
+        .transpose()?
+        .map(|(keeper, counters, shared)| (keeper, (counters, shared))))
+    .unzip();
+    let (recovery, shared) = recovery.unzip();
     let writers = Writers {
         recorder,
         register: Some(register.clone()),
+        keeper,
     };
     let indexed = Arc::new(IndexedConfig::new(config));
     let running = Running::resume(Arc::clone(&indexed), Arc::clone(&blocking), writers)?;
@@ -127,10 +143,14 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
         state_file: state_file.map(|file| Arc::new(file.into())),
         records,
         register,
+        recovery,
+        stopping: Default::default(),
         log,
         systemd: Manager::from_environment(),
     };
-    Ok((running, Arc::new(daemon)))
+    let daemon = Arc::new(daemon);
+    shared.map(|it| tokio::spawn(Arc::clone(&daemon).follow_blocking(it)));
+    Ok((running, daemon))
 }
 
 async fn reload_on(mut hangup: Signal, daemon: Arc<Daemon>) {

@@ -4,6 +4,7 @@ use super::agreement::{Direction, Outcome, Stop};
 use super::output::Output;
 use super::relay::Transit;
 use super::report::{Discard, Place, Report, Way};
+use super::route::Recovery;
 use super::signal::{Circuit, LegId};
 use super::sigtran::{Inbound, Indication, Objection};
 use super::trunk::Reachability;
@@ -110,6 +111,16 @@ impl Owners {
         message: &isup::Message<'_>,
         output: &mut Output<'_>,
     ) {
+        // The exchange repeats a REL, and the reset that follows makes it repeat an IAM.
+        if output.network.has_recovery
+            && self
+                .calls
+                .spans
+                .get(id)
+                .is_some_and(|it| it.recovery != Recovery::Done)
+        {
+            return output.discard(Place::Trunk(trunk), Discard::AwaitingRecovery);
+        }
         if output.actions.wants_decisions {
             output.call = self.calls.call_on(LegId::Isup(id, circuit));
             if message.kind == M::IAM {
@@ -150,6 +161,9 @@ impl Owners {
         match indication {
             _ if route.is_some_and(|it| it.reachability.contains(&Reachability::Displaced)) => {
                 output.discard(Place::Access(id), Discard::NoRoute);
+            }
+            _ if route.is_some_and(|it| it.recovery != Recovery::Done) => {
+                output.discard(Place::Access(id), Discard::AwaitingRecovery);
             }
             // A TEI belongs to the terminal, whichever access point the gateway names with it.
             Indication::Tei(TeiStatus::UNASSIGNED) => {

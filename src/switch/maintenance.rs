@@ -5,7 +5,7 @@ use super::output::Phase;
 use super::sigtran::AspState;
 use super::timer::Time;
 use super::{Actions, Engine};
-use crate::config::{LinkId, RelativeCic, SpanId};
+use crate::config::{CircuitSet, LinkId, RelativeCic, SpanId};
 
 impl Engine {
     pub fn command(
@@ -31,19 +31,37 @@ impl Engine {
     }
 
     /// The first step of a stop: only emergency calls are let in. Relays hold none, so they carry on.
-    pub fn drain(&mut self) {
+    /// With `hands_over`, the later steps leave answered calls as they are.
+    pub fn drain(&mut self, hands_over: bool) {
+        self.network.hands_over = hands_over;
         self.network.phase = self.network.phase.max(Phase::Draining);
     }
 
     /// A call counts until its connections are deleted.
     pub fn has_calls(&self) -> bool {
         let media = &self.owners.calls.media;
-        (self.spans()).any(|(id, span)| !(span.engaged() | media.in_use(id)).is_empty())
+        (self.spans()).any(|(id, span)| {
+            !self
+                .awaited(id, span.engaged() | media.in_use(id))
+                .is_empty()
+        })
     }
 
     pub fn has_emergency_calls(&self) -> bool {
         let calls = &self.owners.calls;
-        (self.spans()).any(|(id, span)| !calls.emergency_calls(id, span.engaged()).is_empty())
+        (self.spans()).any(|(id, span)| {
+            !calls
+                .emergency_calls(id, self.awaited(id, span.engaged()))
+                .is_empty()
+        })
+    }
+
+    /// Those of these places whose calls a stop has to see to their end.
+    fn awaited(&self, id: SpanId, places: CircuitSet) -> CircuitSet {
+        match self.network.hands_over {
+            true => places - self.owners.calls.answered(id, places),
+            false => places,
+        }
     }
 
     /// The second step, for the calls that have not ended in time.

@@ -17,6 +17,7 @@ mod media;
 mod notice;
 mod output;
 mod ranges;
+mod recovery;
 mod relay;
 mod reload;
 mod report;
@@ -33,9 +34,13 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use call::{Clearing, MaintenanceCommand};
+pub use call::{AnsweredCall, AnsweredLeg, Clearing, MaintenanceCommand};
+pub use dss1::KeptReference;
 pub use indexed_config::{IndexedConfig, Owner};
-pub use notice::{Alarm, Ending, MediaNotice, Outcome, PortNotice, RelayNotice, Routed};
+pub use media::{Codec, KeptConnection};
+pub use notice::{
+    Alarm, Ending, MediaNotice, Outcome, PortNotice, RecoveryNotice, RelayNotice, Routed,
+};
 pub use reload::{Busy, Spares};
 pub use report::{Actions, Decided, Discard, MaliciousCall, Place, Report, Way};
 pub use route::{Blocks, CircuitUse};

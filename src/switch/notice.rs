@@ -30,6 +30,8 @@ pub enum Alarm {
     UnequippedAtFarEnd,
     ContinuityFailed,
     CircuitOutOfStep,
+    /// The store of answered calls cannot be read or written.
+    StoreFailed,
     /// A defect in lineid was caught, and cost this call.
     InternalFault,
 }
@@ -41,6 +43,8 @@ pub enum PortNotice {
     Answered(CallId),
     /// This access has had the call placed anew, to this number.
     Deflected(CallId, AccessId, Digits),
+    /// The call goes on without us, so it has no end here. With its incoming bearer.
+    HandedOver(CallId, Bearer),
     Ended(Ending),
     /// An emergency call has gone to its outgoing leg, or has been refused.
     Emergency(Result<(), CauseValue>),
@@ -105,6 +109,17 @@ pub enum MediaNotice {
     EndpointFault(LegId, Option<ReturnCode>),
     /// It is not asked for again.
     ToneRefused(Tone, ReturnCode),
+}
+
+/// Whose the calls of a span are, where they are kept in a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RecoveryNotice {
+    /// Its traffic is ours now, and it waits for its calls.
+    Awaits,
+    Resumed,
+    /// It is back after an outage, in which another instance may have had it.
+    Regained,
+    Left,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

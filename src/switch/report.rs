@@ -4,11 +4,11 @@ use super::agreement::Direction;
 use super::indexed_config::Owner;
 use std::ops::Range;
 
-use super::notice::{MediaNotice, PortNotice, RelayNotice};
+use super::notice::{MediaNotice, PortNotice, RecoveryNotice, RelayNotice};
 use super::signal::{CallId, Circuit, LegId};
 use super::sigtran::{DestinationState, Outbox};
 use super::timer::Time;
-use crate::config::{AccessId, LinkId, MediaId, Port, Relation, RelayId, Timer, TrunkId};
+use crate::config::{AccessId, LinkId, MediaId, Port, Relation, RelayId, SpanId, Timer, TrunkId};
 use crate::identity::{Decision, Identity, Party, Rules};
 use crate::wire::m3ua::UserPart;
 use crate::wire::q931::{self};
@@ -90,6 +90,8 @@ pub enum Discard {
     StrayAcknowledgement,
     /// Group blocking that is neither for maintenance nor for a hardware failure.
     UnknownSupervision,
+    /// The calls of its circuit or its access are still being read from the store.
+    AwaitingRecovery,
     NoRoute,
     Oversize,
 }
@@ -109,6 +111,7 @@ pub enum Report {
     /// Of a routed call, by the access or circuit group that it came in by.
     Port(Port, PortNotice),
     Media(MediaId, MediaNotice),
+    Recovery(SpanId, RecoveryNotice),
     Relay(RelayId, RelayNotice),
     Route(TrunkId, DestinationState),
     /// Whether ISUP at the far end answers (Q.764 2.13).

@@ -67,7 +67,7 @@ impl LegId {
 
 /// What the operator knows a leg by, within its access or circuit group. A wired circuit goes by
 /// its channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bearer {
     Channel(Channel),
     Circuit(Cic),

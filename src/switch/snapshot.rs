@@ -51,6 +51,8 @@ pub struct SpanStatus {
     /// In the order of [`CircuitUse::ALL`].
     pub uses: [CircuitSet; CircuitUse::ALL.len()],
     pub blocks: Blocks<RelativeCic>,
+    /// Those with a restored call that is still being audited.
+    pub unconfirmed: CircuitSet,
     /// Those whose endpoints are out of service, whatever their use.
     pub without_media: CircuitSet,
     /// No call, call reference, connection or supervision procedure is left.
@@ -145,6 +147,10 @@ impl Engine {
                 has_data_link: span.access.is_some_and(|it| it.has_data_link()),
                 uses: span.uses(),
                 blocks: span.state.blocks,
+                unconfirmed: match self.network.has_recovery {
+                    true => span.unconfirmed() | media.unconfirmed(id),
+                    false => CircuitSet::NONE,
+                },
                 without_media: span.without_media,
                 #[cfg(test)]
                 is_at_rest: (span.busy() | media.in_use(id)).is_empty()

@@ -56,6 +56,9 @@ Exits 2 if the configuration has a fault, and 1 if it cannot be applied just now
 Example:
   lineid ctl --config lineid.toml reload")]
     Reload,
+    /// Refuse new calls, wait for those that are up to end, and stop, even with [recovery]
+    #[command(after_help = example("drain"))]
+    Drain,
     Trace(trace::Args),
 }
 
@@ -208,6 +211,7 @@ pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
         Command::Query(Queried::Access(access)) => access.request(Action::Query),
         Command::Query(Queried::Circuits(group)) => group.request(Action::Query),
         Command::Reload => Request::Reload,
+        Command::Drain => Request::Drain,
         Command::Trace(trace) => return trace::run(trace, &args.address, out),
     };
     let Reply::Done(done) = args.address.send(&request)?.reply()? else {

@@ -18,6 +18,7 @@ mod number;
 mod plan;
 mod process;
 mod provisioning;
+mod recovery;
 mod relay;
 mod route;
 mod route_warnings;
@@ -80,6 +81,15 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
     let log = root.section("log", process::log);
     let records = root.section("records", |own| process::records(own, directory));
     let mcid = root.section("mcid", |own| process::mcid(own, directory, &records));
+    let recovery = root.section("recovery", |own| {
+        let control = control
+            .iter()
+            .flatten()
+            .flat_map(|it| [&it.socket, &it.state_file]);
+        let records = records.iter().flatten().map(|it| &it.file);
+        let taken = control.chain(records).chain(mcid.iter().flatten());
+        recovery::recovery(own, directory, taken.map(PathBuf::as_path))
+    });
     let drain = root.section("stop", |own| {
         unit::doubt(own, "drain", None);
         process::drain(own)
@@ -166,6 +176,7 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         log: log?,
         records: records?,
         mcid: mcid?,
+        recovery: recovery?,
         drain: drain?,
         timers,
         links,

@@ -98,7 +98,7 @@ pub fn drain(section: &Section<'_>) -> Checked<Duration> {
     section.or("drain", Duration::from_secs(20), duration_or_zero)
 }
 
-fn path_in(directory: &Path) -> impl Fn(&str) -> Parsed<PathBuf> {
+pub fn path_in(directory: &Path) -> impl Fn(&str) -> Parsed<PathBuf> {
     move |text| {
         let names_a_file = Path::new(text.trim()).file_name().is_some() && !text.ends_with('/');
         if !names_a_file || text.contains(char::is_control) {

@@ -7,7 +7,8 @@ use super::selection::{Selection, find};
 use crate::config::{CircuitSet, RelativeCic};
 use crate::daemon::driver::Driver;
 use crate::daemon::state::blocking::Blocking;
-use crate::daemon::{Daemon, Settings, off_thread};
+use crate::daemon::state::file;
+use crate::daemon::{Daemon, Error, Settings, off_thread};
 use crate::switch::{Blocks, MaintenanceCommand};
 
 /// The user at the other end of the control socket.
@@ -133,8 +134,24 @@ impl Daemon {
     }
 
     async fn keep(&self, message: String, settings: &Settings) -> Result<Done, Refusal> {
+        if self.recovery.is_some() {
+            let shared = file::to_shared_json(&settings.blocking);
+            self.handle
+                .ask(|driver| driver.share_blocking(shared))
+                .await?;
+        }
+        match self.save_blocking(settings).await? {
+            None => Ok(message.into()),
+            Some(problem) => Err(Refusal::Failed(format!(
+                "{message}, but only until the next start: {problem}"
+            ))),
+        }
+    }
+
+    /// Gives any problem with the state file.
+    pub(super) async fn save_blocking(&self, settings: &Settings) -> Result<Option<String>, Error> {
         let Some(file) = self.state_file.clone() else {
-            return Ok(message.into());
+            return Ok(None);
         };
         let blocking = Arc::clone(&settings.blocking);
         let saved = off_thread(move || {
@@ -144,13 +161,7 @@ impl Daemon {
         let problem = saved.await?.err().map(|error| error.to_string());
         self.health
             .send_modify(|health| health.is_blocking_saved = problem.is_none());
-        let Some(problem) = problem else {
-            return Ok(message.into());
-        };
-        tracing::error!("{problem}");
-        Err(Refusal::Failed(format!(
-            "{message}, but only until the next start: {problem}"
-        )))
+        Ok(problem.inspect(|problem| tracing::error!("{problem}")))
     }
 }
 

@@ -4,6 +4,7 @@ mod commands;
 pub mod protocol;
 pub mod reload;
 mod selection;
+mod shared_blocking;
 mod socket;
 mod streaming;
 
@@ -101,6 +102,16 @@ async fn carry_out(
             return Ok(Reply::Status(Box::new(status)));
         }
         Request::Reload => daemon.reload(uid).await,
+        Request::Drain => {
+            tracing::info!(uid, "asked to drain and stop");
+            daemon.handle.ask(Driver::ask_to_drain).await?;
+            daemon.stopping.notify_one();
+            Ok(
+                "draining; lineid stops when its calls have ended, or when stop.drain has passed"
+                    .to_owned()
+                    .into(),
+            )
+        }
         Request::Access {
             name,
             action,

@@ -13,6 +13,7 @@ pub use crate::daemon::observe::trace::Traced;
 pub enum Request {
     Status,
     Reload,
+    Drain,
     Access {
         name: String,
         action: Action,

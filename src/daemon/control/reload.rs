@@ -21,6 +21,7 @@ pub struct Fixed {
     http: Option<SocketAddr>,
     control: Option<Control>,
     log_format: LogFormat,
+    recovery: Option<config::Recovery>,
 }
 
 impl Fixed {
@@ -29,6 +30,7 @@ impl Fixed {
             http: config.http,
             control: config.control.clone(),
             log_format: config.log.format,
+            recovery: config.recovery.clone(),
         }
     }
 
@@ -37,6 +39,7 @@ impl Fixed {
             (self.http != next.http, "[http]"),
             (self.control != next.control, "[control]"),
             (self.log_format != next.log.format, "log.format"),
+            (self.recovery != next.recovery, "[recovery]"),
         ];
         let keys = keys.into_iter();
         keys.filter_map(|(differs, key)| differs.then_some(key))

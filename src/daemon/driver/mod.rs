@@ -23,6 +23,7 @@ use super::observe::register::Register;
 use super::observe::snapshot::{Addresses, DaemonSnapshot};
 use super::observe::tally::Tally;
 use super::observe::trace::{Passing, Traces};
+use super::recovery::{self, Keeper};
 use super::state::blocking::Blocking;
 use crate::config::{LinkId, RelativeCic, SpanId};
 use crate::switch::sigtran::{Notice, Output};
@@ -50,6 +51,7 @@ type News = (LinkId, AssociationId, switch::Event<'static>);
 pub struct Writers {
     pub recorder: Option<Recorder>,
     pub register: Option<Register>,
+    pub keeper: Option<Keeper>,
 }
 
 pub struct Driver {
@@ -85,6 +87,9 @@ impl Driver {
         let config = &Arc::clone(&indexed).config;
         let blocks = |id| blocking.of(id, config);
         let mut engine = Engine::new(indexed, blocks, Time::ZERO, &mut actions);
+        if writers.keeper.is_some() {
+            engine.recover(Time::ZERO, &mut actions);
+        }
         for (id, link) in config.links.iter() {
             if blocking.links.contains(&*link.name) {
                 engine.block_link(id, true, Time::ZERO, &mut actions);
@@ -174,6 +179,13 @@ impl Driver {
             .block_link(id, is_blocked, self.now(), &mut self.actions);
     }
 
+    pub fn share_blocking(&mut self, blocking: Vec<u8>) {
+        let now = self.now();
+        if let Some(keeper) = &mut self.writers.keeper {
+            keeper.share_blocking(blocking, &self.engine, now);
+        }
+    }
+
     pub fn now(&self) -> Time {
         Time::ZERO + self.epoch.elapsed()
     }
@@ -192,12 +204,31 @@ impl Driver {
             tokio::select! {
                 Some(event) = self.events.recv() => self.take_events(event),
                 arrival = self.media.receive() => self.take_datagram(arrival),
+                Some(news) = async { self.writers.keeper.as_mut()?.news().await } => self.take_news(news),
                 Some(job) = self.jobs.recv() => self.do_job(job),
                 () = &mut alarm, if alarm_at.is_some() => {
                     alarm_at = None;
                     self.wake();
                 }
             }
+        }
+    }
+
+    fn take_news(&mut self, news: recovery::News) {
+        let now = self.now();
+        if let Writers {
+            keeper: Some(keeper),
+            recorder,
+            ..
+        } = &mut self.writers
+        {
+            keeper.take_news(
+                news,
+                &mut self.engine,
+                recorder.as_mut(),
+                now,
+                &mut self.actions,
+            );
         }
     }
 
@@ -211,12 +242,19 @@ impl Driver {
     fn next_wake(&self) -> Option<Time> {
         let is_watching = self.links.has_backlog() || self.stop.is_some();
         let review = is_watching.then(|| self.now() + REVIEW);
-        review.into_iter().chain(self.engine.next_wake()).min()
+        let keeper = self.writers.keeper.as_ref().and_then(Keeper::next_wake);
+        [review, keeper, self.engine.next_wake()]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn wake(&mut self) {
         let now = self.now();
         self.engine.wake(now, &mut self.actions);
+        if let Some(keeper) = &mut self.writers.keeper {
+            keeper.wake(&mut self.engine, now, &mut self.actions);
+        }
         for (link, association) in self.links.take_drained() {
             self.tell((link, association, switch::Event::Backlog(false)));
         }
@@ -373,6 +411,13 @@ impl Driver {
         }
         if let Some(recorder) = &mut self.writers.recorder {
             recorder.observe(&self.actions.reports, indexed);
+        }
+        if let Some(keeper) = &mut self.writers.keeper {
+            let (recorder, now) = (
+                self.writers.recorder.as_ref(),
+                Time::ZERO + self.epoch.elapsed(),
+            );
+            keeper.observe(&self.actions.reports, &self.engine, recorder, now);
         }
     }
 }

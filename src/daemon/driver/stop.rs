@@ -1,8 +1,9 @@
-//! An orderly stop: calls end, peers are told, and what is queued is delivered.
+//! An orderly stop: calls end or stay in the store, peers are told, and what is queued is delivered.
 
 use std::time::Duration;
 
 use super::Driver;
+use crate::daemon::recovery::Keeper;
 use crate::switch::Clearing;
 use crate::switch::timer::Time;
 
@@ -37,17 +38,39 @@ impl Driver {
                 };
             }
             Some(_) => {}
-            None => {
-                let drain = self.engine.indexed().config.drain;
-                tracing::info!(drain = %humantime::format_duration(drain), "stopping");
-                self.engine.drain();
-                self.stop = Some(Stop {
-                    stage: Stage::Draining,
-                    until: now + drain,
-                    is_hurried: false,
-                });
-            }
+            // Calls that the store may lack are safer with a drain.
+            None => self.begin_stop(
+                self.writers
+                    .keeper
+                    .as_ref()
+                    .is_some_and(|it| !it.is_failing()),
+            ),
         }
+    }
+
+    pub fn ask_to_drain(&mut self) {
+        if self.stop.is_none() {
+            self.begin_stop(false);
+        }
+    }
+
+    fn begin_stop(&mut self, hands_over: bool) {
+        let drain = if hands_over {
+            Duration::ZERO
+        } else {
+            self.engine.indexed().config.drain
+        };
+        match hands_over {
+            true => tracing::info!("stopping, with the answered calls left in the store"),
+            false => tracing::info!(drain = %humantime::format_duration(drain), "stopping"),
+        }
+        self.engine.drain(hands_over);
+        let (stage, until) = (Stage::Draining, self.now() + drain);
+        self.stop = Some(Stop {
+            stage,
+            until,
+            is_hurried: false,
+        });
     }
 
     /// Whether a stop has no limit of its own for now.
@@ -65,11 +88,19 @@ impl Driver {
                 self.stop = Some(stop);
             }
             let Stop { stage, until, .. } = stop;
-            let is_done = match stage {
-                Stage::Draining | Stage::Clearing => !self.engine.has_calls(),
-                Stage::Leaving => self.engine.has_left(),
-                Stage::Closing => !self.links.is_closing(),
-            };
+            // Whoever comes next reads the store as soon as we have left.
+            self.carry_out();
+            let is_kept = self
+                .writers
+                .keeper
+                .as_ref()
+                .is_none_or(Keeper::is_caught_up);
+            let is_done = is_kept
+                && match stage {
+                    Stage::Draining | Stage::Clearing => !self.engine.has_calls(),
+                    Stage::Leaving => self.engine.has_left(),
+                    Stage::Closing => !self.links.is_closing(),
+                };
             if !is_done && now < until {
                 break;
             }

@@ -227,7 +227,8 @@ impl EventLog {
                     access
                 )
             }
-            Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) => {}
+            Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) | Report::Recovery(..) => {
+            }
             Report::Relay(id, RelayNotice::Emergency(Err(cause))) => {
                 let (relay, cause) = (config.relays.name(id), cause.0);
                 limited!(self, ERROR, "emergency call refused", relay, cause)
@@ -288,7 +289,7 @@ impl EventLog {
             )
         };
         match *notice {
-            N::Began(..) | N::Answered(_) | N::Emergency(Ok(())) => {}
+            N::Began(..) | N::Answered(_) | N::HandedOver(..) | N::Emergency(Ok(())) => {}
             N::Emergency(Err(it)) => {
                 limited!(
                     self,

@@ -4,6 +4,22 @@ use std::time::SystemTime;
 
 use super::records::Progress;
 
+/// Of the store of answered calls.
+#[derive(Clone, Copy)]
+pub struct StoreHealth {
+    pub is_failing: bool,
+    /// How often it has begun to fail.
+    pub failures: u64,
+    pub kept: u64,
+    /// These four count changes of calls.
+    pub written: u64,
+    pub late: u64,
+    pub failed: u64,
+    pub fenced: u64,
+    pub restored: u64,
+    pub set_aside: u64,
+}
+
 #[derive(Clone)]
 pub struct Health {
     pub started: SystemTime,
@@ -15,6 +31,7 @@ pub struct Health {
     pub is_blocking_saved: bool,
     pub records: Progress,
     pub register: Progress,
+    pub recovery: Option<StoreHealth>,
     pub lost_log_lines: u64,
 }
 
@@ -29,6 +46,7 @@ impl Health {
             is_blocking_saved,
             records: Progress::default(),
             register: Progress::default(),
+            recovery: None,
             lost_log_lines: 0,
         }
     }
@@ -42,6 +60,10 @@ impl Health {
             (
                 self.register.is_failing,
                 "the register of malicious calls cannot be written",
+            ),
+            (
+                self.recovery.is_some_and(|it| it.is_failing),
+                "answered calls cannot be kept in the store",
             ),
         ];
         let troubles = troubles.into_iter().filter(|(holds, _)| *holds);

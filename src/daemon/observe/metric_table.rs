@@ -149,6 +149,16 @@ families! {
         "Entries of the register of malicious calls that were written or lost."
     REGISTER_FAILING Gauge "lineid_register_failing" []
         "1 while entries wait because the register of malicious calls cannot be written."
+    STORE_UP Gauge "lineid_recovery_store_up" []
+        "0 while the store of answered calls fails or does not answer. This and the next four need `[recovery]`."
+    KEPT_CALLS Gauge "lineid_recovery_kept_calls" []
+        "The calls of this instance in the store, at the last write that worked."
+    STORE_WRITES Counter "lineid_recovery_writes_total" ["outcome"]
+        "Answers and ends of calls that were written, were late by taking over 100 ms, or failed and wait for the store. Those that another instance has refused count as fenced too."
+    STORED_CALLS Counter "lineid_recovery_calls_total" ["outcome"]
+        "Calls from the store that were restored or set_aside. A damaged file counts as one."
+    UNCONFIRMED Gauge "lineid_recovery_unconfirmed" []
+        "Channels and circuits whose restored call is still being audited."
     LOST_LOG_LINES Counter "lineid_lost_log_lines_total" []
         "Lines left out of the log because stderr was read too slowly."
     TRACES Gauge "lineid_traces" []

@@ -107,25 +107,37 @@ impl StateFile {
 }
 
 fn parse(path: &Path) -> io::Result<Blocking> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        version: u32,
-    }
-
     let found = fs::metadata(path)?;
     if !found.is_file() || found.len() > MAX_BYTES {
         return Err(io::Error::other("it is no plain file of a likely size"));
     }
-    let text = fs::read(path)?;
+    from_json(&fs::read(path)?)
+}
+
+/// Without the links, for the store that two instances share.
+pub fn to_shared_json(blocking: &Blocking) -> Vec<u8> {
+    let links = BTreeSet::new();
+    serde_json::to_vec(&Saved::from(Blocking {
+        links,
+        ..blocking.clone()
+    }))
+    .unwrap_or_default()
+}
+
+pub fn from_json(text: &[u8]) -> io::Result<Blocking> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
     // The parser's own message would quote the file, which may be any file.
     let malformed = |error: serde_json::Error| {
         io::Error::other(format!("it is damaged at line {}", error.line()))
     };
-    match serde_json::from_slice(&text).map_err(malformed)? {
+    match serde_json::from_slice(text).map_err(malformed)? {
         Versioned {
             version: FIRST_VERSION..=VERSION_WITH_CIRCUITS,
         } => {
-            let saved: Saved = serde_json::from_slice(&text).map_err(malformed)?;
+            let saved: Saved = serde_json::from_slice(text).map_err(malformed)?;
             Ok(saved.into())
         }
         Versioned { version } => Err(io::Error::other(format!(

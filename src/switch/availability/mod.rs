@@ -5,9 +5,11 @@ mod target_state;
 mod user_part;
 
 use super::Owners;
-use super::output::Output;
+use super::notice::RecoveryNotice;
 use super::output::pending::Task;
+use super::output::{Output, Phase};
 use super::report::Report;
+use super::route::Recovery;
 use super::sigtran::{Availability, DestinationState, TargetAspState, Traffic};
 use super::trunk::Reachability;
 use crate::config::{self, AccessId, LinkId, SpanId, TrunkId};
@@ -77,19 +79,49 @@ impl Owners {
             [gateway, exchange].map(|it| it.map_or(Reachability::Open, Option::unwrap_or_default));
         let before = std::mem::replace(&mut state.reachability, now);
         // Until its links show that no other instance has a span, its endpoints are left alone.
+        let is_exclusive = |id: &LinkId| {
+            config
+                .links
+                .get(*id)
+                .is_some_and(config::Link::is_exclusive)
+        };
         let trunk_links = trunk
             .and_then(|it| config.trunks.get(it))
-            .into_iter()
-            .flat_map(|it| &it.links);
-        let mut links = trunk_links
-            .chain(access.map(|it| &it.link))
-            .filter_map(|it| config.links.get(*it));
-        let is_ours = now == [Reachability::Open; 2] || !links.any(config::Link::is_exclusive);
+            .map_or(&[][..], |it| &it.links);
+        let exclusive = [
+            access.is_some_and(|it| is_exclusive(&it.link)),
+            trunk_links.iter().any(is_exclusive),
+        ];
+        let is_shared = exclusive.contains(&true);
+        let is_ours = now == [Reachability::Open; 2] || !is_shared;
+        let is_won = |paths: [Reachability; 2]| {
+            paths
+                .into_iter()
+                .zip(exclusive)
+                .any(|it| it == (Reachability::Open, true))
+        };
         let is_displaced =
             |reachability: [Reachability; 2]| reachability.contains(&Reachability::Displaced);
         let is_open = |reachability: [Reachability; 2]| {
             reachability.map(|path| path == Reachability::Open && !is_displaced(reachability))
         };
+        if network.has_recovery {
+            let has_left = network.phase == Phase::Leaving && now != [Reachability::Open; 2];
+            match state.recovery {
+                _ if is_displaced(now) || has_left => {
+                    return self.calls.stimulate(id, output, |it| it.hand_over(id));
+                }
+                Recovery::Awaited if is_won(now) || !is_shared => {
+                    state.recovery = Recovery::Requested;
+                    return output.recovery(id, RecoveryNotice::Awaits);
+                }
+                Recovery::Awaited | Recovery::Requested => return,
+                Recovery::Done if is_won(now) && is_open(now) != is_open(before) => {
+                    output.recovery(id, RecoveryNotice::Regained)
+                }
+                Recovery::Done => {}
+            }
+        }
         self.calls.stimulate(id, output, |control| {
             // Whatever we know of its calls goes stale while another instance has them.
             if is_displaced(now) {

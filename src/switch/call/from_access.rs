@@ -15,7 +15,18 @@ use crate::wire::q931::{Channel, Id, Message, MessageType};
 
 impl CallControl<'_> {
     pub fn receive_dss1(&mut self, id: AccessId, tei: Tei, message: &Message<'_>) -> Option<()> {
-        let channel = (self.calls.accesses.get(id)?).channel_of(CallReferenceKey::of(tei, message));
+        let key = CallReferenceKey::of(tei, message);
+        for over in self
+            .calls
+            .accesses
+            .get_mut(id)?
+            .end_superseded(key, message)
+            .iter()
+        {
+            let cause = Cause::local(CauseValue::TEMPORARY_FAILURE);
+            self.on_signal(LegId::Dss1(id, over), Signal::Release(cause));
+        }
+        let channel = self.calls.accesses.get(id)?.channel_of(key);
         self.calls.focus = channel.map(|channel| LegId::Dss1(id, channel));
         match self.with_access(id, |access, cx| access.receive(channel, tei, message, cx))? {
             Received::Nothing => {}
@@ -35,7 +46,6 @@ impl CallControl<'_> {
             }
             Received::On(channel) => {
                 if message.kind == MessageType::FACILITY {
-                    let key = CallReferenceKey::of(tei, message);
                     let request = self.with_access(id, |it, cx| {
                         it.deflection_in(channel, key, message.elements, cx)
                     });
@@ -66,7 +76,7 @@ impl CallControl<'_> {
     fn on_setup(&mut self, id: AccessId, request: &SetupRequest<'_>) {
         let route = Route::of(SpanId::Access(id), &self.output.indexed.config);
         let is_routed = matches!(route, Route::ByNumber(_));
-        let mut call = Call::new(route, Direction::Outgoing);
+        let mut call = Call::new(route, Direction::Outgoing, self.output.now);
         call.routing.is_audio = request.is_audio;
         call.note(request.address);
         let channel = match self.admit_and_select(id, &mut call, request) {

@@ -1,5 +1,6 @@
 //! What an operator can do to a span, and the containment of a defect of our own.
 
+use super::table::Call;
 use super::{CallControl, Calls, Equipment};
 use crate::config::{CircuitSet, RelativeCic, SmallSet, SpanId, Timer};
 use crate::switch::notice::{Alarm, PortNotice};
@@ -41,7 +42,7 @@ pub enum Clearing {
 
 impl Calls {
     /// A wired channel and its circuit have different calls only for a moment.
-    fn calls_at(
+    pub(super) fn calls_at(
         &self,
         id: SpanId,
         place: RelativeCic,
@@ -54,9 +55,17 @@ impl Calls {
     }
 
     pub fn emergency_calls(&self, id: SpanId, among: CircuitSet) -> CircuitSet {
-        let is_emergency =
-            |it: &_| (self.calls_at(id, *it)).any(|(_, call)| self.table[call].is_emergency());
-        among.iter().filter(is_emergency).collect()
+        self.with_call(id, among, Call::is_emergency)
+    }
+
+    pub(super) fn with_call(
+        &self,
+        id: SpanId,
+        among: CircuitSet,
+        is_such: impl Fn(&Call) -> bool,
+    ) -> CircuitSet {
+        let has_one = |it: &_| (self.calls_at(id, *it)).any(|(_, call)| is_such(&self.table[call]));
+        among.iter().filter(has_one).collect()
     }
 }
 
@@ -105,6 +114,9 @@ impl CallControl<'_> {
     /// Clears the calls in good order.
     pub fn clear(&mut self, id: SpanId, which: Clearing) {
         let mut places = self.view(id).map(|it| it.busy()).unwrap_or_default();
+        if self.output.network.hands_over {
+            places -= self.calls.answered(id, places);
+        }
         if which == Clearing::AllButEmergency {
             places -= self.calls.emergency_calls(id, places);
         }

@@ -11,6 +11,7 @@ mod from_access;
 mod from_trunk;
 mod legs;
 mod maintenance;
+mod recovery;
 mod routed;
 mod settle;
 mod signals;
@@ -21,6 +22,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 pub use equipment::Equipment;
 pub use maintenance::{Clearing, MaintenanceCommand};
+pub use recovery::{AnsweredCall, AnsweredLeg};
 
 use super::dss1::{self, Access};
 use super::indexed_config::IndexedConfig;

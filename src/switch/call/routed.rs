@@ -156,7 +156,7 @@ impl CallControl<'_> {
         }
     }
 
-    fn node(&self, incoming: LegId, outgoing: LegId) -> Node {
+    pub(super) fn node(&self, incoming: LegId, outgoing: LegId) -> Node {
         let config = &self.output.indexed.config;
         let trunks =
             [incoming, outgoing].map(|leg| config.trunks.get(config.trunk_of(leg.span().port())?));

@@ -117,6 +117,7 @@ impl CallControl<'_> {
     }
 
     pub fn wake_group(&mut self, id: SpanId) -> Option<()> {
+        self.wake_handed_over(id);
         for circuit in self.calls.groups.get(id)?.engaged().iter() {
             self.work_on(LegId::Isup(id, circuit));
             self.with_group(id, |group, cx| group.wake_leg(circuit, cx));

@@ -69,7 +69,7 @@ impl CallControl<'_> {
                 self.signal(if from == incoming { outgoing } else { incoming }, signal);
                 if let Signal::Answer(_) = signal {
                     let call = &mut self.calls.table[id];
-                    call.outcome = Outcome::Answered;
+                    (call.outcome, call.since) = (Outcome::Answered, self.output.now);
                     call.notice(PortNotice::Answered(id), &mut self.output);
                 }
             }
@@ -88,7 +88,7 @@ impl CallControl<'_> {
             Route::Wired(_) => self.make_way_for(leg),
             Route::ByNumber(_) => displaced = self.displace(leg),
         }
-        let id = self.begin(Call::new(route, Direction::Incoming), leg);
+        let id = self.begin(Call::new(route, Direction::Incoming, self.output.now), leg);
         self.on_address(id, leg);
         self.resume(displaced);
     }

@@ -1,12 +1,14 @@
 //! A call, and the table that holds them all.
 
 use std::ops::{Index, IndexMut};
+use std::time::Duration;
 
 use crate::config::Destination;
 use crate::switch::media::Wanted;
 use crate::switch::notice::{Outcome, Routed};
 use crate::switch::route::Route;
 use crate::switch::signal::{Address, CallId, Direction, LegId, Urgency};
+use crate::switch::timer::Time;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::digits::Digits;
 
@@ -23,6 +25,10 @@ pub struct Call {
     pub urgency: Urgency,
     /// What the call would count as, if it ended now.
     pub outcome: Outcome,
+    /// When it began, and then when it was answered or restored.
+    pub since: Time,
+    /// How long it had been answered when it was restored.
+    pub earlier: Duration,
     pub routing: Routing,
 }
 
@@ -84,7 +90,7 @@ pub enum MediaState {
 }
 
 impl Call {
-    pub fn new(route: Route, direction: Direction) -> Self {
+    pub fn new(route: Route, direction: Direction, now: Time) -> Self {
         Self {
             route,
             direction,
@@ -94,6 +100,8 @@ impl Call {
             called: Digits::EMPTY,
             urgency: Urgency::Undecided,
             outcome: Outcome::Refused,
+            since: now,
+            earlier: Duration::ZERO,
             routing: Routing {
                 destination: None,
                 choice: 0,
@@ -118,6 +126,11 @@ impl Call {
     pub fn note(&mut self, address: Address) {
         self.called = address.called.map_or(self.called, |called| called.digits);
         self.address = address;
+    }
+
+    /// Since its answer, or else since it began.
+    pub fn age(&self, now: Time) -> Duration {
+        self.earlier + now.since(self.since)
     }
 
     pub fn legs(&self) -> [Option<LegId>; 2] {

@@ -1,5 +1,7 @@
 //! What an access has of its link.
 
+use std::time::Duration;
+
 use crate::config::{self, AccessId, ChannelSet, Config, Timer};
 use crate::identity::{Decision, Party, Rule, Rules};
 use crate::switch::indexed_config::Owner;
@@ -9,7 +11,7 @@ use crate::switch::report::{Discard, MaliciousCall, Place, Report, Way};
 use crate::switch::signal::Bearer;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::schedule::TimerOwner;
-use crate::switch::timer::{Clock, Countdown};
+use crate::switch::timer::{Clock, Countdown, Time};
 use crate::wire::iua::{Address, Tei};
 use crate::wire::q931::{Channel, Message};
 
@@ -87,6 +89,13 @@ impl<'a> Context<'a> {
 
     pub fn register(&mut self, call: Box<MaliciousCall>) {
         self.output.report(Report::Malicious(call));
+    }
+
+    /// Books this much of the time in which restored calls are asked about, and gives its start.
+    pub fn book_enquiries(&mut self, time: Duration) -> Time {
+        let start = self.output.network.next_enquiries.max(self.output.now);
+        self.output.network.next_enquiries = start + time;
+        start
     }
 
     pub fn expired(&mut self, countdown: &mut Countdown) -> Option<Timer> {

@@ -109,6 +109,7 @@ impl Access {
                 self.restart.abandon();
             }
         }
+        let mut has_restored = false;
         for channel in self.engaged.iter() {
             let had_failed = self.legs[channel].outage.is_running();
             if self.keys[channel].tei != tei || !(had_failed || was_reset) {
@@ -122,8 +123,12 @@ impl Access {
                 }
                 // The user may not have had the SETUP, which T303 will repeat.
                 State::Present => {}
+                _ if self.audit.unconfirmed.contains(channel) => has_restored = true,
                 _ => self.enquire(channel, cx),
             }
+        }
+        if has_restored {
+            self.book_audit(cx);
         }
     }
 

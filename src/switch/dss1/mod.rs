@@ -10,6 +10,7 @@ mod facility;
 mod incoming;
 mod mapping;
 mod outgoing;
+mod recovery;
 mod restart;
 mod status;
 
@@ -18,6 +19,7 @@ use std::collections::VecDeque;
 pub use call_reference::CallReferenceKey;
 pub use context::Context;
 pub use mapping::{Deflection, SetupRequest, among_own_numbers};
+pub use recovery::KeptReference;
 
 use super::signal::{CallId, Signal};
 use super::slots::Slots;
@@ -139,6 +141,7 @@ pub struct Access {
     broadcasts: Broadcasts,
     data_link: DataLink,
     restart: Restart,
+    audit: recovery::Audit,
     signals: VecDeque<(Channel, Signal<'static>)>,
 }
 
@@ -154,6 +157,7 @@ impl Access {
             broadcasts: Broadcasts::default(),
             data_link: DataLink::default(),
             restart: Restart::new(config.channels.iter().filter(|_| restarts).collect()),
+            audit: recovery::Audit::default(),
             signals: VecDeque::new(),
         }
     }
@@ -292,6 +296,7 @@ impl Access {
         self.wake_broadcasts(cx);
         self.data_link.wake(cx);
         self.restart.wake(cx);
+        self.wake_audit(cx);
     }
 
     /// Every channel is in service, and nothing waits to be done or told.
@@ -314,6 +319,7 @@ impl Access {
     /// Every change of state passes here, and stops the timers of the state that is left.
     fn enter(&mut self, channel: Channel, state: State, timer: Countdown) {
         self.engaged.set(channel, state != State::Null);
+        self.audit.unconfirmed -= channel;
         let leg = &mut self.legs[channel];
         leg.state = state;
         leg.wait = RepeatedTimer::new(timer);

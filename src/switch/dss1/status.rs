@@ -41,6 +41,7 @@ impl Access {
                     == CauseValue::RESPONSE_TO_STATUS_ENQUIRY);
         if is_answer {
             enquiry.stop();
+            self.audit.unconfirmed -= channel;
         }
         if theirs == CallState::NULL {
             self.tell_cleared(channel, Cause::local(CauseValue::TEMPORARY_FAILURE));

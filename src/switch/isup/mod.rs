@@ -109,6 +109,8 @@ pub struct CircuitSpan {
     /// Those whose continuity the far end has begun to check. The check may have ended.
     checked: CircuitSet,
     supervisor: Supervisor,
+    /// Until restored calls that a CQR has left in doubt are asked about once more.
+    second_query: Countdown,
     events: VecDeque<(RelativeCic, Event)>,
 }
 
@@ -122,6 +124,7 @@ impl CircuitSpan {
             checked: CircuitSet::NONE,
             dead: CircuitSet::NONE,
             supervisor: Supervisor::new(group.equipped),
+            second_query: Countdown::STOPPED,
             events: VecDeque::new(),
         }
     }
@@ -248,6 +251,10 @@ impl CircuitSpan {
             (M::IAM, State::Idle | State::AwaitingAcm | State::UnderTest) => {
                 self.on_initial_address(circuit, message, cx);
             }
+            // The exchange ended the restored call while we were away.
+            (M::IAM, _) if self.supervisor.unconfirmed.contains(circuit) => {
+                self.on_initial_address(circuit, message, cx)
+            }
             (M::CCR, State::Idle | State::UnderTest) | (M::COT, State::UnderTest) => {
                 self.on_continuity_test(circuit, message, cx);
             }
@@ -309,6 +316,7 @@ impl CircuitSpan {
 
     /// The timers that belong to no one call.
     pub fn wake(&mut self, cx: &mut Context<'_>) {
+        self.wake_audit(cx);
         self.supervisor.wake(cx);
         self.note_queried();
     }
@@ -333,6 +341,7 @@ impl CircuitSpan {
     /// Every change of state passes here, and stops the timers of the state that is left.
     fn enter(&mut self, circuit: RelativeCic, state: State, timer: Countdown) -> &mut Leg {
         self.engaged.set(circuit, state != State::Idle);
+        self.supervisor.unconfirmed -= circuit;
         let leg = &mut self.legs[circuit];
         leg.state = state;
         leg.timer = timer;

@@ -2,15 +2,45 @@
 
 use super::procedure::Goal;
 use super::{CircuitSpan, Context, State};
-use crate::config::{CircuitSet, RelativeCic};
+use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::switch::notice::Alarm;
 use crate::switch::signal::Direction;
+use crate::switch::stored::Stored;
+use crate::switch::timer::Countdown;
 use crate::wire::cause::CauseValue;
-use crate::wire::isup::{CircuitState, Message, Processing, Supervision};
+use crate::wire::isup::{CircuitState, Message, Node, Processing, Supervision, Variant};
 
 impl CircuitSpan {
     pub fn query(&mut self, circuits: CircuitSet) {
         self.supervisor.to_query |= circuits;
+    }
+
+    /// An answered call from the store. `transit` has what this exchange is to it, and the variant of
+    /// its other trunk. It is queried when the exchange can be reached.
+    pub fn restore(
+        &mut self,
+        circuit: RelativeCic,
+        direction: Direction,
+        transit: Option<(Node, Variant)>,
+        cx: &Context<'_>,
+    ) {
+        let leg = self.enter(circuit, State::Answered(direction), Countdown::STOPPED);
+        (leg.node, leg.beyond) = transit.unwrap_or((Node::End, Variant::Itu));
+        leg.stored = Stored::default();
+        self.supervisor.to_reset -= circuit;
+        // No reset wipes what the exchange was told before.
+        self.supervisor[Supervision::Maintenance].in_doubt |= circuit;
+        (self.supervisor.unconfirmed).set(circuit, !cx.trunk.relation.network.is_international());
+    }
+
+    pub fn unconfirmed(&self) -> CircuitSet {
+        self.supervisor.unconfirmed
+    }
+
+    pub(super) fn wake_audit(&mut self, cx: &Context<'_>) {
+        if self.second_query.expired(&cx.clock).is_some() {
+            self.supervisor.to_query |= std::mem::take(&mut self.supervisor.unconfirmed);
+        }
     }
 
     /// The query is for national use only.
@@ -20,7 +50,7 @@ impl CircuitSpan {
         let answered: CircuitSet = self.engaged.iter().filter(is_answered).collect();
         if !cx.trunk.relation.network.is_international() {
             for run in cx.group.equipped.runs().filter(|run| run.meets(answered)) {
-                self.query(run);
+                self.query(run - self.supervisor.to_reset);
             }
         }
     }
@@ -53,6 +83,10 @@ impl CircuitSpan {
         {
             return None;
         }
+        self.call_processing(circuit)
+    }
+
+    fn call_processing(&self, circuit: RelativeCic) -> Option<Processing> {
         match self.state(circuit) {
             State::Idle => Some(Processing::Idle),
             State::AwaitingAcm => None,
@@ -67,17 +101,22 @@ impl CircuitSpan {
         self.supervisor.to_query -= asked;
         for (circuit, theirs) in asked.iter().zip(CircuitState::all_in(reply)) {
             // Where anything has happened since we asked, the reply is out of date.
-            let ours = self
-                .processing(circuit)
-                .filter(|_| self.legs[circuit].as_queried);
+            let settled = self.processing(circuit);
+            // The blocking that follows a start says nothing of a restored call.
+            let is_restored = self.supervisor.unconfirmed.contains(circuit);
+            let ours = settled.or_else(|| self.call_processing(circuit).filter(|_| is_restored));
+            let ours = ours.filter(|_| self.legs[circuit].as_queried);
             match (ours, theirs.processing()) {
                 (Some(_), None) if theirs == CircuitState::UNEQUIPPED => {
                     self.on_unequipped(circuit, cx)
                 }
                 (Some(ours), Some(processing)) => {
-                    self.adopt_blocking(circuit, theirs);
+                    if settled.is_some() {
+                        self.adopt_blocking(circuit, theirs);
+                    }
                     self.reconcile_call_state(circuit, ours, processing, cx);
                 }
+                _ if is_restored => self.second_query = cx.clock.start(Timer::T28),
                 _ => {}
             }
         }
@@ -103,11 +142,16 @@ impl CircuitSpan {
         cx: &mut Context<'_>,
     ) {
         use Processing::{Idle, IncomingBusy, OutgoingBusy};
+        let is_restored = self.supervisor.unconfirmed.contains(circuit);
+        self.supervisor.unconfirmed -= circuit;
         match (ours, theirs) {
             (Idle, Idle) | (IncomingBusy, OutgoingBusy) | (OutgoingBusy, IncomingBusy) => return,
             (Idle, _) => self.reset(circuit.into()),
             _ => self.give_up(circuit, CauseValue::TEMPORARY_FAILURE, cx),
         }
-        cx.alarm(Alarm::CircuitOutOfStep, circuit);
+        // That a call has ended while we were away is no fault.
+        if !is_restored {
+            cx.alarm(Alarm::CircuitOutOfStep, circuit);
+        }
     }
 }

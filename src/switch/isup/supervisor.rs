@@ -39,6 +39,8 @@ pub struct Supervisor {
     /// Hardware blocking has ended their calls, and the far end may not know yet.
     pub silenced: CircuitSet,
     pub to_query: CircuitSet,
+    /// Those with a restored call that no CQR has confirmed yet.
+    pub unconfirmed: CircuitSet,
     /// Those whose CQM has just been sent.
     pub just_queried: CircuitSet,
     /// The far end has answered UCIC, and is left in peace.
@@ -189,7 +191,10 @@ impl Supervisor {
         let Procedure { goal, circuits, .. } = self.procedures[index];
         match (goal, step) {
             (_, Step::Waited) => {}
-            (Goal::Query, Step::GaveUp) => self.to_query -= circuits,
+            (Goal::Query, Step::GaveUp) => {
+                self.to_query -= circuits;
+                self.unconfirmed -= circuits;
+            }
             (Goal::Query, _) => self.just_queried |= circuits,
             (Goal::Block(kind) | Goal::Unblock(kind), _) => self[kind].in_doubt |= circuits,
             // A reset wipes the blocking of both ends at the far one, which then says its own again.

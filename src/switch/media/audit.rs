@@ -140,7 +140,7 @@ impl Media {
             gateway.refused_tones = Default::default();
             output.report(Report::Media(id, MediaNotice::Contact { up: true }));
             for &span in output.indexed.spans_at(id) {
-                self.restart(span, CircuitSet::ALL);
+                self.take_over(span);
             }
         }
         Some(())
@@ -165,7 +165,10 @@ impl Media {
             std::mem::replace(&mut self.spans.get_mut(id)?.is_ours, is_ours),
             is_ours,
         ) {
-            (false, true) => self.reset(id, CircuitSet::ALL, output),
+            (false, true) => {
+                self.take_over(id);
+                self.run_audits(self.spans.get(id)?.media, output)
+            }
             (true, false) => self.forget(id, CircuitSet::ALL, output.now),
             _ => None,
         }

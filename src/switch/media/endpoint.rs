@@ -60,6 +60,7 @@ impl Endpoint {
             (Audit::List, ..) => Some(Purpose::List),
             (Audit::Delete, ..) => Some(Purpose::DeleteAll),
             _ if !self.unwanted.is_empty() => Some(Purpose::Delete),
+            (Audit::Compare, ..) if self.is_unconfirmed => Some(Purpose::Compare),
             (_, Some(wanted), None) => Some(Purpose::Create(wanted.call, wanted.mode)),
             (_, Some(wanted), Some(made)) if wanted.mode != made.mode || self.has_new_remote => {
                 Some(Purpose::Modify(wanted.mode))

@@ -7,12 +7,14 @@
 mod audit;
 mod commands;
 mod endpoint;
+mod recovery;
 mod responses;
 mod state;
 mod transactions;
 
 use std::collections::VecDeque;
 
+pub use recovery::KeptConnection;
 pub use state::{Codec, Span, Wanted};
 
 use super::notice::{MediaNotice, Tone};

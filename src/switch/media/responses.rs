@@ -110,7 +110,12 @@ impl Media {
                 });
                 self.on_created(leg, call, made.filter(|_| is_current), made, response.body);
             }
-            Purpose::Modify(mode) if code.is_success() => {
+            // The MDCX for a restored connection has no description, which some gateways insist on.
+            Purpose::Modify(mode)
+                if (std::mem::take(&mut self.endpoint(leg)?.is_unconfirmed)
+                    && !code.is_state_mismatch())
+                    || code.is_success() =>
+            {
                 let connection = self.endpoint(leg)?.connection.as_mut();
                 connection.into_iter().for_each(|it| it.mode = mode);
             }

@@ -12,7 +12,7 @@ use crate::switch::timer::{Countdown, Time};
 use crate::wire::cause::CauseValue;
 use crate::wire::mgcp::{CallId, ConnectionId, Description, Mode, ReturnCode, TransactionId};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Codec {
     ALaw,
     MuLaw,
@@ -83,6 +83,8 @@ pub(super) struct Endpoint {
     /// Still to be deleted: one connection, or all those of a call.
     pub unwanted: Vec<(CallId, Option<ConnectionId>)>,
     pub audit: Audit,
+    /// The connection is from the store, and the gateway has not said yet that it has it.
+    pub is_unconfirmed: bool,
     /// The last audit found a connection.
     pub has_listed: bool,
     /// RFC 3435 4.4.4: one command about connections is open at a time, and one RQNT.
@@ -100,7 +102,7 @@ impl Endpoint {
     pub fn drop_connection(&mut self) {
         let gone = self.connection.take();
         (self.unwanted).extend(gone.map(|it| (it.call, Some(it.id).filter(|_| !it.was_repeated))));
-        self.wanted = None;
+        (self.wanted, self.is_unconfirmed) = (None, false);
         self.is_command_outdated = self.has_command;
         self.remote.clear();
     }

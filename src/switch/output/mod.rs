@@ -4,7 +4,7 @@ mod isup;
 pub mod pending;
 
 use super::indexed_config::{IndexedConfig, Owner};
-use super::notice::PortNotice;
+use super::notice::{PortNotice, RecoveryNotice};
 use super::report::{Actions, Crossed, Decided, Discard, Place, Report};
 use super::signal::CallId;
 use super::sigtran::{self, Traffic};
@@ -54,6 +54,12 @@ pub struct Network {
     pub splits: Splits,
     pub schedule: Schedule,
     pub phase: Phase,
+    /// Answered calls are kept in a store.
+    pub has_recovery: bool,
+    /// A stop leaves them there, and does not wait for them.
+    pub hands_over: bool,
+    /// When the next access may ask its user about restored calls.
+    pub next_enquiries: Time,
     /// Something that every route may depend on has changed.
     pub has_changed: bool,
     /// What a lesser change has touched.
@@ -148,6 +154,10 @@ impl<'a> Output<'a> {
 
     pub fn notice(&mut self, port: impl Into<Port>, notice: PortNotice) {
         self.report(Report::Port(port.into(), notice));
+    }
+
+    pub fn recovery(&mut self, span: SpanId, notice: RecoveryNotice) {
+        self.report(Report::Recovery(span, notice));
     }
 
     pub fn discard(&mut self, place: Place, reason: Discard) {

@@ -6,7 +6,7 @@ mod span;
 mod status;
 
 pub use hunt::{choice, hunt};
-pub use span::{SpanState, SpanView};
+pub use span::{Recovery, SpanState, SpanView};
 pub use status::{Blocks, CircuitUse};
 
 use super::signal::LegId;

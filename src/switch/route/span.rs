@@ -9,7 +9,20 @@ use crate::switch::timer::Countdown;
 use crate::switch::trunk::Reachability;
 use crate::switch::trunk::rate::CallBudget;
 
+/// Whether a span has the calls that the store holds for it. Until then it sends and hears nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recovery {
+    /// Its traffic may be another instance's.
+    Awaited,
+    Requested,
+    Done,
+}
+
 pub struct SpanState {
+    pub recovery: Recovery,
+    /// Legs whose calls were handed over with another span.
+    pub handed_over: CircuitSet,
+    pub hand_over_timer: Countdown,
     pub blocks: Blocks<RelativeCic>,
     /// Calls to the user whose channel is still being cleared, or whose data link is on its way.
     pub awaiting_channel: CircuitSet,
@@ -33,6 +46,9 @@ impl SpanState {
             SpanId::Circuits(..) => [RelativeCic(0), last],
         };
         Self {
+            recovery: Recovery::Done,
+            handed_over: CircuitSet::NONE,
+            hand_over_timer: Countdown::STOPPED,
             blocks,
             awaiting_channel: CircuitSet::NONE,
             awaiting_circuit: CircuitSet::NONE,
@@ -80,6 +96,11 @@ impl SpanView<'_> {
             .iter()
             .filter(|it| !self.is_vacant(*it));
         self.engaged() | taken.collect::<CircuitSet>()
+    }
+
+    /// Restored legs that their far end has still to confirm.
+    pub fn unconfirmed(self) -> CircuitSet {
+        self.of_access(Access::unconfirmed) | self.of_circuits(CircuitSpan::unconfirmed)
     }
 
     /// Those behind which nothing can take a call.

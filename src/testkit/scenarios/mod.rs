@@ -10,6 +10,7 @@ mod links;
 mod messages;
 mod preambles;
 mod q784;
+mod recovery;
 mod routed;
 mod services;
 

@@ -6,7 +6,7 @@ use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table::*;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 use crate::daemon::observe::tally::{Count, MediaCount, Scope};
-use crate::switch::RelayNotice;
+use crate::switch::{Alarm, RelayNotice};
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{ErrorCode, Kind};
 use crate::wire::{isup, q931};
@@ -22,6 +22,22 @@ pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> prom
     scrape.count(RECORDS, &["lost"], health.records.lost)?;
     scrape.count(MALICIOUS_CALLS, &["written"], health.register.written)?;
     scrape.count(MALICIOUS_CALLS, &["lost"], health.register.lost)?;
+    if let Some(store) = health.recovery {
+        let writes = [store.written, store.late, store.failed, store.fenced];
+        for (outcome, count) in ["written", "late", "failed", "fenced"]
+            .into_iter()
+            .zip(writes)
+        {
+            scrape.count(STORE_WRITES, &[outcome], count)?;
+        }
+        scrape.count(STORED_CALLS, &["restored"], store.restored)?;
+        scrape.count(STORED_CALLS, &["set_aside"], store.set_aside)?;
+        scrape.count(
+            ALARMS,
+            &["", "", Alarm::StoreFailed.into_str()],
+            store.failures,
+        )?;
+    }
     scrape.count(LOST_LOG_LINES, &[], health.lost_log_lines)?;
     for (&(scope, count), &total) in &snapshot.totals.counts {
         if let Some(names) = Names::of(scope, snapshot.config()) {

@@ -31,6 +31,16 @@ pub fn read(snapshot: &DaemonSnapshot, health: &Health, scrape: &Scrape) -> Resu
     scrape.gauge(RESTART_NEEDED, &[], !health.awaiting_restart.is_empty())?;
     scrape.gauge(BLOCKING_SAVED, &[], health.is_blocking_saved)?;
     scrape.gauge(REGISTER_FAILING, &[], health.register.is_failing)?;
+    if let Some(store) = health.recovery {
+        let unconfirmed = snapshot
+            .engine
+            .spans
+            .iter()
+            .map(|(_, it)| it.unconfirmed.count());
+        scrape.gauge(STORE_UP, &[], !store.is_failing)?;
+        scrape.gauge(KEPT_CALLS, &[], store.kept as f64)?;
+        scrape.gauge(UNCONFIRMED, &[], unconfirmed.sum::<u32>())?;
+    }
     links(snapshot, scrape)?;
     trunks(snapshot, scrape)?;
     circuit_groups(snapshot, scrape)?;

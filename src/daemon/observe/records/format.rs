@@ -3,8 +3,9 @@
 use std::time::SystemTime;
 
 use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 
-use super::recorder::{Record, Subject};
+use super::recorder::{History, Record, Subject};
 use crate::config::{Config, Port};
 use crate::identity::{self, Party, Rule};
 use crate::switch::{Bearer, Decided, Direction, Ending, Owner, Routed};
@@ -35,7 +36,7 @@ enum Body<'a> {
         outcome: &'static str,
         cause: u8,
         called: &'a str,
-        decisions: Vec<Decision<'a>>,
+        decisions: Vec<Listed<'a>>,
         decisions_omitted: u64,
     },
     RoutedCall {
@@ -51,7 +52,7 @@ enum Body<'a> {
         outcome: &'static str,
         cause: u8,
         called: &'a str,
-        decisions: Vec<Decision<'a>>,
+        decisions: Vec<Listed<'a>>,
         decisions_omitted: u64,
     },
     RelayDecision {
@@ -92,6 +93,13 @@ impl<'a> End<'a> {
             cic: bearer.and_then(Bearer::cic).map(isup::Cic::value),
         }
     }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Listed<'a> {
+    Kept(&'a RawValue),
+    New(Decision<'a>),
 }
 
 #[derive(Serialize)]
@@ -167,7 +175,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 outcome: ending.outcome.into_str(),
                 cause: ending.cause.0,
                 called: ending.called.before_end_of_pulsing().0.reveal(),
-                decisions: (decisions.map(|it| decision(it, record, restricted_digits))).collect(),
+                decisions: listed(history, record, restricted_digits),
                 decisions_omitted: record.decisions.omitted,
             });
         }
@@ -192,9 +200,7 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
                 outcome: ending.outcome.into_str(),
                 cause: ending.cause.0,
                 called: ending.called.before_end_of_pulsing().0.reveal(),
-                decisions: decisions
-                    .map(|it| decision(it, record, restricted_digits))
-                    .collect(),
+                decisions: listed(history, record, restricted_digits),
                 decisions_omitted: record.decisions.omitted,
             });
         }
@@ -210,6 +216,34 @@ pub fn write(record: &Record, restricted_digits: bool, out: &mut Vec<u8>) {
             }
         }
     }
+}
+
+fn listed<'a>(
+    history: &'a History,
+    record: &'a Record,
+    restricted_digits: bool,
+) -> Vec<Listed<'a>> {
+    let new = record
+        .decisions
+        .kept
+        .iter()
+        .map(|it| Listed::New(decision(it, record, restricted_digits)));
+    history
+        .kept_decisions
+        .iter()
+        .map(|it| Listed::Kept(it))
+        .chain(new)
+        .collect()
+}
+
+/// For the store of answered calls, where restricted digits are always masked.
+pub fn kept_decisions(record: &Record) -> Vec<Box<RawValue>> {
+    let decisions = record
+        .decisions
+        .kept
+        .iter()
+        .map(|it| decision(it, record, false));
+    decisions.filter_map(|it| to_raw_value(&it).ok()).collect()
 }
 
 pub fn time(at: SystemTime) -> String {

@@ -14,12 +14,12 @@ use std::{io, thread};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
+pub use format::kept_decisions;
 pub(super) use format::{Number, time};
-pub use recorder::Recorder;
+pub use recorder::{History, Record, Recorder, Subject};
 
 use crate::config::Config;
 use crate::daemon::{Error, off_thread};
-use recorder::Record;
 use sink::Sink;
 
 /// Beyond these, records are lost, and counted.

@@ -4,14 +4,17 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
+use serde_json::value::RawValue;
 
 use super::Records;
 use crate::config::{AccessId, Port, RelayId};
 use crate::identity::Parties;
+use crate::switch::{AnsweredCall, Outcome};
 use crate::switch::{
     CallId, Decided, Direction, Ending, IndexedConfig, LegId, Owner, PortNotice, Report, Way,
     agreement,
 };
+use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
 use crate::wire::isup::MessageType;
 
@@ -34,12 +37,15 @@ pub enum Subject {
 
 #[derive(Clone, Default)]
 pub struct History {
+    /// The decisions of a restored call, as the process that made them worded them.
+    pub kept_decisions: Vec<Box<RawValue>>,
+    pub omitted_decisions: u64,
     pub deflections: Vec<(AccessId, Digits)>,
     pub began: Option<SystemTime>,
     pub answered: Option<SystemTime>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Decisions {
     pub kept: Vec<Decided>,
     pub omitted: u64,
@@ -112,6 +118,45 @@ impl Recorder {
         self.end_message(indexed);
     }
 
+    /// What the record of an answered call has so far.
+    pub fn so_far(
+        &self,
+        id: CallId,
+        call: &AnsweredCall,
+        indexed: &Arc<IndexedConfig>,
+    ) -> Option<Record> {
+        let ((history, decisions), leg) = (self.calls.get(&id)?.clone(), call.legs[0].id);
+        let ending = Ending {
+            call: Some(id),
+            bearer: Some(leg.bearer()),
+            direction: call.direction(),
+            outcome: Outcome::Answered,
+            cause: CauseValue::NORMAL_CLEARING,
+            called: call.called,
+            routed: call.routed(),
+        };
+        let (at, subject) = (
+            history.answered?,
+            Subject::Call(leg.span().port(), history, ending),
+        );
+        Some(Record {
+            at,
+            indexed: Arc::clone(indexed),
+            subject,
+            decisions,
+        })
+    }
+
+    /// Which numbers of a restored call were restricted is not kept, so any later one is masked.
+    pub fn adopt(&mut self, id: CallId, history: History) {
+        let decisions = Decisions {
+            kept: Vec::new(),
+            omitted: history.omitted_decisions,
+            is_restricted: Parties::from_fn(|_| true),
+        };
+        self.calls.insert(id, (history, decisions));
+    }
+
     fn decided(&mut self, decided: &Decided) {
         if let Owner::Relay(id, _) = decided.owner {
             let (_, decisions) = self.relayed.get_or_insert((id, Decisions::default()));
@@ -142,6 +187,7 @@ impl Recorder {
             }
             PortNotice::Deflected(call, by, to) => (self.calls.get_mut(&call).into_iter())
                 .for_each(|(it, _)| it.deflections.push((by, to))),
+            PortNotice::HandedOver(call, _) => drop(self.calls.remove(&call)),
             PortNotice::Ended(ending) => {
                 let Some(call) = ending.call else {
                     return self.refused(id, ending, indexed);

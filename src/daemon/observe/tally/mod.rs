@@ -220,7 +220,8 @@ impl Tally {
             }
             Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
             Report::InternalFault => self.add(Scope::Process, Count::Alarm(Alarm::InternalFault)),
-            Report::Malicious(_)
+            Report::Recovery(..)
+            | Report::Malicious(_)
             | Report::Decided(_)
             | Report::Seizure(..)
             | Report::Route(..)
@@ -243,7 +244,7 @@ impl Tally {
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),
             N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            N::Began(..) | N::Answered(_) | N::DataLink { .. } => return,
+            N::Began(..) | N::Answered(_) | N::HandedOver(..) | N::DataLink { .. } => return,
         };
         // The metrics that these go to have no label for a circuit group.
         match (port, self.indexed.config.trunk_of(port)) {

@@ -56,6 +56,22 @@ pub(super) struct Mapping {
     evidence: mcid::Evidence,
 }
 
+impl Mapping {
+    /// An answered call needs no more. It has no caller for the register of malicious calls.
+    pub fn restored(has_user_to_user: bool, cx: &Context<'_>) -> Self {
+        let mut mapping = Self::default();
+        mapping.terms.mcid = cx.access.subscription.all_terms().any(|it| it.mcid);
+        if has_user_to_user {
+            mapping.user_to_user = user_to_user::Service::Active;
+        }
+        mapping
+    }
+
+    pub fn has_user_to_user(&self) -> bool {
+        self.user_to_user == user_to_user::Service::Active
+    }
+}
+
 impl Access {
     /// What a message that the leg has accepted means to its call. `parameters` is for the contents.
     pub fn signal_in<'a>(

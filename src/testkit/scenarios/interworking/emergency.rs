@@ -9,7 +9,7 @@ fn congested(keys: &str) -> Ladder {
 }
 
 fn draining(keys: &str) -> Ladder {
-    line(keys).then(|rig| rig.act(|engine, _, _| engine.drain()))
+    line(keys).then(|rig| rig.act(|engine, _, _| engine.drain(false)))
 }
 
 fn past_its_rate(keys: &str) -> Ladder {

@@ -7,6 +7,7 @@ mod destinations;
 mod gateway;
 mod identity;
 mod overflow;
+mod recovery;
 mod reload;
 mod tones;
 mod transactions;

@@ -1,0 +1,69 @@
+//! `[recovery]`. No fault quotes the store, since its URL may hold a password.
+
+use std::path::Path;
+
+use redis::IntoConnectionInfo;
+
+use super::process::path_in;
+use super::section::{Checked, Parsed, Section};
+use crate::config::fault::Objection;
+use crate::config::{Recovery, RedisUrl, Store};
+
+/// `taken` has the paths of the daemon's other files.
+pub fn recovery<'p>(
+    section: &Section<'_>,
+    directory: &Path,
+    mut taken: impl Iterator<Item = &'p Path>,
+) -> Checked<Option<Recovery>> {
+    if !section.exists() {
+        return Ok(None);
+    }
+    let store = section.required("store", r#""calls""#, |text| store(text, directory));
+    let name = section.or("name", "lineid".into(), name);
+    if matches!(&store, Ok(Store::File(path)) if taken.any(|it| it == path)) {
+        return Err(section.fault(
+            "store",
+            "is the path of another file of lineid",
+            "choose another",
+        ));
+    }
+    Ok(Some(Recovery {
+        store: store?,
+        name: name?,
+    }))
+}
+
+fn store(text: &str, directory: &Path) -> Parsed<Store> {
+    let url = text.trim();
+    let scheme = url.split_once(':').map(|it| it.0.to_ascii_lowercase());
+    let problem = match scheme.as_deref() {
+        Some("rediss") => {
+            let hint = "use redis://, through a tunnel or a local TLS proxy";
+            return Err(Objection::new(
+                "asks for TLS, which lineid does not have",
+                hint,
+            ));
+        }
+        Some("redis" | "redis+unix") if url.into_connection_info().is_ok() => {
+            return Ok(Store::Redis(RedisUrl(url.into())));
+        }
+        Some("redis" | "redis+unix") => "is not a valid URL of Redis",
+        _ if url.contains(":/") || (url.contains(':') && url.contains('@')) => {
+            "is a URL of no known kind"
+        }
+        _ => return path_in(directory)(text).map(Store::File),
+    };
+    let hint = r#"give a path, or write "redis://:PASSWORD@192.0.2.30:6379/0" with % escapes in the password"#;
+    Err(Objection::new(problem, hint))
+}
+
+fn name(text: &str) -> Parsed<Box<str>> {
+    let is_plain = |it: char| it.is_ascii_alphanumeric() || "-_.".contains(it);
+    match (1..=64).contains(&text.len()) && text.chars().all(is_plain) {
+        true => Ok(text.into()),
+        false => Err(Objection::new(
+            "is not a plain name",
+            "use up to 64 letters, digits, dots, dashes and underscores",
+        )),
+    }
+}
