@@ -45,7 +45,7 @@ pub struct Datagrams {
 }
 
 impl Datagrams {
-    pub fn iter(&self) -> impl Iterator<Item = (MediaId, &[u8])> {
+    pub fn iter(&self) -> impl Iterator<Item = (MediaId, &[u8])> + Clone {
         (self.all.iter()).map(|(id, range)| (*id, &self.octets[range.clone()]))
     }
 

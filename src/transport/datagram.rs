@@ -2,14 +2,34 @@
 
 use std::io;
 use std::net::SocketAddr;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use socket2::{Domain, SockRef, Socket, Type};
-use tokio::io::ReadBuf;
+use tokio::io::Interest;
 use tokio::net::UdpSocket;
+
+use super::sys;
 
 /// Room for the responses to a burst of calls. The system may grant less.
 const RECEIVE_BUFFER: usize = 4 << 20;
+
+const LONGEST: usize = 64 * 1024;
+
+/// Those that have been received together.
+pub struct Datagrams(Box<sys::Inbox>);
+
+impl Default for Datagrams {
+    fn default() -> Self {
+        Self(Box::new(sys::Inbox::new(LONGEST)))
+    }
+}
+
+impl Datagrams {
+    /// With its sender.
+    pub fn take(&mut self) -> Option<(&[u8], SocketAddr)> {
+        self.0.take().and_then(|it| Some((it.octets, it.from?)))
+    }
+}
 
 pub struct DatagramSocket(UdpSocket);
 
@@ -34,14 +54,26 @@ impl DatagramSocket {
         SockRef::from(&self.0).send_to(octets, &to.into()).map(drop)
     }
 
-    /// Gives the length and the sender.
+    /// Sends from the first on, and says how many went. An error is about the first.
+    pub fn send_many<'a>(
+        &self,
+        datagrams: impl Iterator<Item = (SocketAddr, &'a [u8])>,
+    ) -> io::Result<usize> {
+        sys::send_datagrams(&self.0, datagrams)
+    }
+
+    /// Replaces what the inbox holds.
     pub fn poll_receive(
         &self,
         context: &mut Context<'_>,
-        buffer: &mut [u8],
-    ) -> Poll<io::Result<(usize, SocketAddr)>> {
-        let mut buffer = ReadBuf::new(buffer);
-        let from = self.0.poll_recv_from(context, &mut buffer);
-        from.map_ok(|from| (buffer.filled().len(), from))
+        inbox: &mut Datagrams,
+    ) -> Poll<io::Result<()>> {
+        loop {
+            ready!(self.0.poll_recv_ready(context))?;
+            match self.0.try_io(Interest::READABLE, || inbox.0.fill(&self.0)) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                outcome => return Poll::Ready(outcome),
+            }
+        }
     }
 }

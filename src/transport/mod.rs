@@ -24,7 +24,7 @@ use tokio::sync::mpsc;
 
 pub use self::association::{Association, QueueFull};
 pub use self::batch::Batch;
-pub use self::datagram::DatagramSocket;
+pub use self::datagram::{DatagramSocket, Datagrams};
 pub use self::error::{OpenError, Reason};
 pub use self::event::Event;
 use self::event::Reporter;

@@ -11,9 +11,7 @@ use crate::config::{Config, MediaId, Table};
 use crate::daemon::Error;
 use crate::daemon::observe::trace::{Datagram, Traces};
 use crate::switch::Way;
-use crate::transport::DatagramSocket;
-
-const MAX_DATAGRAM: usize = 65_535;
+use crate::transport::{DatagramSocket, Datagrams};
 
 /// With the `bind` that it was opened for.
 pub type Bound = (SocketAddr, DatagramSocket);
@@ -24,18 +22,10 @@ pub struct MediaSockets {
     /// For each gateway, the place of its socket and its own address.
     paths: Table<MediaId, (usize, SocketAddr)>,
     gateways: FxHashMap<(usize, SocketAddr), MediaId>,
-    buffer: Vec<u8>,
+    /// Lent out while its datagrams are handled.
+    inbox: Option<Datagrams>,
     /// The socket that was read last, so that each has its turn.
     last_read: usize,
-}
-
-/// A datagram that is in the buffer.
-#[derive(Clone, Copy)]
-pub struct Arrival {
-    /// `None` for any sender but a configured address.
-    pub gateway: Option<MediaId>,
-    pub from: SocketAddr,
-    length: usize,
 }
 
 impl MediaSockets {
@@ -77,14 +67,6 @@ impl MediaSockets {
         });
         self.paths = paths.collect();
         self.gateways = self.paths.iter().map(|(id, path)| (*path, id)).collect();
-        self.buffer.resize(
-            if self.sockets.is_empty() {
-                0
-            } else {
-                MAX_DATAGRAM
-            },
-            0,
-        );
     }
 
     /// With its real port.
@@ -108,26 +90,40 @@ impl MediaSockets {
         }
     }
 
-    pub fn send(&self, id: MediaId, octets: &[u8]) -> io::Result<()> {
-        let &(place, address) = self.paths.get(id).ok_or(io::ErrorKind::NotConnected)?;
-        self.sockets[place].1.send(octets, address)
+    /// Sends each run of datagrams for one socket together.
+    pub fn send<'a>(
+        &self,
+        mut datagrams: impl Iterator<Item = (MediaId, &'a [u8])> + Clone,
+        mut unsent: impl FnMut(MediaId, io::Error),
+    ) {
+        while let Some((first, _)) = datagrams.clone().next() {
+            let outcome = match self.paths.get(first) {
+                None => Err(io::ErrorKind::NotConnected.into()),
+                Some(&(place, _)) => {
+                    let run = datagrams.clone().map_while(|(id, octets)| {
+                        let &(_, address) = self.paths.get(id).filter(|it| it.0 == place)?;
+                        Some((address, octets))
+                    });
+                    self.sockets[place].1.send_many(run)
+                }
+            };
+            let sent = outcome.unwrap_or_else(|error| {
+                unsent(first, error);
+                1
+            });
+            datagrams.nth(sent.saturating_sub(1));
+        }
     }
 
-    pub async fn receive(&mut self) -> Arrival {
+    /// What one socket holds. [`Self::reuse`] takes it back.
+    pub async fn receive(&mut self) -> Datagrams {
         poll_fn(|context| {
             for _ in 0..self.sockets.len() {
                 self.last_read = (self.last_read + 1) % self.sockets.len();
-                match self.sockets[self.last_read]
-                    .1
-                    .poll_receive(context, &mut self.buffer)
-                {
-                    Poll::Ready(Ok((length, from))) => {
-                        let gateway = self.gateways.get(&(self.last_read, from)).copied();
-                        return Poll::Ready(Arrival {
-                            gateway,
-                            from,
-                            length,
-                        });
+                let (_, socket) = &self.sockets[self.last_read];
+                match socket.poll_receive(context, self.inbox.get_or_insert_default()) {
+                    Poll::Ready(Ok(())) => {
+                        return Poll::Ready(self.inbox.take().unwrap_or_default());
                     }
                     // An error is about one datagram, and the socket may hold more.
                     Poll::Ready(Err(_)) => context.waker().wake_by_ref(),
@@ -139,7 +135,12 @@ impl MediaSockets {
         .await
     }
 
-    pub fn octets(&self, arrival: Arrival) -> &[u8] {
-        &self.buffer[..arrival.length]
+    pub fn reuse(&mut self, inbox: Datagrams) {
+        self.inbox = Some(inbox);
+    }
+
+    /// Who sent a datagram that has just been received. `None` for any but a configured address.
+    pub fn gateway_at(&self, sender: SocketAddr) -> Option<MediaId> {
+        self.gateways.get(&(self.last_read, sender)).copied()
     }
 }

@@ -31,10 +31,10 @@ use crate::switch::timer::Time;
 use crate::switch::{
     self, Actions, Decided, Engine, IndexedConfig, MaintenanceCommand, Report, Snapshot, Way,
 };
-use crate::transport::Event;
+use crate::transport::{Datagrams, Event};
 use crate::wire::sctp::AssociationId;
 use links::{Links, Unsent};
-use media::{Arrival, MediaSockets};
+use media::MediaSockets;
 use sockets::Sockets;
 use stop::Stop;
 
@@ -203,7 +203,7 @@ impl Driver {
             }
             tokio::select! {
                 Some(event) = self.events.recv() => self.take_events(event),
-                arrival = self.media.receive() => self.take_datagram(arrival),
+                datagrams = self.media.receive() => self.take_datagrams(datagrams),
                 Some(news) = async { self.writers.keeper.as_mut()?.news().await } => self.take_news(news),
                 Some(job) = self.jobs.recv() => self.do_job(job),
                 () = &mut alarm, if alarm_at.is_some() => {
@@ -279,15 +279,19 @@ impl Driver {
         self.tally.observe_latency(self.now().since(now));
     }
 
-    fn take_datagram(&mut self, arrival: Arrival) {
-        let Some(id) = arrival.gateway else {
-            self.tally.stranger();
-            return self.event_log.stranger(arrival.from);
-        };
-        let (now, octets) = (self.now(), self.media.octets(arrival));
-        self.media
-            .trace(id, Way::Received, octets, &mut self.traces);
-        self.engine.handle_mgcp(id, octets, now, &mut self.actions);
+    fn take_datagrams(&mut self, mut datagrams: Datagrams) {
+        let now = self.now();
+        while let Some((octets, sender)) = datagrams.take() {
+            let Some(id) = self.media.gateway_at(sender) else {
+                self.tally.stranger();
+                self.event_log.stranger(sender);
+                continue;
+            };
+            self.media
+                .trace(id, Way::Received, octets, &mut self.traces);
+            self.engine.handle_mgcp(id, octets, now, &mut self.actions);
+        }
+        self.media.reuse(datagrams);
     }
 
     fn take_event(&mut self, link: LinkId, event: Event, now: Time) {
@@ -336,11 +340,11 @@ impl Driver {
             let news = self.send();
             for (id, octets) in self.actions.datagrams.iter() {
                 self.media.trace(id, Way::Sent, octets, &mut self.traces);
-                if let Err(error) = self.media.send(id, octets) {
-                    self.tally.unsent_datagram(id);
-                    self.event_log.unsent(id, &error, self.engine.indexed());
-                }
             }
+            self.media.send(self.actions.datagrams.iter(), |id, error| {
+                self.tally.unsent_datagram(id);
+                self.event_log.unsent(id, &error, self.engine.indexed());
+            });
             self.report();
             self.actions.clear();
             news.into_iter().for_each(|news| self.tell(news));

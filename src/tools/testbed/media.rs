@@ -5,15 +5,15 @@ use std::net::SocketAddr;
 use std::task::{Context, Poll};
 
 use crate::config::{MediaId, Table};
-use crate::transport::DatagramSocket;
-
-const MAX_DATAGRAM: usize = 65_535;
+use crate::transport::{DatagramSocket, Datagrams};
 
 pub struct MediaSockets {
     sockets: Table<MediaId, DatagramSocket>,
     /// Where each gateway's latest command came from, or else where its call agent is said to be.
     agents: Table<MediaId, SocketAddr>,
-    buffer: Vec<u8>,
+    inbox: Datagrams,
+    /// Whose datagrams the inbox holds.
+    receiver: Option<MediaId>,
 }
 
 impl MediaSockets {
@@ -21,7 +21,8 @@ impl MediaSockets {
         Self {
             sockets: Table::default(),
             agents: Table::default(),
-            buffer: vec![0; MAX_DATAGRAM],
+            inbox: Datagrams::default(),
+            receiver: None,
         }
     }
 
@@ -52,15 +53,19 @@ impl MediaSockets {
     }
 
     fn poll_receive(&mut self, context: &mut Context<'_>) -> Poll<(MediaId, Vec<u8>)> {
-        for (id, socket) in self.sockets.iter() {
+        loop {
+            if let Some((id, (octets, from))) = self.receiver.zip(self.inbox.take()) {
+                self.agents.insert(id, from);
+                return Poll::Ready((id, octets.to_vec()));
+            }
             // An error is about one datagram, and the socket may hold more.
-            while let Poll::Ready(received) = socket.poll_receive(context, &mut self.buffer) {
-                if let Ok((length, from)) = received {
-                    self.agents.insert(id, from);
-                    return Poll::Ready((id, self.buffer[..length].to_vec()));
-                }
+            let mut sockets = self.sockets.iter();
+            let ready =
+                sockets.find(|(_, it)| it.poll_receive(context, &mut self.inbox).is_ready());
+            match ready {
+                Some((id, _)) => self.receiver = Some(id),
+                None => return Poll::Pending,
             }
         }
-        Poll::Pending
     }
 }

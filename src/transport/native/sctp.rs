@@ -10,12 +10,15 @@ use socket2::{Domain, Protocol, Socket, Type};
 use tokio::io::unix::AsyncFd;
 
 use super::{Connection, Plan};
-use crate::transport::sys::{self, Content};
+use crate::transport::sys::{self, Content, Inbox};
 use crate::transport::{Batch, Reason};
 use crate::wire::sctp::{MAX_MESSAGE, PayloadProtocol, Stream, StreamCount, Streams};
 
 /// A one-to-one socket ignores the association identifier.
 const ONLY_ASSOCIATION: sctp_rs::AssociationId = 0;
+
+/// Room for any ISUP or Q.931 message in its envelope.
+const USUAL_MESSAGE: usize = 512;
 
 /// Asking loads the module where it can be loaded. Other errors show when the socket is opened.
 pub fn kernel_has_sctp() -> bool {
@@ -34,13 +37,10 @@ pub struct Sctp {
     socket: AsyncFd<Socket>,
     control: ConnectedSocket,
     protocol: PayloadProtocol,
-    partial: RefCell<Partial>,
-}
-
-/// The kernel may hand a message over in pieces (RFC 6458 3.1.4).
-struct Partial {
-    buffer: Box<[u8]>,
-    filled: usize,
+    /// After a restart of the peer, it may hold the first messages of the new association.
+    inbox: RefCell<Inbox>,
+    /// The kernel may hand a message over in pieces (RFC 6458 3.1.4).
+    partial: RefCell<Vec<u8>>,
 }
 
 impl Connection for Sctp {
@@ -67,10 +67,8 @@ impl Connection for Sctp {
             socket: sys::register(socket.try_clone()?)?,
             control: ConnectedSocket::from_rawfd(socket.into_raw_fd())?,
             protocol: plan.protocol,
-            partial: RefCell::new(Partial {
-                buffer: vec![0; 2 * MAX_MESSAGE].into(),
-                filled: 0,
-            }),
+            inbox: RefCell::new(Inbox::new(USUAL_MESSAGE)),
+            partial: RefCell::default(),
         };
         let events = [sctp_rs::Event::Association];
         let control = &sctp.control;
@@ -98,36 +96,44 @@ impl Connection for Sctp {
     }
 
     fn read(&self, batch: &mut Batch) -> io::Result<Option<Reason>> {
-        let Partial { buffer, filled } = &mut *self.partial.borrow_mut();
-        let piece = sys::receive(self.socket.get_ref(), &mut buffer[*filled..])?;
-        let end = *filled + piece.octets;
-        Ok(match piece.content {
-            Content::Notification => {
-                let change = association_change(&buffer[*filled..end]);
-                if change.is_some() {
-                    *filled = 0;
+        let (inbox, partial) = (
+            &mut *self.inbox.borrow_mut(),
+            &mut *self.partial.borrow_mut(),
+        );
+        if inbox.is_empty() {
+            inbox.fill(self.socket.get_ref())?;
+        }
+        while let Some(piece) = inbox.take() {
+            match piece.content {
+                Content::Notification => {
+                    if let Some(change) = association_change(piece.octets) {
+                        partial.clear();
+                        return Ok(Some(self.reason_for(change)));
+                    }
                 }
-                change.map(|change| self.reason_for(change))
+                _ if piece.octets.is_empty() => return Ok(Some(Reason::ClosedByPeer)),
+                _ if partial.len() + piece.octets.len() > MAX_MESSAGE => {
+                    return Ok(Some(Reason::TooLong));
+                }
+                Content::Unfinished => partial.extend_from_slice(piece.octets),
+                Content::Finished(stream) if partial.is_empty() => {
+                    batch.push(Some(stream), piece.octets)
+                }
+                Content::Finished(stream) => {
+                    partial.extend_from_slice(piece.octets);
+                    batch.push(Some(stream), partial);
+                    partial.clear();
+                }
             }
-            _ if piece.octets == 0 => Some(Reason::ClosedByPeer),
-            _ if end > MAX_MESSAGE => Some(Reason::TooLong),
-            Content::Unfinished => {
-                *filled = end;
-                None
-            }
-            Content::Finished(stream) => {
-                batch.push(Some(stream), &buffer[..end]);
-                *filled = 0;
-                None
-            }
-        })
+        }
+        Ok(None)
     }
 
     fn write(&self, batch: &Batch, offset: usize) -> io::Result<usize> {
-        let mut messages = batch.iter_from(offset);
-        let (stream, message) = messages.next().ok_or(io::ErrorKind::InvalidInput)?;
-        let stream = stream.unwrap_or(Stream::MANAGEMENT);
-        sys::send(self.socket.get_ref(), stream, self.protocol, message)
+        let messages = batch.iter_from(offset);
+        let messages =
+            messages.map(|(stream, message)| (stream.unwrap_or(Stream::MANAGEMENT), message));
+        sys::send_messages(self.socket.get_ref(), self.protocol, messages)
     }
 }
 

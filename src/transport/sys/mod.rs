@@ -5,21 +5,24 @@
 //!   the descriptor of a socket that is not yet connected, so binding and connecting are here too.
 //! - Its receive stops at 4,096 octets and ignores `MSG_EOR`, so a long message looks like two.
 //! - Its send takes the payload by value, and loses it when the buffer is full.
+//! - It makes a system call for each message.
 #![allow(unsafe_code)]
 
-use std::io::{self, IoSlice};
-use std::mem::{self, offset_of};
+mod messages;
+
+use std::io;
 use std::net::{SocketAddr, UdpSocket};
 use std::os::fd::AsRawFd;
 use std::time::Duration;
 
-use libc::{c_int, cmsghdr, sctp_rcvinfo, sctp_sndinfo};
-use socket2::{MsgHdr, SockAddr, Socket};
+use libc::c_int;
+use socket2::{SockAddr, Socket};
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
+pub use messages::{Content, Inbox, send_datagrams, send_messages};
+
 use crate::config::endpoint::SctpSettings;
-use crate::wire::sctp::{PayloadProtocol, Stream};
 
 // From <linux/sctp.h>; the libc crate lacks them.
 const SCTP_SOCKOPT_BINDX_ADD: c_int = 100;
@@ -57,13 +60,6 @@ struct PathParameters {
     mtu_and_sack_delay: [u32; 2],
     flags: u32,
     padding: u16,
-}
-
-/// One control message. `T` needs no more alignment than the header, so it lies at `CMSG_DATA`.
-#[repr(C)]
-struct Control<T> {
-    header: cmsghdr,
-    data: T,
 }
 
 pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
@@ -140,75 +136,4 @@ fn set_option<T: ?Sized>(socket: &Socket, option: c_int, value: &T) -> io::Resul
         ..0 => Err(io::Error::last_os_error()),
         _ => Ok(()),
     }
-}
-
-/// Sends one whole message or none.
-///
-/// Never with `MSG_MORE`. Linux then holds back all that is queued, if it is less than a packet,
-/// until a later send succeeds; and none does once the held messages have filled the send buffer.
-pub fn send(
-    socket: &Socket,
-    stream: Stream,
-    protocol: PayloadProtocol,
-    message: &[u8],
-) -> io::Result<usize> {
-    type Info = Control<sctp_sndinfo>;
-    let mut control = [0; size_of::<Info>()];
-    let mut put = |offset: usize, field: &[u8]| {
-        control[offset..][..field.len()].copy_from_slice(field);
-    };
-    put(0, &size_of::<Info>().to_ne_bytes());
-    put(
-        offset_of!(Info, header.cmsg_level),
-        &libc::IPPROTO_SCTP.to_ne_bytes(),
-    );
-    put(
-        offset_of!(Info, header.cmsg_type),
-        &libc::SCTP_SNDINFO.to_ne_bytes(),
-    );
-    put(offset_of!(Info, data.snd_sid), &stream.0.to_ne_bytes());
-    // RFC 6458 5.3.4: the kernel copies this field to the wire as it is.
-    put(offset_of!(Info, data.snd_ppid), &protocol.0.to_be_bytes());
-
-    let buffers = [IoSlice::new(message)];
-    let header = MsgHdr::new().with_buffers(&buffers).with_control(&control);
-    socket.sendmsg(&header, libc::MSG_NOSIGNAL)
-}
-
-pub struct Piece {
-    pub octets: usize,
-    pub content: Content,
-}
-
-pub enum Content {
-    Notification,
-    /// More of this message follows.
-    Unfinished,
-    Finished(Stream),
-}
-
-pub fn receive(socket: &Socket, buffer: &mut [u8]) -> io::Result<Piece> {
-    // SAFETY: both are C structures of integers and pointers, for which zero is valid.
-    let (mut header, mut control): (libc::msghdr, Control<sctp_rcvinfo>) = unsafe { mem::zeroed() };
-    let mut vector = libc::iovec {
-        iov_base: buffer.as_mut_ptr().cast(),
-        iov_len: buffer.len(),
-    };
-    header.msg_iov = &raw mut vector;
-    header.msg_iovlen = 1;
-    header.msg_control = (&raw mut control).cast();
-    header.msg_controllen = size_of_val(&control) as _;
-    // SAFETY: `header` points to `buffer` and `control`, with their true sizes, and both outlive
-    // the call.
-    let octets = unsafe { libc::recvmsg(socket.as_raw_fd(), &raw mut header, 0) };
-    let octets = usize::try_from(octets).map_err(|_| io::Error::last_os_error())?;
-    let content = if header.msg_flags & libc::MSG_NOTIFICATION != 0 {
-        Content::Notification
-    } else if header.msg_flags & libc::MSG_EOR == 0 {
-        Content::Unfinished
-    } else {
-        // `SCTP_RCVINFO` is the only control message that the socket asks for.
-        Content::Finished(Stream(control.data.rcv_sid))
-    };
-    Ok(Piece { octets, content })
 }
