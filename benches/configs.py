@@ -1,5 +1,7 @@
 """Configurations for the measurements. Every link listens on loopback."""
 
+from pathlib import Path
+
 HOME = '[network]\ncountry_code = "44"\n[log]\nlevel = "warn"\n'
 E1S_ON_A_TRUNK = 100
 
@@ -32,6 +34,38 @@ def accesses(count: int, transport: str, port: int) -> str:
             f'numbers = "2079460{number % 10}xx"\n'
         )
     return "".join(parts)
+
+
+def routed(port: int, routes: int = 1) -> str:
+    """Sixteen E1s to PBXs and sixteen to an exchange, with a media gateway on `port` + 3."""
+    parts = [
+        HOME,
+        link("stp", "m3ua", "tcp", port),
+        link("gateway", "iua", "tcp", port + 1),
+        f'[media.mgw]\naddress = "127.0.0.1:{port + 3}"\nbind = "127.0.0.1:{port + 4}"\n',
+        '[trunk.t]\nlinks = "stp"\nlocal_point_code = 1\nremote_point_code = 100\n',
+        '[circuits.c]\ntrunk = "t"\ncics = "1-480"\nmedia = "mgw"\nendpoint = "c/{n}@mgw"\n',
+    ]
+    parts += [
+        f'[access.a{number}]\nlink = "gateway"\ninterface = {number}\nmedia = "mgw"\n'
+        f'endpoint = "a{number}/{{n}}@mgw"\ndefault_number = "20794600{number:02}"\n'
+        for number in range(16)
+    ]
+    parts += [
+        f'[route.r{number}]\ncalled = ["+1202{number:05}"]\nto = ["c"]\n'
+        for number in range(routes)
+    ]
+    return "".join(parts)
+
+
+def screened(config: str, directory: Path, entries: int) -> str:
+    """Gives the agreement of a relay a do-not-originate file, which lists none of the callers."""
+    path = directory / f"{entries}.csv"
+    path.write_text("".join(f"0163{number * 7:07}\n" for number in range(entries)))
+    return (
+        config.replace("[trunk.home]", '[trunk.home]\nagreement = "screen"')
+        + f'[agreement.screen]\nboundary = "national"\ndo_not_originate.file = "{path}"\n'
+    )
 
 
 def relay(transport: str, ports: tuple[int, int], *, both_asps: bool = False) -> str:
