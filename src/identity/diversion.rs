@@ -1,5 +1,7 @@
 //! The numbers of a diverted call at an access: Q.951 3.6.10 to 6.6.10, after EN 300 207-1.
 
+use arrayvec::ArrayVec;
+
 use super::deliver::{as_shown, can_be_shown};
 use super::screen::own_number;
 use super::{Identity, Network, Party, Rule, Rules, Subscription};
@@ -14,7 +16,7 @@ pub fn screen_redirection(
     network: &Network,
     fired: &mut Rules,
 ) -> Redirection {
-    let given = claim
+    let given = restrict_copies(claim, &Identity::default())
         .redirecting
         .unwrap_or(Number::presentation_only(Presentation::NotAvailable));
     let is_trusted = subscription.special_arrangement.calling;
@@ -43,6 +45,30 @@ pub fn screen_redirection(
     }
 }
 
+/// Restricts each number that is a copy of a restricted one, for an exchange that reads only its own
+/// indicator. After one diversion, both numbers stand for the same user.
+pub fn restrict_copies(mut redirection: Redirection, caller: &Identity) -> Redirection {
+    let restricts_both = redirection.counter <= 1 && redirection.has_restricted_number();
+    let restricted = restricted_numbers(&redirection, caller);
+    let numbers = (redirection.redirecting.iter_mut()).chain(&mut redirection.original);
+    for number in numbers {
+        if restricts_both || restricted.iter().any(|it| it.is_form_of(&number.digits)) {
+            // Override shows a restricted number, but never one that is not available.
+            if number.presentation == Presentation::NotAvailable {
+                number.digits = Digits::EMPTY;
+            }
+            number.presentation = Presentation::Restricted;
+        }
+    }
+    redirection
+}
+
+fn restricted_numbers(redirection: &Redirection, caller: &Identity) -> ArrayVec<Digits, 4> {
+    let callers = caller.numbers().filter(|_| caller.is_restricted());
+    let diverters = (redirection.numbers()).filter(|it| it.presentation.restricts());
+    callers.chain(diverters).map(|it| it.digits).collect()
+}
+
 /// A number that a user gives for somebody else, and whether it is one of the access's own. `party`
 /// says whose restriction applies to it then. `None` if it is no whole number.
 pub fn screen_other(
@@ -59,6 +85,10 @@ pub fn screen_other(
     }
     let numbering = &network.numbering;
     let number = match numbering.national_digits(given, subscription.area_code.as_ref()) {
+        // Screening has refused this form of it, but its restriction still holds.
+        Some(digits) if subscription.numbers.contains(&digits) => {
+            return Some((own(digits, given, party, subscription), false));
+        }
         Some(digits) => Number::e164(Nature::NATIONAL, digits),
         None => numbering.resolve_prefix(given),
     };
@@ -94,13 +124,9 @@ pub fn deliver_redirection(
     network: &Network,
     fired: &mut Rules,
 ) -> Redirection {
-    let callers = caller.numbers().filter(|_| caller.is_restricted());
-    let diverters = arrived.numbers().filter(|it| it.presentation.restricts());
-    let restricted = Vec::from_iter(callers.chain(diverters));
+    let restricted = restricted_numbers(&arrived, caller);
     let mut show = |number: Number| {
-        let is_copy = restricted
-            .iter()
-            .any(|it| it.digits.is_form_of(&number.digits));
+        let is_copy = restricted.iter().any(|it| it.is_form_of(&number.digits));
         let shown = deliver_other(number, is_copy, overrides, network);
         fired.add(match (shown.presentation, shown.digits.is_empty()) {
             (Presentation::Allowed, _) => Rule::DiversionPresented,

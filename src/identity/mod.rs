@@ -31,7 +31,9 @@ use arrayvec::ArrayVec;
 pub use caller_screening::{Arrival, screen_callers};
 pub use deliver::{deliver, with_uk_presentation};
 pub use dialling::{Dialled, Dialling, Emergency};
-pub use diversion::{deliver_other, deliver_redirection, screen_other, screen_redirection};
+pub use diversion::{
+    deliver_other, deliver_redirection, restrict_copies, screen_other, screen_redirection,
+};
 pub use export::{export, export_called, export_other};
 pub use import::{import, import_called, import_other};
 pub use number_list::{NumberLengths, NumberList};

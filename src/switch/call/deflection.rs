@@ -2,7 +2,7 @@
 
 use super::CallControl;
 use crate::config::{AccessId, Called, Destination, Port};
-use crate::identity::Emergency;
+use crate::identity::{self, Emergency, Identity};
 use crate::switch::dss1::Deflection;
 use crate::switch::notice::PortNotice;
 use crate::switch::signal::{Address, Backward, CallId, LegId, Signal};
@@ -74,7 +74,10 @@ impl CallControl<'_> {
                 ..request.to
             }),
             is_complete: true,
-            emergency: Emergency::No,
+            emergency: match call.address.emergency {
+                Emergency::Yes => Emergency::Yes,
+                _ => Emergency::No,
+            },
             ..call.address
         };
         let mut parameters = ParameterList::default();
@@ -94,7 +97,10 @@ impl CallControl<'_> {
 /// The caller's identity stays in the IAM as it came.
 fn add_diversion(iam: &mut Stored, latest: Redirection) -> Result<(), ErrorCode> {
     let given = iam.message().ok_or(ErrorCode::NotAvailable)?.parameters();
-    let earlier = Redirection::read(given);
+    // The redirecting number is about to go, and it may be all that restricts its copy or the text.
+    let earlier =
+        Redirection::read(given).map(|it| identity::restrict_copies(it, &Identity::default()));
+    let hides_text = earlier.is_some_and(|it| it.has_restricted_number());
     let counter = latest.counter.max(earlier.map_or(0, |it| it.counter) + 1);
     if counter > Redirection::MAX_COUNT {
         return Err(ErrorCode::TooManyDiversions);
@@ -105,6 +111,7 @@ fn add_diversion(iam: &mut Stored, latest: Redirection) -> Result<(), ErrorCode>
             Code::REDIRECTING_NUMBER
             | Code::ORIGINAL_CALLED_NUMBER
             | Code::REDIRECTION_INFORMATION => {}
+            Code::DISPLAY_INFORMATION if hides_text => {}
             Code::ACCESS_TRANSPORT => without_called_subaddress(Elements(value), &mut all),
             _ => all.push(code, value),
         }

@@ -66,7 +66,8 @@ impl Access {
         access_transport::copy(transported, WITH_ANSWER, &mut elements);
         if mapping.caller.awaits_leg_3 {
             let is_allowed = diversion.redirection_presentation == Some(Presentation::Allowed);
-            Operation::Leg3(is_allowed && !is_hidden).write(&mut elements);
+            Operation::Leg3(is_allowed && !is_hidden && !delivery.is_restricted())
+                .write(&mut elements);
         }
         mapping.user_to_user.write(parameters, &mut elements);
         delivery.finish(channel, &mut elements, cx);

@@ -94,8 +94,11 @@ pub fn judge(address: &Address, check_called: bool, cx: &Context<'_>) -> Verdict
     let may_grow = national.is_some_and(|digits| numbers.has_longer(&digits));
     // The last digits are known only at the end, and a multipoint line is offered calls en bloc.
     let is_en_bloc = cx.access.called_digits.is_some() || cx.line() == Line::BriMultipoint;
+    // An emergency call that has been deflected here comes for an ordinary number.
+    let is_deflected =
+        || own.is_some() && cx.config.network.dialling.emergency(&called, true) == Emergency::No;
     match (own, check_called, address.is_complete) {
-        (_, check_called, is_complete) if emergency == Emergency::Yes => {
+        (_, check_called, is_complete) if emergency == Emergency::Yes && !is_deflected() => {
             Verdict::Offer(called, is_complete || check_called || is_en_bloc)
         }
         _ if emergency == Emergency::Undecided => {

@@ -34,7 +34,14 @@ impl Access {
                 _ => None,
             })?;
         let checked = self.notice_for(channel, request, cx).and_then(|notice| {
-            let to = self.destination_of(channel, request.to, cx)?;
+            let (to, prefix) = self.destination_of(channel, request.to, cx)?;
+            let request = match prefix {
+                Some(Presentation::Restricted) => rose::Deflection {
+                    may_be_shown: Some(false),
+                    ..request
+                },
+                _ => request,
+            };
             let redirection = self.diverter(channel, request, notice.reason, cx);
             Ok(Deflection {
                 to,
@@ -88,12 +95,13 @@ impl Access {
         Ok(request.notice.unwrap_or(Notice { reason, option }))
     }
 
+    /// With what a CLIR prefix before it asks for.
     fn destination_of(
         &self,
         channel: Channel,
         given: Number,
         cx: &Context<'_>,
-    ) -> Result<Number, ErrorCode> {
+    ) -> Result<(Number, Option<Presentation>), ErrorCode> {
         let (network, area_code) = (
             &cx.config.network,
             cx.access.subscription.area_code.as_ref(),
@@ -115,7 +123,7 @@ impl Access {
         } else if readings.contains(&Some(self.legs[channel].mapping.served)) {
             Err(ErrorCode::DiversionToServedUser)
         } else {
-            Ok(to)
+            Ok((to, dialled.presentation))
         }
     }
 

@@ -132,12 +132,13 @@ impl Access {
             let option = caller
                 .notice
                 .map_or(new.option, |it| it.option.min(new.option));
-            let number = parameters
-                .find(Code::REDIRECTION_NUMBER)
-                .map(Number::parse_without_st);
             caller.notice = Some(Notice { option, ..new });
+        }
+        // Across an agreement the number comes later than its notification, with its user's wish.
+        let number = parameters.find(Code::REDIRECTION_NUMBER);
+        if caller.notice.is_some() && (new.is_some() || number.is_some()) {
             caller.number = number
-                .and_then(Result::ok)
+                .and_then(|it| Number::parse_without_st(it).ok())
                 .map(|it| Box::new(Number::e164(it.nature, it.digits)));
         }
         let Some(notice) = caller

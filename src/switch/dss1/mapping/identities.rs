@@ -19,12 +19,13 @@ impl Mapping {
         (decision, self.terms) = screen(Party::Calling, setup, self.dialled.presentation, cx);
         let screened = redirection::read(setup).map(|(claim, is_invoked)| {
             self.caller.awaits_leg_3 = is_invoked;
-            identity::screen_redirection(
+            let screened = identity::screen_redirection(
                 claim,
                 &cx.access.subscription,
                 &cx.config.network,
                 &mut decision.fired,
-            )
+            );
+            identity::restrict_copies(screened, &decision.left)
         });
         (decision, screened)
     }
@@ -128,6 +129,10 @@ impl<'a> Delivery<'a> {
             overrides,
             decision,
         }
+    }
+
+    pub fn is_restricted(&self) -> bool {
+        self.decision.arrived.is_restricted()
     }
 
     pub fn redirection(&mut self, arrived: Redirection, cx: &Context<'_>) -> Redirection {

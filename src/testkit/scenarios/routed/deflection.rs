@@ -212,3 +212,65 @@ fn two_users_who_deflect_to_each_other_stop_at_the_fifth_diversion() {
         rig.gateway_obliges();
     }
 }
+
+/// Bob deflects the call to Ann, whose SETUP must have these elements between its channel and its end.
+#[track_caller]
+fn bob_deflects_to_ann(rig: &mut Rig, dialled: &str, elements: &str) {
+    let address = tlv("80", &format!("\"{dialled}\""));
+    rig.dss1("bob", &format!("08 01 81 {}", deflect(&address, "")));
+    bob_is_done(rig);
+    rig.gateway_obliges();
+    rig.expect_dss1(
+        "ann",
+        &format!("08 02 00 01 05 {SPEECH} 18 03 a9 83 81 {elements} a1"),
+    );
+}
+
+fn bob_deflects_and_ann_has(keys: &str) -> String {
+    with("access.bob", "deflection = true")
+        .replace("[access.ann]", &format!("[access.ann]\n{keys}"))
+}
+
+#[test]
+fn an_earlier_restriction_outlasts_the_redirecting_number_that_carried_it() {
+    let config = bob_deflects_and_ann_has("diversion_as = 'facility'");
+    let (caller, secret) = ("0a 07 03 13 61 23 69 00 10", "0b 07 03 14 11 43 69 10 32");
+    for (redirecting, counter) in [(secret, 1), ("0b 02 00 04", 1), (secret, 2)] {
+        let earlier = format!("{redirecting} 28 07 03 10 11 43 69 10 32 13 02 03 3{counter}");
+        let mut rig = ringing(&config, &format!(r#"{caller} {earlier} 73 03 "Joe""#));
+        let by = tlv("a1", &tlv("a0", &public("2079460200")));
+        let argument = format!("02 01 0{} 0a 01 04 {by} a2 02 81 00", counter + 1);
+        let leg_2 = invoke(15, 15, &tlv("30", &argument));
+        let elements = format!(r#"{leg_2} 6c 0c 21 83 "1632960001" 70 0b a1 "2079460123""#);
+        bob_deflects_to_ann(&mut rig, "02079460123", &elements);
+    }
+}
+
+#[test]
+fn a_withhold_prefix_in_the_new_address_hides_the_user_who_deflects() {
+    let config = bob_deflects_and_ann_has("diversion_as = 'elements'")
+        .replace("[network]", "[network]\nwithhold_prefixes = ['141']");
+    let elements = r#"6c 02 00 a3 70 0b a1 "2079460123" 74 03 00 20 8a"#;
+    bob_deflects_to_ann(
+        &mut ringing(&config, SECRET_CALLER),
+        "14102079460123",
+        elements,
+    );
+}
+
+#[test]
+fn an_emergency_call_is_still_one_after_its_deflection() {
+    let config = bob_deflects_and_ann_has("diversion_as = 'elements'\ncalled_digits = 3");
+    let mut rig = Rig::in_service(&format!(
+        "{config}[route.help]\ncalled = ['999']\nto = ['bob']"
+    ));
+    // Any other call that is confined to a closed user group is refused.
+    rig.isup(
+        "core",
+        &iam(1, "04 02 10 99 f9", &format!("08 01 03 {SECRET_CALLER}")),
+    );
+    rig.gateway_obliges();
+    rig.expect_dss1("bob", "08 01 01 05 ..");
+    let elements = r#"6c 02 00 a3 70 04 81 "123" 74 0d 21 00 8a "2079460200""#;
+    bob_deflects_to_ann(&mut rig, "02079460123", elements);
+}

@@ -163,3 +163,15 @@ fn a_waiting_call_and_an_early_hold_are_notified_before_the_answer() {
     rig.exchange_says("2c 02 01 2c 01 f9 00");
     rig.callee_gets("6e 27 01 f9");
 }
+
+#[test]
+fn a_wish_applies_to_the_latest_number_even_if_that_comes_without_a_notification() {
+    let answer = "09 01 40 01 00 0c 07 03 10 11 47 69 70 98 00";
+    for first in ["", TO_B] {
+        let mut rig = plain_call_out("");
+        rig.exchange_says(&format!("06 12 14 01 2c 01 fb 36 01 1a {first} 00"));
+        rig.caller_gets(DIVERTING);
+        rig.exchange_says(answer);
+        rig.caller_gets(r#"6e 27 01 fb 76 0c 21 80 "1174960789""#);
+    }
+}

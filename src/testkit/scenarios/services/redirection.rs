@@ -188,3 +188,75 @@ fn a_restricted_caller_is_not_given_away_as_the_one_who_diverted() {
         &format!("{CALLER_HIDDEN} {CALLED} 74 03 00 20 81"),
     );
 }
+
+#[test]
+fn a_number_of_the_access_keeps_its_restriction_in_a_form_that_screening_refuses() {
+    let director =
+        "[access.acme.subscription.director]\nnumbers = ['2079460042']\nclir = 'permanent'";
+    let config = ACCESS.replace("[network]", "[network]\naccept_prefixed = false");
+    let prefixed = tlv("a0", r#"80 0b "02079460042""#);
+    let element = leg_2(1, "02 01 02 0a 01 03", &allowed("2079460001"), &prefixed);
+    let numbers = "0b 07 03 10 02 97 64 00 10 28 07 03 14 02 97 64 00 24";
+    Rig::in_service(&format!("{config}{director}")).call_out(
+        &element,
+        &format!("08 01 80 {DEFAULT_CALLER} {numbers} 13 02 03 22 {BEARER}"),
+    );
+}
+
+#[test]
+fn a_restriction_of_one_diverting_number_holds_for_its_copy() {
+    let (shown, secret) = (allowed("2079460001"), tlv("a3", &public("2079460001")));
+    let twice = "02 01 02 0a 01 01";
+    for (counted, redirecting, original, information) in [
+        (ONCE_UNCONDITIONALLY, &shown, &*secret, "04 31"),
+        (ONCE_UNCONDITIONALLY, &shown, "81 00", "04 31"),
+        (twice, &shown, &secret, "04 32"),
+        (twice, &secret, &shown, "04 32"),
+    ] {
+        let element = leg_2(1, counted, redirecting, original);
+        diverted_out("", &element, &once_by("14", "00 10", information));
+    }
+}
+
+#[test]
+fn the_default_number_of_a_restricted_caller_does_not_leave_as_the_one_who_diverted() {
+    let (caller, by) = (
+        DEFAULT_CALLER.replace("03 13", "03 17"),
+        once_by("14", "00 00", "04 31"),
+    );
+    access("").call_out(
+        "6c 02 00 a0 74 03 00 00 8f",
+        &format!("08 01 80 {caller} {by} {BEARER}"),
+    );
+}
+
+#[test]
+fn leg_3_does_not_allow_a_number_that_the_answer_restricts() {
+    let element = leg_2(1, ONCE_UNCONDITIONALLY, &allowed("2079460001"), "");
+    let mut rig = diverted_out("", &element, &once_by("10", "00 10", "03 31"));
+    rig.exchange_says("07 16 14 01 40 01 00 21 07 03 17 61 23 69 00 10 00");
+    rig.caller_gets(&format!("07 {} 4c 02 00 a3", invoke(19, 19, "01 01 00")));
+}
+
+#[test]
+fn no_service_in_its_set_up_keeps_an_emergency_call_from_leaving() {
+    let filled = |tag, first: &str, count| tlv(tag, &format!("{first} {}", "41 ".repeat(count)));
+    let diversion = leg_2(1, "02 01 09 0a 01 03", "82 00", &allowed("1134960123"));
+    let subaddresses = format!("{} {}", filled("6d", "80", 20), filled("71", "80", 20));
+    for elements in [
+        format!("{diversion} {} {subaddresses}", filled("28", "", 80)),
+        format!("{diversion} {subaddresses} {}", filled("7e", "04", 128)),
+        format!(
+            "74 03 00 00 8f {} {}",
+            filled("28", "", 80),
+            filled("7e", "04", 128)
+        ),
+        format!("{} 1c 03 91 a1 7f 74 00 7e 00", invoke(1, 13, "")),
+    ] {
+        let mut rig = access("special_arrangement = true");
+        rig.caller_says(&format!(
+            r#"05 04 03 80 90 a3 18 03 a9 83 82 70 04 81 "999" {elements} a1"#
+        ));
+        rig.exchange_gets("01 ..");
+    }
+}
