@@ -192,6 +192,8 @@ tests:
       - {series: 'lineid_records_total{instance="ill", outcome="lost"}', values: 0x59 1}
       - {series: 'lineid_records_total{instance="well", outcome="lost"}', values: 0x60}
       - {series: 'lineid_records_total{instance="well", outcome="written"}', values: 0+9x60}
+      - {series: 'lineid_register_failing{instance="ill"}', values: 0x55 1x4}
+      - {series: 'lineid_register_failing{instance="well"}', values: 0x59 1}
     promql_expr_test:
       - eval_time: 60m
         expr: *firing
@@ -202,3 +204,4 @@ tests:
           - {labels: '{alertname="LineidRestartNeeded", instance="ill"}', value: 1}
           - {labels: '{alertname="LineidBlockingNotSaved", instance="ill"}', value: 1}
           - {labels: '{alertname="LineidRecordsLost", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidRegisterFailing", instance="ill"}', value: 1}

@@ -171,3 +171,10 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} loses records; its disk is full or slow"
+
+      - alert: LineidRegisterFailing
+        expr: lineid_register_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its register of malicious calls; a restart would lose the entries that wait"

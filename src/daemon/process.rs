@@ -116,7 +116,7 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
     let records = Records::start()?;
     let recorder = records.switch_to(Records::open(&config).await?).await;
     Register::check(&config).await?;
-    let register = Register::start()?;
+    let register = Register::start(&config)?;
     let shared = file::to_shared_json(&blocking);
     let recovery = config
         .recovery

@@ -12,6 +12,7 @@ mod overload;
 mod peer;
 mod process;
 mod records;
+mod register;
 mod released;
 mod reload;
 mod routed;

@@ -97,12 +97,15 @@ impl Daemon {
             true => None,
             false => Some(Records::open(&next.config).await?),
         };
-        Register::check(&next.config).await?;
+        if next.config.mcid != settings.indexed.config.mcid {
+            Register::check(&next.config).await?;
+        }
         // The plan comes back, so that the engine's thread is not the one to free it.
         let job = |driver: &mut Driver| (driver.reload(&mut plan), plan);
         let (outcome, plan) = self.handle.ask(job).await?;
         outcome?;
 
+        self.register.switch_to(&next.config);
         if let Some(sink) = records {
             let recorder = self.records.switch_to(sink).await;
             let ended = self.handle.ask(|driver| driver.set_recorder(recorder));

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
@@ -49,22 +49,36 @@ struct Counters {
 
 #[derive(Clone)]
 pub struct Register {
-    queue: mpsc::SyncSender<(PathBuf, Vec<u8>)>,
+    queue: mpsc::SyncSender<Vec<u8>>,
     counters: Arc<Counters>,
+    /// The last that a configuration has named. The engine's thread never locks it.
+    path: Arc<Mutex<PathBuf>>,
 }
 
 impl Register {
-    pub fn start() -> io::Result<Self> {
-        let (queue, lines) = mpsc::sync_channel::<(PathBuf, Vec<u8>)>(MAX_WAITING);
+    pub fn start(config: &Config) -> io::Result<Self> {
+        let (queue, lines) = mpsc::sync_channel::<Vec<u8>>(MAX_WAITING);
+        let path = Arc::new(Mutex::new(config.mcid.clone().unwrap_or_default()));
         let counters = Arc::<Counters>::default();
-        let shared = Arc::clone(&counters);
+        let shared = (Arc::clone(&path), Arc::clone(&counters));
         let work = move || {
             lines
                 .iter()
-                .for_each(|(path, line)| insist(&path, &line, &shared))
+                .for_each(|line| insist(&shared.0, &line, &shared.1))
         };
         thread::Builder::new().name("register".into()).spawn(work)?;
-        Ok(Self { queue, counters })
+        Ok(Self {
+            queue,
+            counters,
+            path,
+        })
+    }
+
+    /// Lines that are waiting go to the new file too, since the old one may never work again.
+    pub fn switch_to(&self, config: &Config) {
+        if let Some(path) = &config.mcid {
+            (self.path.lock().unwrap_or_else(PoisonError::into_inner)).clone_from(path);
+        }
     }
 
     /// So that a wrong path shows at the start or at a reload, and not at the first request.
@@ -106,7 +120,7 @@ impl Register {
         let mut text = serde_json::to_vec(&line).unwrap_or_default();
         text.push(b'\n');
         self.counters.asked.fetch_add(1, Ordering::Relaxed);
-        if (config.mcid.clone()).is_none_or(|path| self.queue.try_send((path, text)).is_err()) {
+        if self.queue.try_send(text).is_err() {
             self.counters.lost.fetch_add(1, Ordering::Relaxed);
         }
     }
@@ -129,8 +143,9 @@ impl Register {
     }
 }
 
-fn insist(path: &Path, line: &[u8], counters: &Counters) {
-    while let Err(error) = append(path, line) {
+fn insist(path: &Mutex<PathBuf>, line: &[u8], counters: &Counters) {
+    let latest = || path.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    while let Err(error) = append(&latest(), line) {
         if !counters.is_failing.swap(true, Ordering::Relaxed) {
             tracing::error!(%error, "cannot write the register of malicious calls, and will keep trying");
         }

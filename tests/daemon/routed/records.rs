@@ -26,6 +26,7 @@ fn a_call_to_an_exchange_names_both_legs_and_its_route() {
         assert_eq!(call[field], *value, "{field}");
     }
     assert!(call["answered"].is_string());
+    assert_eq!(call.get("deflections"), None);
     assert_eq!(digits(&call["decisions"][0]), [CALLER, CALLER]);
 }
 
@@ -69,4 +70,42 @@ fn a_restricted_caller_shows_nowhere() {
     for text in files.iter().chain(&pages) {
         assert!(!text.contains(CALLER), "{text}");
     }
+}
+
+#[test]
+fn a_deflected_call_is_one_record_that_names_who_deflected_it() {
+    let config = super::CONFIG.replace(
+        "\"annex\", interface",
+        "\"annex\", deflection = true, interface",
+    );
+    let site = Site::with(&config);
+    site.dial(ALLOWED, "02079460200");
+    site.shop.expect("08 02 0001 05");
+    site.shop.send("08 02 8001 01");
+    // CallDeflection, and its result.
+    (site.shop).send("08 02 8001 62 1c 1a 91 a1 17 020101 02010d 30 0f 30 0d 80 0b '01632960001'");
+    site.shop.expect("08 02 0001 62 1c 06 91 a2 03 020101");
+    site.shop.expect("08 02 0001 45");
+    site.shop.send("08 02 8001 4d");
+    site.home.expect("0100 01");
+    site.home.send("0100 07 1614 00");
+    site.office.expect("08 02 8007 07");
+    site.hang_up(1);
+
+    let call = &records(&site.daemon, 1)[0];
+    assert_eq!(
+        call["deflections"],
+        json!([{"access": "shop", "to": "1632960001"}])
+    );
+    assert_eq!(
+        json!([
+            call["called"],
+            call["to"]["circuits"],
+            call["route"],
+            call["attempts"]
+        ]),
+        json!(["02079460200", "east", "rest", 2])
+    );
+    site.daemon
+        .await_metric(r#"lineid_deflections_total{access="shop"}"#, 1);
 }
