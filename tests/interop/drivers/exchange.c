@@ -83,6 +83,14 @@ static void report_iam(const ss7_event_iam *iam)
            iam->called_nai, iam->transcap);
     print_number("calling", iam->calling_party_num, iam->calling_nai, iam->presentation_ind,
                  iam->screening_ind);
+    if (iam->redirect_info) {
+        print_number("redirecting", iam->redirecting_num, iam->redirecting_num_nai,
+                     iam->redirecting_num_presentation_ind, iam->redirecting_num_screening_ind);
+        print_number("original", iam->orig_called_num, iam->orig_called_nai,
+                     iam->orig_called_pres_ind, iam->orig_called_screening_ind);
+        printf(" indicator=%d count=%d reason=%d", iam->redirect_info_ind,
+               iam->redirect_info_counter, iam->redirect_info_reas);
+    }
     puts("");
 }
 
@@ -197,12 +205,25 @@ static int obey(struct ss7 *ss7, const struct command *command)
 {
     if (command->count < 2)
         fail("a command lacks its circuit");
-    bool seizing = is_command(command, "call", 7);
+    bool is_diversion = is_command(command, "with-diversion", 8);
+    bool seizing = is_diversion || is_command(command, "call", 7);
     struct isup_call *call = call_on(ss7, integer(command->words[1]), seizing);
     char *const *rest = command->words + 2;
     unsigned char all[255];
     memset(all, 1, sizeof all);
 
+    /* For the next IAM: the redirecting number, the indicator, the counter and the reason. */
+    if (is_diversion) {
+        isup_set_redirecting_number(call, rest[0], integer(rest[1]), integer(rest[2]),
+                                    integer(rest[3]));
+        isup_set_redirection_info(call, integer(rest[4]), 0, integer(rest[5]), integer(rest[6]));
+        return 0;
+    }
+    if (is_command(command, "with-original", 5)) {
+        isup_set_orig_called_num(call, rest[0], integer(rest[1]), integer(rest[2]),
+                                 integer(rest[3]));
+        return 0;
+    }
     if (seizing) {
         isup_set_called(call, rest[0], integer(rest[1]), ss7);
         isup_set_calling(call, rest[2], integer(rest[3]), integer(rest[4]), integer(rest[5]));

@@ -1,5 +1,7 @@
-/* libpri as a EuroISDN PBX with one call at a time. The argument is the D channel's descriptor. */
+/* libpri as a EuroISDN user with one call at a time: a PBX on an E1, or a terminal on a multipoint
+ * line. The first argument is the D channel's descriptor. */
 #include "driver.h"
+#include "pbx_report.h"
 
 #include <libpri.h>
 #include <poll.h>
@@ -8,6 +10,13 @@
 
 static q931_call *call;
 static int channel;
+
+/* What the next SETUP carries besides. An answer takes the name too. */
+static struct extras {
+    struct pri_party_redirecting diversion;
+    struct pri_party_name name;
+    char user_to_user[64];
+} next;
 
 static void report_error(struct pri *pri, char *text)
 {
@@ -22,20 +31,6 @@ static void report_message(struct pri *pri, char *text)
     fprintf(stderr, "libpri: %s", text);
 }
 
-/* libpri keeps the span and some flags above the low octet. */
-static int channel_number(int encoded)
-{
-    return encoded < 0 ? encoded : encoded & 0xff;
-}
-
-static void print_number(const char *role, const struct pri_party_number *number)
-{
-    if (number->valid)
-        printf(" %s=%s,%d,%d,%d", role, number->str, number->plan >> 4,
-               (number->presentation & PRI_PRES_RESTRICTION) >> 5,
-               number->presentation & PRI_PRES_NUMBER_TYPE);
-}
-
 /* The words are the digits, the type of number, the presentation and the screening. */
 static struct pri_party_id party(char *const *words)
 {
@@ -48,78 +43,18 @@ static struct pri_party_id party(char *const *words)
     return id;
 }
 
-static void report_setup(const pri_event_ring *ring)
+static struct pri_party_id named_party(char *const *words)
 {
-    call = ring->call;
-    channel = ring->channel;
-    printf("SETUP channel=%d called=%s complete=%d capability=%d", channel_number(channel),
-           ring->callednum, ring->complete, ring->ctype);
-    print_number("calling", &ring->calling.number);
-    puts("");
-}
-
-static void report_connect(const struct pri_subcommands *details)
-{
-    printf("CONNECT");
-    for (int index = 0; details && index < details->counter_subcmd; index++)
-        if (details->subcmd[index].cmd == PRI_SUBCMD_CONNECTED_LINE)
-            print_number("connected", &details->subcmd[index].u.connected_line.id.number);
-    puts("");
-}
-
-static void report(struct pri *pri, const pri_event *event)
-{
-    if (!event)
-        return;
-    switch (event->e) {
-    case PRI_EVENT_DCHAN_UP:
-        puts("up");
-        break;
-    case PRI_EVENT_RESTART:
-        printf("RESTART channel=%d\n", channel_number(event->restart.channel));
-        break;
-    case PRI_EVENT_RESTART_ACK:
-        printf("RESTART-ACKNOWLEDGE channel=%d\n", channel_number(event->restartack.channel));
-        break;
-    case PRI_EVENT_RING:
-        report_setup(&event->ring);
-        break;
-    case PRI_EVENT_INFO_RECEIVED:
-        printf("INFORMATION called=%s complete=%d\n", event->ring.callednum, event->ring.complete);
-        break;
-    case PRI_EVENT_SETUP_ACK:
-        printf("SETUP-ACKNOWLEDGE channel=%d\n", channel_number(event->setup_ack.channel));
-        break;
-    case PRI_EVENT_PROCEEDING:
-        printf("CALL-PROCEEDING channel=%d\n", channel_number(event->proceeding.channel));
-        break;
-    case PRI_EVENT_RINGING:
-        puts("ALERTING");
-        break;
-    case PRI_EVENT_ANSWER:
-        report_connect(event->answer.subcmds);
-        break;
-    case PRI_EVENT_HANGUP_REQ:
-        printf("DISCONNECT cause=%d\n", event->hangup.cause);
-        pri_hangup(pri, event->hangup.call, event->hangup.cause);
-        break;
-    case PRI_EVENT_HANGUP:
-        printf("cleared cause=%d\n", event->hangup.cause);
-        pri_hangup(pri, event->hangup.call, event->hangup.cause);
-        break;
-    case PRI_EVENT_HANGUP_ACK:
-        puts("cleared");
-        break;
-    default:
-        printf("%s\n", pri_event2str(event->e));
-    }
+    struct pri_party_id id = party(words);
+    id.name = next.name;
+    return id;
 }
 
 /* The words are the channel, the called digits, whether they are complete, and the caller. */
 static int place_call(struct pri *pri, char *const *words, int capability, int layer_1)
 {
     struct pri_sr *request = pri_sr_new();
-    struct pri_party_id caller = party(words + 3);
+    struct pri_party_id caller = named_party(words + 3);
     call = pri_new_call(pri);
     channel = integer(words[0]);
     if (!request || !call)
@@ -128,12 +63,70 @@ static int place_call(struct pri *pri, char *const *words, int capability, int l
     pri_sr_set_bearer(request, capability, layer_1);
     pri_sr_set_called(request, words[1], PRI_NATIONAL_ISDN, integer(words[2]));
     pri_sr_set_caller_party(request, &caller);
+    if (next.diversion.count)
+        pri_sr_set_redirecting_parties(request, &next.diversion);
+    if (*next.user_to_user)
+        pri_sr_set_useruser(request, next.user_to_user);
     /* Without overlap dialling, libpri ends every SETUP with Sending complete. */
     pri_set_overlapdial(pri, !integer(words[2]));
     int outcome = pri_setup(pri, call, request);
     pri_set_overlapdial(pri, 1);
     pri_sr_free(request);
+    next = (struct extras){0};
     return outcome;
+}
+
+/* The words are the numbers that the call is diverted from and to, and the reason. */
+static struct pri_party_redirecting diversion(char *const *words)
+{
+    return (struct pri_party_redirecting){
+        .from = party(words),
+        .to = party(words + 4),
+        .count = 1,
+        .reason = integer(words[8]),
+    };
+}
+
+static bool prepare(struct pri *pri, const struct command *command)
+{
+    char *const *arguments = command->words + 1;
+    if (is_command(command, "use-facilities", 0)) {
+        pri_facility_enable(pri);
+    } else if (is_command(command, "with-diversion", 9)) {
+        next.diversion = diversion(arguments);
+    } else if (is_command(command, "with-original", 4)) {
+        next.diversion.orig_called = party(arguments);
+        next.diversion.count++;
+    } else if (is_command(command, "with-name", 1)) {
+        next.name = (struct pri_party_name){.valid = 1, .char_set = PRI_CHAR_SET_ISO8859_1};
+        snprintf(next.name.str, sizeof next.name.str, "%s", arguments[0]);
+    } else if (is_command(command, "with-user-to-user", 1)) {
+        snprintf(next.user_to_user, sizeof next.user_to_user, "%s", arguments[0]);
+    } else if (is_command(command, "set-user-to-user", 1)) {
+        pri_call_set_useruser(call, arguments[0]);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static int use_service(struct pri *pri, const struct command *command)
+{
+    char *const *arguments = command->words + 1;
+    if (is_command(command, "divert", 9)) {
+        struct pri_party_redirecting it = diversion(arguments);
+        return pri_redirecting_update(pri, call, &it);
+    }
+    /* The last word is what the caller may be told. */
+    if (is_command(command, "reroute", 10)) {
+        struct pri_party_redirecting it = diversion(arguments);
+        return pri_reroute_call(pri, call, NULL, &it, integer(arguments[9]));
+    }
+    if (is_command(command, "report-malicious", 0))
+        return pri_mcid_req_send(pri, call);
+    if (is_command(command, "notify", 1))
+        return pri_notify(pri, call, channel, integer(arguments[0]));
+    fail("unknown command");
 }
 
 static int obey(struct pri *pri, const struct command *command)
@@ -150,7 +143,8 @@ static int obey(struct pri *pri, const struct command *command)
     if (is_command(command, "alert", 0))
         return pri_proceeding(pri, call, channel, 0) || pri_acknowledge(pri, call, channel, 0);
     if (is_command(command, "answer", 4)) {
-        struct pri_party_connected_line line = {.id = party(arguments)};
+        struct pri_party_connected_line line = {.id = named_party(arguments)};
+        next = (struct extras){0};
         return pri_connected_line_update(pri, call, &line) || pri_answer(pri, call, channel, 0);
     }
     if (is_command(command, "hang-up", 1))
@@ -162,26 +156,34 @@ static int obey(struct pri *pri, const struct command *command)
     }
     if (is_command(command, "restart", 1))
         return pri_reset(pri, integer(arguments[0]));
-    fail("unknown command");
+    return prepare(pri, command) ? 0 : use_service(pri, command);
 }
 
 int main(int count, char **arguments)
 {
-    if (count != 2)
-        fail("usage: pbx DESCRIPTOR");
+    if (count != 3)
+        fail("usage: pbx DESCRIPTOR IS-MULTIPOINT");
     int link = integer(arguments[1]);
     begin();
     pri_set_error(report_error);
     pri_set_message(report_message);
-    struct pri *pri = pri_new(link, PRI_CPE, PRI_SWITCH_EUROISDN_E1);
+    struct pri *pri = integer(arguments[2]) ? pri_new_bri(link, 0, PRI_CPE, PRI_SWITCH_EUROISDN_E1)
+                                            : pri_new(link, PRI_CPE, PRI_SWITCH_EUROISDN_E1);
     if (!pri)
         fail("libpri did not start");
     pri_set_overlapdial(pri, 1);
     pri_hangup_fix_enable(pri, 1);
+    pri_display_options_send(pri, PRI_DISPLAY_OPTION_NAME_INITIAL);
+    pri_persistent_layer2_option(pri, PRI_L2_PERSISTENCE_KEEP_UP);
 
     for (;;) {
         struct readiness ready = await(link, POLLIN, pri_schedule_next(pri));
-        report(pri, ready.readable ? pri_check_event(pri) : pri_schedule_run(pri));
+        const pri_event *event = ready.readable ? pri_check_event(pri) : pri_schedule_run(pri);
+        if (event && event->e == PRI_EVENT_RING) {
+            call = event->ring.call;
+            channel = event->ring.channel;
+        }
+        report(pri, event);
         if (ready.command) {
             struct command command;
             read_command(&command);

@@ -1,4 +1,4 @@
-"""As much of Q.763 as a basic call and circuit supervision need."""
+"""As much of Q.763 as a basic call, its services and circuit supervision need."""
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -6,6 +6,9 @@ from enum import IntEnum
 from .numbers import Number
 
 CALLING_NUMBER, CONNECTED_NUMBER, OPTIONAL_FORWARD_INDICATORS = 0x0A, 0x21, 0x08
+REDIRECTION_NUMBER, DIVERSION_INFORMATION, REDIRECTION_RESTRICTION = 0x0C, 0x36, 0x40
+USER_TO_USER, NOTIFICATION, DISPLAY = 0x20, 0x2C, 0x73
+MCID_REQUEST, MCID_RESPONSE = 0x3B, 0x3C
 E164 = 0x10
 NORMAL_CLEARING, TIMER_EXPIRY = 16, 102
 CONNECTED_LINE_REQUEST = b"\x80"
@@ -29,6 +32,8 @@ class Kind(IntEnum):
     CGUA = 0x1B
     GRA = 0x29
     CPG = 0x2C
+    IDR = 0x36
+    IRS = 0x37
 
 
 # The length of the fixed part, whether a variable parameter follows, and whether optional ones may.
@@ -48,6 +53,8 @@ LAYOUTS = {
     Kind.CGUA: (1, True, False),
     Kind.GRA: (0, True, False),
     Kind.CPG: (1, False, True),
+    Kind.IDR: (0, False, True),
+    Kind.IRS: (0, False, True),
 }
 
 

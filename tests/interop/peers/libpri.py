@@ -1,4 +1,4 @@
-"""libpri as a PBX, behind a signalling gateway that ends its LAPD (Q.921) and speaks IUA.
+"""libpri as a user, behind a signalling gateway that ends its LAPD (Q.921) and speaks IUA.
 
 The wire between them loses nothing, so LAPD needs no retransmission here.
 """
@@ -10,17 +10,30 @@ from .driver import Driver
 from .links import Link
 
 INTERFACE = 1
-CALL_CONTROL_DLCI = bytes([0x00, 0x01, 0, 0])
-NETWORK_COMMAND, NETWORK_RESPONSE = bytes([0x02, 0x01]), bytes([0x00, 0x01])
-SABME, UA, RR, POLL = 0x6F, 0x63, 0x01, 0x10
+SABME, UA, UI, RR, POLL = 0x6F, 0x63, 0x03, 0x01, 0x10
+GROUP_TEI = 127
+# Q.921 5.3.6: SAPI 63 and the group TEI, UI, and the management entity.
+FROM_TEI_MANAGEMENT, TO_TEI_MANAGEMENT = bytes.fromhex("feff 03 0f"), bytes.fromhex("fcff 03 0f")
+IDENTITY_REQUEST, IDENTITY_ASSIGNED = 1, 2
 PHYSICAL_ALARM = 1
+
+
+def _address(tei: int, is_command: bool = False) -> bytes:
+    """Of call control, in a frame from the network."""
+    return bytes([is_command << 1, tei << 1 | 1])
+
+
+def _dlci(tei: int) -> bytes:
+    return _address(tei) + bytes(2)
 
 
 class Pbx(Driver):
     """The gateway says that the line is down until `report_line_up`."""
 
+    TEI = 0
+
     def __init__(self, link: Link) -> None:
-        super().__init__("pbx")
+        super().__init__("pbx", int(self.TEI != 0))
         self.q931_received: list[bytes] = []
         self._link = link
         self._lock = threading.Lock()
@@ -44,12 +57,12 @@ class Pbx(Driver):
         self._indicate(Kind.ESTABLISH_INDICATION, {})
 
     def _indicate(self, kind: Kind, parameters: dict[int, bytes]) -> None:
-        address: dict[int, bytes] = {Tag.INTERFACE: word(INTERFACE), Tag.DLCI: CALL_CONTROL_DLCI}
+        address: dict[int, bytes] = {Tag.INTERFACE: word(INTERFACE), Tag.DLCI: _dlci(self.TEI)}
         self._link.send_traffic(Message(kind, address | parameters), INTERFACE)
 
     def _obey(self, request: Message, _stream: int) -> None:
         address = request.parameters[Tag.INTERFACE], request.parameters[Tag.DLCI]
-        assert address == (word(INTERFACE), CALL_CONTROL_DLCI), f"no such data link: {request}"
+        assert address == (word(INTERFACE), _dlci(self.TEI)), f"no such data link: {request}"
         match request.kind:
             case Kind.ESTABLISH_REQUEST:
                 if self.line_works:
@@ -65,7 +78,11 @@ class Pbx(Driver):
     def _send_information(self, q931: bytes) -> None:
         with self._lock:
             self.q931_received.append(q931)
-            self._send_frame(NETWORK_COMMAND + bytes([self._sent << 1, self._received << 1]) + q931)
+            self._send_frame(
+                _address(self.TEI, is_command=True)
+                + bytes([self._sent << 1, self._received << 1])
+                + q931
+            )
             self._sent = (self._sent + 1) % 128
 
     def _receive_frame(self, frame: bytes) -> None:
@@ -73,16 +90,40 @@ class Pbx(Driver):
         with self._lock:
             if control & ~POLL == SABME:
                 self._sent = self._received = 0
-                self._send_frame(NETWORK_RESPONSE + bytes([UA | control & POLL]))
+                self._send_frame(_address(self.TEI) + bytes([UA | control & POLL]))
             elif control & 1 == 0:
                 # On a busy machine T200 can make libpri repeat a frame.
                 if control >> 1 == self._received:
                     self._received = (self._received + 1) % 128
                     self._indicate(Kind.DATA_INDICATION, {Tag.IUA_PROTOCOL_DATA: frame[4:]})
                 self._acknowledge(final=frame[3] & 1)
-            elif control & 3 == 1 and address == NETWORK_RESPONSE and frame[3] & 1:
+            elif control & 3 == 1 and address == _address(self.TEI) and frame[3] & 1:
                 # A command from the user has the address of a response from the network.
                 self._acknowledge(final=1)
 
     def _acknowledge(self, final: int) -> None:
-        self._send_frame(NETWORK_RESPONSE + bytes([RR, self._received << 1 | final]))
+        self._send_frame(_address(self.TEI) + bytes([RR, self._received << 1 | final]))
+
+
+class Terminal(Pbx):
+    """The only one on a multipoint line. It asks for its TEI, and gets calls by broadcast."""
+
+    TEI = 64
+
+    def _obey(self, request: Message, stream: int) -> None:
+        if request.kind != Kind.UNIT_DATA_REQUEST:
+            super()._obey(request, stream)
+            return
+        assert request.parameters[Tag.DLCI] == _dlci(GROUP_TEI), f"{request} is no broadcast"
+        q931 = request.parameters[Tag.IUA_PROTOCOL_DATA]
+        self.q931_received.append(q931)
+        self._send_frame(_address(GROUP_TEI, is_command=True) + bytes([UI]) + q931)
+
+    def _receive_frame(self, frame: bytes) -> None:
+        if not frame.startswith(TO_TEI_MANAGEMENT):
+            super()._receive_frame(frame)
+            return
+        reference, kind = frame[4:6], frame[6]
+        assert kind == IDENTITY_REQUEST, f"TEI management does not expect {frame.hex()}"
+        assigned = bytes([IDENTITY_ASSIGNED, self.TEI << 1 | 1])
+        self._send_frame(FROM_TEI_MANAGEMENT + reference + assigned)

@@ -4,11 +4,13 @@ The wire between them loses nothing, so MTP2 (Q.703) needs no retransmission her
 """
 
 import threading
+from dataclasses import replace
 
 from . import isup
 from .driver import Driver
 from .links import Link
 from .trunk import ISUP, Relation, Trunk
+from .waiting import Inbox
 
 NETWORK_MANAGEMENT, LINK_TEST = 0, 1
 SLTM, SLTA, TRA = 0x11, 0x21, 0x17
@@ -18,12 +20,17 @@ INDICATOR_BIT = 0x80
 
 
 class Exchange(Driver):
-    """libss7 ends every called number with ST and sends no SAM, so overlap is added here."""
+    """libss7 ends every called number with ST and sends no SAM, so overlap is added here.
+
+    So are IDR, IRS and the parameters of the services that it lacks.
+    """
 
     def __init__(self, link: Link, relation: Relation) -> None:
         super().__init__("exchange", relation.point_code, relation.far_point_code, relation.network)
         self.isup_received: list[bytes] = []
         self.dials_in_overlap = False
+        self.identification: Inbox[isup.Message] = Inbox("the exchange's gateway")
+        self._additions: dict[int, dict[int, bytes]] = {}
         self._relation = relation
         self._lock = threading.RLock()
         self._forward = self._backward = 127
@@ -33,11 +40,29 @@ class Exchange(Driver):
         self.expect("up")
 
     def dial(self, cic: int, digits: str) -> None:
-        self._trunk.send(isup.subsequent_address(cic, digits).encode())
+        self.send(isup.subsequent_address(cic, digits))
+
+    def send(self, message: isup.Message) -> None:
+        """Without libss7's knowledge."""
+        self._trunk.send(message.encode())
+
+    def add_to_next(self, kind: isup.Kind, parameters: dict[int, bytes]) -> None:
+        self._additions[kind] = parameters
+
+    def parameters_of_all(self, kind: isup.Kind) -> list[dict[int, bytes]]:
+        return [
+            dict(isup.Message.decode(it).optional) for it in self.isup_received if it[2] == kind
+        ]
+
+    def parameters_of_last(self, kind: isup.Kind) -> dict[int, bytes]:
+        return self.parameters_of_all(kind)[-1]
 
     def _deliver(self, octets: bytes) -> None:
         self.isup_received.append(octets)
-        self._send_message(ISUP, octets, sls=octets[0] & 0xF)
+        if octets[2] in (isup.Kind.IDR, isup.Kind.IRS):
+            self.identification.put(isup.Message.decode(octets))
+        else:
+            self._send_message(ISUP, octets, sls=octets[0] & 0xF)
 
     def _send_unit(self, body: bytes) -> None:
         sequence = [INDICATOR_BIT | self._backward, INDICATOR_BIT | self._forward]
@@ -68,6 +93,9 @@ class Exchange(Driver):
         if user == ISUP:
             if self.dials_in_overlap and payload[2] == isup.Kind.IAM:
                 payload = isup.without_end_of_pulsing(isup.Message.decode(payload)).encode()
+            if added := self._additions.pop(payload[2], None):
+                message = isup.Message.decode(payload)
+                payload = replace(message, optional=(*message.optional, *added.items())).encode()
             self._trunk.send(payload)
         elif (user, payload[0]) == (LINK_TEST, SLTM):
             self._send_message(LINK_TEST, bytes([SLTA]) + payload[1:])

@@ -149,6 +149,8 @@ class Gateway(Link):
                 self._lose(association)
             case Kind.DAUD:
                 self.send(association, Message(Kind.DAVA, message.parameters))
+            case Kind.TEI_QUERY_REQUEST if self._protocol == Protocol.IUA:
+                pass  # A terminal makes itself known by establishing its data link.
             case _:
                 raise AssertionError(f"a gateway does not expect {message}")
 

@@ -7,7 +7,7 @@ from . import osmo_mgw
 from .adaptation import Protocol
 from .capture import Capture
 from .isup import NORMAL_CLEARING
-from .libpri import INTERFACE, Pbx
+from .libpri import INTERFACE, Pbx, Terminal
 from .libss7 import Exchange
 from .links import Gateway
 from .numbers import ALLOWED, NOT_SCREENED, VERIFIED, Nature, Number, Type
@@ -27,13 +27,16 @@ class User:
     Its calls take the first channel, and so do those to it.
     """
 
+    EQUIPMENT = Pbx
+
     def __init__(self, name: str, port: int, digits: str, first_timeslot: int) -> None:
         self.name = name
+        self.more_keys = ""
         self.number = Number(digits, Type.NATIONAL, ALLOWED, NOT_SCREENED)
         self.timeslots = [first_timeslot + channel - 1 for channel in CHANNELS]
         self._end = loopback(port)
         self.link = Gateway(Protocol.IUA, self._end, notifies=True)
-        self.driver = Pbx(self.link)
+        self.driver = self.EQUIPMENT(self.link)
         self.driver.line_works = True
 
     def sections(self) -> str:
@@ -52,6 +55,7 @@ class User:
             area_code = "20"
             default_number = "{block}00"
             numbers = ["{block}xx"]
+            {self.more_keys}
         """
 
     def enter_service(self) -> None:
@@ -95,6 +99,22 @@ class User:
     def close(self) -> None:
         self.link.close()
         self.driver.close()
+
+
+class Household(User):
+    """A terminal on a multipoint line, which is never restarted."""
+
+    EQUIPMENT = Terminal
+
+    def __init__(self, name: str, port: int, digits: str, first_timeslot: int) -> None:
+        super().__init__(name, port, digits, first_timeslot)
+        self.timeslots = self.timeslots[:2]
+
+    def sections(self) -> str:
+        return super().sections() + 'line = "bri-multipoint"\n'
+
+    def enter_service(self) -> None:
+        self.driver.report_line_up()
 
 
 class Partner:

@@ -193,7 +193,7 @@ fn an_element_that_is_repeated_cut_short_or_in_another_codeset_gains_nothing() {
 fn a_user_cannot_plant_a_number_in_access_transport() {
     Screen.check(
         Party::Calling,
-        r#"- | 4c 04 81 "999" 4d 02 a0 01 74 04 81 "999" 7d 02 91 81
+        r#"- | 4c 04 81 "999" 4d 02 a0 01 76 04 81 "999" 7d 02 91 81
              | 0a 07 03 13 02 97 64 00 00 03 04 7d 02 91 81 | default_number"#,
     );
     Screen.check(
