@@ -10,6 +10,8 @@ use crate::wire::number::Presentation;
 #[derive(Default)]
 pub struct Diverted {
     hides_destination: bool,
+    /// By the diverted-to user. An answer need not repeat that.
+    is_number_restricted: bool,
     /// Until its user's wish is known.
     to: Option<Number>,
 }
@@ -49,10 +51,17 @@ impl CircuitSpan {
 impl Diverted {
     fn complete(&mut self, given: Parameters<'_>) -> ParameterList {
         let (diversion, number) = (Diversion::read(given), given.find(Code::REDIRECTION_NUMBER));
-        let restricts =
-            self.hides_destination && given.numbers(Default::default()).next().is_some();
+        let (wish, is_new) = (
+            diversion.redirection_presentation,
+            given.find(Code::CALL_DIVERSION_INFORMATION).is_some(),
+        );
+        if is_new || wish.is_some() {
+            self.is_number_restricted = diversion.is_restricted_by_user();
+        }
+        let is_hidden = self.hides_destination || (self.is_number_restricted && wish.is_none());
+        let restricts = is_hidden && given.numbers(Default::default()).next().is_some();
         self.hides_destination |= diversion.restricts_redirection;
-        if number.is_some() || given.find(Code::CALL_DIVERSION_INFORMATION).is_some() {
+        if number.is_some() || is_new {
             self.to = number.and_then(|it| Number::parse(it).ok());
         }
         let mut all = ParameterList::default();
@@ -66,7 +75,6 @@ impl Diverted {
                 &[Presentation::Restricted as u8],
             );
         }
-        let wish = diversion.redirection_presentation;
         if let Some(to) = self.to.take_if(|_| wish.is_some())
             && wish == Some(Presentation::Allowed)
             && number.is_none()

@@ -51,7 +51,7 @@ impl Diversion {
         self.restricts_redirection || self.is_restricted_by_user()
     }
 
-    fn is_restricted_by_user(self) -> bool {
+    pub fn is_restricted_by_user(self) -> bool {
         (self.redirection_presentation).is_some_and(|wish| wish != Presentation::Allowed)
     }
 

@@ -55,7 +55,9 @@ impl Access {
         self.proceed(channel, cx);
         self.tell_diverted_to(channel, parameters, cx);
         let mapping = &mut self.legs[channel].mapping;
-        let is_hidden = mapping.caller.hides_destination || diversion.hides_destination();
+        let is_hidden = mapping.caller.hides_destination
+            || mapping.caller.is_number_restricted
+            || diversion.hides_destination();
         let mut elements = ElementList::default();
         let indicators = Indicators::default().with_path(backward, &mut mapping.has_left_isdn);
         indicators.write(&mut elements);

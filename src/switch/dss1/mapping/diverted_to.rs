@@ -57,6 +57,8 @@ pub struct Caller {
     pub awaits_leg_3: bool,
     /// Somebody who diverted the call keeps its destination from the caller.
     pub hides_destination: bool,
+    /// The diverted-to user keeps its number from the caller. An answer need not repeat that.
+    pub is_number_restricted: bool,
     /// The latest, with the strictest option so far.
     notice: Option<Notice>,
     /// The diverted-to number, until its user's wish is known.
@@ -128,6 +130,9 @@ impl Access {
         let (caller, diversion) = (&mut mapping.caller, Diversion::read(parameters));
         caller.hides_destination |= diversion.restricts_redirection;
         let new = notice_in(parameters);
+        if new.is_some() || diversion.redirection_presentation.is_some() {
+            caller.is_number_restricted = diversion.is_restricted_by_user();
+        }
         if let Some(new) = new {
             let option = caller
                 .notice

@@ -96,6 +96,21 @@ fn a_deflection_can_hide_both_the_user_who_made_it_and_its_destination() {
 }
 
 #[test]
+fn the_answer_to_a_deflected_call_repeats_an_earlier_restriction_of_its_destination() {
+    let mut rig = ringing(&with("access.bob", "deflection = 'with-number'"), "");
+    rig.dss1(
+        "bob",
+        &format!("08 01 81 {}", deflect(&public("1134960001"), "")),
+    );
+    rig.gateway_obliges();
+    rig.isup("far", "21 00 06 16 14 01 40 01 01 00");
+    rig.sent.clear();
+    let connected = "21 07 03 13 11 43 69 00 10";
+    rig.isup("far", &format!("21 00 09 01 {connected} 00"));
+    rig.expect_isup("core", &format!("01 00 09 01 {connected} 40 01 01 00"));
+}
+
+#[test]
 fn a_pbx_reroutes_a_users_call_with_its_own_reason_and_a_screened_number() {
     let mut rig = routed_with("access.ann", "deflection = true");
     rig.dss1(

@@ -49,6 +49,21 @@ fn the_option_of_the_diverting_user_decides_what_the_caller_learns() {
 }
 
 #[test]
+fn a_restriction_before_the_answer_hides_the_connected_number_until_the_next_diversion() {
+    for (between, connected) in [
+        ("29 01 00", "4c 02 00 a3"),
+        ("36 01 1a", r#"4c 0c 21 83 "1632960001""#),
+    ] {
+        let mut rig = diverted("", "1a");
+        rig.exchange_says("2c 02 01 40 01 01 00");
+        rig.exchange_says(&format!("2c 02 01 {between} 00"));
+        rig.sent.clear();
+        rig.exchange_says("09 01 21 07 03 13 61 23 69 00 10 00");
+        rig.caller_gets(&format!("07 {connected}"));
+    }
+}
+
+#[test]
 fn a_pbx_can_be_told_by_leg_1_and_leg_3() {
     let mut rig = diverted("diversion_as = 'facility'", "1a");
     rig.caller_gets(&format!("62 {}", invoke(18, 18, "30 06 0a 01 01 0a 01 02")));
