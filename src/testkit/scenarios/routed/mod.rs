@@ -6,6 +6,7 @@ mod deflection;
 mod destinations;
 mod gateway;
 mod identity;
+mod outages;
 mod overflow;
 mod recovery;
 mod reload;
