@@ -12,7 +12,7 @@ mod preambles;
 mod q784;
 mod recovery;
 mod routed;
-mod services;
+pub mod services;
 
 /// An E1 whose channel n is CIC n of the trunk `core`. Ours is the higher point code, so we control
 /// the even circuits. The access comes last, so that a test can add keys to it.

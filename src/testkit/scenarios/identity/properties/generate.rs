@@ -16,6 +16,7 @@ pub const NAMED: [u8; 15] = [
 type Choice = (&'static str, &'static [&'static str]);
 
 const TRUTH: &[&str] = &["true", "false"];
+const OVERRIDES: &[&str] = &["false", "false", "true", "calling", "connected"];
 
 fn keys(section: &'static str, choices: &[Choice]) -> impl Strategy<Value = String> + use<> {
     let key = |&(key, values): &Choice| {
@@ -44,15 +45,56 @@ pub fn subscription() -> impl Strategy<Value = String> {
         "",
         &[
             ("area_code", &["20", "113"]),
-            ("special_arrangement", &["false", "false", "true"]),
+            (
+                "special_arrangement",
+                &["false", "false", "true", "calling", "connected"],
+            ),
             ("clip", &["true", "true", "true", "false"]),
             ("colp", &["true", "true", "true", "false"]),
             ("clir", MODES),
             ("colr", MODES),
-            ("override", TRUTH),
+            ("override", OVERRIDES),
+            ("diversion_as", &["both", "elements", "facility"]),
             ("two_numbers", TRUTH),
         ],
     )
+}
+
+/// An access, one of whose numbers has an override category of its own.
+#[derive(Clone, Debug)]
+pub struct Served {
+    pub keys: String,
+    of_access: String,
+    number: &'static str,
+    of_number: &'static str,
+}
+
+impl Served {
+    /// The bench calls 2079460999, and calls from the default number.
+    pub fn overrides(&self, party: Party) -> bool {
+        let number = match party {
+            Party::Calling => "2079460999",
+            Party::Connected => "2079460000",
+        };
+        ["true", party.into_str()]
+            .iter()
+            .any(|it| match number == self.number {
+                true => self.of_number == *it,
+                false => self.of_access.contains(&format!("override = '{it}'")),
+            })
+    }
+}
+
+pub fn served() -> impl Strategy<Value = Served> {
+    let numbers = select(&["2079460999", "2079460000", "2079460500"][..]);
+    (subscription(), numbers, select(OVERRIDES)).prop_map(|(of_access, number, of_number)| Served {
+        keys: format!(
+            "{of_access}; subscription.one = {{ numbers = ['{number}'], override = '{of_number}' }}"
+        ),
+        of_access,
+        number,
+        of_number,
+    })
 }
 
 pub fn terms(section: &'static str) -> impl Strategy<Value = String> {

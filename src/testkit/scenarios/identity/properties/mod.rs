@@ -3,6 +3,7 @@
 pub mod generate;
 mod planted;
 mod secrecy;
+mod services;
 
 use proptest::collection::vec;
 use proptest::option;

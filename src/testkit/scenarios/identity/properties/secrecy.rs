@@ -5,7 +5,7 @@ use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::generate::{network, parameter, party, subscription, terms, unnamed};
+use super::generate::{network, parameter, party, served, subscription, terms, unnamed};
 use crate::identity::Party;
 use crate::testkit::scenarios::identity::bench::{
     IAM_ABROAD, IAM_HOME, access, call_in, for_party, relay, setup,
@@ -15,8 +15,8 @@ use crate::testkit::scenarios::messages::isup::bcd;
 use crate::testkit::{Rig, captured_output, seeded};
 
 /// How the secret numbers start. Nothing else in these calls has such digits.
-const NETWORK: &str = "7700900";
-const ADDITIONAL: &str = "1632960";
+pub const NETWORK: &str = "7700900";
+pub const ADDITIONAL: &str = "1632960";
 const SUBADDRESS: &str = "hush";
 
 /// Which secrets the octets hold: as characters, or as ISUP codes digits at either alignment.
@@ -72,7 +72,7 @@ enum Indicator {
 
 /// The parameters of a restricted identity, and others among them.
 #[derive(Clone, Debug)]
-struct Restricted {
+pub struct Restricted {
     indicator: Indicator,
     /// The network number, and what must go in the same message.
     first: Vec<String>,
@@ -82,7 +82,7 @@ struct Restricted {
     is_reversed: bool,
 }
 
-fn number(start: &'static str) -> impl Strategy<Value = (u8, String)> {
+pub fn number(start: &'static str) -> impl Strategy<Value = (u8, String)> {
     let forms = select(
         &[
             (3, ""),
@@ -99,13 +99,13 @@ fn number(start: &'static str) -> impl Strategy<Value = (u8, String)> {
 }
 
 prop_compose! {
-    fn restricted()(
+    pub fn restricted()(
         indicator in select(&[Indicator::Network, Indicator::Network, Indicator::Additional, Indicator::Repeated][..]),
         code in select(&[0x04_u8, 0x04, 0x0c][..]),
         plan in select(&[0x10_u8, 0x10, 0x10, 0x00, 0x50, 0x90][..]),
         screening in (select(&[1_u8, 3, 3, 0, 2][..]), 0..4_u8),
         numbers in (number(NETWORK), number(ADDITIONAL)),
-        (has_additional, is_reversed) in any::<(bool, bool)>(),
+        (has_additional, is_reversed, has_text) in any::<(bool, bool, bool)>(),
         copy in option::of(select(&["3f", "0b", "28", "45"][..])),
         hiding in vec(select(&["SUBADDRESS", "ELEMENT", "98 SUBADDRESS", "96 SUBADDRESS", "28"][..]), 0..3),
         noise in vec(unnamed(), 0..3),
@@ -116,6 +116,7 @@ prop_compose! {
         let network = |place| parameter("NUMBER", &bcd(nature, plan | indicators(place, screening.0), &digits));
         let mut first = [vec![network(Indicator::Network)], noise].concat();
         first.extend(copy.map(|code| parameter(code, &bcd(nature, 0x13, &digits))));
+        first.extend(has_text.then(|| parameter("73", &format!("\"{digits}\""))));
         let turn = turn % first.len();
         first.rotate_left(turn);
         first.extend((indicator == Indicator::Repeated).then(|| network(Indicator::Repeated)));
@@ -131,7 +132,7 @@ prop_compose! {
 
 impl Restricted {
     /// As one message, or as a message that announces a segment, and that segment.
-    fn send(&self, rig: &mut Rig, party: Party, head: &str, is_segmented: bool) {
+    pub fn send(&self, rig: &mut Rig, party: Party, head: &str, is_segmented: bool) {
         let (first, second) = (self.first.join(" "), self.second.join(" "));
         let announcement = if head.starts_with("01") {
             "08 01 04"
@@ -174,10 +175,10 @@ proptest! {
     fn a_restricted_identity_reaches_no_user_without_override(
         party in party(),
         identity in restricted(),
-        keys in (network(), subscription(), option::of(terms("agreement."))),
+        keys in (network(), served(), option::of(terms("agreement."))),
         way in 0..3_usize,
     ) {
-        let all = format!("{}; {}; {}", keys.0, keys.1, keys.2.unwrap_or_default());
+        let all = format!("{}; {}; {}", keys.0, keys.1.keys, keys.2.unwrap_or_default());
         let mut rig = access(&format!("{all}; trunk.request_calling_number = true"));
         let head = match (party, way) {
             (Party::Calling, 0) => {
@@ -192,7 +193,7 @@ proptest! {
         };
         identity.send(&mut rig, party, head, way == 2);
         rig.wait(5.0);
-        check(&rig, keys.1.contains("override = 'true'"))?;
+        check(&rig, keys.1.overrides(party))?;
     }
 
     #[test]
@@ -209,7 +210,8 @@ proptest! {
         let (kind, digits) = number;
         let header = if asks || !may_be_silent { hex::encode([kind, 0xa0]) } else { hex::encode([kind | 0x80]) };
         let elements = parameter("ELEMENT", &format!("{header} \"{digits}\""))
-            + &parameter("SUBADDRESS", &format!("a0 \"{SUBADDRESS}\""));
+            + &parameter("SUBADDRESS", &format!("a0 \"{SUBADDRESS}\""))
+            + &parameter("28", &format!("\"{NETWORK}123\""));
         let elements = for_party(party, &elements);
         if party == Party::Calling {
             rig.dss1("acme", &setup(&elements));
