@@ -41,6 +41,7 @@ pub fn text(plan: &Plan, edition: Edition) -> String {
     file.choice("failed_screening", &["default", "forward"]);
     file.choice("restricted_coding", &["anonymous", "as-received"]);
     file.flag("deliver_with_prefix");
+    file.line("[mcid]\nfile = 'mcid.jsonl'");
     for link in Link::ALL {
         file.link(link, plan, edition);
     }
@@ -192,9 +193,14 @@ impl File {
              clir = '{restriction}'\ncolr = '{restriction}'\noverride = {overrides}\n{bearers}",
             line as u8
         ));
-        for key in ["check_called", "special_arrangement", "two_numbers"] {
+        for key in ["check_called", "special_arrangement", "two_numbers", "mcid"] {
             self.flag(key);
         }
+        self.choice(
+            "deflection",
+            &["no", "with-number", "without-number", "no-notification"],
+        );
+        self.choice("diversion_as", &["both", "elements", "facility"]);
         if line != Line::BriMultipoint {
             self.line(&format!("restart_at_start = {}", access.restarts_at_start));
         }

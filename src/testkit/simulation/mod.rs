@@ -70,6 +70,9 @@ struct Tally {
     faults: u64,
     /// Restricted numbers that the search found where they may be.
     restricted: u64,
+    deflected: u64,
+    /// As malicious.
+    registered: u64,
 }
 
 impl Tally {
@@ -81,6 +84,8 @@ impl Tally {
             messages: self.messages + other.messages,
             faults: self.faults + other.faults,
             restricted: self.restricted + other.restricted,
+            deflected: self.deflected + other.deflected,
+            registered: self.registered + other.registered,
         }
     }
 }
@@ -176,6 +181,7 @@ fn no_fault_strands_a_circuit_or_leaks_a_number() {
     );
     assert!(is_single || (total.answered > 0 && total.faults > 0 && total.restricted > 0));
     assert!(seeds != QUICK_SEEDS || total.routed.has_every_kind());
+    assert!(seeds != QUICK_SEEDS || (total.deflected > 0 && total.registered > 0));
 }
 
 /// The first failure with a configuration that differs from what the checks were told.

@@ -70,7 +70,7 @@ impl Numbers {
                 self.emergency_circuits.insert(circuit);
             }
             (MessageType::IAM, _) => _ = self.emergency_circuits.remove(&circuit),
-            (MessageType::INF | MessageType::SGM, _) => {}
+            (MessageType::INF | MessageType::IRS | MessageType::SGM, _) => {}
             _ => return false,
         }
         self.emergency_circuits.contains(&circuit)
@@ -117,41 +117,107 @@ fn secrets_in(octets: &[u8]) -> Vec<Secret> {
     Vec::from_iter(windows.filter(is_secret).map(|it| it.try_into().unwrap()))
 }
 
-/// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931
-/// 4.5.10). A subaddress has no indicator of its own; it counts if `with_subaddress` says so.
-fn restricted_fields(protocol: Protocol, octets: &[u8], with_subaddress: bool) -> Vec<&[u8]> {
-    let mut fields = Vec::new();
+/// The number fields whose presentation indicator says "restricted" (Q.763 3.10, Q.931 4.5.10).
+/// Others depend on more of their message, and count only if that `is_whole`.
+fn restricted_fields(protocol: Protocol, octets: &[u8], is_whole: bool) -> Vec<&[u8]> {
     match protocol {
-        Protocol::Isup => {
-            let parameters = isup::Message::parse(octets).map(|message| message.parameters());
-            for (code, value) in parameters.unwrap_or_default().iter() {
-                let is_restricted = match (code, value) {
-                    (
-                        Code::CALLING_NUMBER | Code::CONNECTED_NUMBER | Code::REDIRECTING_NUMBER,
-                        [_, indicators, ..],
-                    )
-                    | (Code::GENERIC_NUMBER, [2 | 5 | 6, _, indicators, ..]) => {
-                        indicators >> 2 & 1 == 1
-                    }
-                    (Code::ACCESS_TRANSPORT, _) => with_subaddress,
-                    _ => false,
-                };
-                fields.extend(is_restricted.then_some(value));
-            }
+        Protocol::Isup => restricted_parameters(octets, is_whole),
+        Protocol::Dss1 => restricted_elements(octets, is_whole),
+    }
+}
+
+fn restricted_parameters(octets: &[u8], is_whole: bool) -> Vec<&[u8]> {
+    let parameters = isup::Message::parse(octets).map(|message| message.parameters());
+    let parameters = parameters.unwrap_or_default();
+    // Q.763 3.6, 3.45, 3.47.
+    let bits = |code| parameters.octet(code).map(|octet| octet & 7);
+    let hides_diverters = is_whole && matches!(bits(Code::REDIRECTION_INFORMATION), Some(2 | 4));
+    let hides_destination = bits(Code::CALL_DIVERSION_INFORMATION).is_some_and(|it| it != 2)
+        || bits(Code::REDIRECTION_NUMBER_RESTRICTION) == Some(1);
+    let restricted = parameters.iter().filter(|parameter| match *parameter {
+        (Code::REDIRECTING_NUMBER | Code::ORIGINAL_CALLED_NUMBER, [_, indicators, ..]) => {
+            indicators >> 2 & 1 == 1 || hides_diverters
         }
-        Protocol::Dss1 => {
-            let elements = q931::Message::parse(octets).map(|message| message.elements);
-            for element in (elements.unwrap_or_default().iter()).filter(|it| it.codeset == 0) {
-                let is_restricted = match (element.id, element.contents) {
-                    (Id::CALLING_NUMBER | Id::CONNECTED_NUMBER, [0..0x80, indicators, ..]) => {
-                        indicators >> 5 & 1 == 1
+        (Code::CALLING_NUMBER | Code::CONNECTED_NUMBER, [_, indicators, ..])
+        | (Code::GENERIC_NUMBER, [2 | 5 | 6, _, indicators, ..]) => indicators >> 2 & 1 == 1,
+        (Code::REDIRECTION_NUMBER, _) => is_whole && hides_destination,
+        (Code::ACCESS_TRANSPORT | Code::DISPLAY_INFORMATION, _) => is_whole,
+        _ => false,
+    });
+    restricted.map(|(_, value)| value).collect()
+}
+
+fn restricted_elements(octets: &[u8], is_whole: bool) -> Vec<&[u8]> {
+    let mut fields = Vec::new();
+    let elements = q931::Message::parse(octets).map(|message| message.elements);
+    for element in (elements.unwrap_or_default().iter()).filter(|it| it.codeset == 0) {
+        let is_restricted = match (element.id, element.contents) {
+            (
+                Id::CALLING_NUMBER
+                | Id::CONNECTED_NUMBER
+                | Id::REDIRECTING_NUMBER
+                | Id::REDIRECTION_NUMBER,
+                [0..0x80, indicators, ..],
+            ) => indicators >> 5 & 1 == 1,
+            (Id::CALLING_SUBADDRESS | Id::CONNECTED_SUBADDRESS | Id::DISPLAY, _) => is_whole,
+            (Id::FACILITY, contents) if is_whole => {
+                // The choice presentationRestrictedNumber, around a public or an unknown number.
+                fields.extend((0..contents.len()).filter_map(|at| match &contents[at..] {
+                    [0xa3, length, rest @ ..] if matches!(rest, [0x80 | 0xa1, ..]) => {
+                        rest.get(..usize::from(*length))
                     }
-                    (Id::CALLING_SUBADDRESS | Id::CONNECTED_SUBADDRESS, _) => with_subaddress,
-                    _ => false,
-                };
-                fields.extend(is_restricted.then_some(element.contents));
+                    _ => None,
+                }));
+                false
             }
-        }
+            _ => false,
+        };
+        fields.extend(is_restricted.then_some(element.contents));
     }
     fields
+}
+
+#[test]
+fn a_number_of_a_diversion_may_go_only_to_the_trusted_and_only_as_restricted() {
+    use Protocol::{Dss1, Isup};
+    for (protocol, message, restricted, allowed) in [
+        (Isup, "01 00 09 01 28 07 03 MARK BCD 00", "14", "10"),
+        (
+            Isup,
+            "01 00 09 01 0b 07 03 10 BCD 13 02 MARK 31 00",
+            "04",
+            "03",
+        ),
+        (
+            Isup,
+            "01 00 09 01 0c 07 03 10 BCD 36 01 MARK 00",
+            "1b",
+            "1a",
+        ),
+        (
+            Isup,
+            "01 00 09 01 0c 07 03 10 BCD 40 01 MARK 00",
+            "01",
+            "00",
+        ),
+        (Dss1, "08 01 01 05 74 0d 21 MARK 8f IA5", "20", "00"),
+        (Dss1, "08 01 01 6e 76 0c 21 MARK IA5", "a0", "80"),
+        (Dss1, "08 01 01 62 1c 0f 91 MARK 0c 80 0a IA5", "a3", "a0"),
+    ] {
+        let message = message
+            .replace("BCD", "77 00 09 10 32")
+            .replace("IA5", "\"7700900123\"");
+        let inspect = |mark, is_trusted| {
+            let octets = crate::wire::octets(&message.replace("MARK", mark));
+            Numbers::default()
+                .inspect(protocol, &octets, is_trusted)
+                .ok()
+        };
+        let found = [
+            inspect(restricted, true),
+            inspect(restricted, false),
+            inspect(allowed, true),
+        ];
+        assert_eq!(found, [Some(1), None, None], "{message}");
+    }
 }

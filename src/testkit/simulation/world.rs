@@ -299,6 +299,8 @@ impl World {
                 (ending.call).map_or(Ok(()), |call| self.keep_record(call, false))?
             }
             Report::Port(_, PortNotice::Alarm(..)) => self.note(|| format!("{report:?}")),
+            Report::Port(_, PortNotice::Deflected(..)) => self.tally.deflected += 1,
+            Report::Malicious(_) => self.tally.registered += 1,
             Report::Port(_, PortNotice::Answered(_))
             | Report::Relay(_, crate::switch::RelayNotice::Answered) => self.tally.answered += 1,
             _ => {}

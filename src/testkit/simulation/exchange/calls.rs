@@ -120,6 +120,11 @@ impl Exchange {
             (M::INR, Seized | AwaitingAnswer) => {
                 self.post(self.composer(cic, scene).information(), scene)
             }
+            // One that does not answer leaves the rest to T39.
+            (M::IDR, Seized | AwaitingAnswer) if scene.random_event(6) => {}
+            (M::IDR, Seized | AwaitingAnswer) => {
+                self.post(self.composer(cic, scene).identification(), scene)
+            }
             (M::ACM, Seized) => self.enter(cic, AwaitingAnswer, scene),
             (M::ANM | M::CON, Seized | AwaitingAnswer) => self.converse(cic, true, scene),
             (_, AwaitingAnswer | Ringing | Answered { .. } | UnderTest) => {}

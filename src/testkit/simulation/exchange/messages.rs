@@ -104,6 +104,9 @@ impl Composer<'_> {
         if self.scene.random_event(6) {
             script.push(self.plain(M::INR, &[0x09, 0]));
         }
+        if self.scene.random_event(6) {
+            script.push(self.identification_request());
+        }
         if self.scene.random_event(5) {
             script.extend(
                 self.with_identity(Message::new(self.cic, M::CON).with_fixed(&SUBSCRIBER_FREE)),
@@ -113,6 +116,9 @@ impl Composer<'_> {
                 script.extend([self.plain(M::ACM, &[0x12, 0x14]), self.plain(M::CPG, &[1])]);
             } else {
                 script.push(self.plain(M::ACM, &SUBSCRIBER_FREE));
+            }
+            while self.scene.random_event(5) {
+                script.push(self.diversion());
             }
             script.extend(self.with_identity(Message::new(self.cic, M::ANM)));
         }
@@ -125,6 +131,9 @@ impl Composer<'_> {
             let initiator = [self.scene.rng.below(2)];
             script.push(self.plain(M::SUS, &initiator));
             script.extend((!self.scene.random_event(4)).then(|| self.plain(M::RES, &initiator)));
+        }
+        if self.scene.random_event(5) {
+            script.extend(self.hold_and_retrieval());
         }
         if self.scene.random_event(10) {
             let (kind, fixed) =
@@ -166,7 +175,7 @@ impl Composer<'_> {
         }
     }
 
-    fn number(&mut self, is_restricted: bool, screening: u8) -> Vec<u8> {
+    pub(super) fn number(&mut self, is_restricted: bool, screening: u8) -> Vec<u8> {
         let is_foreign = self.trunk == Trunk::Abroad && !self.scene.random_event(4);
         let (nature, digits) = match (is_restricted, is_foreign) {
             (true, _) => self.in_full(SECRET_OTHERS),
@@ -216,6 +225,17 @@ impl Composer<'_> {
                     &[&[qualifier][..], &self.number(is_restricted, 0)].concat(),
                 );
             }
+            if self.scene.random_event(5) {
+                let block = if is_restricted {
+                    SECRET_OTHERS
+                } else {
+                    LISTED_OTHERS
+                };
+                first.push(
+                    Code::DISPLAY_INFORMATION,
+                    self.scene.numbers.next_in(block).as_bytes(),
+                );
+            }
             // A subaddress has no indicator, so in a segment that comes late it would take another call's.
             if self.scene.random_event(4) {
                 let is_secret = is_restricted && !is_segmented;
@@ -231,7 +251,10 @@ impl Composer<'_> {
             }
         }
         if message.kind == M::IAM && self.scene.random_event(6) {
-            first.push(Code::REDIRECTING_NUMBER, &self.number(true, 0));
+            self.add_redirection(&mut first);
+        }
+        if self.scene.random_event(6) {
+            first.push(Code::USER_TO_USER_INFORMATION, &[0xee; 3]);
         }
         if self.scene.random_event(15) {
             first.push(Code(0xf4), &[0xaa]);

@@ -2,6 +2,7 @@
 
 mod calls;
 mod messages;
+mod services;
 mod supervision;
 
 use std::collections::{BTreeMap, VecDeque};

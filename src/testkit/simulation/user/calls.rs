@@ -280,6 +280,7 @@ impl User {
                 M::SETUP
                 | M::PROGRESS
                 | M::NOTIFY
+                | M::FACILITY
                 | M::INFORMATION
                 | M::HOLD_REJECT
                 | M::SUSPEND_REJECT,

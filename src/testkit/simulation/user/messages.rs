@@ -57,6 +57,7 @@ impl Composer<'_> {
             ));
         }
         setup.extend(self.identity(Id::CALLING_NUMBER, Id::CALLING_SUBADDRESS));
+        setup.extend(self.setup_services());
         let mut digits = match self.scene.random_event(15) {
             true => "999".into(),
             false => format!("0{}", self.scene.numbers.next_in(block)),
@@ -90,16 +91,21 @@ impl Composer<'_> {
                     .then(|| (M::PROGRESS, element(Id::PROGRESS, &[0x81, 0x88]))),
             );
         }
-        script.extend((!self.scene.random_event(4)).then(|| bare(M::ALERTING)));
+        script.extend((!self.scene.random_event(4)).then(|| (M::ALERTING, self.user_to_user())));
+        script.extend(self.diversion());
         script.push((
             M::CONNECT,
-            self.identity(Id::CONNECTED_NUMBER, Id::CONNECTED_SUBADDRESS),
+            [
+                self.identity(Id::CONNECTED_NUMBER, Id::CONNECTED_SUBADDRESS),
+                self.user_to_user(),
+            ]
+            .concat(),
         ));
         self.perhaps_abandoned(script, 0)
     }
 
     pub fn conversation(&mut self) -> Vec<UserMessage> {
-        let mut script = Vec::new();
+        let mut script = self.services_in_conversation();
         if self.scene.random_event(5) {
             script.extend([0x80, 0x81].map(|code| (M::NOTIFY, element(Id::NOTIFICATION, &[code]))));
         }
@@ -112,7 +118,8 @@ impl Composer<'_> {
             ])));
         }
         if self.scene.random_event(2) {
-            script.push(with_cause(M::DISCONNECT, 16));
+            let (kind, cause) = with_cause(M::DISCONNECT, 16);
+            script.push((kind, [cause, self.user_to_user()].concat()));
         }
         script
     }
@@ -165,6 +172,10 @@ impl Composer<'_> {
                 subaddress,
                 &[&[0x80, 0x50], digits.as_bytes()].concat(),
             ));
+        }
+        if self.scene.random_event(5) {
+            let text = self.scene.numbers.next_in(block);
+            elements.extend(element(Id::DISPLAY, text.as_bytes()));
         }
         elements
     }

@@ -4,6 +4,7 @@
 mod calls;
 mod messages;
 mod recovery;
+mod services;
 
 use std::collections::{BTreeSet, VecDeque};
 
