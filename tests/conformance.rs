@@ -29,25 +29,27 @@ fn names(cell: &str) -> impl Iterator<Item = &str> {
         .map(|name| name.trim_matches('`'))
 }
 
-fn source_of(module: &str) -> Option<String> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/testkit/scenarios/identity");
+/// That of every module of this name.
+fn source_of(module: &str) -> String {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/testkit/scenarios");
     let files = [
-        format!("{module}.rs"),
-        format!("{module}/mod.rs"),
-        format!("properties/{module}.rs"),
+        format!("identity/{module}.rs"),
+        format!("identity/{module}/mod.rs"),
+        format!("identity/properties/{module}.rs"),
+        format!("services/{module}.rs"),
+        format!("routed/{module}.rs"),
     ];
     files
         .iter()
-        .find_map(|file| fs::read_to_string(root.join(file)).ok())
+        .filter_map(|file| fs::read_to_string(root.join(file)).ok())
+        .collect()
 }
 
 #[test]
 fn every_test_that_is_named_exists() {
     for name in rows().into_iter().flat_map(|[.., tests]| names(tests)) {
         let (module, test) = name.split_once("::").unwrap_or_default();
-        let source = source_of(module)
-            .unwrap_or_default()
-            .replace(char::is_whitespace, "");
+        let source = source_of(module).replace(char::is_whitespace, "");
         assert!(
             source.contains(&format!("#[test]fn{test}(")),
             "no test {name}"

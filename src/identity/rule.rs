@@ -197,7 +197,7 @@ rules! {
         "a redirecting, original called or diverted-to number is shown"
     DiversionHidden "diversion_hidden" "Q.951 4.6.10" "Q.951 6.6.10"
         "the user is told of the diversion, but not of a number that is restricted or missing"
-    DiversionOverridden "diversion_overridden" "Q.951 4.6.10" "Q.951 6.6.10"
+    DiversionOverridden "diversion_overridden" "as Q.951 4.6.5" "as Q.951 6.6.3"
         "the user has the override category, and sees a restricted number of the diversion"
     DisplayDropped "display_dropped" OWN OWN
         "display text is dropped, because a number of the call is not shown"
