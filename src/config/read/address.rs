@@ -10,8 +10,20 @@ use crate::config::endpoint::Transport;
 use crate::config::fault::Objection;
 use crate::config::spelling::quoted;
 
-/// Port 0 leaves the choice to the system.
+const M3UA_PORT: u16 = 2905;
+
+/// Of a link.
 pub fn local(text: &str) -> Parsed<SocketAddr> {
+    local_like(M3UA_PORT, text)
+}
+
+/// Of a link.
+pub fn remote(text: &str) -> Parsed<SocketAddr> {
+    remote_like(M3UA_PORT, text)
+}
+
+/// Port 0 leaves the choice to the system. `usual` is the port that a hint suggests.
+pub fn local_like(usual: u16, text: &str) -> Parsed<SocketAddr> {
     text.trim().parse().map_err(|_| {
         let problem = match text.trim().trim_matches(['[', ']']).parse::<IpAddr>() {
             Ok(_) => "has no port",
@@ -19,13 +31,13 @@ pub fn local(text: &str) -> Parsed<SocketAddr> {
         };
         Objection::new(
             format!("{} {problem}", quoted(text)),
-            r#"write it as "192.0.2.1:2905" or "[2001:db8::1]:2905""#,
+            format!(r#"write it as "192.0.2.1:{usual}" or "[2001:db8::1]:{usual}""#),
         )
     })
 }
 
-pub fn remote(text: &str) -> Parsed<SocketAddr> {
-    let address = local(text)?;
+pub fn remote_like(usual: u16, text: &str) -> Parsed<SocketAddr> {
+    let address = local_like(usual, text)?;
     if address.port() == 0 || address.ip().is_unspecified() {
         return Err(Objection::new(
             format!("{address} cannot be connected to"),

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::address;
 use super::names::Names;
@@ -14,6 +14,8 @@ use crate::config::spelling::quoted;
 use crate::config::{Endpoints, MediaGateway, MediaId, Name, Table};
 use crate::wire::mgcp::{CALL_AGENT_PORT, EndpointPattern, PatternError};
 
+/// RFC 3435 3.5.
+const GATEWAY_PORT: u16 = 2427;
 const MAX_FIRST_TIMESLOT: u16 = 50_000;
 const EXAMPLE: &str = r#""ds/e1-0/{n}@mgw""#;
 
@@ -21,6 +23,10 @@ pub struct Gateways<'a> {
     pub names: Names<'a, MediaId>,
     /// By the name of each endpoint, in lower case.
     owners: FxHashMap<(MediaId, String), Rc<str>>,
+    /// For each gateway, the first domain that was given, and where.
+    first_domains: FxHashMap<MediaId, (String, Rc<str>)>,
+    /// In lower case. Each is warned of once, however many accesses have it.
+    domains: FxHashSet<(MediaId, String)>,
 }
 
 impl<'a> Gateways<'a> {
@@ -34,8 +40,13 @@ impl<'a> Gateways<'a> {
             earlier.push((gateway.clone(), section.label()));
             Ok(gateway)
         });
-        let owners = FxHashMap::default();
-        (Self { names, owners }, gateways)
+        let known = Self {
+            names,
+            owners: Default::default(),
+            first_domains: Default::default(),
+            domains: Default::default(),
+        };
+        (known, gateways)
     }
 
     /// `numbers` are those of the section's B-channels, or its CICs. `first` has `first_timeslot`.
@@ -62,13 +73,53 @@ impl<'a> Gateways<'a> {
                 return Err(section.fault("endpoint", problem, hint));
             }
         }
+        let name = endpoints.name(first).to_string();
+        if let Some((_, domain)) = name.split_once('@') {
+            self.doubt_domain(section, endpoints.media, domain, label);
+        }
         Ok(endpoints)
+    }
+
+    fn doubt_domain(&mut self, section: &Section<'_>, id: MediaId, domain: &str, label: Rc<str>) {
+        if !self.domains.insert((id, domain.to_ascii_lowercase())) {
+            return;
+        }
+        // An IPv6 address has its colons within brackets (RFC 3435 2.1.2).
+        if domain.rsplit(']').next().is_some_and(|it| it.contains(':')) {
+            let problem = format!(
+                "the domain {} has a port, which is no part of an endpoint's name",
+                quoted(domain)
+            );
+            return section.warn(
+                "endpoint",
+                problem,
+                "remove it; the port belongs in the gateway's `address`",
+            );
+        }
+        let (first, owner) = self
+            .first_domains
+            .entry(id)
+            .or_insert((domain.into(), label));
+        if first != domain {
+            let problem = format!(
+                "has the domain {}, but {owner} has {} on the same media gateway",
+                quoted(domain),
+                quoted(first)
+            );
+            section.warn(
+                "endpoint",
+                problem,
+                "a gateway usually has one domain; correct it, or `media`",
+            );
+        }
     }
 }
 
 fn gateway(name: Name, section: &Section<'_>) -> Checked<MediaGateway> {
-    let address = section.required("address", r#""192.0.2.20:2427""#, address::remote);
-    let bind = section.optional("bind", address::local);
+    let address = section.required("address", r#""192.0.2.20:2427""#, |text| {
+        address::remote_like(GATEWAY_PORT, text)
+    });
+    let bind = section.optional("bind", |text| address::local_like(CALL_AGENT_PORT, text));
     let tones = section.or("tones", true, flag);
     let address = address?;
     let any: IpAddr = match (address.is_ipv4(), address.ip().is_loopback()) {
@@ -81,6 +132,15 @@ fn gateway(name: Name, section: &Section<'_>) -> Checked<MediaGateway> {
     if bind.is_ipv4() != address.is_ipv4() {
         let problem = "is of another IP version than address";
         return Err(section.fault("bind", problem, "give two IPv4 or two IPv6 addresses"));
+    }
+    if bind.ip().is_loopback() && !address.ip().is_loopback() {
+        let problem =
+            "is a loopback address, from which no gateway on another machine can be reached";
+        section.warn(
+            "bind",
+            problem,
+            "give an address that the gateway can reach, or remove the key",
+        );
     }
     Ok(MediaGateway {
         name,

@@ -112,8 +112,9 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
 
     let mut circuits = Owners::default();
     let old = previous.map(|old| &old.relays);
-    let relays = Names::collect(root, "relay", limits::RELAYS, old)
-        .read(|_, name, own| relay::relay(name, own, &known_trunks, &mut circuits));
+    let relay_names = Names::collect(root, "relay", limits::RELAYS, old);
+    let relays =
+        relay_names.read(|_, name, own| relay::relay(name, own, &known_trunks, &mut circuits));
 
     let old = previous.map(|old| &old.media);
     let names = Names::collect(root, "media", limits::MEDIA_GATEWAYS, old);
@@ -147,6 +148,8 @@ fn sections(root: &Section<'_>, directory: &Path, previous: Option<&Config>) -> 
         access_names: &access_names,
         accesses: &accesses,
         groups: &group_names,
+        trunks: &known_trunks.names,
+        relays: &relay_names,
         plan: plan.and_then(|plan| Ok((plan, network.as_ref().map_err(|_| Reported)?))),
         taken: Default::default(),
     };

@@ -20,7 +20,9 @@ pub fn http(section: &Section<'_>, listeners: &mut Listeners) -> Checked<Option<
     if !section.exists() {
         return Ok(None);
     }
-    let listen = section.required("listen", r#""127.0.0.1:9729""#, address::local)?;
+    let listen = section.required("listen", r#""127.0.0.1:9729""#, |text| {
+        address::local_like(9729, text)
+    })?;
     listeners.claim(section, Transport::Tcp, [listen]);
     Ok(Some(listen))
 }

@@ -8,13 +8,17 @@ use super::plan::Plan;
 use super::section::{Checked, Parsed, Section};
 use crate::config::fault::{Objection, Reported};
 use crate::config::spelling::{nearest, quoted};
-use crate::config::{Access, AccessId, CalledPrefix, CircuitsId, Name, Port, Route, Table, limits};
+use crate::config::{
+    Access, AccessId, CalledPrefix, CircuitsId, Name, Port, RelayId, Route, Table, TrunkId, limits,
+};
 use crate::identity::Network;
 
 pub struct Routes<'r, 'a> {
     pub access_names: &'r Names<'a, AccessId>,
     pub accesses: &'r Table<AccessId, Access>,
     pub groups: &'r Names<'a, CircuitsId>,
+    pub trunks: &'r Names<'a, TrunkId>,
+    pub relays: &'r Names<'a, RelayId>,
     pub plan: Checked<(&'r Plan, &'r Network)>,
     /// The route that has each prefix, for each origin. `None` stands for no `called`, and no `from`.
     pub taken: FxHashMap<(Option<CalledPrefix>, Option<Port>), Name>,
@@ -35,6 +39,18 @@ impl Routes<'_, '_> {
         });
         let to = to?.filter(|it| !it.is_empty());
         let to = to.ok_or_else(|| section.missing("to", r#"["east", "west"]"#))?;
+        let repeated = (1..).zip(&to).find_map(|(position, port)| {
+            let first = 1 + to.iter().position(|it| it == port)?;
+            (first < position).then_some((first, position))
+        });
+        if let Some((first, second)) = repeated {
+            let problem = format!("entry {second} is the same choice as entry {first}");
+            section.warn(
+                "to",
+                problem,
+                "remove it, or name the choice that was meant",
+            );
+        }
         let called = called?;
         if called.as_ref().is_some_and(Vec::is_empty) {
             let hint = "give the starts of its numbers, or remove the key for every other number";
@@ -88,6 +104,17 @@ impl Routes<'_, '_> {
             (false, false) if !self.groups.is_whole() || !self.access_names.is_whole() => {
                 Ok(Err(Reported))
             }
+            (false, false) if self.trunks.has(name) => Err(Objection::new(
+                format!(
+                    "{} is a trunk, not a circuit group or an access",
+                    quoted(name)
+                ),
+                format!("name a [circuits.NAME] that has trunk = {}", quoted(name)),
+            )),
+            (false, false) if self.relays.has(name) => Err(Objection::new(
+                format!("{} is a relay, whose calls take no route", quoted(name)),
+                "name a circuit group, [circuits.NAME], with other CICs than the relay's",
+            )),
             (false, false) => {
                 let hint = match nearest(name, self.groups.all().chain(self.access_names.all())) {
                     Some(meant) => format!("did you mean {}?", quoted(meant)),

@@ -32,6 +32,12 @@ fn warnings(edits: &[&str]) -> Vec<Fault> {
 fn each_fault_of_a_route_or_an_endpoint_is_named() {
     for (edit, expected) in [
         ("route.rest: to = ['eest']", r#"did you mean "east"?"#),
+        ("route.rest: to = ['core']", r#""core" is a trunk"#),
+        ("route.rest: from = ['core']", r#"has trunk = "core""#),
+        ("route.rest: to = ['out']", r#""out" is a relay"#),
+        ("media.mgw: address = '192.0.2.20'", "192.0.2.1:2427"),
+        ("media.mgw: bind = '192.0.2.2'", "192.0.2.1:2727"),
+        ("http: listen = '127.0.0.1'", "192.0.2.1:9729"),
         ("route.rest: called = []", "is empty"),
         ("route.more: to = ['east']", "takes every other number too"),
         ("circuits.east: cics = '31-33'", "relay.out"),
@@ -47,6 +53,45 @@ fn each_fault_of_a_route_or_an_endpoint_is_named() {
         ("media.mgw: bind = '[::1]:2727'", "another IP version"),
     ] {
         assert_one(&faults(&routed(&[edit])), expected);
+    }
+}
+
+#[test]
+fn what_is_probably_a_slip_loads_with_a_warning() {
+    for (edit, expected) in [
+        (
+            "route.rest: to = ['east', 'acme', 'circuits:East']",
+            "entry 3 is the same choice as entry 1",
+        ),
+        (
+            "media.mgw: bind = '127.0.0.1:2727'",
+            "is a loopback address",
+        ),
+        (
+            "access.acme: endpoint = 'a/{n}@mwg'",
+            r#"has the domain "mwg", but circuits.east"#,
+        ),
+        ("access.acme: endpoint = 'a/{n}@mgw:2427'", "has a port"),
+        (
+            "circuits.east: endpoint = 'e/{n}@[192.0.2.20]:2427'",
+            "has a port",
+        ),
+    ] {
+        assert_one(&warnings(&[edit]), expected);
+    }
+    for edits in [
+        &["access.acme: endpoint = 'a/{n}@MGW'"][..],
+        &["route.rest: from = []"],
+        &[
+            "media.mgw: address = '127.0.0.2:2427'",
+            "media.mgw: bind = '127.0.0.1:0'",
+        ],
+        &[
+            "access.acme: endpoint = 'a/{n}@[2001:db8::1]'",
+            "circuits.east: endpoint = 'e/{n}@[2001:db8::1]'",
+        ],
+    ] {
+        assert_eq!(warnings(edits), []);
     }
 }
 

@@ -25,6 +25,28 @@ fn an_access_has_the_keys_of_its_template_unless_it_has_its_own() {
 }
 
 #[test]
+fn a_template_gives_services_and_the_terms_of_a_number() {
+    let common = [
+        "mcid: file = 'mcid.jsonl'",
+        "access.acme: subscription.desk.numbers = '2079460000'",
+    ];
+    let with_keys_in = |section: &str, more: &[&str]| {
+        let keys = [
+            "mcid = true",
+            "deflection = true",
+            "subscription.desk.clir = 'permanent'",
+        ];
+        let keys = keys.map(|key| format!("{section}: {key}"));
+        config(&[&common[..], &keys.each_ref().map(String::as_str), more].concat())
+    };
+    let templated = with_keys_in("template.pri", &["access.acme: template = 'pri'"]);
+    assert_eq!(templated, with_keys_in("access.acme", &[]));
+    let terms = acme(&templated).subscription.by_number[0].terms;
+    assert!(terms.mcid && terms.deflection.is_some());
+    assert!(terms.services.calling.restriction.applies(true));
+}
+
+#[test]
 fn a_fault_in_a_template_is_reported_once_and_there() {
     for (keys, expected) in [
         (
