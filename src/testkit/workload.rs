@@ -75,6 +75,7 @@ impl Workload {
             traffic,
             pace,
             hold: Duration::ZERO,
+            restricted: Default::default(),
             duration: Duration::from_secs(u32::MAX.into()),
         };
         workload.load = Some(Load::new(plan, &workload.far_ends, workload.now).ok()?);

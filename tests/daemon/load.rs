@@ -102,6 +102,50 @@ fn routed_calls_complete_in_each_hunting_order_and_leave_no_connection() {
 }
 
 #[test]
+fn restricted_callers_are_among_every_kind_of_call() {
+    let daemon = start(&routed("controlled"));
+    let load = |arguments: &str| {
+        let (status, report) = finish(begin(&daemon, &format!("--duration 300ms {arguments}")));
+        assert_eq!(status, Some(0), "{report}");
+        report
+    };
+    // A user and a partner abroad get no digits. An exchange at home gets them with the mark.
+    for (calls, fate) in [
+        ("to-user", "hidden"),
+        ("from-user", "marked"),
+        ("relay", "hidden"),
+    ] {
+        let report = load(&format!("--calls {calls} --restricted 100"));
+        assert!(report["completed"].as_u64() > Some(0));
+        assert_eq!(report["restricted"][fate], report["completed"], "{report}");
+        assert_eq!(report["caller_shown"], 0);
+    }
+    let report = load("--calls routed --restricted 50%");
+    let counts = [
+        &report["restricted"]["hidden"],
+        &report["restricted"]["marked"],
+        &report["caller_shown"],
+    ];
+    let counts = counts.map(|it| it.as_u64().unwrap());
+    assert!(!counts.contains(&0), "{report}");
+    assert_eq!(report["completed"], counts.iter().sum::<u64>());
+    assert_says(
+        &daemon.exits(2, "load --restricted 0.5"),
+        "a whole percentage",
+    );
+}
+
+#[test]
+fn a_request_for_restriction_without_the_service_is_counted_and_fails_no_call() {
+    let daemon = start(&CONFIG.replace("default_number", "clir = 'off', default_number"));
+    let arguments = "--calls from-user --restricted 100 --duration 300ms";
+    let (status, report) = finish(begin(&daemon, arguments));
+    assert_eq!(status, Some(0), "{report}");
+    assert!(report["completed"].as_u64() > Some(0));
+    assert_eq!(report["restricted"]["not_subscribed"], report["completed"]);
+}
+
+#[test]
 fn routed_calls_come_back_after_a_crash() {
     let mut daemon = start(&routed("controlled"));
     let load = begin(&daemon, "--calls routed --hold 2m --duration 2m");

@@ -14,7 +14,7 @@ use super::Failure;
 use crate::config;
 use crate::config::endpoint::Mode;
 use crate::switch::IndexedConfig;
-use crate::tools::load::{Load, Pace, Plan, Traffic};
+use crate::tools::load::{Load, Pace, Percent, Plan, Traffic};
 use crate::tools::testbed::{self, Testbed};
 use report::Report;
 
@@ -38,6 +38,9 @@ pub struct Args {
     /// Which calls to place
     #[arg(long, value_enum, default_value_t = Calls::All)]
     calls: Calls,
+    /// The share of the calls, of every kind, whose caller restricts its number
+    #[arg(long, value_name = "PERCENT", default_value = "0")]
+    restricted: Percent,
     /// Open loop: place this many calls a second, however the gateway is doing
     #[arg(long, value_name = "CALLS")]
     rate: Option<NonZeroU32>,
@@ -183,6 +186,7 @@ impl Args {
             },
             pace: self.rate.map_or(Pace::InFlight(self.in_flight), Pace::Rate),
             hold: self.hold,
+            restricted: self.restricted,
             duration: self.duration.min(LONGEST),
         }
     }

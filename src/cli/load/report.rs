@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::cli::print::counted;
 use crate::tools::far_ends::Failure;
-use crate::tools::load::Results;
+use crate::tools::load::{Restricted, Results};
 
 #[derive(Serialize)]
 pub struct Report {
@@ -18,6 +18,7 @@ pub struct Report {
     completed_per_second: f64,
     caller_shown: u64,
     connected_shown: u64,
+    restricted: Restricted,
     most_held: usize,
     failed: u64,
     failures: BTreeMap<String, u64>,
@@ -52,6 +53,7 @@ impl Report {
             completed_per_second: rate(results.completed, duration),
             caller_shown: results.identified.calling,
             connected_shown: results.identified.connected,
+            restricted: results.restricted,
             most_held: results.most_held,
             failed: results.placed - results.completed,
             failures: BTreeMap::from_iter(failures.iter().map(|(it, n)| (it.to_string(), *n))),
@@ -88,6 +90,24 @@ impl Report {
         let held = format!("at most {} were up at once", self.most_held);
         let shown = self.caller_shown;
         writeln!(out, "           {shown} showed the caller's number; {held}")?;
+        let Restricted {
+            hidden,
+            marked,
+            not_subscribed,
+        } = self.restricted;
+        if let count @ 1.. = hidden + marked + not_subscribed {
+            let callers = counted(count, "caller");
+            writeln!(
+                out,
+                "restricted {callers}: {hidden} arrived without digits, {marked} marked as restricted"
+            )?;
+        }
+        if not_subscribed > 0 {
+            writeln!(
+                out,
+                "           {not_subscribed} were shown, because their clir is \"off\""
+            )?;
+        }
         for (failure, count) in &self.failures {
             writeln!(out, "failed     {count} {failure}")?;
         }
@@ -133,11 +153,7 @@ fn a_connection_that_is_left_fails_a_load_whose_calls_all_completed() {
     let results = Results {
         placed: 5,
         completed: 5,
-        failures: BTreeMap::new(),
-        unplaced: 0,
-        identified: Default::default(),
-        most_held: 1,
-        set_up: hdrhistogram::Histogram::new(3).unwrap(),
+        ..Results::new().unwrap()
     };
     let verdict = |left| Report::new(&results, Duration::from_secs(1), left).verdict();
     assert_eq!(verdict(0), Ok(()));

@@ -72,6 +72,8 @@ pub enum Failure {
     TimedOut,
     #[display("wrong number shown")]
     WrongNumber,
+    #[display("restricted number marked as allowed")]
+    RestrictionLost,
 }
 
 pub struct Finished {

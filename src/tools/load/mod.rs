@@ -1,18 +1,22 @@
 //! Keeps the far ends placing calls, checks each, and measures how the gateway keeps up.
 
 mod numbers;
+mod restriction;
+mod results;
 mod targets;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use hdrhistogram::Histogram;
+pub use restriction::{Percent, Restricted};
+pub use results::Results;
 
-use super::far_ends::{Caller, End, Failure, FarEndEvent, FarEnds, TestCircuitId};
-use crate::identity::{Parties, Party};
+use super::far_ends::{Caller, End, FarEndEvent, FarEnds, TestCircuitId};
 use crate::switch::timer::Time;
-use numbers::{check, routed_script, script};
+use crate::wire::number::Presentation;
+use numbers::{routed_script, script};
+use restriction::Request;
 use targets::Target;
 
 /// A call that is placed later than this after its time has waited for the gateway, not for our timer.
@@ -45,25 +49,8 @@ pub struct Plan {
     pub hold: Duration,
     /// For how long calls are placed.
     pub duration: Duration,
-}
-
-pub struct Results {
-    pub placed: u64,
-    pub completed: u64,
-    pub failures: BTreeMap<Failure, u64>,
-    /// Due in an open loop, but no circuit came free for them.
-    pub unplaced: u64,
-    /// Completed calls whose called end was shown the caller's number.
-    pub identified: Parties<u64>,
-    pub most_held: usize,
-    /// In nanoseconds, from when a call is due until its called end has it.
-    pub set_up: Histogram<u64>,
-}
-
-impl Results {
-    pub fn failed(&self) -> u64 {
-        self.failures.values().sum()
-    }
+    /// The callers who restrict their number.
+    pub restricted: Percent,
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +58,7 @@ struct Call {
     /// Its set-up time counts from here.
     began: Time,
     is_held: bool,
+    restriction: Option<Request>,
 }
 
 impl Call {
@@ -78,6 +66,7 @@ impl Call {
         Self {
             began,
             is_held: false,
+            restriction: None,
         }
     }
 }
@@ -94,6 +83,7 @@ pub struct Load {
     targets: Vec<Option<Target>>,
     /// Calls that are being set up or cleared.
     in_flight: u32,
+    rng: fastrand::Rng,
     pub results: Results,
 }
 
@@ -142,7 +132,8 @@ impl Load {
             idle.push(id);
         }
         // Real calls do not come one line after another, which would flatter the gateway's caches.
-        fastrand::Rng::with_seed(0).shuffle(&mut idle);
+        let mut rng = fastrand::Rng::with_seed(0);
+        rng.shuffle(&mut idle);
         Ok(Self {
             plan,
             began: now,
@@ -151,15 +142,8 @@ impl Load {
             calls: vec![Call::new(now); far_ends.circuits().count()],
             targets,
             in_flight: 0,
-            results: Results {
-                placed: 0,
-                completed: 0,
-                failures: BTreeMap::new(),
-                unplaced: 0,
-                identified: Parties::default(),
-                most_held: 0,
-                set_up: Histogram::new(3)?,
-            },
+            rng,
+            results: Results::new()?,
         })
     }
 
@@ -260,14 +244,23 @@ impl Load {
             };
             let (circuit, serial) = (far_ends.circuit(id), self.results.placed);
             let config = &far_ends.indexed().config;
-            let script = match (self.targets[id.index()], circuit.far) {
+            let mut script = match (self.targets[id.index()], circuit.far) {
                 (Some(target), _) => routed_script(circuit.near, target, serial, config),
                 (None, Some(far)) => script(caller, circuit.near, far, serial, config),
                 (None, None) => continue,
             };
+            let origin = circuit.far.filter(|_| script.caller == Caller::User);
+            let restriction = (self.plan.restricted.draws(&mut self.rng))
+                .then(|| Request::of(origin.unwrap_or(circuit.near), config));
+            if restriction.is_some() {
+                script.numbers.calling.presentation = Presentation::Restricted;
+            }
             far_ends.place(id, script, now);
             let is_late = now.since(due) > TIMER_SLACK;
-            self.calls[id.index()] = Call::new(if is_late { due } else { now });
+            self.calls[id.index()] = Call {
+                restriction,
+                ..Call::new(if is_late { due } else { now })
+            };
             self.results.placed += 1;
             self.in_flight += 1;
         }
@@ -292,15 +285,8 @@ impl Load {
                     false => self.in_flight -= 1,
                 }
                 self.idle.push_back(id);
-                match check(finished) {
-                    Ok(is_identified) => {
-                        self.results.completed += 1;
-                        for party in Party::BOTH {
-                            self.results.identified[party] += u64::from(is_identified[party]);
-                        }
-                    }
-                    Err(failure) => *self.results.failures.entry(failure).or_default() += 1,
-                }
+                self.results
+                    .note(finished, self.calls[id.index()].restriction);
             }
         }
     }
