@@ -60,7 +60,8 @@ fn a_file_that_is_no_capture_is_named_and_leaves_no_output() {
         (&b""[..], "in.pcap", "in.pcap is empty"),
         (b"IAM", "in.pcap", "is not a pcap or pcapng file"),
         (RELAY.as_bytes(), "in.pcap", "is not a pcap or pcapng file"),
-        (b"\x1f\x8b\x08\x00", "in.pcap", "gzip -dc"),
+        (b"\x1f\x8b\x08\x00", "in.pcap", "its gzip data is cut short"),
+        (b"BZh91AY", "in.pcap", "bzip2 -dc"),
         (b"", "absent.pcap", "absent.pcap cannot be read"),
         (b"", ".", ". cannot be read"),
     ] {

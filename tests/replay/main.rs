@@ -3,8 +3,10 @@
 
 mod agreements;
 mod captures;
+mod comparison;
 mod files;
 mod formats;
+mod gzip;
 
 use std::fs;
 use std::path::PathBuf;

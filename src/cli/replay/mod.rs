@@ -1,5 +1,6 @@
 //! `lineid replay`: tries agreements on captured traffic, and says what would change.
 
+mod comparison;
 mod output;
 mod progress;
 mod report;
@@ -16,7 +17,7 @@ use crate::config::{self, Config};
 use crate::switch::IndexedConfig;
 use crate::switch::agreement::Direction;
 use crate::tools::capture::{self, Extent};
-use crate::tools::replay::{Replay, Scope, Showing, Side};
+use crate::tools::replay::{Comparison, Replay, Scope, Showing, Side};
 use crate::wire::m3ua::PointCode;
 use output::Output;
 use progress::Progress;
@@ -34,14 +35,17 @@ Opens no socket. Exits 1 if the capture cannot be read to its end.
 Examples:
   lineid replay --config lineid.toml monday.pcapng
   lineid replay --config lineid.toml --agreement carrier --partner 4-12-3 in.pcap --output out.pcap
-  gzip -dc monday.pcap.gz | lineid replay --config lineid.toml --json -"
+  lineid replay --config new.toml --against lineid.toml --json monday.pcap.gz"
 )]
 pub struct Args {
-    /// A pcap or pcapng file, or - for standard input
+    /// A pcap or pcapng file, gzipped or not, or - for standard input
     capture: PathBuf,
     /// A TOML file, or a directory of them
     #[arg(short, long, value_name = "PATH")]
     config: PathBuf,
+    /// Also say which messages would be treated differently if it replaced this other configuration
+    #[arg(long, value_name = "OTHER")]
+    against: Option<PathBuf>,
     /// Write the messages, as they would go on, to a new pcap file that only you can read
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -76,6 +80,14 @@ enum Way {
     Out,
 }
 
+#[derive(serde::Serialize)]
+struct Whole<'a> {
+    #[serde(flatten)]
+    report: Report<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comparison: Option<comparison::Comparison<'a>>,
+}
+
 pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
     let indexed = IndexedConfig::new(config::load(&args.config, None)?.config);
     let config = &indexed.config;
@@ -84,16 +96,29 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
         restricted_digits: args.restricted_digits,
     };
     let mut replay = Replay::new(&indexed, args.scope(config)?, showing);
+    let old = args
+        .against
+        .as_deref()
+        .map(|path| args.old(path))
+        .transpose()?;
+    let (old, scope) = old.unzip();
+    let mut comparison = (old.as_ref().zip(scope))
+        .map(|(old, scope)| Comparison::new(Replay::new(old, scope, showing), &mut replay));
     let input = args.open()?;
     let mut output = args.output.as_deref().map(Output::create).transpose()?;
-    let extent = args.stream(input, &mut replay, output.as_mut())?;
+    let extent = args.stream(input, &mut replay, comparison.as_mut(), output.as_mut())?;
     let written = output.map(Output::finish).transpose()?;
 
     let findings = replay.finish();
-    let report = Report::new(&findings, extent, written, config);
+    let comparison = args.against.as_deref().zip(comparison.as_ref());
+    let whole = Whole {
+        report: Report::new(&findings, extent, written, config),
+        comparison: comparison.map(|(path, it)| comparison::Comparison::new(path, it)),
+    };
     let printed = match args.json {
-        true => pretty_json(&report, out),
-        false => text::write(&report, out),
+        true => pretty_json(&whole, out),
+        false => text::write(&whole.report, out)
+            .and_then(|()| whole.comparison.iter().try_for_each(|it| it.write(out))),
     };
     // Damage comes first, so that a closed pipe cannot hide it from the exit status.
     if let Some(damage) = extent.damage {
@@ -104,6 +129,15 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
 }
 
 impl Args {
+    fn old(&self, path: &Path) -> Result<(IndexedConfig, Scope), Failure> {
+        let config = config::load(path, None)?.config;
+        let scope = self.scope(&config).map_err(|failure| match failure {
+            Failure::Usage(problem) => Failure::Usage(format!("{}: {problem}", path.display())),
+            other => other,
+        })?;
+        Ok((IndexedConfig::new(config), scope))
+    }
+
     fn scope(&self, config: &Config) -> Result<Scope, Failure> {
         let side = match self.direction {
             Some(Way::In) => Side::All(Direction::Import),
@@ -150,6 +184,7 @@ impl Args {
         &self,
         input: File,
         replay: &mut Replay<'_>,
+        mut comparison: Option<&mut Comparison<'_>>,
         mut output: Option<&mut Output>,
     ) -> Result<Extent, Failure> {
         let extent = capture::read(Progress::new(input), |frame, found| {
@@ -159,6 +194,9 @@ impl Args {
                     if let (Some(message), Some(output)) = (replay.judge(frame, &isup), &mut output)
                     {
                         output.write(&isup, message)?;
+                    }
+                    if let Some(comparison) = &mut comparison {
+                        comparison.judge(frame, &isup, replay);
                     }
                 }
             }

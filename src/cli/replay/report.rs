@@ -36,6 +36,17 @@ pub struct Messages {
     pub malformed: u64,
 }
 
+impl Messages {
+    pub fn of(findings: &Findings) -> Self {
+        Self {
+            total: findings.messages,
+            outcomes: findings.outcomes,
+            unmatched: findings.unmatched.total(),
+            malformed: findings.malformed,
+        }
+    }
+}
+
 #[derive(Serialize)]
 pub struct RouteCount {
     pub route: String,
@@ -94,12 +105,7 @@ impl<'a> Report<'a> {
         Self {
             frames: extent.frames,
             damage: extent.damage,
-            messages: Messages {
-                total: findings.messages,
-                outcomes: findings.outcomes,
-                unmatched: findings.unmatched.total(),
-                malformed: findings.malformed,
-            },
+            messages: Messages::of(findings),
             routes: routes.collect(),
             rules: rules(findings, config),
             changed_without_rule: tidied.collect(),
@@ -144,7 +150,7 @@ fn counts<K: Display + PartialEq>(tally: &Tally<K>) -> Vec<Count> {
     named.chain(others).collect()
 }
 
-fn way(direction: Direction) -> &'static str {
+pub fn way(direction: Direction) -> &'static str {
     match direction {
         Direction::Import => "in",
         Direction::Export => "out",

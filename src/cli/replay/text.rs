@@ -6,7 +6,7 @@ use super::report::{Count, Report, RuleCount};
 use crate::cli::print::{counted, listed};
 use crate::tools::replay::Outcomes;
 
-const INDENT: &str = "          ";
+pub const INDENT: &str = "          ";
 
 pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     headline(report, out)?;
@@ -78,18 +78,27 @@ fn rule(rule: &RuleCount<'_>, out: &mut impl Write) -> io::Result<()> {
     for example in rule.examples {
         let (frame, message, cic) = (example.frame, &example.message, example.cic);
         writeln!(out, "{INDENT}frame {frame}, {message} on CIC {cic}")?;
-        parameters("before", &example.before, out)?;
-        match &example.after {
-            Some(after) => parameters("after", after, out)?,
-            None => parameters("after", &["the message does not go on".into()], out)?,
-        }
+        parameters("before", Some(&example.before), out)?;
+        parameters("after", example.after.as_deref(), out)?;
     }
     Ok(())
 }
 
-fn parameters(mut label: &str, lines: &[String], out: &mut impl Write) -> io::Result<()> {
-    let nothing = lines.is_empty().then_some("nothing");
-    for line in lines.iter().map(String::as_str).chain(nothing) {
+pub fn parameters(
+    mut label: &str,
+    lines: Option<&[String]>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let instead = match lines {
+        None => Some("the message does not go on"),
+        Some(lines) => lines.is_empty().then_some("nothing"),
+    };
+    for line in lines
+        .into_iter()
+        .flatten()
+        .map(String::as_str)
+        .chain(instead)
+    {
         writeln!(out, "{INDENT}  {:8}{line}", std::mem::take(&mut label))?;
     }
     Ok(())

@@ -3,5 +3,5 @@
 mod reader;
 mod writer;
 
-pub use reader::{Error, Extent, FrameNumber, Isup, Skip, Unreadable, read};
+pub use reader::{Error, Extent, FrameNumber, Isup, Skip, Unreadable, isup_within, read};
 pub use writer::{Frame, Writer, create_private};

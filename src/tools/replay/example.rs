@@ -37,6 +37,14 @@ pub(super) struct Passage<'a> {
 }
 
 impl Passage<'_> {
+    /// A restricted number is often repeated without its indicator, so one indicator masks them all.
+    pub fn is_private(&self) -> bool {
+        let versions = [*self.captured, *self.before].map(unwrapped);
+        let mut versions = versions.into_iter().chain(self.after.and_then(parsed));
+        self.crossing.doubts_presentation(self.before)
+            || versions.any(|it| may_be_private(&it, self.crossing.variant))
+    }
+
     pub fn example(&self, party: Party, rule: Rule, showing: Showing) -> Example {
         let topic = match rule {
             Rule::CalledConverted => Topic::Called,
@@ -48,16 +56,8 @@ impl Passage<'_> {
             _ => Topic::Identity(party),
         };
         let (before, variant) = (unwrapped(*self.before), self.crossing.variant);
-        let after = self.after.and_then(|octets| Message::parse(octets).ok());
-        let after = after.map(unwrapped);
-        // A restricted number is often repeated without its indicator, so one indicator masks them all.
-        let versions = [Some(unwrapped(*self.captured)), Some(before), after];
-        let is_private = self.crossing.doubts_presentation(self.before)
-            || versions
-                .iter()
-                .flatten()
-                .any(|it| may_be_private(it, variant));
-        let masking = match is_private && !showing.restricted_digits {
+        let after = self.after.and_then(parsed);
+        let masking = match self.is_private() && !showing.restricted_digits {
             true => Masking::Masked,
             false => Masking::Revealed,
         };
@@ -73,4 +73,9 @@ impl Passage<'_> {
 
 fn unwrapped(message: Message<'_>) -> Message<'_> {
     message.passed_along().unwrap_or(message)
+}
+
+/// The message itself, or the one that it passes along.
+pub(super) fn parsed(octets: &[u8]) -> Option<Message<'_>> {
+    Message::parse(octets).ok().map(unwrapped)
 }

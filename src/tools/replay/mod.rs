@@ -1,10 +1,12 @@
 //! Tries agreements on captured messages, and keeps count of what they would do. It does no I/O,
 //! and what it remembers has a bound.
 
+mod comparison;
 mod example;
 mod findings;
 mod route;
 mod tally;
+mod verdict;
 
 #[cfg(test)]
 mod tests;
@@ -13,10 +15,12 @@ use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::time::SystemTime;
 
+pub use comparison::{Comparison, Contrast};
 pub use example::{Example, Showing};
 pub use findings::{Findings, Firing, Outcomes, UnmatchedLabel};
 pub use route::{Mismatch, Route, Scope, Side, Step};
 pub use tally::Tally;
+pub use verdict::{Applied, Fate};
 
 use super::capture::{FrameNumber, Isup, Skip, Unreadable};
 use crate::config::Config;
@@ -28,6 +32,7 @@ use crate::wire::isup::{MAX_MESSAGE, Message, Variant};
 use crate::wire::m3ua::PointCode;
 use example::Passage;
 use route::Router;
+use verdict::{Privacy, Verdict};
 
 /// How many conversations can wait for a second segment at one time.
 const MAX_CONVERSATIONS: usize = 64;
@@ -41,6 +46,8 @@ pub struct Replay<'a> {
     /// The message as it stands, and room for it after the next step.
     current: Vec<u8>,
     next: Vec<u8>,
+    /// On the last message. Only a comparison has it kept.
+    verdict: Option<Verdict>,
 }
 
 impl<'a> Replay<'a> {
@@ -53,6 +60,7 @@ impl<'a> Replay<'a> {
             findings: Findings::default(),
             current: Vec::new(),
             next: Vec::new(),
+            verdict: None,
         }
     }
 
@@ -71,6 +79,9 @@ impl<'a> Replay<'a> {
     pub fn judge(&mut self, frame: FrameNumber, isup: &Isup<'_>) -> Option<&[u8]> {
         let label = isup.data.label;
         self.findings.messages += 1;
+        if let Some(verdict) = &mut self.verdict {
+            *verdict = Verdict::default();
+        }
         let message = match Message::parse(isup.data.payload) {
             Ok(message) => message,
             Err(error) => {
@@ -100,6 +111,9 @@ impl<'a> Replay<'a> {
             _ => Err(Stop::Oversize),
         });
         self.findings.conclude(frame, route, outcome, has_fired);
+        if let Some(verdict) = &mut self.verdict {
+            (verdict.fate, verdict.variant) = (Fate::of(outcome), variant);
+        }
         outcome.ok().map(|_| &*self.current)
     }
 
@@ -146,8 +160,24 @@ impl<'a> Replay<'a> {
             after: outcome.ok().map(|_| &*self.next),
             crossing,
         };
+        if let Some(verdict) = &mut self.verdict {
+            let privacy = if passage.is_private() {
+                Privacy::Private
+            } else {
+                Privacy::Public
+            };
+            verdict.privacy = verdict.privacy.max(privacy);
+        }
         for party in Party::BOTH {
             for rule in fired[party].iter() {
+                if let Some(verdict) = &mut self.verdict {
+                    let direction = step.direction;
+                    verdict.rules.push(Applied {
+                        direction,
+                        party,
+                        rule,
+                    });
+                }
                 let firing = Firing { step, party, rule };
                 let examples = self.findings.rules.add(firing, frame);
                 if let Some(examples) = examples.filter(|it| it.len() < self.showing.examples) {

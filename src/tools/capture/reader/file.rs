@@ -1,4 +1,4 @@
-//! The two file formats, as a sequence of records.
+//! The two file formats, plain or gzipped, as a sequence of records.
 
 use std::io::{self, Read};
 use std::time::Duration;
@@ -6,20 +6,46 @@ use std::time::Duration;
 use pcap_file::pcap::{PcapReader, PcapTsResolution};
 
 use super::record::{MAX_RECORD, Record, Stop, time};
-use super::{Error, Extent, FrameNumber, Skip, pcapng};
+use super::{Error, Extent, FrameNumber, Skip, gzip, pcapng};
 
 pub fn read(
     mut input: impl Read,
     each: impl FnMut(FrameNumber, Result<Record<'_>, Skip>) -> io::Result<()>,
 ) -> Result<Extent, Error> {
+    let magic = magic_of(&mut input)?;
+    let input = magic.as_slice().chain(input);
+    if !magic.starts_with(&gzip::MAGIC) {
+        return read_unpacked(input, each);
+    }
+    let mut input = gzip::Unpacked::new(input);
+    match (read_unpacked(&mut input, each), input.damage) {
+        (Ok(extent), damage @ Some(_)) => Ok(Extent { damage, ..extent }),
+        (Err(Error::Empty | Error::NotCapture), Some(damage)) => Err(Error::Gzip(damage)),
+        (outcome, _) => outcome,
+    }
+}
+
+fn magic_of(input: &mut impl Read) -> Result<Vec<u8>, Error> {
     let mut magic = Vec::new();
-    let mut start = input.by_ref().take(4);
-    start.read_to_end(&mut magic).map_err(Error::Input)?;
+    input
+        .take(4)
+        .read_to_end(&mut magic)
+        .map_err(Error::Input)?;
+    Ok(magic)
+}
+
+fn read_unpacked(
+    mut input: impl Read,
+    each: impl FnMut(FrameNumber, Result<Record<'_>, Skip>) -> io::Result<()>,
+) -> Result<Extent, Error> {
+    let magic = magic_of(&mut input)?;
     let input = magic.as_slice().chain(input);
     let mut frames = Frames { count: 0, each };
     let outcome = match magic.as_slice() {
         [] => return Err(Error::Empty),
         [0x1f, 0x8b, ..] => return Err(Error::Compressed("gzip")),
+        [b'B', b'Z', b'h', _] => return Err(Error::Compressed("bzip2")),
+        [0x04, 0x22, 0x4d, 0x18] => return Err(Error::Compressed("lz4")),
         [0x28, 0xb5, 0x2f, 0xfd] => return Err(Error::Compressed("zstd")),
         b"\xfd7zX" => return Err(Error::Compressed("xz")),
         b"\n\r\r\n" => pcapng::read(input, |record| frames.next(record)),

@@ -5,6 +5,7 @@
 
 mod adaptation;
 mod file;
+mod gzip;
 mod ip;
 mod link;
 mod mtp;
@@ -70,6 +71,8 @@ pub enum Error {
     #[error("is compressed; pipe it through `{0} -dc`, and give - as the capture")]
     Compressed(&'static str),
     #[error("cannot be read: {0}")]
+    Gzip(&'static str),
+    #[error("cannot be read: {0}")]
     Input(io::Error),
     #[error(transparent)]
     Sink(io::Error),
@@ -91,6 +94,19 @@ pub fn read(
     })?;
     let leftovers = layers.give_up(Keep::Nothing, &mut sink);
     leftovers.map(|()| extent).map_err(Error::Sink)
+}
+
+/// Each ISUP message that these octets could carry: as M3UA, M2UA or M2PA, as an MTP2 signal unit of
+/// either format, or from the service information octet on.
+pub fn isup_within(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let adapted = adaptation::unwrap(PayloadProtocol::M3UA, octets).map(|(data, _)| data);
+    let units = [false, true].map(|is_extended| mtp::contents(octets, is_extended));
+    let units = units.into_iter().flatten().chain([octets]);
+    let all = [adapted]
+        .into_iter()
+        .chain(units.map(mtp::message))
+        .flatten();
+    all.filter_map(|it| (it.label.user_part == UserPart::ISUP).then_some(it.payload))
 }
 
 /// Which fragments may go on waiting for the rest of their message.

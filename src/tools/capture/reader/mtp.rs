@@ -85,6 +85,17 @@ impl<'a> SignalUnit<'a> {
     }
 }
 
+/// Of a signal unit that stands alone.
+pub fn contents(octets: &[u8], is_extended: bool) -> Option<&[u8]> {
+    let link = LinkName(0, [0; 3]);
+    let unit = SignalUnit {
+        link,
+        is_extended,
+        octets,
+    };
+    unit.parse().map(|(.., contents)| contents)
+}
+
 /// Q.703 4.2: dividing a unit with its check bits leaves a fixed remainder.
 fn ends_in_check_bits(unit: &[u8]) -> bool {
     const GENERATOR: u16 = 0x8408;
