@@ -47,7 +47,7 @@ pub use policy::{
 pub use prefix::{DigitSet, Prefix};
 pub use rule::{Rule, Rules};
 pub use screen::{Claim, screen};
-pub use subscription::{NumberTerms, Restriction, Service, Subscription, Terms};
+pub use subscription::{NumberTerms, NumberTermsId, Restriction, Service, Subscription, Terms};
 
 use crate::wire::isup::Number;
 use crate::wire::number::Presentation;
@@ -200,6 +200,8 @@ pub struct Decision {
     pub arrived: Identity,
     pub left: Identity,
     pub fired: Rules,
+    /// At an access, unless its general terms applied.
+    pub terms: Option<NumberTermsId>,
 }
 
 impl Decision {

@@ -22,8 +22,18 @@ pub struct Subscription {
 
 impl Subscription {
     pub fn terms_of(&self, number: &Digits) -> Terms {
-        let own = self.by_number.iter().find(|it| it.numbers.contains(number));
-        own.map_or(self.terms, |it| it.terms)
+        let mut all = self.by_number.iter().enumerate();
+        match all.find(|(_, it)| it.numbers.contains(number)) {
+            Some((index, own)) => Terms {
+                source: index.try_into().ok().map(NumberTermsId),
+                ..own.terms
+            },
+            None => self.terms,
+        }
+    }
+
+    pub fn name_of(&self, id: NumberTermsId) -> Option<&str> {
+        self.by_number.get(usize::from(id.0)).map(|it| &*it.name)
     }
 
     pub fn all_terms(&self) -> impl Iterator<Item = Terms> {
@@ -38,8 +48,14 @@ pub struct NumberTerms {
     pub terms: Terms,
 }
 
+/// A place in [`Subscription::by_number`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NumberTermsId(u16);
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Terms {
+    /// Set when a number has chosen terms of its own.
+    pub source: Option<NumberTermsId>,
     pub services: Parties<Service>,
     pub two_numbers: bool,
     pub mcid: bool,

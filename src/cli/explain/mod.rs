@@ -1,5 +1,6 @@
 //! `lineid explain`: what would happen to a number or a message, rule by rule.
 
+mod diversion;
 mod report;
 mod text;
 
@@ -28,6 +29,7 @@ choose its type, put national:, international:, subscriber: or unknown: in front
 Examples:
   lineid explain -c config/accesses.toml --from head-office --calling 0123 --calling-restricted
   lineid explain -c config/accesses.toml --from refuge --to control-room --connected none
+  lineid explain -c config/accesses.toml --from head-office --redirecting 0123 --diversion-reason busy
   lineid explain -c config/routed.toml --from library --called '020 7946 0234'
   lineid explain -c config/international-relay.toml --from carrier --calling '+44 20 7946 0123'
   lineid explain -c config/international-relay.toml --from carrier --hex '01 00 09 01 21 07 03 17 02 97 64 10 32 00'")]
@@ -66,6 +68,17 @@ pub struct Args {
     /// Mark it allowed, which lifts a restriction by default
     #[arg(long, help_heading = "The call")]
     calling_allowed: bool,
+    /// Display text, such as the caller's name
+    #[arg(
+        long,
+        alias = "display",
+        value_name = "TEXT",
+        help_heading = "The call"
+    )]
+    calling_display: Option<String>,
+
+    #[command(flatten)]
+    diversion: diversion::Options,
 
     /// Answer the call, with this connected number
     #[arg(long, value_name = "NUMBER", help_heading = "The answer")]
@@ -86,6 +99,9 @@ pub struct Args {
     /// Mark it allowed, which lifts a restriction by default
     #[arg(long, help_heading = "The answer")]
     connected_allowed: bool,
+    /// Display text in the answer
+    #[arg(long, value_name = "TEXT", help_heading = "The answer")]
+    connected_display: Option<String>,
 }
 
 impl From<Problem> for Failure {
@@ -127,17 +143,21 @@ impl Args {
         };
         Description {
             called: typed(&self.called),
+            diversion: self.diversion.so_far(),
+            diverted_to: self.diversion.onward(),
             calling: Person {
                 number: typed(&self.calling),
                 additional: typed(&self.calling_additional),
                 subaddress: self.calling_subaddress.clone(),
                 presentation: indicator(self.calling_restricted, self.calling_allowed),
+                display: self.calling_display.clone(),
             },
             connected: Person {
                 number: typed(&self.connected),
                 additional: typed(&self.connected_additional),
                 subaddress: self.connected_subaddress.clone(),
                 presentation: indicator(self.connected_restricted, self.connected_allowed),
+                display: self.connected_display.clone(),
             },
         }
     }

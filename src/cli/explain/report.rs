@@ -2,10 +2,13 @@
 
 use serde::Serialize;
 
-use crate::config::Config;
+use crate::config::{AccessId, Config};
+use crate::identity::{NumberTermsId, Party, Rules};
 use crate::switch::{Decided, Discard, Owner};
-use crate::tools::explain::{self, Cause, Choice, Explanation, Passage, Place};
+use crate::tools::explain::{self, Cause, Choice, Explanation, Passage, Place, Ruling};
 use crate::wire::isup::Variant;
+
+pub const BY_ACCESS: &str = "subscription";
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -14,6 +17,7 @@ pub struct Report<'a> {
     pub to: Option<End<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub routing: Option<Routing<'a>>,
+    pub notes: &'a [String],
     pub steps: Vec<Step<'a>>,
 }
 
@@ -67,6 +71,8 @@ pub struct Decision<'a> {
     pub by: &'static str,
     /// Of the access, or of the agreement.
     pub name: &'a str,
+    /// The subscription whose terms a number chose, if it is not that of the whole access.
+    pub subscription: Option<&'a str>,
     pub party: &'static str,
     pub rules: Vec<Rule>,
 }
@@ -85,6 +91,7 @@ impl<'a> Report<'a> {
             from: end(explanation.from, config),
             to: explanation.to.map(|it| end(it, config)),
             routing: explanation.routing.map(|it| routing(it, config)),
+            notes: &explanation.notes,
             steps: explanation
                 .steps
                 .iter()
@@ -162,7 +169,33 @@ fn variant(end: explain::End, config: &Config) -> Variant {
     }
 }
 
-fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
+fn decision<'a>(ruling: &Ruling, config: &'a Config) -> Decision<'a> {
+    match *ruling {
+        Ruling::OnIdentity(ref decided) => on_identity(decided, config),
+        Ruling::Other(id, terms, party, fired) => Decision {
+            by: BY_ACCESS,
+            name: config.accesses.name(id),
+            subscription: subscription(id, terms, config),
+            party: party.into_str(),
+            rules: rules(fired, party),
+        },
+    }
+}
+
+fn subscription(id: AccessId, terms: Option<NumberTermsId>, config: &Config) -> Option<&str> {
+    config.accesses.get(id)?.subscription.name_of(terms?)
+}
+
+fn rules(fired: Rules, party: Party) -> Vec<Rule> {
+    let all = fired.iter().map(|rule| Rule {
+        rule: rule.name(),
+        clause: rule.clause(party),
+        meaning: rule.meaning(),
+    });
+    all.collect()
+}
+
+fn on_identity<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
     let name = match (decided.crossed, decided.owner) {
         (Some(crossed), _) => config
             .agreement_name(crossed.circuit.trunk)
@@ -171,17 +204,17 @@ fn decision<'a>(decided: &Decided, config: &'a Config) -> Decision<'a> {
         (None, Owner::Circuits(id, _)) => config.circuits.name(id),
         (None, Owner::Relay(id, _)) => config.relays.name(id),
     };
-    let rules = decided.decision.fired.iter().map(|rule| Rule {
-        rule: rule.name(),
-        clause: rule.clause(decided.party),
-        meaning: rule.meaning(),
-    });
+    let subscription = match decided.owner {
+        Owner::Access(id, _) => subscription(id, decided.decision.terms, config),
+        Owner::Circuits(..) | Owner::Relay(..) => None,
+    };
     Decision {
         by: decided
             .crossed
-            .map_or("subscription", |it| it.direction.into_str()),
+            .map_or(BY_ACCESS, |it| it.direction.into_str()),
         name,
+        subscription,
         party: decided.party.into_str(),
-        rules: rules.collect(),
+        rules: rules(decided.decision.fired, decided.party),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::report::{Decision, Message, Report, RoutedBy, Routing, Step};
+use super::report::{BY_ACCESS, Decision, Message, Report, RoutedBy, Routing, Step};
 use crate::cli::print::listed;
 use crate::wire::cause::CauseValue;
 
@@ -14,6 +14,7 @@ pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
         from,
         to,
         routing,
+        notes,
         steps,
     } = report;
     write!(out, "A call from {} {}", from.kind, from.name)?;
@@ -24,6 +25,7 @@ pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     if let Some(routing) = routing {
         writeln!(out, "{}", route_in_words(routing))?;
     }
+    notes.iter().try_for_each(|note| writeln!(out, "{note}"))?;
     steps.iter().try_for_each(|each| step(each, out))
 }
 
@@ -105,8 +107,9 @@ fn decision(decision: &Decision<'_>, out: &mut impl Write) -> io::Result<()> {
     let Decision {
         by, name, party, ..
     } = *decision;
-    match by {
-        "subscription" => writeln!(out, "  Subscription of {name}, {party} party")?,
+    match (by, decision.subscription) {
+        (_, Some(own)) => writeln!(out, "  Subscription {own} of {name}, {party} party")?,
+        (BY_ACCESS, None) => writeln!(out, "  Subscription of {name}, {party} party")?,
         _ => writeln!(out, "  Agreement {name}, {by}, {party} party")?,
     }
     for rule in &decision.rules {

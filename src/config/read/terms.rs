@@ -28,6 +28,7 @@ pub fn terms(section: &Section<'_>, inherited: Terms) -> Checked<Terms> {
         overrides?,
     );
     Ok(Terms {
+        source: None,
         services: Parties::from_fn(|party| Service {
             overrides: overrides[party],
             ..services[party]

@@ -56,6 +56,25 @@ fn assert_reads(file: impl AsRef<[u8]>, expected: &Config) {
 }
 
 #[test]
+fn columns_give_services_and_the_terms_of_a_number() {
+    let directory = tempfile::tempdir().unwrap();
+    let settings = format!("{BASE}{SETTINGS}[mcid]\nfile = 'mcid.jsonl'");
+    let headings = "clip,MCID,Deflection,Subscription.Desk.Numbers,subscription.Desk.clir,subscription.Desk.mcid";
+    let file = PLAIN
+        .replace("clip", headings)
+        .replace("false", "false,yes,true,2079460200,permanent,no");
+    fs::write(directory.path().join("a.toml"), settings).unwrap();
+    fs::write(directory.path().join("lines.csv"), file).unwrap();
+    let config = load_with(directory.path(), [], None).unwrap().config;
+    let [cafe, bank] = ["Café", "bank"].map(|it| &config.accesses.find(it).unwrap().1.subscription);
+    assert!(cafe.by_number.is_empty() && !cafe.terms.mcid && cafe.terms.deflection.is_none());
+    assert!(bank.terms.mcid && bank.terms.deflection.is_some());
+    let desk = bank.terms_of(&bank.default_number);
+    assert_eq!(desk.source.and_then(|it| bank.name_of(it)), Some("Desk"));
+    assert!(!desk.mcid && desk.services.calling.restriction.applies(true));
+}
+
+#[test]
 fn any_layout() {
     let header = PLAIN.lines().next().unwrap();
     let headed = |headings| PLAIN.replace(header, headings);

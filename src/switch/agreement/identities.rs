@@ -77,6 +77,7 @@ impl Passage<'_> {
             arrived,
             left,
             fired,
+            ..
         } = &mut decision;
         *left = match self.message.kind {
             MessageType::SGM => self.judge_segment(arrived, party, action, fired),
@@ -273,6 +274,7 @@ impl Passage<'_> {
             arrived,
             left,
             fired,
+            ..
         } = &mut self.decisions[party];
         *fired = Rules::default();
         fired.add(Rule::CopyOfRestricted);

@@ -180,6 +180,7 @@ impl Crossing<'_> {
             left: arrived.clone(),
             arrived,
             fired,
+            terms: None,
         }
     }
 

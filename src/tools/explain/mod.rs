@@ -1,34 +1,38 @@
 //! Follows one call through the real engine, and keeps what each message came to. It does no I/O.
 
+mod call;
 mod compose;
+mod diversion;
+mod hex_text;
+mod notes;
+mod owner;
 mod paste;
+mod person;
 mod place;
 mod route;
 mod routed;
+mod ruling;
+mod services;
+mod typed;
 mod words;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-pub use compose::{Description, Person, Typed};
+pub use compose::Description;
+pub use diversion::{Diversion, DivertedTo, User};
 pub use paste::Pasted;
+pub use person::Person;
 pub use place::{End, Place};
 pub use routed::{Choice, Routing};
+pub use ruling::Ruling;
+pub use typed::Typed;
 pub use words::Shown;
 
-use super::far_ends::MediaGateways;
-use super::harness::{Harness, Queue};
-use crate::config::{AccessId, Config, Line};
-use crate::switch::{Decided, Discard, Ending, IndexedConfig, PortNotice, Report};
-use crate::wire::iua::Tei;
-use crate::wire::ua::{Kind, Tag};
+use crate::config::{AccessId, Config};
+use crate::switch::{Discard, IndexedConfig};
 use crate::wire::{isup, q931};
-use route::{Position, Route, Side};
-
-/// The seconds for which a call may wait for digits or for a further message; longer than T35.
-const PATIENCE: u32 = 60;
-/// The first that a network assigns (Q.921 3.3.4).
-const TERMINAL: Tei = Tei(64);
+use call::Call;
+use route::{Route, Side};
 
 /// None of these repeats a digit of what was given.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -51,6 +55,8 @@ pub struct Explanation {
     pub to: Option<Place>,
     /// `None` for a wired or a relayed call.
     pub routing: Option<Routing>,
+    /// What may not have been meant, in sentences.
+    pub notes: Vec<String>,
     pub steps: Vec<Step>,
 }
 
@@ -58,7 +64,7 @@ pub struct Explanation {
 pub struct Step {
     pub cause: Cause,
     /// Only those in which a rule fired.
-    pub decisions: Vec<Decided>,
+    pub decisions: Vec<Ruling>,
     pub discards: Vec<Discard>,
     pub sent: Vec<Passage>,
 }
@@ -80,7 +86,8 @@ pub struct Passage {
 pub fn explain(config: Config, question: &Question) -> Result<Explanation, Problem> {
     let indexed = IndexedConfig::new(config);
     let hint = question.messages.first().and_then(Pasted::cic);
-    if let Some(origin) = routed::origin(&indexed, question.from, hint)? {
+    let owner = owner::of_called(question, &indexed.config).filter(|_| question.to.is_none());
+    if let Some(origin) = routed::origin(&indexed, question.from, hint, owner)? {
         return routed::explain(indexed.config, origin, hint, question);
     }
     let unrouted = |place: Place| {
@@ -98,8 +105,22 @@ pub fn explain(config: Config, question: &Question) -> Result<Explanation, Probl
         unrouted(question.from)?,
         question.to.map(unrouted).transpose()?,
     );
-    let route = Route::find(&indexed, from, to, hint)?;
-    let script = script(&route, question, &indexed.config)?;
+    let mut notes = notes::on_numbers(question, &indexed.config);
+    let by_number = owner
+        .map(End::Access)
+        .and_then(|it| Route::find(&indexed, from, Some(it), hint).ok());
+    let route = match (Route::find(&indexed, from, to, hint), by_number) {
+        (Ok(route), Some(other)) if route.end(Side::Called) != other.end(Side::Called) => {
+            let name = other.end(Side::Called).name(&indexed.config);
+            notes.push(format!(
+                "Access {name} has the called number. Add --to {name} to follow the call there."
+            ));
+            route
+        }
+        (Ok(route), _) | (Err(_), Some(route)) => route,
+        (Err(problem), None) => return Err(problem),
+    };
+    let script = script(&route, question, &indexed.config, &mut notes)?;
     let config = only_for(&route, indexed.config);
     let mut call = Call::new(route, config);
     let opens_with_setup = script
@@ -119,6 +140,7 @@ pub fn explain(config: Config, question: &Question) -> Result<Explanation, Probl
         from: call.route.end(Side::Caller).into(),
         to: Some(call.route.end(Side::Called).into()),
         routing: None,
+        notes,
         steps: call.steps,
     })
 }
@@ -128,12 +150,17 @@ fn script(
     route: &Route,
     question: &Question,
     config: &Config,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<(Side, Vec<u8>)>, Problem> {
     let [caller, called] = [Side::Caller, Side::Called].map(|side| route.end(side));
     let mut script: Vec<(Side, Vec<u8>)> = Vec::new();
     for message in &question.messages {
         let previous = script.last().map_or(Side::Caller, |(side, _)| *side);
-        script.push(message.place(caller, called, previous)?);
+        let (side, octets) = message.place(caller, called, previous)?;
+        if side == Side::Called {
+            notes.extend(notes::on_direction(called, &octets, config));
+        }
+        script.push((side, octets));
     }
     let description = &question.description;
     let has_setup = script
@@ -149,9 +176,8 @@ fn script(
             (Side::Caller, description.setup(caller, called, config)?),
         );
     }
-    if let Some(answer) = description.answer(called, config)? {
-        script.push((Side::Called, answer));
-    }
+    let responses = description.responses(called, config)?;
+    script.extend(responses.into_iter().map(|it| (Side::Called, it)));
     Ok(script)
 }
 
@@ -163,141 +189,6 @@ fn only_for(route: &Route, mut config: Config) -> Config {
         .filter_map(|id| Some((id, config.accesses.remove(id)?)));
     config.accesses = accesses.collect();
     config
-}
-
-struct Call {
-    harness: Harness,
-    media: MediaGateways,
-    route: Route,
-    steps: Vec<Step>,
-    /// The call has been offered to the called end, or released.
-    is_settled: bool,
-    ending: Option<Ending>,
-}
-
-impl Call {
-    fn new(route: Route, mut config: Config) -> Self {
-        // No other instance has the traffic.
-        let links: Vec<_> = config.links.iter().map(|(id, _)| id).collect();
-        for id in links {
-            if let Some(link) = config.links.get_mut(id) {
-                (link.standby, link.withdraw) = (false, false);
-            }
-        }
-        Self {
-            media: MediaGateways::new(&config),
-            harness: Harness::serving(config),
-            route,
-            steps: Vec::new(),
-            is_settled: false,
-            ending: None,
-        }
-    }
-
-    fn indexed(&self) -> Arc<IndexedConfig> {
-        Arc::clone(self.harness.engine.indexed())
-    }
-
-    /// The media gateways carry out every command at once.
-    fn serve_media(&mut self) {
-        while let Some((id, command)) = self.harness.datagrams.pop_front() {
-            self.media.receive(id, &command);
-            for (id, response) in self.media.outgoing() {
-                self.harness.hand_to_agent(id, &response);
-            }
-        }
-    }
-
-    fn receive(&mut self, side: Side, octets: Vec<u8>) {
-        let passage = self.feed(self.route.outermost(side), octets);
-        self.follow(Cause::Received(passage));
-    }
-
-    /// Lets the timers run until the call has got to the called end, or cannot.
-    fn settle(&mut self) {
-        let mut seconds = 0;
-        for _ in 0..PATIENCE {
-            if self.is_settled {
-                return;
-            }
-            self.harness.wait(1.0);
-            self.serve_media();
-            seconds += 1;
-            if self
-                .harness
-                .sent
-                .keys()
-                .any(|queue| !matches!(queue, Queue::Link(_)))
-            {
-                self.follow(Cause::Waited { seconds });
-                seconds = 0;
-            }
-        }
-    }
-
-    /// Takes down what the engine has done, and hands on whatever has further to go.
-    fn follow(&mut self, cause: Cause) {
-        let mut onward = VecDeque::from(self.take_down(cause));
-        while let Some((position, octets)) = onward.pop_front() {
-            let passage = self.feed(position, octets);
-            onward.extend(self.take_down(Cause::Returned(passage)));
-        }
-    }
-
-    fn feed(&mut self, position: Position, octets: Vec<u8>) -> Passage {
-        let (end, octets) = self.route.address(position, octets);
-        match end {
-            End::Trunk(id) => self.harness.hand_to_trunk(id, &octets),
-            End::Access(id) => {
-                let access = self.harness.config().accesses.get(id);
-                let tei = match access.map(|access| access.line) {
-                    Some(Line::BriMultipoint) => TERMINAL,
-                    _ => Tei::POINT_TO_POINT,
-                };
-                let data = Some((Tag::IUA_PROTOCOL_DATA, &octets[..]));
-                self.harness
-                    .hand_to_access(id, tei, Kind::DATA_INDICATION, data)
-            }
-        };
-        self.serve_media();
-        Passage { end, octets }
-    }
-
-    fn take_down(&mut self, cause: Cause) -> Vec<(Position, Vec<u8>)> {
-        let mut step = Step {
-            cause,
-            decisions: Vec::new(),
-            discards: Vec::new(),
-            sent: Vec::new(),
-        };
-        for report in self.harness.reports.drain(..) {
-            match report {
-                Report::Decided(it) if !it.decision.fired.is_empty() => step.decisions.push(*it),
-                Report::Discarded(_, reason) => step.discards.push(reason),
-                Report::Port(_, PortNotice::Ended(ending)) => self.ending = Some(ending),
-                _ => {}
-            }
-        }
-        let (indexed, mut onward) = (self.indexed(), Vec::new());
-        for (queue, all) in std::mem::take(&mut self.harness.sent) {
-            let config = &indexed.config;
-            let end = match &queue {
-                Queue::Trunk(name) => config.trunks.find(name).map(|(id, _)| End::Trunk(id)),
-                Queue::Access(name) => config.accesses.find(name).map(|(id, _)| End::Access(id)),
-                Queue::Link(_) => None,
-            };
-            for (end, octets) in all.into_iter().filter_map(|sent| Some((end?, sent.octets))) {
-                let position = self.route.note_sent(end, &octets, &indexed);
-                match position.and_then(|position| self.route.across(position)) {
-                    Some(next) => onward.push((next, octets.clone())),
-                    None => self.is_settled |= end.sets_up(&octets) || end.releases(&octets),
-                }
-                step.sent.push(Passage { end, octets });
-            }
-        }
-        self.steps.push(step);
-        onward
-    }
 }
 
 impl End {

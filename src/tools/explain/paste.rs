@@ -1,54 +1,78 @@
-//! A message in hex, in the forms that Wireshark and logs give it.
+//! A pasted message: what it is wrapped in, and which end of the call sends it.
 
 use super::route::Side;
-use super::{End, Problem};
+use super::{End, Problem, hex_text};
+use crate::tools::capture;
 use crate::wire::isup::{self, Cic};
-use crate::wire::m3ua::ProtocolData;
-use crate::wire::q931;
-use crate::wire::ua::{self, Kind, Tag};
+use crate::wire::q931::{self, Origin};
+use crate::wire::rose::{self, Operation};
+use crate::wire::ua::{self, Tag};
 
 /// Room for the longest ISUP message in M3UA, with every optional parameter of that.
 const MAX_OCTETS: usize = 1024;
-/// The service information octet and the routing label (Q.704 2.2, 14.2).
-const MTP3_HEADER: usize = 5;
 /// The address and control fields of an I frame (Q.921 3.2, 3.4).
 const LAPD_HEADER: usize = 4;
-const DUMP_WIDTH: usize = 16;
 
 /// It has no `Debug`, because its digits are not masked.
-pub struct Pasted(Vec<u8>);
+pub struct Pasted {
+    octets: Vec<u8>,
+    /// The likeliest way to read it as ISUP, from the CIC on.
+    isup: Option<Vec<u8>>,
+    has_cic: bool,
+}
 
 impl Pasted {
     pub fn read(text: &str) -> Result<Self, Problem> {
-        let words = match is_dump(text) {
-            true => text.lines().flat_map(octets_of_dump_line).collect(),
-            false => plain_words(text),
-        };
-        let mut octets = Vec::new();
-        for (index, word) in words.into_iter().enumerate() {
-            octets.extend(hex::decode(word).map_err(|error| {
-                let fault = match error {
-                    hex::FromHexError::OddLength
-                        if word.bytes().all(|it| it.is_ascii_hexdigit()) =>
-                    {
-                        "has an odd number of hex digits"
-                    }
-                    _ => "is not hex",
-                };
-                Problem(format!("word {} of the message {fault}", index + 1))
-            })?);
-        }
+        let octets = hex_text::octets(text)?;
         match octets.len() {
             0 => Err(Problem("the message is empty".into())),
-            1..=MAX_OCTETS => Ok(Self(unwrapped(&octets).unwrap_or(&octets).to_vec())),
+            1..=MAX_OCTETS => Ok(Self::of(&octets)),
             len => Err(Problem(format!(
                 "{len} octets are too many for one message"
             ))),
         }
     }
 
+    fn of(octets: &[u8]) -> Self {
+        let in_iua = ua::Message::parse(octets)
+            .ok()
+            .and_then(|it| it.find(Tag::IUA_PROTOCOL_DATA));
+        let adapted = is_adaptation(octets).then(|| capture::isup_within(octets).next());
+        let inner = in_iua.or(adapted.flatten());
+        let octets = inner.unwrap_or(octets);
+
+        let with_cic = [&[0, 0], octets].concat();
+        let mut readings = vec![(octets, true)];
+        if adapted == Some(None) {
+            readings.clear();
+        } else if inner.is_none() {
+            readings.extend(capture::isup_within(octets).map(|it| (it, true)));
+            // Nothing marks this form, so only a flawless message is taken for it.
+            let is_flawless = doubts(&with_cic) == Some(Doubts::default());
+            readings.extend(is_flawless.then_some((&with_cic[..], false)));
+        }
+        let readings = readings
+            .into_iter()
+            .filter_map(|it| Some((doubts(it.0)?, it)));
+        let best = readings.min_by_key(|(doubts, _)| *doubts).map(|(_, it)| it);
+        Self {
+            octets: octets.to_vec(),
+            isup: best.map(|(octets, _)| octets.to_vec()),
+            has_cic: best.is_some_and(|(_, has_cic)| has_cic),
+        }
+    }
+
     pub(super) fn cic(&self) -> Option<Cic> {
-        self.as_isup().map(|(message, _)| message.cic)
+        let isup = self.as_isup().filter(|_| self.has_cic);
+        isup.map(|(message, _)| message.cic)
+    }
+
+    /// That of an IAM.
+    pub(super) fn called(&self) -> Option<isup::Number> {
+        let (message, _) = self
+            .as_isup()
+            .filter(|it| it.0.kind == isup::MessageType::IAM)?;
+        isup::Number::parse_without_st(message.first_variable()).ok()
     }
 
     /// Who sends it, and its octets from the CIC or the protocol discriminator on. A segment comes
@@ -76,6 +100,11 @@ impl Pasted {
                 | M::PROGRESS
                 | M::ALERTING
                 | M::CONNECT => Side::Called,
+                M::FACILITY | M::NOTIFY => match (caller, called) {
+                    (End::Trunk(_), End::Access(_)) => Side::Called,
+                    (End::Access(_), End::Access(_)) if is_of_called_user(&message) => Side::Called,
+                    _ => Side::Caller,
+                },
                 _ => Side::Caller,
             };
             (message.kind.to_string(), "access", side, octets)
@@ -96,33 +125,28 @@ impl Pasted {
         Err(Problem(problem.unwrap_or_else(|| self.fault())))
     }
 
-    /// Bare, or behind its MTP3 header.
     fn as_isup(&self) -> Option<(isup::Message<'_>, &[u8])> {
-        let is_mtp3 = self.0.first().is_some_and(|service| service & 0x0f == 5);
-        let inner = self.0.get(MTP3_HEADER..).filter(|_| is_mtp3);
-        let readings = [Some(&self.0[..]), inner].into_iter().flatten();
-        let readings =
-            readings.filter_map(|octets| Some((isup::Message::parse(octets).ok()?, octets)));
-        // Almost any octets are a message of some type, with a trailer.
-        readings
-            .filter(|(message, _)| {
-                message.kind.name().is_some() || !message.parameters().is_empty()
-            })
-            .min_by_key(|(message, _)| *message != message.without_trailer())
+        let octets = self.isup.as_deref()?;
+        Some((isup::Message::parse(octets).ok()?, octets))
     }
 
     /// Bare, or in its LAPD frame.
     fn as_dss1(&self) -> Option<(q931::Message<'_>, &[u8])> {
-        let is_lapd = matches!(self.0[..], [0x00 | 0x02, tei, ..] if tei & 1 == 1);
-        let octets = self.0.get(if is_lapd { LAPD_HEADER } else { 0 }..)?;
+        let is_lapd = matches!(self.octets[..], [0x00 | 0x02, tei, ..] if tei & 1 == 1);
+        let octets = self.octets.get(if is_lapd { LAPD_HEADER } else { 0 }..)?;
         let message = q931::Message::parse(octets).ok()?;
         message.kind.name().map(|_| (message, octets))
     }
 
     fn fault(&self) -> String {
+        if is_adaptation(&self.octets) {
+            return "this SIGTRAN message carries neither ISUP nor Q.931".into();
+        }
         let unknown = || "its type is unknown".to_owned();
-        let isup = isup::Message::parse(&self.0).map_or_else(|it| it.to_string(), |_| unknown());
-        let dss1 = q931::Message::parse(&self.0).map_or_else(|it| it.to_string(), |_| unknown());
+        let isup =
+            isup::Message::parse(&self.octets).map_or_else(|it| it.to_string(), |_| unknown());
+        let dss1 =
+            q931::Message::parse(&self.octets).map_or_else(|it| it.to_string(), |_| unknown());
         format!(
             "the message cannot be read, so lineid would not pass it on\n  \
              as ISUP, from the CIC on: {isup}\n  as Q.931: {dss1}"
@@ -130,42 +154,43 @@ impl Pasted {
     }
 }
 
-/// What an M3UA or IUA message carries.
-fn unwrapped(octets: &[u8]) -> Option<&[u8]> {
-    let message = ua::Message::parse(octets).ok()?;
-    match message.kind {
-        Kind::DATA => Some(ProtocolData::of(&message).ok()?.payload),
-        _ => message.find(Tag::IUA_PROTOCOL_DATA),
+/// By the common header: version 1, and the length of the whole, but for any padding.
+fn is_adaptation(octets: &[u8]) -> bool {
+    let &[1, 0, _, _, 0, 0, high, low, ..] = octets else {
+        return false;
+    };
+    let length = usize::from(u16::from_be_bytes([high, low]));
+    length.next_multiple_of(4) == octets.len().next_multiple_of(4)
+}
+
+/// What speaks against a reading, the gravest first. Almost any octets are a message of some type.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Doubts {
+    has_trailer: bool,
+    /// Its type has no layout that could have been checked.
+    is_opaque: bool,
+    /// No exchange would lay it out so.
+    is_irregular: bool,
+}
+
+/// `None` if the octets are no ISUP message.
+fn doubts(octets: &[u8]) -> Option<Doubts> {
+    let message = isup::Message::parse(octets).ok()?;
+    if message.kind.name().is_none() && message.parameters().is_empty() {
+        return None;
     }
+    let kind = message.passed_along().unwrap_or(message).kind;
+    let mut regular = Vec::new();
+    let is_regular = message.encode(&mut regular).is_ok() && regular.starts_with(octets);
+    Some(Doubts {
+        has_trailer: message != message.without_trailer(),
+        is_opaque: kind.name().is_none() || kind == isup::MessageType::CRG,
+        is_irregular: !is_regular || !octets.starts_with(&message.cic.value().to_le_bytes()),
+    })
 }
 
-fn plain_words(text: &str) -> Vec<&str> {
-    let is_separator = |it: char| it.is_whitespace() || ":,-[]{}<>\"'\\".contains(it);
-    let words = text.split(is_separator).map(|word| {
-        let prefixes = ["0x", "0X", "x"].into_iter();
-        prefixes
-            .filter_map(|it| word.strip_prefix(it))
-            .next()
-            .unwrap_or(word)
-    });
-    words.filter(|word| !word.is_empty()).collect()
-}
-
-/// Its first line has an offset of zero, and then octets one by one.
-fn is_dump(text: &str) -> bool {
-    let mut words = text.split_whitespace();
-    let offset = words.next().unwrap_or_default().trim_end_matches(':');
-    offset.len() >= 4
-        && offset.bytes().all(|digit| digit == b'0')
-        && words.next().is_some_and(|word| word.len() == 2)
-}
-
-/// Between the offset and the characters, which stand three spaces or sixteen octets further on.
-fn octets_of_dump_line(line: &str) -> impl Iterator<Item = &str> {
-    let (_, rest) = line
-        .trim()
-        .split_once(char::is_whitespace)
-        .unwrap_or_default();
-    let octets = rest.trim_start().split("   ").next().unwrap_or_default();
-    octets.split_whitespace().take(DUMP_WIDTH)
+/// By the flag of its call reference (Q.931 4.3), or by an operation that no caller invokes.
+fn is_of_called_user(message: &q931::Message<'_>) -> bool {
+    message.reference.origin == Origin::Receiver
+        || rose::operations(message.elements).any(|(_, it)| !matches!(it, Operation::Leg2(_)))
 }

@@ -2,8 +2,8 @@
 
 use super::place::listed;
 use super::route::{Route, Side};
-use super::{Call, End, Explanation, Place, Problem, Question, Typed, compose};
-use crate::config::{Config, Port, RouteId};
+use super::{Call, End, Explanation, Place, Problem, Question, Typed, compose, notes};
+use crate::config::{AccessId, Config, Port, RouteId};
 use crate::switch::{Circuit, Ending, IndexedConfig, Outcome, Owner};
 use crate::tools::far_ends::dialling;
 use crate::wire::cause::CauseValue;
@@ -38,11 +38,13 @@ impl Routing {
 }
 
 /// The port that the call comes in by, if it is a routed one. A trunk stands for its circuit group
-/// where the CIC, or the lack of anything else on the trunk, leaves no choice.
+/// where the CIC, the access that has the called number, or the lack of anything else on the trunk,
+/// leaves no choice.
 pub(super) fn origin(
     indexed: &IndexedConfig,
     from: Place,
     hint: Option<Cic>,
+    called: Option<AccessId>,
 ) -> Result<Option<Port>, Problem> {
     let config = &indexed.config;
     let Place::Trunk(trunk) = from else {
@@ -53,7 +55,10 @@ pub(super) fn origin(
         return Ok(Some(Port::Circuits(id)));
     }
     let mut owners = (0..Cic::COUNT).filter_map(Cic::new).filter_map(owner);
-    if owners.any(|it| !matches!(it, Owner::Circuits(..))) {
+    let is_routed = called
+        .and_then(|id| Place::Access(id).port(config))
+        .is_some();
+    if (!is_routed || hint.is_some()) && owners.any(|it| !matches!(it, Owner::Circuits(..))) {
         return Ok(None);
     }
     let groups = config.circuits.iter().filter(|(_, it)| it.trunk == trunk);
@@ -89,6 +94,7 @@ pub(super) fn explain(
         call.receive(Side::Caller, description.setup_to(caller, &called, config)?);
     }
 
+    let mut notes = notes::on_numbers(question, config);
     let mut previous = Side::Caller;
     for message in &question.messages {
         // More digits or a segment may be what decides the route, so no timer runs before them.
@@ -99,13 +105,16 @@ pub(super) fn explain(
                 None => break,
             },
         };
+        if side == Side::Called {
+            notes.extend(notes::on_direction(call.route.end(side), &octets, config));
+        }
         previous = side;
         call.receive(side, octets);
     }
-    if let Some(called) = called_end(&mut call)
-        && let Some(answer) = description.answer(called, config)?
-    {
-        call.receive(Side::Called, answer);
+    if let Some(called) = called_end(&mut call) {
+        for response in description.responses(called, config)? {
+            call.receive(Side::Called, response);
+        }
     }
 
     // The engine says where a call went when it ends. That step is no part of the question.
@@ -122,6 +131,7 @@ pub(super) fn explain(
         from: origin.into(),
         to: outgoing.map(|leg| leg.span().port().into()),
         routing: Some(call.ending.and_then(Routing::of).unwrap_or(unrouted)),
+        notes,
         steps,
         indexed,
     })

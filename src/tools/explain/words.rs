@@ -1,6 +1,6 @@
 //! What a message says of identity, in words.
 
-use super::{End, Passage};
+use super::{End, Passage, services};
 use crate::identity::Party;
 use crate::tools::describe::{self, Masking};
 use crate::wire::cause::Cause;
@@ -10,7 +10,7 @@ use crate::wire::q931::{self, Element, Elements, Id, PartyNumber};
 
 pub struct Shown {
     pub kind: String,
-    /// A line for each number, subaddress and cause.
+    /// A line for each number, subaddress and cause, and for what a service adds.
     pub lines: Vec<String>,
 }
 
@@ -38,6 +38,13 @@ fn isup_message(outer: &isup::Message<'_>, variant: Variant) -> Shown {
         None => (*outer, outer.kind.to_string()),
     };
     let mut lines = describe::all_numbers(&message, variant);
+    for (code, value) in message.parameters().iter() {
+        if let Some(text) = services::parameter(code, value, message.parameters()) {
+            let name = variant.name_of(code);
+            lines.retain(|it| *it != format!("{name}: {} octets", value.len()));
+            lines.push(format!("{name}: {text}"));
+        }
+    }
     let transports = message
         .parameters()
         .iter()
@@ -51,26 +58,26 @@ fn isup_message(outer: &isup::Message<'_>, variant: Variant) -> Shown {
 }
 
 fn elements(elements: Elements<'_>) -> Vec<String> {
-    let line = |element: Element<'_>| {
+    let lines = |element: Element<'_>| {
         let is = |id: fn(Party) -> Id| Party::BOTH.map(id).contains(&element.id);
-        let text = match element.id {
-            Id::CAUSE => cause(element.contents)?,
-            _ if is(Party::subaddress_element) => hex::encode(element.contents),
+        let texts = match element.id {
+            Id::CAUSE => Vec::from_iter(cause(element.contents)),
+            _ if is(Party::subaddress_element) => vec![hex::encode(element.contents)],
             _ if is(Party::number_element) || element.id == Id::CALLED_NUMBER => {
-                number(element.contents)
+                vec![number(element.contents)]
             }
-            _ => return None,
+            id => services::element(id, element.contents),
         };
+        let name = element.id.to_string().to_lowercase();
         let damage = if element.cut_short { ", cut short" } else { "" };
-        Some(format!(
-            "{}: {text}{damage}",
-            element.id.to_string().to_lowercase()
-        ))
+        texts
+            .into_iter()
+            .map(move |text| format!("{name}: {text}{damage}"))
     };
     elements
         .iter()
         .filter(Element::is_standard)
-        .filter_map(line)
+        .flat_map(lines)
         .collect()
 }
 

@@ -39,7 +39,7 @@ impl Reply {
 }
 
 impl Problem {
-    fn tag_and_code(self) -> (u8, u8) {
+    pub(super) fn tag_and_code(self) -> (u8, u8) {
         match self {
             Self::UnrecognisedComponent => (0x80, 0),
             Self::MistypedComponent => (0x80, 1),

@@ -3,9 +3,11 @@
 mod arguments;
 mod ber;
 mod encode;
+mod outline;
 
 pub use arguments::{Deflection, Operation};
 pub use encode::Reply;
+pub use outline::{Outline, outlines};
 
 use super::q931::{Elements, Id};
 use ber::{Value, Values};

@@ -88,6 +88,7 @@ fn screen(
     );
     (decision.left, *terms) =
         identity::screen(claim, party, subscription, network, &mut decision.fired);
+    decision.terms = terms.source;
     (decision, *terms)
 }
 
@@ -120,7 +121,7 @@ impl<'a> Delivery<'a> {
         let shown = in_uk.as_ref().unwrap_or(arrived);
         let delivery = identity::deliver(shown, party, terms, &cx.config.network, fired);
         delivery.write(party, to);
-        decision.left = delivery.as_identity();
+        (decision.left, decision.terms) = (delivery.as_identity(), terms.source);
         let overrides = terms.services[party].overrides;
         Self {
             party,
@@ -150,6 +151,7 @@ impl<'a> Delivery<'a> {
             arrived,
             left,
             fired,
+            ..
         } = &mut self.decision;
         // The text could name any party of the call.
         let hides_any = || {

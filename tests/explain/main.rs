@@ -1,6 +1,10 @@
 //! `lineid explain`, as a user runs it.
 #![cfg(test)]
 
+mod input;
+mod routed;
+mod services;
+
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::process::{Command, Output, Stdio};
@@ -8,9 +12,9 @@ use std::process::{Command, Output, Stdio};
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
-const ACCESSES: &str = include_str!("../config/accesses.toml");
-const RELAY: &str = include_str!("../config/international-relay.toml");
-const ROUTED: &str = include_str!("../config/routed.toml");
+const ACCESSES: &str = include_str!("../../config/accesses.toml");
+const RELAY: &str = include_str!("../../config/international-relay.toml");
+const ROUTED: &str = include_str!("../../config/routed.toml");
 
 /// A restricted national caller, on CIC 2.
 const IAM: &str =
@@ -43,10 +47,16 @@ fn stdout(output: Output) -> String {
 }
 
 #[track_caller]
-fn steps(config: &str, arguments: &str, more: &[&str]) -> Vec<Value> {
+fn report(config: &str, arguments: &str, more: &[&str]) -> Value {
     let text = stdout(run(config, &format!("--json {arguments}"), more, ""));
-    let report: Value = serde_json::from_str(&text).unwrap();
-    report["steps"].as_array().unwrap().clone()
+    serde_json::from_str(&text).unwrap()
+}
+
+#[track_caller]
+fn steps(config: &str, arguments: &str, more: &[&str]) -> Vec<Value> {
+    each(&report(config, arguments, more), "steps")
+        .cloned()
+        .collect()
 }
 
 fn each<'a>(value: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> + use<'a> {
@@ -78,6 +88,7 @@ fn it_prints_what_comes_out_and_each_rule_with_its_clause() {
         stdout(run(RELAY, "--from carrier --hex", &[answer], "")),
         "\
 A call from trunk carrier to trunk home.
+The ANM goes backwards, so it comes from trunk home, the called end. --from names the caller's end.
 
 ANM from trunk home
     01 00 09 01 21 07 03 17 02 97 64 10 32 00
@@ -177,39 +188,6 @@ fn a_call_between_an_access_and_a_partner_passes_the_relay_too() {
         outline(&arriving),
         ["home_withheld, IAM", "not_available, SETUP"]
     );
-}
-
-#[test]
-fn a_message_is_read_however_it_was_copied() {
-    let octets: Vec<_> = IAM.split(' ').collect();
-    let forms = [
-        IAM.to_owned(),
-        octets.concat().to_uppercase(),
-        octets.join(":"),
-        format!("[ {IAM} ]"),
-        format!("{{ 0x{} }}", octets.join(", 0x")),
-        format!("\"\\x{}\"", octets.join("\\x")),
-        // Behind an MTP3 header, and in M3UA.
-        format!("85 14 05 13 21 {IAM}"),
-        format!("01000101 00000034 0210 002c 0000044c 00000514 05020002 {IAM}"),
-        format!(
-            "0000   {}   ab cd...........\r\n0010   {}               .2....a#i...\r\n",
-            octets[..16].join(" "),
-            octets[16..].join(" ")
-        ),
-    ];
-    for form in forms {
-        let steps = steps(ACCESSES, "--from exchange --hex", &[&form]);
-        assert_eq!(steps[0]["received"]["hex"], IAM, "{form}");
-        assert_sends(&steps[0], "6c 02 00 a3");
-    }
-    let in_iua =
-        format!("01000502 00000034 0001 0008 00000001 0005 0008 00010000 000e 001c {SETUP}");
-    for form in [SETUP, &format!("00 01 04 06 {SETUP}"), &in_iua] {
-        let steps = steps(ACCESSES, "--from head-office --hex", &[form]);
-        assert_eq!(steps[0]["received"]["hex"], SETUP, "{form}");
-        assert_eq!(outline(&steps), ["completed, IAM"]);
-    }
 }
 
 #[test]
@@ -339,6 +317,21 @@ fn a_mistake_exits_2_with_its_cure_and_without_a_digit() {
             "--from exchange --hex 96000",
             "an odd number of hex digits",
         ),
+        (
+            ACCESSES,
+            "--from refuge --redirecting 960oo1",
+            "--redirecting is not 1 to 32 digits",
+        ),
+        (
+            ACCESSES,
+            "--from refuge --connected-display Café960",
+            "--connected-display is not 1 to 80",
+        ),
+        (
+            ACCESSES,
+            "--from refuge --hex 0100030100000008",
+            "carries neither ISUP nor Q.931",
+        ),
         (ACCESSES, "--from exchange --hex -", "the message is empty"),
         (
             ACCESSES,
@@ -374,136 +367,4 @@ fn a_mistake_exits_2_with_its_cure_and_without_a_digit() {
         outline(&qualified),
         ["default_number, restricted_permanently, IAM"]
     );
-}
-
-/// Where the call went, what routed it, and the cause if it never left.
-#[track_caller]
-fn routing(config: &str, arguments: &str, more: &[&str]) -> Value {
-    let text = stdout(run(config, &format!("--json {arguments}"), more, ""));
-    let report: Value = serde_json::from_str(&text).unwrap();
-    let routing = &report["routing"];
-    json!([
-        report["to"]["name"],
-        routing["by"],
-        routing["route"],
-        routing["cause"]
-    ])
-}
-
-#[test]
-fn a_routed_call_shows_its_route_or_why_it_has_none() {
-    let (only_emergency, _) = ROUTED.split_once("[route.out]").unwrap();
-    let transit = format!("{ROUTED}[route.leeds]\ncalled = '0113'\nto = 'south'");
-    let out = json!(["north", "route", "out", null]);
-    let own = json!(["theatre", "own_number", null, null]);
-    for (config, arguments, expected) in [
-        (ROUTED, "--from library --called 01632960001", &out),
-        (ROUTED, "--from library", &out),
-        (ROUTED, "--from library --to north", &out),
-        (ROUTED, "--from library --called 02079460234", &own),
-        (ROUTED, "--from library --called subscriber:79460234", &own),
-        (ROUTED, "--from south --to theatre", &own),
-        (
-            ROUTED,
-            "--from library --called 999",
-            &json!(["south", "route", "emergency", null]),
-        ),
-        (
-            &transit,
-            "--from north --called 01134960001",
-            &json!(["south", "route", "leeds", null]),
-        ),
-        (
-            ROUTED,
-            "--from north --called 01632960001",
-            &json!([null, "none", null, 3]),
-        ),
-        (
-            only_emergency,
-            "--from library --called 01632960001 --connected 123",
-            &json!([null, "none", null, 1]),
-        ),
-    ] {
-        assert_eq!(&routing(config, arguments, &[]), expected, "{arguments}");
-    }
-    for (arguments, expected) in [
-        (
-            "--from library",
-            "A call from access library to circuits north.\nIt takes route out, which tries north, south.\n",
-        ),
-        (
-            "--from north",
-            "to access library.\nThe called number is that access's own, so it needs no route.\n",
-        ),
-        (
-            "--from north --called 01632960001",
-            "goes nowhere.\nA route has the called number, but its `from` does not allow this call: cause 3.\n",
-        ),
-    ] {
-        let text = stdout(run(ROUTED, arguments, &[], ""));
-        assert!(text.contains(expected), "{text}");
-    }
-    assert!(!stdout(run(ACCESSES, "--json --from refuge", &[], "")).contains("routing"));
-}
-
-#[test]
-fn a_restricted_number_is_hidden_between_two_routed_accesses() {
-    let call =
-        "--from library --called 02079460234 --calling 123 --calling-restricted --connected 234";
-    let [setup, answer] = &steps(ROUTED, call, &[])[..] else {
-        panic!("not two steps");
-    };
-    let sent_to = |step, name| {
-        let sent = each(step, "sent").find(|it| it["end"]["name"] == name);
-        sent.unwrap()["contents"].to_string()
-    };
-    let offered = sent_to(setup, "theatre");
-    assert!(
-        offered.contains("restricted") && !offered.contains("0123"),
-        "{offered}"
-    );
-    assert!(sent_to(answer, "library").contains("2079460234"));
-}
-
-#[test]
-fn pasted_messages_follow_a_routed_call_to_the_end_that_the_engine_chose() {
-    // The IAM has 020 7946 on a CIC of `south`, and the SAM has 0234.
-    let iam = "21 00 01 00 20 01 0a 00 02 00 05 03 10 02 97 64";
-    let messages = [
-        "--hex",
-        iam,
-        "--hex",
-        "21 00 02 02 00 03 00 20 43",
-        "--hex",
-        "08 02 80 01 01",
-    ];
-    let own = json!(["theatre", "own_number", null, null]);
-    assert_eq!(routing(ROUTED, "--from transit", &messages), own);
-    let outline = outline(&steps(ROUTED, "--from transit", &messages));
-    assert!(
-        outline[0].is_empty() && outline[1].contains("SETUP") && outline[2].contains("ACM"),
-        "{outline:?}"
-    );
-}
-
-#[test]
-fn a_routed_call_that_cannot_be_made_says_what_to_give() {
-    for (arguments, expected) in [
-        (
-            "--from transit",
-            "one of the trunk's circuit groups: north, south",
-        ),
-        ("--from north --to south", "give --called in place of --to"),
-        (
-            "--from nobody",
-            "no access, trunk or circuit group is named",
-        ),
-    ] {
-        let output = run(ROUTED, arguments, &[], "");
-        let error = String::from_utf8(output.stderr).unwrap();
-        assert!(
-            output.status.code() == Some(2) && error.contains(expected),
-            "{error}"
-        );
-    }
 }
