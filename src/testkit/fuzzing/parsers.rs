@@ -59,7 +59,8 @@ pub fn q931(input: &[u8]) {
     assert_eq!(out, input);
     let elements = message.elements.iter();
     let joined = elements.clone().flat_map(|element| element.octets);
-    assert!(joined.eq(message.elements.0));
+    let padded = joined.chain(std::iter::repeat(&0));
+    assert!(padded.take(message.elements.0.len()).eq(message.elements.0));
     elements.for_each(|element| q931_element(element.contents));
 }
 

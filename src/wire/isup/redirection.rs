@@ -143,8 +143,9 @@ impl Notice {
             NotificationOption::WithNumber => 2,
             NotificationOption::WithoutNumber => 3,
         };
-        let diverting = crate::wire::q931::Notification::CALL_IS_DIVERTING;
-        parameters.push(Code::GENERIC_NOTIFICATION, &[diverting.0]);
+        /// Q.763 3.25, with the extension bit.
+        const CALL_IS_DIVERTING: u8 = 0xfb;
+        parameters.push(Code::GENERIC_NOTIFICATION, &[CALL_IS_DIVERTING]);
         parameters.push(
             Code::CALL_DIVERSION_INFORMATION,
             &[self.reason.0 << 3 | option],

@@ -99,7 +99,7 @@ impl<'a> End<'a> {
 #[serde(untagged)]
 enum Listed<'a> {
     Kept(&'a RawValue),
-    New(Decision<'a>),
+    New(Box<Decision<'a>>),
 }
 
 #[derive(Serialize)]
@@ -227,7 +227,7 @@ fn listed<'a>(
         .decisions
         .kept
         .iter()
-        .map(|it| Listed::New(decision(it, record, restricted_digits)));
+        .map(|it| Listed::New(Box::new(decision(it, record, restricted_digits))));
     history
         .kept_decisions
         .iter()
