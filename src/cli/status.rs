@@ -6,13 +6,17 @@ use std::time::Duration;
 
 use super::Failure;
 use super::client::{Address, unexpected_reply};
-use super::print::listed;
+use super::print::{counted, listed};
 use crate::daemon::observe::status::{
-    Access, CircuitGroup, Link, MediaGateway, Relay, Route, Status, Trunk,
+    Access, Alarm, Calls, CircuitGroup, Discarded, Link, MediaGateway, Problem, Relay, Route,
+    Status, Trunk,
 };
 use crate::daemon::protocol::{Reply, Request};
 
-/// Show the links, trunks, relays, media gateways, circuit groups, routes and accesses of a running gateway
+/// Of those that share a problem. The JSON has them all.
+const MAX_NAMES: usize = 5;
+
+/// Show what is out of service and why, and the links, trunks, relays, media gateways, circuit groups, routes and accesses of a running gateway
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits 0 whenever the gateway answers, whatever its state.
@@ -39,17 +43,32 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<(), Failure> {
 }
 
 fn write_tables(status: &Status, out: &mut impl Write) -> io::Result<()> {
-    let uptime = Duration::try_from_secs_f64(status.uptime_seconds.floor()).unwrap_or_default();
-    let (state, uptime) = (spaced(&status.state), humantime::format_duration(uptime));
+    let faults = status.problems.iter().filter(|it| !it.deliberate).count();
+    let flags = [(faults > 0, &*counted(faults as u64, "problem"))];
+    let (state, uptime) = (
+        with_flags(&spaced(&status.state), &flags),
+        duration(status.uptime_seconds),
+    );
     writeln!(out, "lineid {}: {state}, up {uptime}", status.version)?;
     for warning in &status.warnings {
         writeln!(out, "warning: {warning}")?;
     }
+    for it in &status.problems {
+        write_problem(it, out)?;
+    }
     let headings = ["LINK", "PROTOCOL", "ROLE", "STATE", "PEERS"];
     table(out, headings, status.links.iter().map(link))?;
-    let headings = ["TRUNK", "ROUTE", "AGREEMENT", "LINKS"];
+    let headings = [
+        "TRUNK",
+        "ROUTE",
+        "AGREEMENT",
+        "LINKS",
+        "LOCAL",
+        "REMOTE",
+        "CALLS",
+    ];
     table(out, headings, status.trunks.iter().map(trunk))?;
-    let headings = ["RELAY", "STATE", "CIRCUITS", "BETWEEN"];
+    let headings = ["RELAY", "STATE", "CIRCUITS", "BETWEEN", "CALLS"];
     table(out, headings, status.relays.iter().map(relay))?;
     let headings = [
         "MEDIA",
@@ -73,7 +92,63 @@ fn write_tables(status: &Status, out: &mut impl Write) -> io::Result<()> {
     ];
     table(out, headings, status.routes.iter().map(route))?;
     let headings = ["ACCESS", "LINE", "TRUNK", "DATA LINK", "CHANNELS"];
-    table(out, headings, status.accesses.iter().map(access))
+    table(out, headings, status.accesses.iter().map(access))?;
+    let of_links = (status.links.iter()).map(|it| ("link", &it.name, &it.discards));
+    let of_trunks = (status.trunks.iter()).map(|it| ("trunk", &it.name, &it.discards));
+    let discards = of_links.chain(of_trunks).flat_map(|(kind, name, all)| {
+        all.iter()
+            .map(move |it| discard(format!("{kind} {name}"), it))
+    });
+    table(out, ["DISCARDED AT", "LAST", "TIMES", "WHY"], discards)?;
+    table(
+        out,
+        ["ALARM AT", "LAST", "TIMES", "WHAT"],
+        status.alarms.iter().map(alarm),
+    )
+}
+
+fn write_problem(problem: &Problem, out: &mut impl Write) -> io::Result<()> {
+    let mut names = listed(problem.names.iter().take(MAX_NAMES));
+    if problem.names.len() > MAX_NAMES {
+        names += &format!(" and {} more", problem.names.len() - MAX_NAMES);
+    }
+    writeln!(out, "\n{} {names}: {}", problem.kind, problem.reason)?;
+    writeln!(
+        out,
+        "  since {} ({})",
+        problem.since,
+        duration(problem.seconds)
+    )?;
+    writeln!(out, "  try: {}", problem.advice)
+}
+
+fn discard(place: String, it: &Discarded) -> [String; 4] {
+    [
+        place,
+        it.time.clone(),
+        it.count.to_string(),
+        it.detail.clone(),
+    ]
+}
+
+fn alarm(it: &Alarm) -> [String; 4] {
+    [
+        it.place.clone(),
+        it.time.clone(),
+        it.count.to_string(),
+        spaced(&it.alarm),
+    ]
+}
+
+fn calls(calls: &Calls) -> String {
+    match calls.total.attempts {
+        0 => "-".into(),
+        attempts => format!("{} of {attempts} answered", calls.total.answered),
+    }
+}
+
+fn duration(seconds: f64) -> humantime::FormattedDuration {
+    humantime::format_duration(Duration::try_from_secs_f64(seconds.floor()).unwrap_or_default())
 }
 
 fn link(link: &Link) -> [String; 5] {
@@ -85,6 +160,7 @@ fn link(link: &Link) -> [String; 5] {
             !others.is_empty(),
             &*format!("inactive in context {others}"),
         ),
+        (link.refuses_traffic, "refusing all traffic"),
         (link.blocked, "blocked"),
         (link.standby, "standby"),
         (link.withdrawn, "withdrawn"),
@@ -99,7 +175,7 @@ fn link(link: &Link) -> [String; 5] {
     ]
 }
 
-fn trunk(trunk: &Trunk) -> [String; 4] {
+fn trunk(trunk: &Trunk) -> [String; 7] {
     let flags = [
         (trunk.congested, "congested"),
         (!trunk.user_part_available, "no user part"),
@@ -109,10 +185,13 @@ fn trunk(trunk: &Trunk) -> [String; 4] {
         with_flags(&trunk.route, &flags),
         list_or_dash(&trunk.agreement),
         list_or_dash(&trunk.links),
+        trunk.local_point_code.clone(),
+        trunk.remote_point_code.clone(),
+        calls(&trunk.calls),
     ]
 }
 
-fn relay(relay: &Relay) -> [String; 4] {
+fn relay(relay: &Relay) -> [String; 5] {
     let state = match relay.available {
         true => "available",
         false => "unavailable",
@@ -122,6 +201,7 @@ fn relay(relay: &Relay) -> [String; 4] {
         state.into(),
         relay.circuits.to_string(),
         list_or_dash(&relay.between),
+        calls(&relay.calls),
     ]
 }
 

@@ -99,6 +99,12 @@ impl<I: Id, T> Table<I, T> {
             .filter_map(|(index, slot)| Some((I::at(index), slot.as_ref()?)))
     }
 
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (I, &mut T)> {
+        (0..=u16::MAX)
+            .zip(&mut self.slots)
+            .filter_map(|(index, slot)| Some((I::at(index), slot.as_mut()?)))
+    }
+
     pub fn values(&self) -> impl Iterator<Item = &T> + Clone {
         self.slots.iter().flatten()
     }

@@ -8,6 +8,7 @@ mod http;
 pub mod observe;
 mod process;
 mod recovery;
+mod sampling;
 mod state;
 mod systemd;
 
@@ -70,6 +71,7 @@ struct Daemon {
     /// Held for the whole of a command or a reload, so that they happen one at a time.
     settings: Mutex<Settings>,
     health: watch::Sender<Health>,
+    history: Arc<std::sync::Mutex<observe::status::History>>,
     state_file: Option<Arc<std::sync::Mutex<StateFile>>>,
     records: observe::records::Records,
     register: observe::register::Register,

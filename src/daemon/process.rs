@@ -71,6 +71,7 @@ async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> R
     }
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "started");
     daemon.systemd.ready();
+    tokio::spawn(Arc::clone(&daemon).keep_history());
     tokio::spawn(reload_on(hangup, Arc::clone(&daemon)));
 
     let mut is_stopping = false;
@@ -140,6 +141,7 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
         fixed: Fixed::of(&indexed.config),
         settings: Mutex::new(Settings { indexed, blocking }),
         health: watch::Sender::new(health),
+        history: Arc::default(),
         state_file: state_file.map(|file| Arc::new(file.into())),
         records,
         register,

@@ -45,7 +45,7 @@ pub use reload::{Busy, Spares};
 pub use report::{Actions, Decided, Discard, MaliciousCall, Place, Report, Way};
 pub use route::{Blocks, CircuitUse};
 pub use signal::{Bearer, CallId, Circuit, Direction, LegId};
-pub use snapshot::{Snapshot, TrunkStatus};
+pub use snapshot::{LinkStatus, Snapshot, SpanStatus, TrunkStatus};
 
 use crate::config::{LinkId, MediaId, RelativeCic, SpanId};
 use crate::wire::sctp::{AssociationId, Stream, Streams};

@@ -1,7 +1,7 @@
 //! What accesses, circuit groups, relays and media gateways report.
 
 use super::signal::{Bearer, CallId, Direction, LegId};
-use crate::config::{AccessId, RouteId, Timer};
+use crate::config::{AccessId, RouteId, Timer, TrunkId};
 use crate::wire;
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
@@ -122,11 +122,26 @@ pub enum RecoveryNotice {
     Left,
 }
 
+/// The trunk is the one that the message came in by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RelayNotice {
-    Passed,
-    Answered,
-    Refused(CauseValue),
+    Passed(TrunkId),
+    Answered(TrunkId),
+    Refused(TrunkId, CauseValue),
+    /// A REL has been passed on. `None` if its cause cannot be read.
+    Released(TrunkId, Option<CauseValue>),
     /// Beside `Passed` or `Refused`.
     Emergency(Result<(), CauseValue>),
+}
+
+impl RelayNotice {
+    pub fn trunk(self) -> Option<TrunkId> {
+        match self {
+            Self::Passed(id)
+            | Self::Answered(id)
+            | Self::Refused(id, _)
+            | Self::Released(id, _) => Some(id),
+            Self::Emergency(_) => None,
+        }
+    }
 }

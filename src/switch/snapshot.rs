@@ -13,7 +13,9 @@ use super::{Engine, IndexedConfig};
 use crate::config::{
     self, AccessId, CircuitSet, LinkId, MediaId, RelativeCic, SpanId, SpanTable, Table, TrunkId,
 };
+use crate::wire::isup::MessageType;
 use crate::wire::sctp::AssociationId;
+use crate::wire::ua::Kind;
 
 pub struct Snapshot {
     pub indexed: Arc<IndexedConfig>,
@@ -35,6 +37,8 @@ pub struct LinkStatus {
     /// Inactive only because another instance has the traffic.
     pub stands_by: bool,
     pub is_blocked: bool,
+    /// Our ASP Up or ASP Active.
+    pub unanswered: Option<Kind>,
 }
 
 pub struct TrunkStatus {
@@ -55,6 +59,16 @@ pub struct SpanStatus {
     pub unconfirmed: CircuitSet,
     /// Those whose endpoints are out of service, whatever their use.
     pub without_media: CircuitSet,
+    /// Those whose endpoints the media gateway has taken out of service itself.
+    pub restarting_media: CircuitSet,
+    /// For an access: another instance has its line.
+    pub stands_by: bool,
+    /// Those that await a RESTART ACKNOWLEDGE.
+    pub restarting: CircuitSet,
+    /// Those for which the exchange has answered UCIC.
+    pub unequipped: CircuitSet,
+    /// Our supervision messages that the exchange has not acknowledged.
+    pub unanswered: Vec<(MessageType, CircuitSet)>,
     /// No call, call reference, connection or supervision procedure is left.
     #[cfg(test)]
     pub is_at_rest: bool,
@@ -126,6 +140,7 @@ impl Engine {
                 target_state: adaptation.target_state(),
                 stands_by: adaptation.stands_by(),
                 is_blocked: link.is_blocked,
+                unanswered: adaptation.unanswered(),
             };
             Some((id, status))
         });
@@ -152,6 +167,17 @@ impl Engine {
                     false => CircuitSet::NONE,
                 },
                 without_media: span.without_media,
+                restarting_media: media.restarting(id),
+                stands_by: span.state.reachability.contains(&Reachability::Displaced),
+                restarting: span
+                    .access
+                    .map_or(CircuitSet::NONE, |it| it.being_restarted().renumbered()),
+                unequipped: span
+                    .circuits
+                    .map_or(CircuitSet::NONE, |it| it.unequipped_remotely()),
+                unanswered: span
+                    .circuits
+                    .map_or(Vec::new(), |it| it.unanswered().collect()),
                 #[cfg(test)]
                 is_at_rest: (span.busy() | media.in_use(id)).is_empty()
                     && span.access.is_none_or(|it| !it.holds_references())

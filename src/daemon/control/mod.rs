@@ -20,8 +20,6 @@ use tokio::time::timeout;
 pub use socket::bind;
 
 use super::connections::Connections;
-use super::driver::Driver;
-use super::observe::status::Status;
 use super::{Daemon, off_thread};
 use protocol::{Refusal, Reply, Request};
 
@@ -95,12 +93,7 @@ async fn carry_out(
 ) -> Result<Reply, Refusal> {
     let uid = stream.peer_cred().ok().map(|peer| peer.uid());
     let done = match request {
-        Request::Status => {
-            let snapshot = daemon.handle.ask_in_time(Driver::daemon_snapshot).await?;
-            let health = daemon.health();
-            let status = off_thread(move || Status::new(&snapshot, &health)).await?;
-            return Ok(Reply::Status(Box::new(status)));
-        }
+        Request::Status => return Ok(Reply::Status(Box::new(daemon.status().await?))),
         Request::Reload => daemon.reload(uid).await,
         Request::Drain => {
             tracing::info!(uid, "asked to drain and stop");

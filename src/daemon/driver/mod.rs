@@ -283,7 +283,7 @@ impl Driver {
         let now = self.now();
         while let Some((octets, sender)) = datagrams.take() {
             let Some(id) = self.media.gateway_at(sender) else {
-                self.tally.stranger();
+                self.tally.stranger(sender);
                 self.event_log.stranger(sender);
                 continue;
             };

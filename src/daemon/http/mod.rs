@@ -1,6 +1,7 @@
 //! The metrics, the probes and the status page. Nothing here changes anything.
 
 use std::convert::Infallible;
+use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,8 +21,8 @@ use super::driver::Driver;
 use super::observe::health::Health;
 use super::observe::metrics;
 use super::observe::snapshot::DaemonSnapshot;
-use super::observe::status::Status;
-use super::{Daemon, Error, off_thread};
+use super::observe::status::{History, Status};
+use super::{Daemon, Error};
 
 const MAX_CONNECTIONS: usize = 64;
 const MAX_HEADER: usize = 16 * 1024;
@@ -30,6 +31,7 @@ const HEADER_TIME: Duration = Duration::from_secs(5);
 const CONNECTION_TIME: Duration = Duration::from_secs(30);
 
 const TEXT: &str = "text/plain; charset=utf-8";
+const JSON: &str = "application/json";
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'";
 
@@ -94,13 +96,16 @@ impl Server {
             "/" => ("text/html; charset=utf-8", include_str!("page.html").into()),
             "/page.css" => ("text/css", include_str!("page.css").into()),
             "/page.js" => ("text/javascript", include_str!("page.js").into()),
-            "/status.json" => (
-                "application/json",
-                self.put_into_words(status).await??.into(),
-            ),
+            "/graph.js" => ("text/javascript", include_str!("graph.js").into()),
+            "/circuits.js" => ("text/javascript", include_str!("circuits.js").into()),
+            "/elements.js" => ("text/javascript", include_str!("elements.js").into()),
+            "/status.json" => (JSON, self.put_into_words(status).await??.into()),
+            "/history.json" => (JSON, self.put_into_words(history).await??.into()),
             "/metrics" => (
                 prometheus::TEXT_FORMAT,
-                self.put_into_words(metrics::render).await??.into(),
+                self.put_into_words(|snapshot, health, _| metrics::render(snapshot, health))
+                    .await??
+                    .into(),
             ),
             "/healthz" => (TEXT, handle.ask_in_time(|_| "ok\n").await?.into()),
             "/readyz" => match handle.ask_in_time(Driver::snapshot).await? {
@@ -115,22 +120,26 @@ impl Server {
 
     async fn put_into_words<R: Send + 'static>(
         &self,
-        words: fn(&DaemonSnapshot, &Health) -> R,
+        words: fn(&DaemonSnapshot, &Health, &mut History) -> R,
     ) -> Result<R, Error> {
         let turn = Arc::clone(&self.turn).lock_owned().await;
-        let snapshot = self
-            .daemon
-            .handle
-            .ask_in_time(Driver::daemon_snapshot)
-            .await?;
-        let health = self.daemon.health();
         // The turn goes with the work, which outlasts a connection that is closed.
-        off_thread(move || (words(&snapshot, &health), turn).0).await
+        self.daemon
+            .look(move |snapshot, health, history| (words(snapshot, health, history), turn).0)
+            .await
     }
 }
 
-fn status(snapshot: &DaemonSnapshot, health: &Health) -> std::io::Result<Vec<u8>> {
-    Ok(serde_json::to_vec(&Status::new(snapshot, health))?)
+fn status(
+    snapshot: &DaemonSnapshot,
+    health: &Health,
+    history: &mut History,
+) -> io::Result<Vec<u8>> {
+    Ok(serde_json::to_vec(&Status::new(snapshot, health, history))?)
+}
+
+fn history(snapshot: &DaemonSnapshot, _: &Health, history: &mut History) -> io::Result<Vec<u8>> {
+    Ok(serde_json::to_vec(&history.points(snapshot))?)
 }
 
 fn unavailable(reason: &str) -> Response {

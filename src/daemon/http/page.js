@@ -1,61 +1,116 @@
-// Draws status.json. Every value goes in as a text node or a property, and never as markup.
+// Draws status.json and history.json.
+
+import { drawCircuits } from "./circuits.js";
+import { byId, decimal, duration, element, figure, list, noted, spaced } from "./elements.js";
+import { drawGraphs } from "./graph.js";
 
 const REFRESH_MS = 2000;
 const PATIENCE_MS = 10000;
-const SAMPLES = 150;
-const MAX_TILES = 300;
-const MAX_CELLS = 12000;
-const CIRCUIT_STATES = ["idle", "busy", "blocked", "remotely_blocked", "resetting", "line_down", "media_down"];
+const MAX_PROBLEMS = 30;
+const MAX_NAMES = 5;
+const MAX_CAUSES = 6;
 const TONES = { ready: "good", active: "good", available: "good", up: "good", down: "bad", silent: "bad", unavailable: "bad", not_ready: "bad" };
+// Q.850's causes from 32 up are faults of the network; these say that the call could not be routed.
+const ROUTING_CAUSES = [2, 3, 25, 27];
 
-const rates = [];
 let latest = null;
 
-const byId = (id) => document.getElementById(id);
-const spaced = (word) => word.replaceAll("_", " ");
-const figure = (count) => count.toLocaleString("en");
-const list = (items) => items.join(", ") || "–";
-
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
+const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+const clock = (time) => time.replace("T", " ").replace("Z", " UTC");
+const percent = (part, whole) => (whole ? `${Math.min(100, Math.round((100 * part) / whole))}%` : "–");
+const isFault = ({ cause }) => cause >= 32 || ROUTING_CAUSES.includes(cause);
+const causeName = ({ cause, meaning }) => (cause === null ? meaning : `${cause} ${meaning}`);
+const sum = (items) => items.reduce((total, { count }) => total + count, 0);
+// A few calls that nobody has answered are no sign of trouble.
+const shareTone = ({ attempts, answered }) => (attempts >= 10 && answered < attempts / 5 ? "bad" : "");
 
 function badge(state, marks = {}) {
   const held = Object.keys(marks).filter((mark) => marks[mark]);
-  const tone = held.length ? "fair" : (TONES[state] ?? "fair");
+  const tone = marks.refusing_all_traffic ? "bad" : held.length ? "fair" : (TONES[state] ?? "fair");
   return element("span", `badge ${tone}`, [state, ...held].map(spaced).join(", "));
 }
 
+// A cell takes the class of its heading.
 function fill(id, rows) {
   const body = byId(id);
-  const row = (cells) => element("tr", "", ...cells.map((cell) => element("td", "", cell)));
+  const headings = body.closest("table").querySelectorAll("th");
+  const row = (cells) => element("tr", "", ...cells.map((cell, place) => element("td", headings[place].className, cell)));
   body.replaceChildren(...rows.map(row));
   body.closest("section").hidden = rows.length === 0;
 }
 
-function duration(seconds) {
-  const [days, hours, minutes] = [seconds / 86400, (seconds / 3600) % 24, (seconds / 60) % 60].map(Math.floor);
-  if (days) return `${days} d ${hours} h`;
-  return hours ? `${hours} h ${minutes} min` : `${minutes} min ${Math.floor(seconds % 60)} s`;
-}
-
-function showState(words, tone) {
+function showState(words, tone, host) {
   Object.assign(byId("state"), { textContent: words, className: `badge ${tone}` });
-  document.title = `lineid: ${words}`;
+  document.title = `${host ?? "lineid"}: ${words}`;
 }
 
-function drawRate(before, now) {
-  byId("attempts").textContent = `${figure(now.call_attempts)} since the start`;
-  const seconds = now.uptime_seconds - (before?.uptime_seconds ?? Infinity);
-  if (seconds <= 0 || now.call_attempts < before.call_attempts) return;
-  rates.unshift((now.call_attempts - before.call_attempts) / seconds);
-  rates.splice(SAMPLES);
-  const [top, step] = [Math.max(1, ...rates), 600 / Math.max(15, rates.length - 1)];
-  byId("rate").textContent = rates[0].toLocaleString("en", { maximumFractionDigits: 1 });
-  byId("history").setAttribute("points", rates.map((rate, age) => `${600 - age * step},${58 - (56 * rate) / top}`).join(" "));
+function drawProblems({ problems }) {
+  const wanted = byId("problem-filter").value.toLowerCase();
+  const matches = (text) => text.toLowerCase().includes(wanted);
+  const shown = problems.filter(({ kind, names, reason }) => [kind, reason, ...names].some(matches));
+  fill("problems", shown.slice(0, MAX_PROBLEMS).map(({ kind, names, reason, advice, since, seconds, deliberate }) => {
+    const named = (names.some(matches) ? names.filter(matches) : names).slice(0, MAX_NAMES);
+    const others = names.length > named.length ? ` and ${figure(names.length - named.length)} more` : "";
+    const what = element("strong", deliberate ? "fair" : "bad", `${kind} ${list(named)}${others}`);
+    return [what, noted(reason, `Try: ${advice}`), noted(duration(seconds), clock(since))];
+  }));
+  byId("trouble").hidden = problems.length === 0;
+  byId("trouble").classList.toggle("failing", problems.some(({ deliberate }) => !deliberate));
+  byId("more-problems").textContent = shown.length > MAX_PROBLEMS ? `${figure(shown.length - MAX_PROBLEMS)} more are not shown; search for any of them.` : "";
+}
+
+function drawCalls({ calls: { total, recent, per_second }, discarded }) {
+  byId("rate").textContent = decimal(per_second);
+  byId("attempts").textContent = `${figure(total.attempts)} since the start`;
+  Object.assign(byId("share"), { textContent: percent(recent.answered, recent.attempts), className: shareTone(recent) });
+  byId("total-share").textContent = `${percent(total.answered, total.attempts)} since the start`;
+  Object.assign(byId("discarded"), { textContent: figure(discarded), className: discarded ? "fair" : "" });
+  const rows = recent.causes.slice(0, MAX_CAUSES).map((cause) => {
+    const bar = element("div", "bar");
+    bar.style.width = percent(cause.count, sum(recent.causes));
+    return element("li", isFault(cause) ? "bad" : "", element("span", "", causeName(cause)), element("span", "", figure(cause.count)), element("div", "track", bar));
+  });
+  byId("causes").replaceChildren(...(rows.length ? rows : [element("li", "", element("small", "", "No call has ended."))]));
+}
+
+function callCells({ total, recent, per_second }) {
+  const causes = recent.causes.slice(0, 2).map((cause) =>
+    element("div", isFault(cause) ? "bad" : "", `${causeName(cause)}: ${percent(cause.count, sum(recent.causes))}`));
+  return [
+    noted(decimal(per_second), `${figure(total.attempts)} in all`),
+    noted(element("span", shareTone(recent), percent(recent.answered, recent.attempts)), `${percent(total.answered, total.attempts)} in all`),
+    element("div", "", ...(causes.length ? causes : ["–"])),
+  ];
+}
+
+function linkRow(link) {
+  const { blocked, standby, withdrawn, messages, associations } = link;
+  const inactive = link.routing_contexts.filter(({ state }) => state !== link.state).map((it) => it.routing_context);
+  const marks = { refusing_all_traffic: link.refuses_traffic, [`inactive in context ${list(inactive)}`]: inactive.length, blocked, standby, withdrawn };
+  return [
+    noted(link.name, `${link.protocol} ${link.role}`.toUpperCase()),
+    badge(link.state, marks),
+    noted(list(associations.map(({ peer }) => peer)), link.listening ? `listens on ${link.listening}` : `connects to ${list(link.connecting_to)}`),
+    noted(decimal(messages.received_per_second), `${figure(messages.received)} in all`),
+    noted(decimal(messages.sent_per_second), `${figure(messages.sent)} in all`),
+    figure(associations.reduce((total, { queued_bytes }) => total + queued_bytes, 0)),
+  ];
+}
+
+function trunkRow(trunk) {
+  return [
+    noted(trunk.name, `on ${list(trunk.links)}${trunk.agreement === null ? "" : `, agreement ${trunk.agreement}`}`),
+    badge(trunk.route, { congested: trunk.congested, no_user_part: !trunk.user_part_available }),
+    noted(`${trunk.local_point_code} → ${trunk.remote_point_code}`, trunk.network_indicator),
+    ...callCells(trunk.calls),
+  ];
+}
+
+function discardRows({ links, trunks }) {
+  const of = (kind) => ({ name, discards }) => discards.map((discard) => ({ place: `${kind} ${name}`, ...discard }));
+  const all = [...links.flatMap(of("link")), ...trunks.flatMap(of("trunk"))];
+  all.sort((one, other) => other.time.localeCompare(one.time));
+  return all.map(({ place, detail, count, time }) => [place, detail, figure(count), clock(time)]);
 }
 
 function ruleRows({ name, rules }) {
@@ -63,7 +118,7 @@ function ruleRows({ name, rules }) {
   return rules.map(({ party, rule, meaning, count }, place) => [
     place === 0 ? name : "",
     party,
-    element("div", "", rule, element("small", "", meaning)),
+    noted(rule, meaning),
     figure(count),
   ]);
 }
@@ -71,95 +126,53 @@ function ruleRows({ name, rules }) {
 function routeRow({ name, from, to, calls }) {
   const parts = Object.entries(calls).map(([kind, count]) => `${figure(count)} ${kind}`);
   const total = figure(calls.answered + calls.unanswered + calls.refused);
-  return [name, from.length ? list(from) : "any", list(to), element("div", "", total, element("small", "", list(parts)))];
-}
-
-// A port is an access or a circuit group, as its tile needs it.
-function accessPort({ name, line, trunk, first_cic, media, channels }) {
-  const cic = (channel) => (trunk === null ? "" : `, CIC ${first_cic + channel - 1}`);
-  const about = trunk === null ? `${line}, routed, at ${media}` : `${line} on ${trunk}`;
-  return { name, about, words: [name, trunk, media], states: channels, title: (channel) => `channel ${channel}${cic(channel)}` };
-}
-
-function groupPort({ name, trunk, media, cics }) {
-  return { name, about: `circuits on ${trunk}, at ${media}`, words: [name, trunk, media], states: cics, title: (cic) => `CIC ${cic}` };
-}
-
-function tile({ name, about, states, title }) {
-  const cells = [];
-  for (const [state, numbers] of Object.entries(states)) {
-    for (const number of numbers) {
-      cells[number] = element("div", `channel ${state}`);
-      cells[number].title = `${title(number)}: ${spaced(state)}`;
-    }
-  }
-  return element("div", "", name, element("small", "", about), element("div", "channels", ...cells.flat()));
-}
-
-function drawCircuits({ accesses, circuits }) {
-  const ports = [...circuits.map(groupPort), ...accesses.map(accessPort)];
-  byId("circuits").hidden = ports.length === 0;
-  const wanted = byId("filter").value.toLowerCase();
-  const shown = ports.filter(({ words }) => words.join("\n").toLowerCase().includes(wanted));
-  const count = (port, states) => states.reduce((sum, state) => sum + (port.states[state]?.length ?? 0), 0);
-  const total = (states) => shown.reduce((sum, port) => sum + count(port, states), 0);
-  const key = (state) => element("li", "", element("div", `channel ${state}`), `${figure(total([state]))} ${spaced(state)}`);
-  byId("legend").replaceChildren(...CIRCUIT_STATES.filter((state) => ports.some((port) => state in port.states)).map(key));
-
-  const troubled = (port) => count(port, CIRCUIT_STATES.slice(2)) > 0;
-  if (shown.length > MAX_TILES || total(CIRCUIT_STATES) > MAX_CELLS) shown.sort((one, other) => troubled(other) - troubled(one));
-  let cells = 0;
-  const drawn = shown.slice(0, MAX_TILES).filter((port) => (cells += count(port, CIRCUIT_STATES)) <= MAX_CELLS);
-  byId("accesses").replaceChildren(...drawn.map(tile));
-  const left = shown.length - drawn.length;
-  byId("more").textContent = left > 0 ? `${figure(left)} more accesses or circuit groups are not drawn. Those in trouble come first; search for any other.` : "";
+  return [name, from.length ? list(from) : "any", list(to), noted(total, list(parts))];
 }
 
 function draw(status) {
-  showState(spaced(status.state), TONES[status.state] ?? "fair");
+  const faults = status.problems.filter(({ deliberate }) => !deliberate).length;
+  const tone = TONES[status.state] ?? "fair";
+  const words = spaced(status.state) + (faults ? `, ${counted(faults, "problem")}` : "");
+  showState(words, faults && tone === "good" ? "fair" : tone, status.host);
+  byId("host").textContent = status.host;
   byId("about").textContent = `version ${status.version}, up ${duration(status.uptime_seconds)}`;
   byId("warnings").replaceChildren(...status.warnings.map((warning) => element("li", "", warning)));
-  drawRate(latest, status);
+  drawProblems(status);
+  drawCalls(status);
   drawCircuits(status);
-  fill("links", status.links.map(({ name, protocol, role, state, blocked, standby, withdrawn, associations }) => [
-    name,
-    `${protocol} ${role}`.toUpperCase(),
-    badge(state, { blocked, standby, withdrawn }),
-    list(associations.map(({ peer }) => peer)),
+  fill("links", status.links.map(linkRow));
+  fill("trunks", status.trunks.map(trunkRow));
+  fill("relays", status.relays.map(({ name, available, between, circuits, calls }) => [
+    noted(name, counted(circuits, "circuit")),
+    badge(available ? "available" : "unavailable"),
+    list(between),
+    ...callCells(calls),
   ]));
-  fill("trunks", status.trunks.map((trunk) => [
-    trunk.name,
-    badge(trunk.route, { congested: trunk.congested, no_user_part: !trunk.user_part_available }),
-    trunk.agreement ?? "–",
-    list(trunk.links),
-  ]));
+  fill("discards", discardRows(status));
+  fill("alarms", status.alarms.map(({ place, alarm, count, time }) => [place, element("span", "bad", spaced(alarm)), figure(count), clock(time)]));
   fill("media", status.media.map((gateway) => [
     gateway.name,
     badge(gateway.up ? "up" : "silent"),
-    element("div", "", gateway.address, element("small", "", `from ${gateway.bound ?? "–"}`)),
-    element("div", "", figure(gateway.endpoints), element("small", "", `${figure(gateway.endpoints_out_of_service)} out of service`)),
+    noted(gateway.address, `from ${gateway.bound ?? "–"}`),
+    noted(figure(gateway.endpoints), `${figure(gateway.endpoints_out_of_service)} out of service`),
     figure(gateway.connections),
   ]));
   fill("routes", status.routes.map(routeRow));
   fill("agreements", status.agreements.flatMap(ruleRows));
-  fill("relays", status.relays.map(({ name, available, between, circuits }) => [
-    name,
-    badge(available ? "available" : "unavailable"),
-    list(between),
-    figure(circuits),
-  ]));
   latest = status;
 }
 
 async function refresh() {
-  const status = await fetch("status.json", { signal: AbortSignal.timeout(PATIENCE_MS) })
-    .then((response) => response.json())
-    .catch(() => null);
+  const get = (path) => fetch(path, { signal: AbortSignal.timeout(PATIENCE_MS) }).then((response) => response.json());
+  const answers = await Promise.all([get("status.json"), get("history.json")]).catch(() => null);
   setTimeout(() => requestAnimationFrame(refresh), REFRESH_MS); // A hidden tab gets no frames.
-  document.body.classList.toggle("stale", status === null);
-  if (status === null) showState("no answer", "bad");
-  else draw(status);
+  document.body.classList.toggle("stale", answers === null);
+  if (answers === null) return showState("no answer", "bad", latest?.host);
+  const [status, history] = answers;
+  draw(status);
+  drawGraphs(history);
 }
 
 byId("filter").addEventListener("input", () => latest && drawCircuits(latest));
+byId("problem-filter").addEventListener("input", () => latest && drawProblems(latest));
 refresh();

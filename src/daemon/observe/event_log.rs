@@ -189,9 +189,13 @@ impl EventLog {
                 )
             }
             Notice::Malformed(error) => limited!(self, WARN, "malformed message", link, %error),
-            Notice::ErrorSent(error) => limited!(self, WARN, "message refused", link, %error),
-            Notice::ErrorReceived(error) => {
-                limited!(self, WARN, "the peer reports an error", link, %error)
+            Notice::ErrorSent(it) => {
+                let (error, answers) = (it.code, it.answers.map(display));
+                limited!(self, WARN, "message refused", link, %error, answers)
+            }
+            Notice::ErrorReceived(it) => {
+                let (error, answers) = (it.code, it.answers.map(display));
+                limited!(self, WARN, "the peer reports an error", link, %error, answers)
             }
             Notice::PeerSilent => limited!(self, WARN, "heartbeats unanswered", link),
             Notice::Replaced(identifier) => limited!(

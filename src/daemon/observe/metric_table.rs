@@ -114,6 +114,10 @@ families! {
         "Calls that were placed anew because the called user deflected or rerouted them."
     RELAY_CALLS Counter "lineid_relay_calls_total" ["trunk", "relay", "outcome", "cause"]
         "Calls that relays have passed or refused; those answered were passed too. The trunk is the relay's first."
+    RELAY_TRUNK_CALLS Counter "lineid_relay_trunk_calls_total" ["trunk", "relay", "direction", "outcome"]
+        "The same calls for each of a relay's two trunks. An incoming call came from the trunk's exchange."
+    RELAY_RELEASES Counter "lineid_relay_releases_total" ["trunk", "relay", "direction", "cause"]
+        "REL messages of relayed calls that were received or sent on the trunk, with the Q.850 cause."
     EMERGENCY_CALLS Counter "lineid_emergency_calls_total" ["trunk", "access", "relay", "outcome"]
         "Emergency calls that accesses, circuit groups and relays have passed or refused."
     RULES Counter "lineid_identity_rules_total" ["trunk", "access", "by", "party", "rule"]

@@ -2,6 +2,7 @@
 
 pub mod event_log;
 pub mod health;
+pub mod journal;
 pub mod log;
 pub mod metric_table;
 pub mod metrics;

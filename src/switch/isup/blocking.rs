@@ -232,6 +232,17 @@ impl CircuitSpan {
         blocked | self.supervisor.unequipped
     }
 
+    /// Those for which the far end has answered UCIC.
+    pub fn unequipped_remotely(&self) -> CircuitSet {
+        self.supervisor.unequipped
+    }
+
+    /// Each supervision message that awaits its acknowledgement, with its circuits.
+    pub fn unanswered(&self) -> impl Iterator<Item = (M, CircuitSet)> {
+        let sent = self.supervisor.procedures.iter().filter(|it| it.is_sent());
+        sent.map(|it| (it.kind(), it.circuits))
+    }
+
     #[cfg(test)]
     pub fn is_supervising(&self) -> bool {
         !self.supervisor.procedures.is_empty()

@@ -181,6 +181,11 @@ impl Media {
             })
     }
 
+    /// The endpoints that their gateway has taken out of service by RSIP.
+    pub fn restarting(&self, id: SpanId) -> CircuitSet {
+        (self.spans.get(id)).map_or(CircuitSet::NONE, |span| span.stopped | span.draining)
+    }
+
     /// The endpoints at which a gateway that answers may still have something of ours.
     pub fn in_use(&self, id: SpanId) -> CircuitSet {
         let span = self.spans.get(id).filter(|span| self.is_up(span.media));

@@ -127,13 +127,20 @@ impl Relays {
 
     /// An error if the call is to be released.
     fn forward(&mut self, transit: Transit<'_>, output: &mut Output<'_>) -> Result<(), CauseValue> {
-        let kind = transit.message.kind;
+        let (kind, from) = (transit.message.kind, transit.from.trunk);
         match self.rewrite(transit, output) {
             Ok(()) => {
                 transit.send(output, transit.to, kind, &self.leaving);
                 match kind {
-                    M::IAM => transit.notice(output, RelayNotice::Passed),
-                    M::ANM | M::CON => transit.notice(output, RelayNotice::Answered),
+                    M::IAM => transit.notice(output, RelayNotice::Passed(from)),
+                    M::ANM | M::CON => transit.notice(output, RelayNotice::Answered(from)),
+                    M::REL => {
+                        let cause = Cause::parse(transit.message.first_variable()).ok();
+                        transit.notice(
+                            output,
+                            RelayNotice::Released(from, cause.map(|it| it.value)),
+                        );
+                    }
                     _ => {}
                 }
             }
@@ -193,7 +200,7 @@ impl Relays {
         value: CauseValue,
         output: &mut Output<'_>,
     ) {
-        transit.notice(output, RelayNotice::Refused(value));
+        transit.notice(output, RelayNotice::Refused(transit.from.trunk, value));
         for &circuit in circuits {
             let trunk = output.indexed.config.trunks.get(circuit.trunk);
             let location = match trunk.is_some_and(|it| it.relation.network.is_international()) {

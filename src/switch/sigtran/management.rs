@@ -1,10 +1,12 @@
 //! Acknowledgements, the Error message, and the checks of context that lead to one (RFC 4666 3.8.1).
 
-use super::{Context, Notice, Peer};
+use super::{Context, Culprit, ErrorReport, Notice, Peer};
 use crate::config::{self, Protocol, Role};
 use crate::wire;
 use crate::wire::m3ua::{NetworkAppearance, RoutingContext};
-use crate::wire::ua::{ErrorCode, HEADER_LEN, Kind, Message, PARAMETER_HEADER_LEN, Tag, Writer};
+use crate::wire::ua::{
+    ErrorCode, HEADER_LEN, Kind, Message, PARAMETER_HEADER_LEN, Tag, TrafficMode, VERSION, Writer,
+};
 
 /// How much of a message of an unknown class or type goes back with the Error.
 const DIAGNOSTIC_LEN: usize = 40;
@@ -44,11 +46,22 @@ pub(super) fn refuse(peer: &Peer, refusal: Refusal, offending: &[u8], context: &
     if offending.get(2..4) == Some(&Kind::ERROR.0.to_be_bytes()) {
         return;
     }
+    let message = Message::parse(offending).ok();
+    let reported = match refusal {
+        Refusal::Malformed(error) => Some(Culprit::Malformed(error)),
+        Refusal::RoutingContext(it) => Some(Culprit::RoutingContext(it)),
+        Refusal::NetworkAppearance(it) => Some(Culprit::NetworkAppearance(it)),
+        Refusal::Code(code) => message.as_ref().and_then(|it| culprit_in(it, code)),
+    };
     let code = match context.config.protocol {
         Protocol::Iua if code > ErrorCode::INVALID_ASP_IDENTIFIER => ErrorCode::PROTOCOL_ERROR,
         _ => code,
     };
-    context.notice(Notice::ErrorSent(code));
+    context.notice(Notice::ErrorSent(ErrorReport {
+        code,
+        answers: message.map(|it| it.kind),
+        culprit: reported,
+    }));
     context.manage(peer.association, Kind::ERROR, |writer| {
         writer.word(Tag::ERROR_CODE, code.0);
         if let Some((tag, value)) = culprit {
@@ -94,10 +107,42 @@ pub(super) fn acknowledge(peer: &Peer, request: &Message<'_>, context: &mut Cont
 }
 
 pub(super) fn note_error(message: &Message<'_>, context: &mut Context<'_>) {
-    context.notice(match message.required_word(Tag::ERROR_CODE) {
-        Ok(code) => Notice::ErrorReceived(ErrorCode(code)),
-        Err(error) => Notice::Malformed(error),
-    });
+    context.notice(
+        match message.required_word(Tag::ERROR_CODE).map(ErrorCode) {
+            Ok(code) => Notice::ErrorReceived(ErrorReport {
+                code,
+                answers: message.find(Tag::DIAGNOSTIC).and_then(quoted_kind),
+                culprit: culprit_in(message, code),
+            }),
+            Err(error) => Notice::Malformed(error),
+        },
+    );
+}
+
+/// A diagnostic should start with the offending message (RFC 4666 3.8.1), but may hold anything.
+fn quoted_kind(diagnostic: &[u8]) -> Option<Kind> {
+    let [VERSION, 0, class, kind, ..] = *diagnostic else {
+        return None;
+    };
+    Some(Kind(u16::from_be_bytes([class, kind]))).filter(|it| it.name().is_some())
+}
+
+/// The parameter that this code is about, from the Error or from the message that it answers.
+fn culprit_in(message: &Message<'_>, code: ErrorCode) -> Option<Culprit> {
+    let first = |tag| message.words(tag).ok()?.next();
+    Some(match code {
+        ErrorCode::INVALID_ROUTING_CONTEXT | ErrorCode::NO_CONFIGURED_AS => {
+            Culprit::RoutingContext(RoutingContext(first(Tag::ROUTING_CONTEXT)?))
+        }
+        ErrorCode::INVALID_NETWORK_APPEARANCE => {
+            Culprit::NetworkAppearance(NetworkAppearance(first(Tag::NETWORK_APPEARANCE)?))
+        }
+        ErrorCode::UNSUPPORTED_TRAFFIC_MODE => {
+            Culprit::TrafficMode(TrafficMode(first(Tag::TRAFFIC_MODE)?))
+        }
+        ErrorCode::INVALID_INTERFACE => Culprit::Interface(first(Tag::INTERFACE_INTEGER)?),
+        _ => return None,
+    })
 }
 
 /// DATA without a routing context fits the server that its label leads to.

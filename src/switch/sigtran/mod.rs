@@ -23,7 +23,7 @@ mod transfer;
 
 use std::sync::Arc;
 
-pub use outbox::{Context, Notice, Outbox, Output};
+pub use outbox::{Context, Culprit, ErrorReport, Notice, Outbox, Output};
 pub use peer::Peer;
 pub use qptm::{Indication, Request};
 pub use server_index::{ServerIndex, Traffic};
@@ -302,6 +302,15 @@ impl Link {
     pub fn state(&self) -> AspState {
         let states = self.peers.iter().map(Peer::state);
         states.max().unwrap_or(AspState::Down)
+    }
+
+    /// The ASP Up or ASP Active of ours that some peer has not acknowledged.
+    pub fn unanswered(&self) -> Option<Kind> {
+        let asks_for_traffic = |it: &Membership| it.request.state == Some(AspState::Active);
+        self.peers.iter().find_map(|peer| match peer.is_up() {
+            false => (peer.request.state == Some(AspState::Inactive)).then_some(Kind::ASP_UP),
+            true => (peer.memberships().iter().any(asks_for_traffic)).then_some(Kind::ASP_ACTIVE),
+        })
     }
 
     /// The best of its servers'.

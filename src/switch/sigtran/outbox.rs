@@ -6,9 +6,9 @@ use super::{AspState, DestinationState, ServerState};
 use crate::config::{self, AspIdentifier, LinkId, Timer};
 use crate::switch::timer::{Clock, Countdown};
 use crate::wire;
-use crate::wire::m3ua::{PointCode, RoutingContext};
+use crate::wire::m3ua::{NetworkAppearance, PointCode, RoutingContext};
 use crate::wire::sctp::{AssociationId, Stream};
-use crate::wire::ua::{ErrorCode, Kind, Status, Writer};
+use crate::wire::ua::{ErrorCode, Kind, Status, TrafficMode, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notice {
@@ -19,8 +19,8 @@ pub enum Notice {
     Destination(PointCode, DestinationState),
     Notified(Status),
     Malformed(wire::Error),
-    ErrorSent(ErrorCode),
-    ErrorReceived(ErrorCode),
+    ErrorSent(ErrorReport),
+    ErrorReceived(ErrorReport),
     /// The association is closed, because heartbeats went unanswered.
     PeerSilent,
     /// An association is closed, because its ASP has come up on another.
@@ -28,6 +28,26 @@ pub enum Notice {
     /// A message that was held for an ASP which did not come in time.
     HeldMessageLost,
     Expired(Timer),
+}
+
+/// What an Error message says, whichever end sent it. It holds nothing of a payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ErrorReport {
+    pub code: ErrorCode,
+    /// `None` where that message cannot be read, or the peer does not say which it was.
+    pub answers: Option<Kind>,
+    pub culprit: Option<Culprit>,
+}
+
+/// The part of a message that an Error is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Culprit {
+    RoutingContext(RoutingContext),
+    NetworkAppearance(NetworkAppearance),
+    TrafficMode(TrafficMode),
+    /// Only an integer: a text is the peer's to choose, and may hold anything.
+    Interface(u32),
+    Malformed(wire::Error),
 }
 
 pub enum Output<'a> {

@@ -302,7 +302,7 @@ impl World {
             Report::Port(_, PortNotice::Deflected(..)) => self.tally.deflected += 1,
             Report::Malicious(_) => self.tally.registered += 1,
             Report::Port(_, PortNotice::Answered(_))
-            | Report::Relay(_, crate::switch::RelayNotice::Answered) => self.tally.answered += 1,
+            | Report::Relay(_, crate::switch::RelayNotice::Answered(_)) => self.tally.answered += 1,
             _ => {}
         }
         Ok(())

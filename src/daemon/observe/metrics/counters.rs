@@ -1,12 +1,12 @@
 //! Gives each count its metric and its labels.
 
 use super::Scrape;
-use crate::config::Config;
+use crate::config::{Config, TrunkId};
 use crate::daemon::observe::health::Health;
 use crate::daemon::observe::metric_table::*;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
-use crate::daemon::observe::tally::{Count, MediaCount, Scope};
 use crate::switch::{Alarm, RelayNotice};
+use crate::daemon::observe::tally::{Count, MediaCount, Scope, named};
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{ErrorCode, Kind};
 use crate::wire::{isup, q931};
@@ -56,6 +56,8 @@ struct Names<'a> {
     circuits: &'a str,
     route: &'a str,
     media: &'a str,
+    /// The trunks of a relay.
+    between: Option<[(TrunkId, &'a str); 2]>,
 }
 
 impl<'a> Names<'a> {
@@ -75,6 +77,7 @@ impl<'a> Names<'a> {
             Scope::Relay(id) => {
                 let relay = config.relays.get(id)?;
                 (names.relay, names.trunk) = (&relay.name, config.trunks.name(relay.between[0]));
+                names.between = Some(relay.between.map(|it| (it, config.trunks.name(it))));
             }
             Scope::Access(id) => {
                 let access = config.accesses.get(id)?;
@@ -103,10 +106,9 @@ fn add(
         circuits,
         route,
         media,
+        between,
     } = names;
     let add = |family, labels: &[&str]| scrape.count(family, labels, total);
-    let number = |cause: CauseValue| cause.0.to_string();
-    let or_other = |cause: Option<CauseValue>| cause.map_or(OTHER.into(), number);
     match count {
         Count::LinkMessage(way, kind) => {
             let kind = kind.and_then(Kind::name).unwrap_or(OTHER);
@@ -145,11 +147,7 @@ fn add(
             let outcome = outcome.map_or("refused", |()| "passed");
             add(EMERGENCY_CALLS, &[trunk, access, relay, outcome])
         }
-        Count::Relayed(RelayNotice::Passed) => add(RELAY_CALLS, &[trunk, relay, "passed", ""]),
-        Count::Relayed(RelayNotice::Answered) => add(RELAY_CALLS, &[trunk, relay, "answered", ""]),
-        Count::Relayed(RelayNotice::Refused(cause)) => {
-            add(RELAY_CALLS, &[trunk, relay, "refused", &number(cause)])
-        }
+        Count::Relayed(notice) => add_relayed([trunk, relay], between, notice, total, scrape),
         Count::Rule(party, rule) => {
             let by = match scope {
                 Scope::Trunk(_) => "agreement",
@@ -159,6 +157,49 @@ fn add(
         }
         Count::Expired(timer) => add(TIMERS, &[timer.key()]),
         Count::Alarm(alarm) => add(ALARMS, &[trunk, access, alarm.into_str()]),
+    }
+}
+
+fn or_other(cause: Option<CauseValue>) -> String {
+    cause.map_or(OTHER.into(), |it| it.0.to_string())
+}
+
+/// The engine counts each message once, for the trunk that it came by. Here it counts for both.
+fn add_relayed(
+    [first, relay]: [&str; 2],
+    between: Option<[(TrunkId, &str); 2]>,
+    notice: RelayNotice,
+    total: u64,
+    scrape: &Scrape,
+) -> prometheus::Result<()> {
+    let (Some(mut ends), Some(from)) = (between, notice.trunk()) else {
+        return Ok(());
+    };
+    ends.sort_by_key(|(id, _)| *id != from);
+    let [(_, near), (_, far)] = ends;
+    let add = |family, trunk, labels: [&str; 2]| {
+        scrape.count(family, &[trunk, relay, labels[0], labels[1]], total)
+    };
+    let add_call = |outcome, calling, called| {
+        add(RELAY_CALLS, first, [outcome, ""])?;
+        add(RELAY_TRUNK_CALLS, calling, ["incoming", outcome])?;
+        add(RELAY_TRUNK_CALLS, called, ["outgoing", outcome])
+    };
+    match notice {
+        RelayNotice::Passed(_) => add_call("passed", near, far),
+        RelayNotice::Answered(_) => add_call("answered", far, near),
+        RelayNotice::Refused(_, cause) => {
+            let cause = or_other(Some(cause));
+            add(RELAY_CALLS, first, ["refused", &cause])?;
+            add(RELAY_TRUNK_CALLS, near, ["incoming", "refused"])?;
+            add(RELAY_RELEASES, near, ["sent", &cause])
+        }
+        RelayNotice::Released(_, cause) => {
+            let cause = or_other(cause.and_then(named));
+            add(RELAY_RELEASES, near, ["received", &cause])?;
+            add(RELAY_RELEASES, far, ["sent", &cause])
+        }
+        RelayNotice::Emergency(_) => Ok(()),
     }
 }
 

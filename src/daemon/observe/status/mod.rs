@@ -1,132 +1,38 @@
 //! The state of a running daemon by name, as `lineid status --json` prints it. It holds no number.
 
+mod discards;
+mod fields;
+mod history;
+mod problems;
 mod routing;
+mod traffic;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::net::SocketAddr;
 
-use serde::{Deserialize, Serialize};
-
+use super::journal::Subject;
+pub use discards::{Alarm, Discarded};
+pub use fields::{Access, Link, Relay, Status, Trunk};
+use fields::{Agreement, Association, Fired, RoutingContext};
+pub use history::History;
+pub use problems::Problem;
 pub use routing::{CircuitGroup, MediaGateway, Route};
+pub use traffic::Calls;
+use traffic::Periods;
 
 use super::health::Health;
 use super::snapshot::DaemonSnapshot;
 use super::tally::{Count, Scope};
-use crate::config::{self, AccessId, LinkId, Role, SpanId, TrunkId};
+use crate::config::endpoint::Mode;
+use crate::config::{self, AccessId, LinkId, RelayId, Role, SpanId, TrunkId};
 use crate::daemon::state::blocking::{Blocked, numbers};
 use crate::switch::TrunkStatus;
 use crate::switch::sigtran::TargetAspState;
 
-#[derive(Serialize, Deserialize)]
-pub struct Status {
-    pub version: String,
-    pub state: String,
-    pub uptime_seconds: f64,
-    pub call_attempts: u64,
-    pub warnings: Vec<String>,
-    pub links: Vec<Link>,
-    pub trunks: Vec<Trunk>,
-    pub agreements: Vec<Agreement>,
-    pub relays: Vec<Relay>,
-    pub accesses: Vec<Access>,
-    /// These three are absent from the reply of an earlier release.
-    #[serde(default)]
-    pub circuits: Vec<CircuitGroup>,
-    #[serde(default)]
-    pub routes: Vec<Route>,
-    #[serde(default)]
-    pub media: Vec<MediaGateway>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Link {
-    pub name: String,
-    pub protocol: String,
-    pub role: String,
-    pub state: String,
-    pub as_state: Option<String>,
-    /// Absent from the reply of an earlier release.
-    #[serde(default)]
-    pub routing_contexts: Vec<RoutingContext>,
-    pub blocked: bool,
-    pub standby: bool,
-    pub withdrawn: bool,
-    pub listening: Option<SocketAddr>,
-    pub associations: Vec<Association>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct RoutingContext {
-    pub routing_context: u32,
-    pub state: String,
-    pub as_state: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Association {
-    pub id: u64,
-    pub peer: SocketAddr,
-    pub state: String,
-    pub queued_bytes: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Trunk {
-    pub name: String,
-    pub available: bool,
-    pub route: String,
-    pub congested: bool,
-    pub user_part_available: bool,
-    pub links: Vec<String>,
-    pub agreement: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Agreement {
-    pub name: String,
-    /// Those that have fired, the most frequent first.
-    pub rules: Vec<Fired>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Fired {
-    pub party: String,
-    pub rule: String,
-    pub meaning: String,
-    pub count: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Relay {
-    pub name: String,
-    pub between: [String; 2],
-    pub available: bool,
-    pub circuits: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Access {
-    pub name: String,
-    pub link: String,
-    /// `None` for a routed access, as is `first_cic`.
-    pub trunk: Option<String>,
-    pub line: String,
-    pub first_cic: Option<u16>,
-    /// Only a routed access has this and `endpoint`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub media: Option<String>,
-    /// That of its lowest channel.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub endpoint: Option<String>,
-    pub data_link_up: bool,
-    /// Each channel is under exactly one state.
-    pub channels: BTreeMap<String, Vec<u16>>,
-    pub blocked: Blocked,
-}
-
 impl Status {
-    pub fn new(snapshot: &DaemonSnapshot, health: &Health) -> Self {
+    pub fn new(snapshot: &DaemonSnapshot, health: &Health, history: &mut History) -> Self {
+        let periods = history.periods(snapshot);
+        let problems = history.problems(snapshot, &periods.now);
         let config = snapshot.config();
         let links = config.links.iter();
         let (trunks, accesses) = (config.trunks.iter(), config.accesses.iter());
@@ -143,15 +49,15 @@ impl Status {
             agreements: agreements(snapshot),
             warnings: health.warnings(),
             links: links
-                .filter_map(|(id, it)| link(id, it, snapshot))
+                .filter_map(|(id, it)| link(id, it, snapshot, &periods, history))
                 .collect(),
             trunks: trunks
-                .filter_map(|(id, it)| trunk(id, it, snapshot))
+                .filter_map(|(id, it)| trunk(id, it, snapshot, &periods))
                 .collect(),
             relays: config
                 .relays
-                .values()
-                .map(|it| relay(it, snapshot))
+                .iter()
+                .map(|(id, it)| relay(id, it, snapshot, &periods))
                 .collect(),
             accesses: accesses
                 .filter_map(|(id, it)| access(id, it, snapshot))
@@ -159,11 +65,22 @@ impl Status {
             circuits: routing::circuit_groups(snapshot),
             routes: routing::routes(snapshot),
             media: routing::media_gateways(snapshot),
+            host: rustix::system::uname().nodename().to_string_lossy().into(),
+            problems,
+            alarms: discards::alarms(snapshot),
+            calls: periods.calls(None),
+            discarded: periods.discarded(),
         }
     }
 }
 
-fn link(id: LinkId, link: &config::Link, snapshot: &DaemonSnapshot) -> Option<Link> {
+fn link(
+    id: LinkId,
+    link: &config::Link,
+    snapshot: &DaemonSnapshot,
+    periods: &Periods,
+    history: &History,
+) -> Option<Link> {
     let status = snapshot.engine.links.get(id)?;
     let associations = status.peers.iter().filter_map(|(id, state)| {
         let queue = snapshot.queues.get(id)?;
@@ -196,10 +113,22 @@ fn link(id: LinkId, link: &config::Link, snapshot: &DaemonSnapshot) -> Option<Li
         withdrawn: status.target_state == TargetAspState::Inactive,
         listening: snapshot.listening.links.get(id).copied(),
         associations: associations.collect(),
+        connecting_to: match &link.endpoint.mode {
+            Mode::Connect { remote, .. } => remote.clone(),
+            Mode::Listen { .. } => Vec::new(),
+        },
+        refuses_traffic: history.refusals(id).is_some(),
+        messages: periods.messages(id),
+        discards: discards::at(Subject::Link(id), snapshot),
     })
 }
 
-fn trunk(id: TrunkId, trunk: &config::Trunk, snapshot: &DaemonSnapshot) -> Option<Trunk> {
+fn trunk(
+    id: TrunkId,
+    trunk: &config::Trunk,
+    snapshot: &DaemonSnapshot,
+    periods: &Periods,
+) -> Option<Trunk> {
     let (config, status) = (snapshot.config(), snapshot.engine.trunks.get(id)?);
     let links = trunk.links.iter().map(|id| config.links.name(*id).into());
     Some(Trunk {
@@ -210,6 +139,11 @@ fn trunk(id: TrunkId, trunk: &config::Trunk, snapshot: &DaemonSnapshot) -> Optio
         user_part_available: status.has_user_part,
         links: links.collect(),
         agreement: trunk.agreement.map(|id| config.agreements.name(id).into()),
+        local_point_code: trunk.format_point_code(trunk.relation.local),
+        remote_point_code: trunk.format_point_code(trunk.relation.remote),
+        network_indicator: discards::as_written(trunk.relation.network),
+        calls: periods.calls(Some(Subject::Trunk(id))),
+        discards: discards::at(Subject::Trunk(id), snapshot),
     })
 }
 
@@ -240,7 +174,12 @@ fn agreements(snapshot: &DaemonSnapshot) -> Vec<Agreement> {
     agreements.collect()
 }
 
-fn relay(relay: &config::Relay, snapshot: &DaemonSnapshot) -> Relay {
+fn relay(
+    id: RelayId,
+    relay: &config::Relay,
+    snapshot: &DaemonSnapshot,
+    periods: &Periods,
+) -> Relay {
     let trunks = relay.between.map(|id| snapshot.engine.trunks.get(id));
     Relay {
         name: relay.name.to_string(),
@@ -251,6 +190,7 @@ fn relay(relay: &config::Relay, snapshot: &DaemonSnapshot) -> Relay {
             .iter()
             .all(|it| it.is_some_and(TrunkStatus::is_available)),
         circuits: relay.circuits().count(),
+        calls: periods.calls(Some(Subject::Relay(id))),
     }
 }
 

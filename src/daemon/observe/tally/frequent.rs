@@ -15,12 +15,9 @@ impl ByType {
         self.0[usize::from(code)][way as usize] += 1;
     }
 
-    pub fn take(&mut self, each: impl FnMut(u8, Way, u64)) {
-        std::mem::take(self).for_each(each);
-    }
-
-    fn for_each(&self, mut each: impl FnMut(u8, Way, u64)) {
-        for (code, counts) in (0..=u8::MAX).zip(&self.0) {
+    /// The table stays, so that the next message allocates nothing.
+    pub fn take(&mut self, mut each: impl FnMut(u8, Way, u64)) {
+        for (code, counts) in (0..=u8::MAX).zip(self.0.iter_mut().map(std::mem::take)) {
             let both = [Way::Received, Way::Sent].map(|way| (way, counts[way as usize]));
             for (way, count) in both.into_iter().filter(|(_, count)| *count > 0) {
                 each(code, way, count);
@@ -44,8 +41,8 @@ impl<I: Id> Frequent<I> {
     }
 
     pub fn take(&mut self, mut each: impl FnMut(I, u8, Way, u64)) {
-        for (id, counts) in std::mem::take(&mut self.0).iter() {
-            counts.for_each(|code, way, count| each(id, code, way, count));
+        for (id, counts) in self.0.iter_mut() {
+            counts.take(|code, way, count| each(id, code, way, count));
         }
     }
 }

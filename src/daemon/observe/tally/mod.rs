@@ -3,6 +3,7 @@
 mod frequent;
 mod keys;
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,9 +12,10 @@ use rustc_hash::FxHashMap;
 
 pub use keys::{Count, MediaCount, Scope};
 
+use super::journal::Journal;
 use super::metric_table;
 use crate::config::{self, AccessId, Config, LinkId, MediaId, Port, Table, TrunkId};
-use crate::switch::sigtran::Notice;
+use crate::switch::sigtran::{ErrorReport, Notice};
 use crate::switch::{self, Alarm, Direction, Discard, Ending, IndexedConfig, Place, Report, Way};
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
@@ -25,6 +27,8 @@ use frequent::{ByType, Frequent};
 pub struct Totals {
     pub counts: FxHashMap<(Scope, Count), u64>,
     pub call_attempts: u64,
+    pub calls_answered: u64,
+    pub journal: Journal,
     pub processing: Histogram,
     pub pauses: Histogram,
 }
@@ -49,6 +53,8 @@ impl Tally {
             totals: Totals {
                 counts: FxHashMap::default(),
                 call_attempts: 0,
+                calls_answered: 0,
+                journal: Journal::default(),
                 processing: metric_table::PROCESSING.histogram()?,
                 pauses: metric_table::PAUSES.histogram()?,
             },
@@ -99,6 +105,7 @@ impl Tally {
         let both = [&previous.config, &indexed.config];
         let is_labelled = labels_accesses(&indexed.config);
         self.scopes = scopes(&indexed.config);
+        self.totals.journal.follow(both);
         self.totals
             .counts
             .retain(|(scope, count), _| match (*scope, count) {
@@ -112,7 +119,7 @@ impl Tally {
                     alike(both, |it| it.trunks.get(id)?.agreement)
                 }
                 (Scope::Trunk(id), _) => alike(both, |it| it.trunks.get(id).map(drop)),
-                (Scope::Relay(id), _) => alike(both, |it| Some(it.relays.get(id)?.between[0])),
+                (Scope::Relay(id), _) => alike(both, |it| Some(it.relays.get(id)?.between)),
                 (Scope::Access(id), _) => {
                     is_labelled && alike(both, |it| Some(it.accesses.get(id)?.trunk()))
                 }
@@ -131,14 +138,15 @@ impl Tally {
     }
 
     pub fn transport(&mut self, link: LinkId, event: &Event) {
-        let event = match event {
+        let name = match event {
             Event::Received { .. } => return,
             Event::Up(_) => "up",
             Event::Down { .. } => "down",
             Event::ConnectFailed(_) => "connect_failed",
             Event::Refused { .. } => "refused",
         };
-        self.add(Scope::Link(link), Count::LinkEvent(event));
+        self.totals.journal.transport(link, event);
+        self.add(Scope::Link(link), Count::LinkEvent(name));
     }
 
     pub fn unsent(&mut self, link: LinkId) {
@@ -153,7 +161,8 @@ impl Tally {
     }
 
     /// A datagram has come from an address that no media gateway has.
-    pub fn stranger(&mut self) {
+    pub fn stranger(&mut self, from: SocketAddr) {
+        self.totals.journal.note_stranger(from);
         self.add(
             Scope::Process,
             Count::Media(MediaCount::Discarded("stranger")),
@@ -161,19 +170,24 @@ impl Tally {
     }
 
     pub fn link(&mut self, link: LinkId, notice: &Notice) {
-        let count = match *notice {
+        match *notice {
             Notice::Received(kind) => return self.message(link, Way::Received, kind),
             Notice::Sent(kind) => return self.message(link, Way::Sent, kind),
-            Notice::ErrorReceived(code) => {
+            _ => self.totals.journal.notice(link, notice),
+        }
+        let count = match *notice {
+            Notice::ErrorReceived(ErrorReport { code, .. }) => {
                 Count::LinkError(Way::Received, code.name().and(Some(code)))
             }
-            Notice::ErrorSent(code) => Count::LinkError(Way::Sent, Some(code)),
+            Notice::ErrorSent(it) => Count::LinkError(Way::Sent, Some(it.code)),
             Notice::Malformed(error) => Count::Discarded(Discard::Malformed(error).into_str()),
             Notice::HeldMessageLost => Count::Discarded(Discard::NoRoute.into_str()),
             Notice::Replaced(_) => Count::LinkEvent("replaced"),
             Notice::PeerSilent => Count::LinkEvent("peer_silent"),
             Notice::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            Notice::Asp(..)
+            Notice::Received(_)
+            | Notice::Sent(_)
+            | Notice::Asp(..)
             | Notice::Server(..)
             | Notice::Destination(..)
             | Notice::Notified(_) => {
@@ -193,6 +207,7 @@ impl Tally {
     }
 
     pub fn report(&mut self, report: &Report) {
+        self.totals.journal.report(report, &self.indexed.config);
         match *report {
             Report::Isup(id, way, kind) => self.isup.add(id, kind.0, way),
             Report::Dss1(id, way, kind) => match self.scopes.get(id) {
@@ -212,10 +227,10 @@ impl Tally {
             Report::Port(port, ref notice) => self.port(port, notice),
             Report::Media(id, notice) => self.add(Scope::Media(id), Count::Media(notice.into())),
             Report::Relay(id, notice) => {
-                self.totals.call_attempts += u64::from(matches!(
-                    notice,
-                    switch::RelayNotice::Passed | switch::RelayNotice::Refused(_)
-                ));
+                use switch::RelayNotice as N;
+                self.totals.call_attempts +=
+                    u64::from(matches!(notice, N::Passed(_) | N::Refused(..)));
+                self.totals.calls_answered += u64::from(matches!(notice, N::Answered(_)));
                 self.add(Scope::Relay(id), Count::Relayed(notice));
             }
             Report::Expired(_, timer) => self.add(Scope::Process, Count::Expired(timer)),
@@ -244,7 +259,8 @@ impl Tally {
             N::UnexpectedDss1(_) => Count::Unexpected("dss1"),
             N::Alarm(alarm, _) => Count::Alarm(alarm),
             N::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            N::Began(..) | N::Answered(_) | N::HandedOver(..) | N::DataLink { .. } => return,
+            N::Answered(_) => return self.totals.calls_answered += 1,
+            N::Began(..) | N::HandedOver(..) | N::DataLink { .. } => return,
         };
         // The metrics that these go to have no label for a circuit group.
         match (port, self.indexed.config.trunk_of(port)) {
@@ -293,7 +309,7 @@ impl Tally {
     }
 }
 
-fn named(cause: CauseValue) -> Option<CauseValue> {
+pub fn named(cause: CauseValue) -> Option<CauseValue> {
     cause.name().and(Some(cause))
 }
 
