@@ -10,6 +10,7 @@ mod load;
 mod media_gateway;
 mod overload;
 mod peer;
+mod problems;
 mod process;
 mod records;
 mod register;

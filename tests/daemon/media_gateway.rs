@@ -20,6 +20,8 @@ pub struct State {
     pub is_silent: bool,
     /// The code that each CRCX gets in place of a connection.
     pub refusal: Option<u16>,
+    /// How the names start that it does not have.
+    pub unknown_endpoints: Option<&'static str>,
     pub call_agent: Option<SocketAddr>,
     /// The endpoint of each, and the transaction that made it, which is its identifier too.
     connections: Vec<(String, String)>,
@@ -100,6 +102,12 @@ impl State {
         };
         let named = message.lines().find_map(|line| line.strip_prefix("I: "));
         Some(match (verb, self.refusal) {
+            _ if self
+                .unknown_endpoints
+                .is_some_and(|it| endpoint.starts_with(it)) =>
+            {
+                format!("500 {id} Unknown\r\n")
+            }
             ("CRCX", Some(code)) => format!("{code} {id} Refused\r\n"),
             ("CRCX", None) => {
                 let connection = (endpoint.to_owned(), id.to_owned());

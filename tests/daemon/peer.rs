@@ -44,6 +44,11 @@ pub struct Peer {
 
 impl Peer {
     pub fn connect(address: SocketAddr, side: Side) -> Self {
+        Self::ignoring(address, side, |_, _| false)
+    }
+
+    /// One that does not acknowledge these messages.
+    pub fn ignoring(address: SocketAddr, side: Side, is_ignored: fn(Kind, &[u8]) -> bool) -> Self {
         let mut stream = TcpStream::connect(address).unwrap();
         stream.set_nodelay(true).unwrap();
         let sender = Sender {
@@ -57,7 +62,9 @@ impl Peer {
                 if has_gone_deaf.load(Ordering::Relaxed) {
                     return;
                 }
-                replier.acknowledge(kind, &body);
+                if !is_ignored(kind, &body) {
+                    replier.acknowledge(kind, &body);
+                }
                 let _ = tell.send((kind, body));
             }
             let _ = stream.shutdown(Shutdown::Both);
@@ -71,6 +78,20 @@ impl Peer {
 
     pub fn send(&self, notation: &str) {
         self.sender.send(&octets(notation));
+    }
+
+    /// Any M3UA or IUA message, by its parameters.
+    pub fn send_raw(&self, kind: Kind, notation: &str) {
+        self.sender.write(kind, &octets(notation));
+    }
+
+    pub fn close(&self) {
+        self.sender
+            .stream
+            .lock()
+            .unwrap()
+            .shutdown(Shutdown::Both)
+            .unwrap();
     }
 
     /// Passes over whatever else comes, until an ISUP or DSS1 message that starts so.

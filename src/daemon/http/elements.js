@@ -13,7 +13,10 @@ export function element(tag, className, ...children) {
   return made;
 }
 
-export const noted = (main, note) => element("div", "", main, element("small", "", note));
+export const noted = (main, ...note) => element("div", "", main, element("small", "", ...note));
+
+// The daemon puts keys and commands between backticks.
+export const withCode = (text) => text.split("`").map((part, place) => (place % 2 ? element("code", "", part) : part));
 
 export function duration(seconds) {
   const [days, hours, minutes] = [seconds / 86400, (seconds / 3600) % 24, (seconds / 60) % 60].map(Math.floor);

@@ -1,7 +1,7 @@
 // Draws status.json and history.json.
 
 import { drawCircuits } from "./circuits.js";
-import { byId, decimal, duration, element, figure, list, noted, spaced } from "./elements.js";
+import { byId, decimal, duration, element, figure, list, noted, spaced, withCode } from "./elements.js";
 import { drawGraphs } from "./graph.js";
 
 const REFRESH_MS = 2000;
@@ -10,7 +10,7 @@ const MAX_PROBLEMS = 30;
 const MAX_NAMES = 5;
 const MAX_CAUSES = 6;
 const TONES = { ready: "good", active: "good", available: "good", up: "good", down: "bad", silent: "bad", unavailable: "bad", not_ready: "bad" };
-// Q.850's causes from 32 up are faults of the network; these say that the call could not be routed.
+// Q.850's causes from 32 up are no normal events. Nor, to an operator, are these.
 const ROUTING_CAUSES = [2, 3, 25, 27];
 
 let latest = null;
@@ -19,7 +19,7 @@ const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "
 const clock = (time) => time.replace("T", " ").replace("Z", " UTC");
 const percent = (part, whole) => (whole ? `${Math.min(100, Math.round((100 * part) / whole))}%` : "–");
 const isFault = ({ cause }) => cause >= 32 || ROUTING_CAUSES.includes(cause);
-const causeName = ({ cause, meaning }) => (cause === null ? meaning : `${cause} ${meaning}`);
+const causeName = ({ cause, meaning }) => (cause === null ? meaning : `${meaning} (${cause})`);
 const sum = (items) => items.reduce((total, { count }) => total + count, 0);
 // A few calls that nobody has answered are no sign of trouble.
 const shareTone = ({ attempts, answered }) => (attempts >= 10 && answered < attempts / 5 ? "bad" : "");
@@ -52,7 +52,7 @@ function drawProblems({ problems }) {
     const named = (names.some(matches) ? names.filter(matches) : names).slice(0, MAX_NAMES);
     const others = names.length > named.length ? ` and ${figure(names.length - named.length)} more` : "";
     const what = element("strong", deliberate ? "fair" : "bad", `${kind} ${list(named)}${others}`);
-    return [what, noted(reason, `Try: ${advice}`), noted(duration(seconds), clock(since))];
+    return [what, noted(reason, "Try: ", ...withCode(advice)), noted(duration(seconds), clock(since))];
   }));
   byId("trouble").hidden = problems.length === 0;
   byId("trouble").classList.toggle("failing", problems.some(({ deliberate }) => !deliberate));
@@ -63,7 +63,7 @@ function drawCalls({ calls: { total, recent, per_second }, discarded }) {
   byId("rate").textContent = decimal(per_second);
   byId("attempts").textContent = `${figure(total.attempts)} since the start`;
   Object.assign(byId("share"), { textContent: percent(recent.answered, recent.attempts), className: shareTone(recent) });
-  byId("total-share").textContent = `${percent(total.answered, total.attempts)} since the start`;
+  byId("total-share").textContent = `in 5 min; ${percent(total.answered, total.attempts)} in all`;
   Object.assign(byId("discarded"), { textContent: figure(discarded), className: discarded ? "fair" : "" });
   const rows = recent.causes.slice(0, MAX_CAUSES).map((cause) => {
     const bar = element("div", "bar");
@@ -75,10 +75,10 @@ function drawCalls({ calls: { total, recent, per_second }, discarded }) {
 
 function callCells({ total, recent, per_second }) {
   const causes = recent.causes.slice(0, 2).map((cause) =>
-    element("div", isFault(cause) ? "bad" : "", `${causeName(cause)}: ${percent(cause.count, sum(recent.causes))}`));
+    element("div", isFault(cause) ? "bad" : "", `${percent(cause.count, sum(recent.causes))} ${causeName(cause)}`));
   return [
     noted(decimal(per_second), `${figure(total.attempts)} in all`),
-    noted(element("span", shareTone(recent), percent(recent.answered, recent.attempts)), `${percent(total.answered, total.attempts)} in all`),
+    noted(element("span", shareTone(recent), percent(recent.answered, recent.attempts)), total.attempts ? `${percent(total.answered, total.attempts)} in all` : ""),
     element("div", "", ...(causes.length ? causes : ["–"])),
   ];
 }
@@ -132,8 +132,8 @@ function routeRow({ name, from, to, calls }) {
 function draw(status) {
   const faults = status.problems.filter(({ deliberate }) => !deliberate).length;
   const tone = TONES[status.state] ?? "fair";
-  const words = spaced(status.state) + (faults ? `, ${counted(faults, "problem")}` : "");
-  showState(words, faults && tone === "good" ? "fair" : tone, status.host);
+  const marks = [faults && counted(faults, "problem"), shareTone(status.calls.recent) && "few calls answered"].filter(Boolean);
+  showState(list([spaced(status.state), ...marks]), marks.length && tone === "good" ? "fair" : tone, status.host);
   byId("host").textContent = status.host;
   byId("about").textContent = `version ${status.version}, up ${duration(status.uptime_seconds)}`;
   byId("warnings").replaceChildren(...status.warnings.map((warning) => element("li", "", warning)));

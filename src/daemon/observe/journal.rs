@@ -201,6 +201,7 @@ impl Journal {
     pub fn report(&mut self, report: &Report, config: &Config) {
         match *report {
             Report::Discarded(place, reason) => self.discard(place, reason, config),
+            // The time is read only while the trunk is in trouble, and then its last change began that.
             Report::Route(id, _) | Report::UserPart(id, _) => {
                 self.set_in_service(Subject::Trunk(id), false)
             }

@@ -137,7 +137,7 @@ families! {
     PROCESSING Histogram "lineid_processing_seconds" []
         "Time from taking a batch of messages to having queued all that it calls for."
     PAUSES Histogram "lineid_engine_pause_seconds" []
-        "Time for which a reload, an order, a scrape or a probe kept the engine from messages."
+        "Time for which a reload, an order, a scrape, a probe or a sample kept the engine from messages."
 
     RELOADS Counter "lineid_reloads_total" ["outcome"]
         "Reloads that were applied or refused."

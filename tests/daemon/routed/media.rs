@@ -42,6 +42,12 @@ fn only_the_media_gateway_can_announce_its_restart() {
         r#"lineid_media_endpoints{media="mgw",state="out_of_service"}"#,
         68,
     );
+    daemon.await_problem(
+        "circuits east",
+        "media_restart",
+        "all CICs out of service (RSIP)",
+        "reset media",
+    );
 }
 
 #[test]
@@ -58,9 +64,29 @@ fn a_silent_media_gateway_takes_its_circuits_out_of_use_until_it_is_back() {
         assert!(daemon.metric(&series) >= Some(1.0), "{series}");
     }
 
+    let reason = format!("{} does not answer MGCP", site.mgw.address());
+    daemon.await_problem("media mgw", "media_silent", &reason, "`address`");
+    daemon.await_problem(
+        "access shop",
+        "media_silent",
+        "media gateway mgw is silent",
+        "see media mgw",
+    );
+
     site.mgw.state().is_silent = false;
     site.await_service();
+    daemon.await_no_problem("media mgw");
     site.call_out(1);
+}
+
+#[test]
+fn endpoints_that_the_gateway_does_not_know_are_named_with_its_code() {
+    let site = Site::start();
+    site.mgw.state().unknown_endpoints = Some("wets/");
+    site.daemon.reload(&site.config.replace("west/", "wets/"));
+    let reason = "endpoints of all CICs: the last was refused with 500";
+    (site.daemon).await_problem("circuits west", "endpoint_fault", reason, "first_timeslot");
+    site.daemon.await_no_problem("circuits east");
 }
 
 #[test]

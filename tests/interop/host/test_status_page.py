@@ -1,5 +1,6 @@
 """What HTTP serves, before its real readers: promtool and Chromium."""
 
+import json
 import re
 import socket
 import subprocess
@@ -108,7 +109,11 @@ def test_the_page_follows_the_daemon(in_service, page, tmp_path):
     )
     expect(page.locator("#accesses .busy").first).to_be_visible()
     expect(page.locator("#rate")).to_have_text(re.compile(r"^[1-9]"))
-    expect(page.locator("#history")).to_have_attribute("points", re.compile(" .* "))
+    expect(page.locator("#share")).to_have_text(re.compile(r"^(9\d|100)%$"))
+    expect(page.locator("#causes")).to_contain_text("normal clearing (16)")
+    expect(page.locator("#trunks")).to_contain_text("200 → 100")
+    expect(page.locator("#host")).to_have_text(socket.gethostname())
+    expect(page.locator("#problems")).to_contain_text("an operator has blocked channel 2")
     expect(page.locator("#agreements")).to_contain_text("calling")
     colours = page.eval_on_selector_all(
         "#legend .channel",
@@ -126,6 +131,35 @@ def test_the_page_follows_the_daemon(in_service, page, tmp_path):
     expect(page.locator("#links")).to_contain_text("down, blocked")
     in_service.kill()
     expect(page.locator("#state")).to_have_text("no answer")
+
+
+def test_a_page_that_is_opened_late_has_the_history(in_service, page):
+    wait_until(lambda: len(json.loads(in_service.get("/history.json")[1])) > 3, "three samples")
+    visit(page, in_service)
+    curve = page.wait_for_selector("#call-graph .answered", state="attached")
+    assert len(curve.get_attribute("points").split()) > 1
+    expect(page.locator("#call-graph text")).to_contain_text(["0", "now"])
+
+
+def test_the_page_says_why_a_gateway_is_failing(start, page, tmp_path):
+    lineid = start(Lineid(tmp_path, SECTIONS + access(MARKUP, 1, 1), log_level="info"))
+    visit(page, lineid)
+    problems = page.locator("#problems")
+    expect(problems).to_contain_text("127.0.0.1:2905: the peer refused the connection")
+    expect(problems).to_contain_text(f"access {MARKUP}")
+    with socket.create_connection(("127.0.0.1", 2906)) as partner:
+        # RFC 4666: ASP Up, ASP Active, and DATA from point code 201 with an RSC.
+        partner.sendall(bytes.fromhex("01000301 00000008 01000401 00000008"))
+        partner.sendall(bytes.fromhex("01000101 0000001c 02100013 000000c9 00000064 05000000"))
+        partner.sendall(bytes.fromhex("01001200"))
+        for part in ["#problems", "#discards"]:
+            expect(page.locator(part)).to_contain_text("origin 201, but trunk abroad expects 200")
+        expect(page.locator("#links")).to_contain_text("active, refusing all traffic")
+        expect(page.locator("#discarded")).to_have_text("1")
+        expect(page.locator("img")).to_have_count(0)
+        page.screenshot(path=tmp_path / "page.png", full_page=True)
+        page.fill("#problem-filter", "ORIGIN")
+        expect(problems.locator("strong")).to_have_text(["link partner"])
 
 
 def test_the_page_shows_what_routes_calls(start, page, tmp_path):
@@ -184,7 +218,8 @@ def test_any_of_many_accesses_can_be_found_on_a_narrow_screen(start, page, tmp_p
     page.set_viewport_size({"width": 400, "height": 800})
     page.emulate_media(color_scheme="dark")
     visit(page, lineid)
-    expect(page.locator("#state")).to_have_text("not ready")
+    expect(page.locator("#state")).to_have_text(re.compile(r"^not ready, \d+ problems$"))
+    expect(page.locator("#problems")).to_contain_text("and 995 more")
     expect(page.locator("#legend")).to_contain_text("2,000 line down")
     expect(page.locator("#more")).to_contain_text("700 more accesses")
     page.fill("#filter", "SHOP-999")

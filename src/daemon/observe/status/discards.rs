@@ -103,11 +103,16 @@ pub fn loss(subject: Subject, loss: Loss, config: &Config) -> String {
 /// Compares the label with that of the trunk which it comes closest to.
 fn unknown_relation(place: Place, came: Relation, config: &Config) -> String {
     let differences = |trunk: &Trunk| {
-        let ours = trunk.relation;
-        let codes = |both: [_; 2]| both.map(|it| trunk.format_point_code(it));
+        let (ours, styles) = (trunk.relation, trunk.point_code_styles);
         let parts = [
-            ("origin", codes([came.remote, ours.remote])),
-            ("destination", codes([came.local, ours.local])),
+            (
+                "origin",
+                [came.remote, ours.remote].map(|it| styles.remote.format(it)),
+            ),
+            (
+                "destination",
+                [came.local, ours.local].map(|it| styles.local.format(it)),
+            ),
             (
                 "network indicator",
                 [came.network, ours.network].map(as_written),

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::problems::{self, Code, Finding, Problem, Refusals};
+use super::problems::{self, Condition, Finding, Problem, Refusals};
 use super::traffic::{Periods, Sums};
 use crate::config::LinkId;
 use crate::daemon::observe::journal::Subject;
@@ -53,8 +53,10 @@ pub struct History {
     points: VecDeque<Point>,
     sums: VecDeque<Arc<Sums>>,
     intakes: FxHashMap<LinkId, Intake>,
+    /// The uptime at which they were taken.
+    intakes_at: Duration,
     /// For the problems whose start the engine does not report.
-    first_seen: FxHashMap<(Subject, Code), SystemTime>,
+    first_seen: FxHashMap<(Subject, Condition), SystemTime>,
 }
 
 impl History {
@@ -97,7 +99,7 @@ impl History {
         let found = problems::find(snapshot, |id| self.refusals(id));
         let (now, earlier) = (SystemTime::now(), std::mem::take(&mut self.first_seen));
         let dated = found.into_iter().map(|finding| {
-            let key = (finding.subject, finding.code);
+            let key = (finding.subject, finding.condition);
             let first_seen = earlier.get(&key).copied().unwrap_or(now);
             self.first_seen.insert(key, first_seen);
             let since = finding.since.unwrap_or(first_seen);
@@ -107,6 +109,11 @@ impl History {
     }
 
     fn follow_intakes(&mut self, snapshot: &DaemonSnapshot, sums: &Sums) {
+        // Two snapshots can overtake each other on their way here.
+        if snapshot.uptime < self.intakes_at {
+            return;
+        }
+        self.intakes_at = snapshot.uptime;
         let links = &snapshot.totals.journal.links;
         self.intakes.retain(|id, _| links.contains_key(id));
         for (id, link) in links {

@@ -1,6 +1,7 @@
 //! What data links, channels, circuits, media gateways and endpoints wait for.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use super::finding::{Code, Finding};
 use super::trunks::for_want_of;
@@ -13,13 +14,17 @@ use crate::switch::{CircuitUse, SpanStatus};
 use crate::wire::isup::MessageType as M;
 use crate::wire::ua::{ErrorCode, Kind};
 
+/// For how long a datagram from an unknown address may explain a silence.
+const STRANGER_LIFE: Duration = Duration::from_secs(300);
+
 pub fn of_media_gateway(id: MediaId, snapshot: &DaemonSnapshot) -> Option<Finding> {
     if snapshot.engine.media.get(id)?.is_up {
         return None;
     }
     let (subject, address) = (Subject::Media(id), snapshot.config().media.get(id)?.address);
     let mut reason = format!("{address} does not answer MGCP");
-    let stranger = snapshot.totals.journal.stranger;
+    let stranger = (snapshot.totals.journal.stranger)
+        .filter(|(_, time)| time.elapsed().is_ok_and(|age| age < STRANGER_LIFE));
     reason.extend(
         stranger.map(|(from, _)| {
             format!("; MGCP has come from {from}, which is no gateway's `address`")

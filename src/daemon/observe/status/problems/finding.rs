@@ -38,9 +38,17 @@ pub enum Code {
     EndpointFault,
 }
 
+/// What lasts from one look to the next. An outage goes on while its reason changes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Condition {
+    Outage(Subject),
+    Other(Code),
+}
+
 pub struct Finding {
     pub subject: Subject,
     pub code: Code,
+    pub condition: Condition,
     pub reason: String,
     pub advice: String,
     /// `None` where the engine has not reported the start.
@@ -59,6 +67,7 @@ impl Finding {
         Self {
             subject,
             code,
+            condition: Condition::Other(code),
             reason: reason.into(),
             advice: advice.into(),
             since: None,
@@ -79,6 +88,10 @@ impl Finding {
     /// Dates it from when this left service, which may be another than its own subject.
     pub fn since_loss_of(self, subject: Subject, snapshot: &DaemonSnapshot) -> Self {
         let since = snapshot.totals.journal.left_service.get(&subject).copied();
-        Self { since, ..self }
+        Self {
+            since,
+            condition: Condition::Outage(subject),
+            ..self
+        }
     }
 }

@@ -164,7 +164,12 @@ impl Facts<'_> {
                 advice_on(error.code),
             )
         });
-        received.map(|it| self.peer_error(it.what)).or(ours)
+        let theirs = received.map(|it| self.peer_error(it.what));
+        // What keeps the link down is the answer to the end that asks.
+        match self.link.role.initiates() {
+            true => theirs.or(ours),
+            false => ours.or(theirs),
+        }
     }
 
     fn peer_error(&self, error: ErrorReport) -> Finding {

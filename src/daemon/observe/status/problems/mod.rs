@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use finding::{Code, Finding};
+pub use finding::{Condition, Finding};
 pub use links::Refusals;
 
 use super::discards::timestamp;
