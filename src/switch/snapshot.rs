@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::media::MediaStatus;
 use super::output::Phase;
-use super::route::{Blocks, CircuitUse};
+use super::route::{Blocks, CircuitUse, Recovery};
 use super::sigtran::{
     AspState, ContextState, DestinationState, ServerState, TargetAspState, Traffic,
 };
@@ -61,8 +61,10 @@ pub struct SpanStatus {
     pub without_media: CircuitSet,
     /// Those whose endpoints the media gateway has taken out of service itself.
     pub restarting_media: CircuitSet,
-    /// For an access: another instance has its line.
+    /// Another instance has its traffic.
     pub stands_by: bool,
+    /// It sends nothing until it has its calls from the store.
+    pub awaits_recovery: bool,
     /// Those that await a RESTART ACKNOWLEDGE.
     pub restarting: CircuitSet,
     /// Those for which the exchange has answered UCIC.
@@ -167,6 +169,7 @@ impl Engine {
                     false => CircuitSet::NONE,
                 },
                 without_media: span.without_media,
+                awaits_recovery: span.state.recovery != Recovery::Done,
                 restarting_media: media.restarting(id),
                 stands_by: span.state.reachability.contains(&Reachability::Displaced),
                 restarting: span

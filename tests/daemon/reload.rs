@@ -25,7 +25,11 @@ fn with_link(config: &str, name: &str, keys: &str) -> String {
 
 /// Their sockets and associations, and so whether any has been touched.
 fn links(daemon: &Daemon) -> Value {
-    daemon.status()["links"].clone()
+    let mut links = daemon.status()["links"].take();
+    for link in links.as_array_mut().unwrap() {
+        link["messages"].take();
+    }
+    links
 }
 
 #[test]
@@ -165,7 +169,7 @@ fn a_socket_or_file_that_cannot_be_opened_changes_nothing() {
 fn a_changed_link_starts_afresh_on_the_same_port() {
     let daemon = Daemon::start(CONFIG);
     let network = Network::join(&daemon);
-    let (address, untouched) = (daemon.address_of("partner"), daemon.item("links", "stp"));
+    let (address, untouched) = (daemon.address_of("partner"), links(&daemon)[0].take());
     let mut partner = network.abroad;
     for more in [
         "",
@@ -179,7 +183,7 @@ fn a_changed_link_starts_afresh_on_the_same_port() {
         partner = Peer::connect(address, Side::Exchange(300, 100));
         partner.expect_kind(ASP_ACTIVE);
     }
-    assert_eq!(daemon.item("links", "stp"), untouched);
+    assert_eq!(links(&daemon)[0], untouched);
 }
 
 #[test]

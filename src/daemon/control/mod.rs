@@ -20,6 +20,7 @@ use tokio::time::timeout;
 pub use socket::bind;
 
 use super::connections::Connections;
+use super::driver::Driver;
 use super::{Daemon, off_thread};
 use protocol::{Refusal, Reply, Request};
 

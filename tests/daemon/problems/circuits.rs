@@ -124,3 +124,24 @@ fn an_unanswered_blocking_and_a_ucic_are_named() {
         "first_cic",
     );
 }
+
+#[test]
+fn an_access_that_waits_for_its_stored_calls_does_not_blame_its_line() {
+    let config = CONFIG.replacen("heartbeat", "standby = true, heartbeat", 1);
+    let daemon = Daemon::start(&(config + "recovery.store = 'calls'"));
+    let _gateway = Peer::connect(daemon.address_of("gateway"), Side::User);
+    daemon.await_no_problem("link gateway");
+    daemon.await_problem(
+        OFFICE,
+        "awaiting_recovery",
+        "waits for its calls from the store",
+        "[recovery]",
+    );
+    let codes = Vec::from_iter(
+        daemon
+            .problems_of(OFFICE)
+            .iter()
+            .map(|it| it["code"].clone()),
+    );
+    assert_eq!(codes, ["trunk_unavailable", "awaiting_recovery"]);
+}

@@ -93,6 +93,9 @@ pub fn loss(subject: Subject, loss: Loss, config: &Config) -> String {
         Discard::UnknownSupervision => "group blocking of an unknown type".into(),
         Discard::NoRoute => "no route to the far end".into(),
         Discard::Oversize => "a message that is too long".into(),
+        Discard::AwaitingRecovery => {
+            "a message for calls that had not been read from the store yet".into()
+        }
     };
     match place {
         Place::Access(id) => format!("access {}: {words}", config.accesses.name(id)),

@@ -81,6 +81,8 @@ fn data_link(id: AccessId, snapshot: &DaemonSnapshot) -> Option<Finding> {
                 format!("see link {name}"),
             )
         }
+    } else if status.awaits_recovery {
+        return None;
     } else {
         let mut reason =
             "the data link is down: the gateway has not confirmed our Establish Request".to_owned();
@@ -108,9 +110,27 @@ impl Bearers<'_> {
         let trunk = self.snapshot.config().trunk_of(self.port);
         let no_trunk =
             trunk.and_then(|it| for_want_of(it, Subject::Port(self.port), self.snapshot));
-        match no_trunk {
-            Some(finding) => found.push(finding),
-            None => self.find_at_exchange(found),
+        let has_trunk = no_trunk.is_none();
+        found.extend(no_trunk);
+        let spans = || {
+            self.spans
+                .iter()
+                .filter_map(|it| self.snapshot.engine.spans.get(*it))
+        };
+        if spans().any(|it| it.stands_by) {
+            // What it knows of them is stale, and the trunk or the data link says that it stands by.
+            return;
+        }
+        if spans().any(|it| it.awaits_recovery) {
+            return found.push(Finding::new(
+        Subject::Port(self.port),
+        Code::AwaitingRecovery,
+        "it waits for its calls from the store, which is read once this instance has the traffic",
+        "check its links, and the store of `[recovery]`",
+    ));
+        }
+        if has_trunk {
+            self.find_at_exchange(found);
         }
         found.extend(self.finding(
             Code::RestartUnanswered,

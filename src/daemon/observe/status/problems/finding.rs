@@ -26,6 +26,7 @@ pub enum Code {
     NoUserPart,
     Congested,
     TrunkUnavailable,
+    AwaitingRecovery,
     DataLinkDown,
     ResetUnanswered,
     ResetWaiting,
