@@ -81,6 +81,7 @@ impl<I: Id, T> Table<I, T> {
         self.slots.get_mut(id.index())?.as_mut()
     }
 
+    #[inline]
     pub fn get_or_insert_with(&mut self, id: I, make: impl FnOnce() -> T) -> &mut T {
         self.slot(id).get_or_insert_with(make)
     }
@@ -109,11 +110,17 @@ impl<I: Id, T> Table<I, T> {
         self.slots.iter().flatten()
     }
 
+    #[inline(always)]
     fn slot(&mut self, id: I) -> &mut Option<T> {
         if self.slots.len() <= id.index() {
-            self.slots.resize_with(id.index() + 1, || None);
+            self.grow_to(id);
         }
         &mut self.slots[id.index()]
+    }
+
+    #[cold]
+    fn grow_to(&mut self, id: I) {
+        self.slots.resize_with(id.index() + 1, || None);
     }
 }
 

@@ -17,12 +17,11 @@ impl Key {
         let len = u8::try_from(digits.len())
             .ok()
             .filter(|len| usize::from(*len) <= MAX_LEN)?;
-        let value = digits.iter().try_fold(0, |value, digit| {
-            digit
-                .is_ascii_digit()
-                .then(|| value * 10 + u64::from(digit - b'0'))
-        })?;
-        Some(Self { len, value })
+        let (mut value, mut highest) = (0, 0);
+        for digit in digits.iter().map(|digit| digit.wrapping_sub(b'0')) {
+            (value, highest) = (value * 10 + u64::from(digit), highest.max(digit));
+        }
+        (highest <= 9).then_some(Self { len, value })
     }
 
     pub fn digits(self) -> Option<Digits> {
@@ -166,12 +165,19 @@ impl NumberRanges {
     }
 
     pub fn contains(&self, digits: &Digits) -> bool {
-        Key::of(digits).is_some_and(|key| self.meets(NumberRange::behind(key, key.len)))
+        Key::of(digits).is_some_and(|key| self.has(key))
+    }
+
+    pub(super) fn has(&self, first: Key) -> bool {
+        let last = first.value;
+        self.meets(NumberRange { first, last })
     }
 
     /// Whether further digits could make this one of the numbers.
     pub fn has_longer(&self, digits: &Digits) -> bool {
-        let (Some(start), Some(longest)) = (Key::of(digits), self.ranges.last()) else {
+        let longest = self.ranges.last();
+        let longest = longest.filter(|it| digits.len() < it.first.len.into());
+        let Some((longest, start)) = longest.and_then(|it| Some((it, Key::of(digits)?))) else {
             return false;
         };
         (start.len + 1..=longest.first.len).any(|len| self.meets(NumberRange::behind(start, len)))

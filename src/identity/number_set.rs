@@ -74,7 +74,7 @@ impl NumberSet {
     }
 
     pub fn contains(&self, digits: &Digits) -> bool {
-        Key::of(digits).is_some_and(|key| self.singles.contains(&key)) || self.all.contains(digits)
+        Key::of(digits).is_some_and(|key| self.singles.contains(&key) || self.all.has(key))
     }
 
     pub fn has_all_of(&self, block: NumberBlock) -> bool {

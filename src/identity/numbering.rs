@@ -20,7 +20,19 @@ pub struct Numbering {
 impl Numbering {
     /// The same number as national or international, if it starts with a prefix that says which.
     /// Equipment leaves prefixes in numbers of every nature.
+    #[inline]
     pub fn resolve_prefix(&self, number: Number) -> Number {
+        let could_start = |prefix: &Prefix| {
+            let first = prefix.digits.first();
+            first.is_none_or(|first| Some(first) == number.digits.first())
+        };
+        match could_start(&self.international_prefix) || could_start(&self.national_prefix) {
+            true => self.strip_prefix(number),
+            false => number,
+        }
+    }
+
+    fn strip_prefix(&self, number: Number) -> Number {
         // The first digits of the international prefix could yet become either.
         if self.international_prefix.is_undecided_by(&number.digits) {
             return number;

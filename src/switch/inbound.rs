@@ -3,9 +3,9 @@
 use super::agreement::{Direction, Outcome, Stop};
 use super::output::Output;
 use super::relay::Transit;
-use super::report::{Discard, Place, Report, Way};
+use super::report::{Discard, Place, Report};
 use super::route::Recovery;
-use super::signal::{Circuit, LegId};
+use super::signal::{Circuit, LegId, Way};
 use super::sigtran::{Inbound, Indication, Objection};
 use super::trunk::Reachability;
 use super::{Owner, Owners};
@@ -78,12 +78,15 @@ impl Owners {
             Ok(message) => message,
             Err(_) if self.relays.pass_unread(trunk, data, output) => {
                 let kind = M::read_from(payload);
-                return output.report(Report::Isup(trunk, Way::Received, kind));
+                return output.count_isup(trunk, Way::Received, kind);
             }
             // Q.764 2.9.5: a message with a format error is discarded.
             Err(reason) => return output.discard(Place::Trunk(trunk), reason),
         };
-        output.report(Report::Isup(trunk, Way::Received, message.kind));
+        output.count_isup(trunk, Way::Received, message.kind);
+        if output.actions.wants_decisions {
+            output.report(Report::Arrival);
+        }
         let from = Circuit::new(trunk, message.cic);
         if self.answers_a_split(from, &message, output) {
             return;
@@ -194,7 +197,7 @@ impl Owners {
         }
         match q931::Message::parse(octets) {
             Ok(message) => {
-                output.report(Report::Dss1(id, Way::Received, message.kind));
+                output.count_dss1(id, Way::Received, message.kind);
                 (self.calls).stimulate(SpanId::Access(id), output, |it| {
                     it.receive_dss1(id, tei, &message)
                 });

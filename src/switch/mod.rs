@@ -42,9 +42,9 @@ pub use notice::{
     Alarm, Ending, MediaNotice, Outcome, PortNotice, RecoveryNotice, RelayNotice, Routed,
 };
 pub use reload::{Busy, Spares};
-pub use report::{Actions, Decided, Discard, MaliciousCall, Place, Report, Way};
+pub use report::{Actions, Decided, Discard, MaliciousCall, Place, Report};
 pub use route::{Blocks, CircuitUse};
-pub use signal::{Bearer, CallId, Circuit, Direction, LegId};
+pub use signal::{Bearer, CallId, Circuit, Direction, LegId, Way};
 pub use snapshot::{LinkStatus, Snapshot, SpanStatus, TrunkStatus};
 
 use crate::config::{LinkId, MediaId, RelativeCic, SpanId};

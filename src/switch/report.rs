@@ -5,7 +5,7 @@ use super::indexed_config::Owner;
 use std::ops::Range;
 
 use super::notice::{MediaNotice, PortNotice, RecoveryNotice, RelayNotice};
-use super::signal::{CallId, Circuit, LegId};
+use super::signal::{CallId, Circuit, LegId, Way};
 use super::sigtran::{DestinationState, Outbox};
 use super::timer::Time;
 use crate::config::{AccessId, LinkId, MediaId, Port, Relation, RelayId, SpanId, Timer, TrunkId};
@@ -20,13 +20,20 @@ pub struct Actions {
     pub outbox: Outbox,
     pub datagrams: Datagrams,
     pub reports: Vec<Report>,
+    /// Each message that has come or gone. They are too many to be reports, and are only counted.
+    pub isup: Vec<(TrunkId, Way, isup::MessageType)>,
+    pub dss1: Vec<(AccessId, Way, q931::MessageType)>,
     /// Asks for [`Report::Decided`], which holds numbers and costs an allocation.
     pub wants_decisions: bool,
 }
 
 impl Actions {
     pub fn is_empty(&self) -> bool {
-        self.outbox.is_empty() && self.datagrams.all.is_empty() && self.reports.is_empty()
+        self.outbox.is_empty()
+            && self.datagrams.all.is_empty()
+            && self.reports.is_empty()
+            && self.isup.is_empty()
+            && self.dss1.is_empty()
     }
 
     pub fn clear(&mut self) {
@@ -34,6 +41,8 @@ impl Actions {
         self.datagrams.octets.clear();
         self.datagrams.all.clear();
         self.reports.clear();
+        self.isup.clear();
+        self.dss1.clear();
     }
 }
 
@@ -54,13 +63,6 @@ impl Datagrams {
         write(&mut self.octets);
         self.all.push((id, start..self.octets.len()));
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
-#[strum(serialize_all = "snake_case", const_into_str)]
-pub enum Way {
-    Received,
-    Sent,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,14 +100,14 @@ pub enum Discard {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
-    Isup(TrunkId, Way, isup::MessageType),
-    Dss1(AccessId, Way, q931::MessageType),
     Discarded(Place, Discard),
     /// By a trunk's agreement, or by an access's subscription.
     Fired(Place, Party, Rules),
     Decided(Box<Decided>),
     /// For the register, and for nothing else.
     Malicious(Box<MaliciousCall>),
+    /// Comes with decisions: an ISUP message has arrived, and those that follow are not of the last.
+    Arrival,
     /// Comes with decisions: an IAM has arrived, and those on this leg are now of its call.
     Seizure(LegId),
     /// Of a routed call, by the access or circuit group that it came in by.

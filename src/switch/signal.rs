@@ -13,6 +13,13 @@ use crate::wire::isup::{
 use crate::wire::mgcp::EndpointName;
 use crate::wire::q931::Channel;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case", const_into_str)]
+pub enum Way {
+    Received,
+    Sent,
+}
+
 /// A place in the table of calls. It is used again once its call has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CallId(pub(super) usize);

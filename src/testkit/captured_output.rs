@@ -29,6 +29,8 @@ pub fn of(harness: &Harness) -> CapturedOutput {
 
     let indexed = harness.engine.indexed();
     let (mut event_log, mut tally) = (EventLog::new(), Tally::new(indexed).unwrap());
+    event_log.messages(&harness.counted, indexed);
+    tally.messages(&harness.counted);
     for (link, notice) in &harness.notices {
         event_log.link(*link, notice, indexed);
         tally.link(*link, notice);

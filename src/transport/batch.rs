@@ -1,6 +1,15 @@
 //! Several messages in one buffer.
 
+use std::cell::RefCell;
+
 use crate::wire::sctp::Stream;
+
+/// As many as are in use at once while a few links are busy.
+const MAX_SPARE: usize = 16;
+
+thread_local! {
+    static SPARE: RefCell<Vec<Batch>> = const { RefCell::new(Vec::new()) };
+}
 
 #[derive(Default, derive_more::Debug)]
 // Leaves the octets out: they hold restricted numbers.
@@ -16,6 +25,17 @@ struct Bound {
 }
 
 impl Batch {
+    /// An empty one, with the buffers of one that has been given back if there is any.
+    pub(super) fn spare() -> Self {
+        SPARE.with_borrow_mut(Vec::pop).unwrap_or_default()
+    }
+
+    /// Lets a later read use its buffers, so that steady traffic allocates nothing.
+    pub fn give_back(mut self) {
+        self.clear();
+        SPARE.with_borrow_mut(|spare| spare.extend((spare.len() < MAX_SPARE).then_some(self)));
+    }
+
     /// Each message with the stream it came on; TCP has none.
     pub fn iter(&self) -> impl Iterator<Item = (Option<Stream>, &[u8])> {
         self.iter_from(0)

@@ -34,14 +34,15 @@ impl Digits {
 
     /// `None` unless every character is a decimal digit and all fit.
     pub fn decimal(ia5: &[u8]) -> Option<Self> {
-        ia5.iter()
-            .all(u8::is_ascii_digit)
-            .then(|| Self::EMPTY.extended(ia5))?
+        Self::EMPTY.extended(ia5).filter(Self::is_decimal)
     }
 
     /// What a user dials: `*` and `#` travel as codes 11 and 12.
     pub fn dialled(ia5: &[u8]) -> Option<Self> {
         let mut digits = Self::EMPTY.extended(ia5)?;
+        if digits.is_decimal() {
+            return Some(digits);
+        }
         for signal in digits.signals.iter_mut().take(ia5.len()) {
             *signal = match *signal {
                 b'0'..=b'9' => *signal,
@@ -66,13 +67,7 @@ impl Digits {
     /// Reads two signals an octet, the first in the low half. The odd flag, not the value of the
     /// last half, tells a filler from a signal.
     pub(super) fn from_bcd(octets: &[u8], odd: bool) -> Option<Self> {
-        let character = |half: u8| {
-            if half < 10 {
-                b'0' + half
-            } else {
-                b'A' + half - 10
-            }
-        };
+        let character = |half: u8| b"0123456789ABCDEF"[usize::from(half & 0x0f)];
         let len = (octets.len() * 2).saturating_sub(usize::from(odd));
         let mut digits = Self {
             len: u8::try_from(len).ok()?,
@@ -80,7 +75,7 @@ impl Digits {
         };
         let (pairs, _) = digits.signals.as_chunks_mut::<2>();
         for (pair, octet) in pairs.get_mut(..octets.len())?.iter_mut().zip(octets) {
-            *pair = [character(octet & 0x0f), character(octet >> 4)];
+            *pair = [character(*octet), character(octet >> 4)];
         }
         Some(digits)
     }
@@ -102,7 +97,20 @@ impl Digits {
     }
 
     pub fn is_decimal(&self) -> bool {
-        self.iter().all(u8::is_ascii_digit)
+        self.first_where(|signal| !signal.is_ascii_digit())
+            .is_none()
+    }
+
+    /// It tests every place, used or not, since the processor can then test many at once.
+    #[inline(always)]
+    fn first_where(&self, is_wanted: impl Fn(u8) -> bool) -> Option<u8> {
+        let marks = self.signals.map(|signal| u8::from(is_wanted(signal)));
+        let (words, _) = marks.as_chunks();
+        let first = (0..).step_by(16).zip(words).find_map(|(start, word)| {
+            let place = u128::from_le_bytes(*word).trailing_zeros() / 8;
+            (place < 16).then_some(start + place)
+        });
+        u8::try_from(first?).ok().filter(|place| *place < self.len)
     }
 
     /// These signals and then `more`, if they fit.
@@ -192,8 +200,8 @@ impl Digits {
     }
 
     fn before(&self, end: u8) -> Option<Self> {
-        let mut signals = (0..self.len).zip(self.iter());
-        signals.find_map(|(len, signal)| (*signal == end).then_some(Self { len, ..*self }))
+        let len = self.first_where(|signal| signal == end)?;
+        Some(Self { len, ..*self })
     }
 
     pub(super) fn without_final_st(mut self) -> Self {

@@ -105,6 +105,7 @@ impl<'a> Address<'a> {
         }
     }
 
+    #[inline]
     pub fn of(message: &Message<'a>) -> Result<Self, Error> {
         let interface = match message.word(Tag::INTERFACE_INTEGER)? {
             Some(integer) => Interface::Integer(integer),
@@ -123,11 +124,15 @@ impl<'a> Address<'a> {
 
     #[inline(always)]
     pub fn write(&self, writer: &mut Writer<'_>) {
+        let dlci = u32::from_be_bytes([self.sapi.0 << 2, self.tei.0 << 1 | 1, 0, 0]);
         match self.interface {
-            Interface::Integer(integer) => writer.word(Tag::INTERFACE_INTEGER, integer),
-            Interface::Text(text) => writer.parameter(Tag::INTERFACE_TEXT, text),
+            Interface::Integer(it) => {
+                writer.pair([(Tag::INTERFACE_INTEGER, it), (Tag::DLCI, dlci)])
+            }
+            Interface::Text(it) => writer
+                .parameter(Tag::INTERFACE_TEXT, it)
+                .word(Tag::DLCI, dlci),
         };
-        writer.parameter(Tag::DLCI, &[self.sapi.0 << 2, self.tei.0 << 1 | 1, 0, 0]);
     }
 }
 

@@ -94,6 +94,7 @@ pub struct ProtocolData<'a> {
 }
 
 impl<'a> ProtocolData<'a> {
+    #[inline(always)]
     pub fn of(message: &Message<'a>) -> Result<Self, Error> {
         let value = message.require(Tag::M3UA_PROTOCOL_DATA)?;
         run(value, |input| {
@@ -112,6 +113,7 @@ impl<'a> ProtocolData<'a> {
         .map_err(|error| message.fault(Tag::M3UA_PROTOCOL_DATA, value, error.problem))
     }
 
+    #[inline]
     pub fn write(&self, writer: &mut Writer<'_>) {
         let Label {
             origin,

@@ -10,6 +10,37 @@ fn plausible_octets() -> impl Strategy<Value = Vec<u8>> {
     vec(prop_oneof![3 => 0..6u8, 1 => any::<u8>()], 0..40)
 }
 
+/// A well framed message of any type, in which an octet may have been changed, added or lost.
+fn nearly_compact_isup() -> impl Strategy<Value = Vec<u8>> {
+    let value = || vec(0..4u8, 0..4);
+    let parts = (
+        0..0x48u8,
+        prop_oneof![0..3usize, Just(5)],
+        proptest::option::of(value()),
+        vec((1..4u8, value()), 0..3),
+    );
+    let damage = (0..6u8, any::<proptest::sample::Index>(), 0..8u8);
+    (parts, damage).prop_map(|((kind, fixed, variable, optional), (how, place, octet))| {
+        let mut parameters = isup::ParameterList::default();
+        for (code, value) in optional {
+            parameters.push(isup::Code(code), &value);
+        }
+        let (fixed, mut octets) = (vec![0; fixed], Vec::new());
+        let message = isup::Message::new(isup::Cic::new(1).unwrap(), isup::MessageType(kind));
+        let mut message = message.with_fixed(&fixed).with_optional(parameters.view());
+        message.variable = [variable.as_deref(), None];
+        message.encode(&mut octets).unwrap();
+        let place = place.index(octets.len());
+        match how {
+            0 => drop(octets.splice(place..=place, [octet])),
+            1 => octets.insert(place + 1, octet),
+            2 => drop(octets.remove(place)),
+            _ => {}
+        }
+        octets
+    })
+}
+
 proptest! {
     #![proptest_config(crate::testkit::seeded(4000))]
 
@@ -23,6 +54,17 @@ proptest! {
             if let Ok(range) = isup::RangeAndStatus::of(&message) {
                 prop_assert!(message.first_variable().starts_with(&range.encode(message.kind)));
             }
+        }
+    }
+
+    #[test]
+    fn one_pass_reads_isup_as_the_whole_parser_does(octets in nearly_compact_isup()) {
+        let message = isup::Message::parse(&octets);
+        prop_assert_eq!(message, isup::Message::parse_any(&octets));
+        if let Some(message) = message.ok().filter(isup::Message::is_compact) {
+            let mut out = Vec::new();
+            message.encode(&mut out).unwrap();
+            prop_assert_eq!(out, octets);
         }
     }
 

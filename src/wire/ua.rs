@@ -173,10 +173,23 @@ impl TrafficMode {
 pub struct Message<'a> {
     pub kind: Kind,
     octets: &'a [u8],
+    /// Where the first of each of [`IN_TRAFFIC`] begins, or zero.
+    starts: [u32; IN_TRAFFIC.len()],
 }
+
+/// The parameters that every DATA or Data Indication is asked for, and so are noted in parsing.
+const IN_TRAFFIC: [Tag; 6] = [
+    Tag::INTERFACE_INTEGER,
+    Tag::DLCI,
+    Tag::IUA_PROTOCOL_DATA,
+    Tag::ROUTING_CONTEXT,
+    Tag::NETWORK_APPEARANCE,
+    Tag::M3UA_PROTOCOL_DATA,
+];
 
 impl<'a> Message<'a> {
     /// Checks the header and the length of every parameter.
+    #[inline]
     pub fn parse(octets: &'a [u8]) -> Result<Self, Error> {
         run(octets, |input| {
             let (input, version) = field("version", u8)(input)?;
@@ -190,16 +203,36 @@ impl<'a> Message<'a> {
             if (u64::from(length) + 3) >> 2 != (octets.len() as u64 + 3) >> 2 {
                 return fail(at_length, "message length", Problem::Length);
             }
+            let mut starts = [0; _];
             while !input.is_empty() {
-                (input, _) = parameter(input)?;
+                let start = octets.len() - input.len();
+                let (rest, (tag, _)) = parameter(input)?;
+                if let Some(place) = IN_TRAFFIC.iter().position(|it| *it == tag)
+                    && starts[place] == 0
+                {
+                    starts[place] = u32::try_from(start).unwrap_or_default();
+                }
+                input = rest;
             }
             let kind = Kind(kind);
-            Ok((input, Self { kind, octets }))
+            Ok((
+                input,
+                Self {
+                    kind,
+                    octets,
+                    starts,
+                },
+            ))
         })
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = (Tag, &'a [u8])> + use<'a> {
-        let mut rest = self.octets.get(HEADER_LEN..).unwrap_or_default();
+        self.parameters_from(HEADER_LEN)
+    }
+
+    #[inline(always)]
+    fn parameters_from(&self, start: usize) -> impl Iterator<Item = (Tag, &'a [u8])> + use<'a> {
+        let mut rest = self.octets.get(start..).unwrap_or_default();
         // The lengths were checked in parsing, so there is nothing here to report.
         std::iter::from_fn(move || {
             let &[a, b, c, d] = rest.first_chunk()?;
@@ -210,16 +243,26 @@ impl<'a> Message<'a> {
         })
     }
 
+    #[inline(always)]
     pub fn find(&self, wanted: Tag) -> Option<&'a [u8]> {
-        self.parameters()
-            .find_map(|(tag, value)| (tag == wanted).then_some(value))
+        match IN_TRAFFIC
+            .iter()
+            .position(|it| *it == wanted)
+            .map(|it| self.starts[it])
+        {
+            Some(0) => None,
+            Some(start) => Some(self.parameters_from(start as usize).next()?.1),
+            None => (self.parameters()).find_map(|(tag, value)| (tag == wanted).then_some(value)),
+        }
     }
 
+    #[inline(always)]
     pub fn require(&self, tag: Tag) -> Result<&'a [u8], Error> {
         self.find(tag).ok_or_else(|| self.missing(tag))
     }
 
     /// A parameter that is a list of 32-bit values; none if it is absent.
+    #[inline(always)]
     pub fn words(&self, tag: Tag) -> Result<impl Iterator<Item = u32> + use<'a>, Error> {
         let words = match self.find(tag).map(|value| (value, value.as_chunks())) {
             None => &[][..],
@@ -230,7 +273,7 @@ impl<'a> Message<'a> {
     }
 
     /// A parameter that is one 32-bit value.
-    #[inline]
+    #[inline(always)]
     pub fn word(&self, tag: Tag) -> Result<Option<u32>, Error> {
         let read = |value: &[u8]| match value.try_into() {
             Ok(word) => Ok(u32::from_be_bytes(word)),
@@ -239,6 +282,7 @@ impl<'a> Message<'a> {
         self.find(tag).map(read).transpose()
     }
 
+    #[inline(always)]
     pub fn required_word(&self, tag: Tag) -> Result<u32, Error> {
         self.word(tag)?.ok_or_else(|| self.missing(tag))
     }
@@ -305,6 +349,15 @@ impl<'b> Writer<'b> {
         }
     }
 
+    /// Two parameters of one 32-bit value each.
+    #[inline]
+    pub(super) fn pair(&mut self, [(one, first), (other, second)]: [(Tag, u32); 2]) -> &mut Self {
+        let parameter = |tag: Tag, value| u64::from(tag.0) << 48 | 8 << 32 | u64::from(value);
+        let both = u128::from(parameter(one, first)) << 64 | u128::from(parameter(other, second));
+        self.out.extend_from_slice(&both.to_be_bytes());
+        self.note_length()
+    }
+
     /// One parameter that lists 32-bit values, or nothing if there are none.
     pub fn words(&mut self, tag: Tag, values: impl IntoIterator<Item = u32>) -> &mut Self {
         let octets: Vec<_> = values.into_iter().flat_map(u32::to_be_bytes).collect();
@@ -328,6 +381,11 @@ impl<'b> Writer<'b> {
             self.out.put_u32(0);
             self.out.truncate(end);
         }
+        self.note_length()
+    }
+
+    #[inline(always)]
+    fn note_length(&mut self) -> &mut Self {
         let total = u32::try_from(self.out.len() - self.start).unwrap_or(u32::MAX);
         if let Some(length_field) = self.out.get_mut(self.start + 4..self.start + HEADER_LEN) {
             length_field.copy_from_slice(&total.to_be_bytes());

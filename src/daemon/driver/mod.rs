@@ -26,7 +26,7 @@ use super::observe::trace::{Passing, Traces};
 use super::recovery::{self, Keeper};
 use super::state::blocking::Blocking;
 use crate::config::{LinkId, RelativeCic, SpanId};
-use crate::switch::sigtran::{Notice, Output};
+use crate::switch::sigtran::Output;
 use crate::switch::timer::Time;
 use crate::switch::{
     self, Actions, Decided, Engine, IndexedConfig, MaintenanceCommand, Report, Snapshot, Way,
@@ -316,11 +316,12 @@ impl Driver {
         match event {
             Event::Received {
                 association,
-                ref messages,
+                messages,
             } => {
                 for (stream, octets) in messages.iter() {
                     handle(association, switch::Event::Message(stream, octets));
                 }
+                messages.give_back();
             }
             Event::Up(association) => {
                 handle(association.id(), switch::Event::Up(association.streams()));
@@ -393,19 +394,15 @@ impl Driver {
 
     fn report(&mut self) {
         let indexed = self.engine.indexed();
-        // At the usual levels the log says nothing of single messages, so it need not see each.
-        let is_verbose = tracing::enabled!(tracing::Level::DEBUG);
+        self.tally.messages(&self.actions);
+        self.event_log.messages(&self.actions, indexed);
         for (link, notice) in self.actions.outbox.notices() {
             self.tally.link(*link, notice);
-            if is_verbose || !matches!(notice, Notice::Received(_) | Notice::Sent(_)) {
-                self.event_log.link(*link, notice, indexed);
-            }
+            self.event_log.link(*link, notice, indexed);
         }
         for report in &self.actions.reports {
             self.tally.report(report);
-            if is_verbose || !matches!(report, Report::Isup(..) | Report::Dss1(..)) {
-                self.event_log.report(report, indexed);
-            }
+            self.event_log.report(report, indexed);
             if let (Report::Malicious(call), Some(register)) = (report, &self.writers.register) {
                 register.add(call, self.now(), &indexed.config);
             }

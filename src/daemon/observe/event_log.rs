@@ -10,7 +10,7 @@ use crate::config::{Config, LinkId, MediaId, Port};
 use crate::identity::Rule;
 use crate::switch::sigtran::{Availability, Notice};
 use crate::switch::timer::{Budget, Time};
-use crate::switch::{Bearer, MediaNotice};
+use crate::switch::{Actions, Bearer, MediaNotice};
 use crate::switch::{Discard, IndexedConfig, Place, PortNotice, RelayNotice, Report};
 use crate::transport::Event;
 use crate::wire::mgcp::Verb;
@@ -164,8 +164,6 @@ impl EventLog {
     pub fn link(&mut self, id: LinkId, notice: &Notice, indexed: &IndexedConfig) {
         let link = indexed.config.links.name(id);
         match *notice {
-            Notice::Received(kind) => trace!(link, "received {kind}"),
-            Notice::Sent(kind) => trace!(link, "sent {kind}"),
             Notice::Expired(timer) => debug!(link, timer = timer.key(), "timer expired"),
             Notice::Notified(status) => limited!(self, INFO, "notified", link, %status),
             Notice::Asp(association, state) => {
@@ -209,14 +207,28 @@ impl EventLog {
         }
     }
 
+    pub fn messages(&self, actions: &Actions, IndexedConfig { config, .. }: &IndexedConfig) {
+        if !tracing::enabled!(Level::TRACE) {
+            return;
+        }
+        for &(id, way, kind) in &actions.outbox.messages {
+            trace!(link = config.links.name(id), "{} {kind}", way.into_str());
+        }
+        for &(id, way, kind) in &actions.isup {
+            trace!(trunk = config.trunks.name(id), "{} {kind}", way.into_str());
+        }
+        for &(id, way, kind) in &actions.dss1 {
+            trace!(
+                access = config.accesses.name(id),
+                "{} {kind}",
+                way.into_str()
+            );
+        }
+    }
+
     pub fn report(&mut self, report: &Report, IndexedConfig { config, .. }: &IndexedConfig) {
         let name = |id| config.trunks.name(id);
         match *report {
-            Report::Isup(id, way, kind) => trace!(trunk = name(id), "{} {kind}", way.into_str()),
-            Report::Dss1(id, way, kind) => {
-                let access = config.accesses.name(id);
-                trace!(access, "{} {kind}", way.into_str())
-            }
             Report::Fired(place, party, rules) if tracing::enabled!(Level::DEBUG) => {
                 let ([_, trunk, access], party) = (names(place, config), party.into_str());
                 let rules = Vec::from_iter(rules.iter().map(Rule::name)).join(",");
@@ -231,8 +243,11 @@ impl EventLog {
                     access
                 )
             }
-            Report::Fired(..) | Report::Decided(_) | Report::Seizure(..) | Report::Recovery(..) => {
-            }
+            Report::Fired(..)
+            | Report::Decided(_)
+            | Report::Arrival
+            | Report::Seizure(..)
+            | Report::Recovery(..) => {}
             Report::Relay(id, RelayNotice::Emergency(Err(cause))) => {
                 let (relay, cause) = (config.relays.name(id), cause.0);
                 limited!(self, ERROR, "emergency call refused", relay, cause)

@@ -101,6 +101,9 @@ impl Crossing<'_> {
         let first_part = segments.take(&message, clock);
         let called_before = segments.follow_called(&message);
         if message.parameters().is_empty() && message.kind != MessageType::IAM {
+            if message.is_compact() && !wrapped && message.fits() {
+                return Ok(Outcome::Unchanged);
+            }
             let outcome = encode(&message).map(|()| Outcome::Rewritten);
             return outcome.map_err(|Oversize| Stop::Oversize);
         }

@@ -7,8 +7,9 @@ use crate::identity::{Decision, Party, Rule, Rules};
 use crate::switch::indexed_config::Owner;
 use crate::switch::notice::{Alarm, PortNotice};
 use crate::switch::output::Output;
-use crate::switch::report::{Discard, MaliciousCall, Place, Report, Way};
+use crate::switch::report::{Discard, MaliciousCall, Place, Report};
 use crate::switch::signal::Bearer;
+use crate::switch::signal::Way;
 use crate::switch::sigtran::Request;
 use crate::switch::timer::schedule::TimerOwner;
 use crate::switch::timer::{Clock, Countdown, Time};
@@ -55,10 +56,12 @@ impl<'a> Context<'a> {
         };
         let is_sent = self.try_request(tei, request);
         self.output.network.buffer = octets;
-        self.output.report(match is_sent {
-            true => Report::Dss1(self.id, Way::Sent, message.kind),
-            false => Report::Discarded(Place::Access(self.id), Discard::NoRoute),
-        });
+        match is_sent {
+            true => self.output.count_dss1(self.id, Way::Sent, message.kind),
+            false => self
+                .output
+                .discard(Place::Access(self.id), Discard::NoRoute),
+        }
     }
 
     /// Without a gateway there is no data link to ask about, and the access is told so next.

@@ -3,8 +3,8 @@
 use super::Output;
 use crate::config::TrunkId;
 use crate::switch::agreement::{Crossing, Direction, Outcome, Stop};
-use crate::switch::report::{Crossed, Discard, Place, Report, Way};
-use crate::switch::signal::{Circuit, Urgency};
+use crate::switch::report::{Crossed, Discard, Place};
+use crate::switch::signal::{Circuit, Urgency, Way};
 use crate::switch::trunk::sharing::Sent;
 use crate::wire::cause::CauseValue;
 use crate::wire::isup::{Cic, Message, MessageType, Variant};
@@ -39,7 +39,28 @@ impl Output<'_> {
 
     /// Appends the message as the trunk's agreement has it. A trunk without one changes nothing.
     /// `beyond` is the variant of the relay's other trunk.
+    #[inline(always)]
     pub fn cross(
+        &mut self,
+        trunk: (TrunkId, Option<Variant>),
+        direction: Direction,
+        message: &Message<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<Outcome, Stop> {
+        match self
+            .indexed
+            .config
+            .trunks
+            .get(trunk.0)
+            .and_then(|it| it.agreement)
+        {
+            Some(_) => self.apply_agreement(trunk, direction, message, out),
+            None => Ok(Outcome::Unchanged),
+        }
+    }
+
+    #[inline(never)]
+    fn apply_agreement(
         &mut self,
         (id, beyond): (TrunkId, Option<Variant>),
         direction: Direction,
@@ -134,7 +155,7 @@ impl Output<'_> {
         };
         self.network.splits.follow(to.trunk, payload, self.now);
         match self.dispatch(to, ProtocolData { label, payload }) {
-            Some(()) => self.report(Report::Isup(to.trunk, Way::Sent, kind)),
+            Some(()) => self.count_isup(to.trunk, Way::Sent, kind),
             None => self.discard(Place::Trunk(to.trunk), Discard::NoRoute),
         }
     }

@@ -6,14 +6,15 @@ pub mod pending;
 use super::indexed_config::{IndexedConfig, Owner};
 use super::notice::{PortNotice, RecoveryNotice};
 use super::report::{Actions, Crossed, Decided, Discard, Place, Report};
-use super::signal::CallId;
+use super::signal::{CallId, Way};
 use super::sigtran::{self, Traffic};
 use super::timer::schedule::{Schedule, TimerOwner};
 use super::timer::{Clock, Time};
 use super::trunk::splits::Splits;
 use super::trunk::{Reachability, Trunk};
-use crate::config::{Interface, LinkId, Port, SpanId, Table, TrunkId};
+use crate::config::{AccessId, Interface, LinkId, Port, SpanId, Table, TrunkId};
 use crate::identity::{Decision, Party};
+use crate::wire;
 use pending::PendingUpdates;
 
 #[derive(Default)]
@@ -142,14 +143,32 @@ impl<'a> Output<'a> {
         self.network.has_changed = true;
     }
 
+    #[inline]
     pub fn report(&mut self, report: Report) {
+        self.strike_if_planted();
+        self.actions.reports.push(report);
+    }
+
+    #[inline]
+    pub fn count_isup(&mut self, trunk: TrunkId, way: Way, kind: wire::isup::MessageType) {
+        self.strike_if_planted();
+        self.actions.isup.push((trunk, way, kind));
+    }
+
+    #[inline]
+    pub fn count_dss1(&mut self, access: AccessId, way: Way, kind: wire::q931::MessageType) {
+        self.strike_if_planted();
+        self.actions.dss1.push((access, way, kind));
+    }
+
+    /// Does nothing outside the tests.
+    fn strike_if_planted(&mut self) {
         #[cfg(test)]
         if let Some(left) = self.network.fault_after.take() {
             // Unlike `panic!`, this prints nothing.
             let strike = || std::panic::resume_unwind(Box::new("a broken invariant"));
             self.network.fault_after = left.checked_sub(1).or_else(strike);
         }
-        self.actions.reports.push(report);
     }
 
     pub fn notice(&mut self, port: impl Into<Port>, notice: PortNotice) {

@@ -31,6 +31,7 @@ pub use state::{AspState, Availability, DestinationState, ServerState, TargetAsp
 pub use transfer::{Choice, Delivery};
 
 use crate::config::{Protocol, Relation};
+use crate::switch::signal::Way;
 use crate::wire::iua::Address;
 use crate::wire::m3ua::{PointCode, ProtocolData, RoutingContext, UserPartUnavailable};
 use crate::wire::sctp::{AssociationId, Stream, Streams};
@@ -215,7 +216,7 @@ impl Link {
         context: &mut Context<'_>,
     ) -> Result<Option<Inbound<'a>>, Refusal> {
         use Protocol::{Iua, M3ua};
-        context.notice(Notice::Received(message.kind));
+        context.count(Way::Received, message.kind);
         let peer = &self.peers[index];
         match (context.config.protocol, message.kind.class(), message.kind) {
             (M3ua, _, Kind::DATA) => return self.accept_data(index, stream, message, context),

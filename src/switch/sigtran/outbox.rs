@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{AspState, DestinationState, ServerState};
 use crate::config::{self, AspIdentifier, LinkId, Timer};
+use crate::switch::signal::Way;
 use crate::switch::timer::{Clock, Countdown};
 use crate::wire;
 use crate::wire::m3ua::{NetworkAppearance, PointCode, RoutingContext};
@@ -12,8 +13,6 @@ use crate::wire::ua::{ErrorCode, Kind, Status, TrafficMode, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notice {
-    Received(Kind),
-    Sent(Kind),
     Asp(AssociationId, AspState),
     Server(Option<RoutingContext>, ServerState),
     Destination(PointCode, DestinationState),
@@ -70,6 +69,8 @@ pub struct Outbox {
     octets: Vec<u8>,
     entries: Vec<Entry>,
     notices: Vec<(LinkId, Notice)>,
+    /// Each message that has come or gone, to be counted.
+    pub messages: Vec<(LinkId, Way, Kind)>,
     /// Stands for a defect: sending panics.
     #[cfg(test)]
     pub is_broken: bool,
@@ -93,13 +94,14 @@ impl Outbox {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty() && self.notices.is_empty()
+        self.entries.is_empty() && self.notices.is_empty() && self.messages.is_empty()
     }
 
     pub fn clear(&mut self) {
         self.octets.clear();
         self.entries.clear();
         self.notices.clear();
+        self.messages.clear();
     }
 }
 
@@ -129,7 +131,12 @@ impl Context<'_> {
         let range = start..self.outbox.octets.len();
         let entry = Entry::Send(self.id, association, stream, range);
         self.outbox.entries.push(entry);
-        self.notice(Notice::Sent(kind));
+        self.count(Way::Sent, kind);
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, way: Way, kind: Kind) {
+        self.outbox.messages.push((self.id, way, kind));
     }
 
     pub(super) fn manage(

@@ -122,9 +122,16 @@ impl ServerIndex {
     }
 
     /// A link with one server has all its traffic there, even what it has no trunk or access for.
+    #[inline(always)]
     pub(super) fn of(&self, traffic: Traffic<'_>) -> Option<ServerId> {
+        match self.keys.len() {
+            1 => Some(ServerId(0)),
+            _ => self.look_up(traffic),
+        }
+    }
+
+    fn look_up(&self, traffic: Traffic<'_>) -> Option<ServerId> {
         match traffic {
-            _ if self.keys.len() == 1 => Some(ServerId(0)),
             Traffic::Trunk(relation) => self.trunks.get(&relation).copied(),
             Traffic::Interface(wanted) => {
                 let compare = |key: &Key| key.interface().cmp(&Some(wanted));

@@ -88,6 +88,9 @@ impl Link {
 
     fn choose(&self, id: ServerId, Choice { key, keep_to }: Choice) -> Option<&Peer> {
         let mut active = self.active_peers(id);
+        if self.peers.len() == 1 {
+            return active.next();
+        }
         let kept = (active.clone()).find(|peer| Some(peer.association) == keep_to);
         kept.or_else(|| {
             let place = (key as usize).checked_rem(active.clone().count())?;

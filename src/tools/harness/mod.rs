@@ -47,6 +47,8 @@ pub struct Harness {
     pub now: Time,
     pub reports: Vec<Report>,
     pub notices: Vec<(LinkId, Notice)>,
+    /// Only its counts of ISUP and DSS1 messages are filled in.
+    pub counted: Actions,
     pub closed: Vec<AssociationId>,
     pub sent: BTreeMap<Queue, VecDeque<Sent>>,
     /// MGCP, in the order in which it was sent.
@@ -70,6 +72,7 @@ impl Harness {
             now: Time::ZERO,
             reports: Vec::new(),
             notices: Vec::new(),
+            counted: Actions::default(),
             closed: Vec::new(),
             sent: BTreeMap::new(),
             datagrams: VecDeque::new(),
@@ -130,6 +133,8 @@ impl Harness {
         }
         self.notices.extend(actions.outbox.notices());
         self.reports.append(&mut actions.reports);
+        self.counted.isup.append(&mut actions.isup);
+        self.counted.dss1.append(&mut actions.dss1);
         let mut keep_alives = Vec::new();
         for (id, octets) in actions.datagrams.iter() {
             match mgcp::Message::parse(octets) {

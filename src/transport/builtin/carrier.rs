@@ -1,5 +1,6 @@
 //! The socket under the built-in stack.
 
+use std::cell::RefCell;
 use std::io;
 use std::net::{SocketAddr, UdpSocket};
 
@@ -7,7 +8,7 @@ use socket2::{Domain, Protocol, Socket, Type};
 use tokio::io::Interest;
 use tokio::io::unix::{AsyncFd, AsyncFdReadyGuard};
 
-use crate::transport::sys;
+use crate::transport::sys::{self, Inbox};
 
 /// Room for bursts from several peers at once. The kernel caps it at `net.core.rmem_max`.
 const RECEIVE_BUFFER: usize = 4 * 1024 * 1024;
@@ -23,6 +24,8 @@ pub struct Carrier {
     /// Raw IP has no ports, so the UDP port of the same number is held in its place. That
     /// finds a free port, and keeps two endpoints from aborting each other's associations.
     raw_port_claim: Option<Socket>,
+    /// Until the next [`Carrier::flush`].
+    waiting: RefCell<Vec<(Route, Vec<u8>)>>,
 }
 
 impl Carrier {
@@ -51,6 +54,7 @@ impl Carrier {
             socket: sys::register_datagrams(socket.into())?,
             local,
             raw_port_claim,
+            waiting: RefCell::default(),
         })
     }
 
@@ -87,9 +91,18 @@ impl Carrier {
         Ok(self.socket.get_ref().local_addr()?.port())
     }
 
+    pub fn send(&self, packet: Vec<u8>, to: Route) {
+        self.waiting.borrow_mut().push((to, packet));
+    }
+
     /// A packet that cannot be sent is a lost packet, which SCTP sends again.
-    pub fn send(&self, packet: &[u8], Route(to): Route) {
-        let _ = self.socket.get_ref().send_to(packet, to);
+    pub fn flush(&self) {
+        let (mut waiting, mut done) = (self.waiting.borrow_mut(), 0);
+        while done < waiting.len() {
+            let packets = waiting[done..].iter().map(|(Route(to), it)| (*to, &it[..]));
+            done += sys::send_datagrams(&self.socket, packets).map_or(1, |sent| sent.max(1));
+        }
+        waiting.clear();
     }
 
     pub async fn readable(&self) -> io::Result<AsyncFdReadyGuard<'_, UdpSocket>> {
@@ -98,16 +111,25 @@ impl Carrier {
             .await
     }
 
-    /// One datagram, from its SCTP common header on.
-    pub fn receive<'a>(&self, buffer: &'a mut [u8]) -> io::Result<(&'a [u8], Route)> {
-        let (length, from) = self.socket.get_ref().recv_from(buffer)?;
-        let datagram = &buffer[..length];
+    pub fn receive(&self, inbox: &mut Inbox) -> io::Result<()> {
+        inbox.fill(&self.socket)
+    }
+
+    /// The next datagram that has been received, from its SCTP common header on.
+    pub fn take<'a>(&self, inbox: &'a mut Inbox) -> Option<(&'a [u8], Route)> {
+        let (datagram, from) = inbox.take().and_then(|it| Some((it.octets, it.from?)))?;
         // raw(7): an IPv4 packet comes with its header, and an IPv6 packet without.
         let ip_header = match datagram.first() {
             Some(first) if self.is_raw() && from.is_ipv4() => usize::from(first & 0x0f) * 4,
             _ => 0,
         };
-        Ok((datagram.get(ip_header..).unwrap_or_default(), Route(from)))
+        Some((datagram.get(ip_header..).unwrap_or_default(), Route(from)))
+    }
+}
+
+impl Drop for Carrier {
+    fn drop(&mut self) {
+        self.flush();
     }
 }
 

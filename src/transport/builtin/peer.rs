@@ -148,7 +148,7 @@ impl Peer {
         if !matches!(reason, Reason::StackFault) && self.machine.run(DcSctpSocket::close).is_ok() {
             while let Ok(Some(event)) = self.machine.run(DcSctpSocket::poll_event) {
                 if let SocketEvent::SendPacket(abort) = event {
-                    self.shared.carrier.send(&abort, self.route);
+                    self.shared.carrier.send(abort, self.route);
                 }
             }
         }
@@ -183,7 +183,7 @@ impl Peer {
             match (event, &mut self.up) {
                 (SocketEvent::SendPacket(packet), _) => {
                     self.shared.invitations.note(self.address, &packet);
-                    self.shared.carrier.send(&packet, to);
+                    self.shared.carrier.send(packet, to);
                 }
                 (SocketEvent::OnConnected(), None) => self.report_up(),
                 (SocketEvent::OnConnected(), Some(_)) => return Err(Reason::Restarted),
@@ -235,7 +235,7 @@ impl Peer {
         if let Some(up) = self.up.as_mut().filter(|up| !up.received.is_empty()) {
             self.shared.backlog.push(Event::Received {
                 association: up.id,
-                messages: mem::take(&mut up.received),
+                messages: mem::replace(&mut up.received, Batch::spare()),
             });
         }
     }

@@ -18,6 +18,7 @@ use super::{Plan, machine};
 use crate::transport::Reason;
 use crate::transport::admission::Admission;
 use crate::transport::event::{Backlog, Event};
+use crate::transport::sys::Inbox;
 
 const LARGEST_DATAGRAM: usize = 64 * 1024;
 /// Reading stops here to give the engine and the other links their turn.
@@ -28,7 +29,8 @@ pub struct Port {
     /// A connecting port admits nobody.
     admission: Option<Admission>,
     peers: Vec<Peer>,
-    buffer: Box<[u8]>,
+    /// Lent out while its packets are handled.
+    inbox: Option<Box<Inbox>>,
     more_waiting: bool,
     uptime: Duration,
 }
@@ -49,6 +51,7 @@ impl Port {
         port.peers
             .push(Peer::new(port.shared.clone(), remote, route));
         port.each_peer(Peer::connect);
+        port.shared.carrier.flush();
         Ok(port)
     }
 
@@ -63,8 +66,7 @@ impl Port {
             }),
             admission,
             peers: Vec::new(),
-
-            buffer: vec![0; LARGEST_DATAGRAM].into(),
+            inbox: None,
             more_waiting: false,
             uptime: Duration::ZERO,
         }
@@ -107,21 +109,27 @@ impl Port {
             }
         }
         self.each_peer(|peer| peer.flush(now));
+        shared.carrier.flush();
     }
 
     /// Returns whether it stopped before the socket was empty.
     fn receive(&mut self) -> bool {
-        let mut buffer = mem::take(&mut self.buffer);
-        let emptied = (0..PACKETS_PER_TURN).any(|_| {
-            match self.shared.carrier.receive(&mut buffer) {
-                Ok((datagram, from)) => self.sort(datagram, from),
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return true,
+        let new = || Box::new(Inbox::new(LARGEST_DATAGRAM));
+        let (mut inbox, mut count) = (self.inbox.take().unwrap_or_else(new), 0);
+        while count < PACKETS_PER_TURN {
+            match self.shared.carrier.receive(&mut inbox) {
+                Ok(()) => {}
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
                 Err(error) => self.unreachable(error),
             }
-            false
-        });
-        self.buffer = buffer;
-        !emptied
+            count += usize::from(inbox.is_empty());
+            while let Some((datagram, from)) = self.shared.carrier.take(&mut inbox) {
+                self.sort(datagram, from);
+                count += 1;
+            }
+        }
+        self.inbox = Some(inbox);
+        count >= PACKETS_PER_TURN
     }
 
     /// An ICMP error is easy to forge, so it ends an attempt but never an association.
@@ -195,7 +203,7 @@ impl Port {
             if let SocketEvent::SendPacket(octets) = event
                 && self.shared.invitations.note(address, &octets)
             {
-                self.shared.carrier.send(&octets, from);
+                self.shared.carrier.send(octets, from);
             }
         }
         Ok(())
@@ -216,7 +224,7 @@ impl Port {
 
     fn reject(&self, packet: &Packet, from: Route) {
         if let Some(answer) = packet.rejection() {
-            self.shared.carrier.send(&answer, from);
+            self.shared.carrier.send(answer, from);
         }
     }
 

@@ -132,7 +132,7 @@ async fn read<C: Connection, T: Copy>(
             Ok(ready) => ready,
             Err(error) => return error.into(),
         };
-        let mut messages = Batch::default();
+        let mut messages = Batch::spare();
         let mut end = None;
         while end.is_none() && messages.octets().len() < BATCH_OCTETS {
             match ready.try_io(|_| connection.read(&mut messages)) {
@@ -141,7 +141,9 @@ async fn read<C: Connection, T: Copy>(
             }
         }
         let more_waiting = messages.octets().len() >= BATCH_OCTETS;
-        if !messages.is_empty() {
+        if messages.is_empty() {
+            messages.give_back();
+        } else {
             reporter.backlog().push(Event::Received {
                 association,
                 messages,

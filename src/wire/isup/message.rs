@@ -30,8 +30,11 @@ pub struct Message<'a> {
 }
 
 /// What a sender may vary without meaning anything by it.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, derive_more::PartialEq, Eq)]
 struct Framing<'a> {
+    /// It came with its parts in order, and with nothing between or behind them.
+    #[partial_eq(skip)]
+    is_compact: bool,
     spare_cic_bits: u16,
     /// An optional part that is only its end octet, where a pointer of zero would do.
     empty_optional: bool,
@@ -96,7 +99,58 @@ impl<'a> Message<'a> {
     }
 
     /// An error is a format error in the sense of Q.764 2.9.5.
+    #[inline(always)]
     pub fn parse(octets: &'a [u8]) -> Result<Self, Error> {
+        match Self::parse_compact(octets) {
+            Some(message) => Ok(message),
+            None => Self::parse_any(octets),
+        }
+    }
+
+    /// One pass, for a message that is framed as [`Message::encode`] would frame it. Nearly all are.
+    #[inline(always)]
+    fn parse_compact(octets: &'a [u8]) -> Option<Self> {
+        let (&[low, high, kind], body) = octets.split_first_chunk()?;
+        let (cic, kind) = (u16::from_le_bytes([low, high]), MessageType(kind));
+        let layout = kind.layout()?;
+        let (fixed, rest) = body.split_at_checked(layout.fixed)?;
+        let (variable, pointer, rest) = match (layout.variable, layout.optional, rest) {
+            (0, false, _) => (None, 0, rest),
+            (0, true, &[pointer @ (0 | 1), ref rest @ ..]) => (None, pointer, rest),
+            (1, true, &[2, pointer, length, ref rest @ ..]) => {
+                let (value, rest) = rest.split_at_checked(length.into())?;
+                let is_next = pointer == 0 || usize::from(pointer) == 2 + value.len();
+                is_next.then_some((Some(value), pointer, rest))?
+            }
+            _ => return None,
+        };
+        let optional = match (pointer, rest) {
+            (0, []) => Parameters::default(),
+            (1.., [whole @ .., END_OF_OPTIONAL]) => Parameters::whole(whole)?,
+            _ => return None,
+        };
+        Some(Self {
+            cic: Cic(cic & Cic::MASK),
+            kind,
+            fixed,
+            variable: [variable, None],
+            optional: layout.optional.then_some(optional),
+            framing: Framing {
+                is_compact: true,
+                spare_cic_bits: cic & !Cic::MASK,
+                empty_optional: pointer != 0 && optional.is_empty(),
+                trailer: &[],
+            },
+        })
+    }
+
+    /// Whether it was received, and has no octet outside its parts for anything to hide in.
+    pub fn is_compact(&self) -> bool {
+        self.framing.is_compact
+    }
+
+    #[inline(never)]
+    pub(in crate::wire) fn parse_any(octets: &'a [u8]) -> Result<Self, Error> {
         run(octets, |input| {
             let (input, cic) = field("circuit identification code", le_u16)(input)?;
             let (rest, mut message) = typed_body(Cic(cic & Cic::MASK), input)?;
@@ -145,7 +199,7 @@ impl<'a> Message<'a> {
     fn encode_behind(&self, wrapper: &[u8], out: &mut Vec<u8>) -> Result<(), Oversize> {
         let start = out.len();
         out.put_u16_le(self.cic.0 | self.framing.spare_cic_bits);
-        out.put_slice(wrapper);
+        append(out, wrapper);
         if self.encode_body(out).is_none() || out.len() - start > MAX_MESSAGE {
             out.truncate(start);
             return Err(Oversize);
@@ -156,12 +210,16 @@ impl<'a> Message<'a> {
     /// `None` if a pointer or length does not fit its octet.
     fn encode_body(&self, out: &mut Vec<u8>) -> Option<()> {
         out.push(self.kind.0);
-        out.put_slice(self.fixed);
-        let variable = self.variable.iter().flatten();
+        append(out, self.fixed);
+        let variable: &[&[u8]] = match self.variable {
+            [Some(first), Some(second)] => &[first, second],
+            [Some(only), None] | [None, Some(only)] => &[only],
+            [None, None] => &[],
+        };
         // Each pointer stands one octet after the last, and its target one length octet and one
         // value after the last's, so it is greater by the length of that value.
-        let mut pointer = variable.clone().count() + usize::from(self.optional.is_some());
-        for value in variable.clone() {
+        let mut pointer = variable.len() + usize::from(self.optional.is_some());
+        for value in variable {
             out.push(u8::try_from(pointer).ok()?);
             pointer += value.len();
         }
@@ -181,8 +239,16 @@ impl<'a> Message<'a> {
             out.put_slice(parameters.octets());
             out.push(END_OF_OPTIONAL);
         }
-        out.put_slice(self.framing.trailer);
+        append(out, self.framing.trailer);
         Some(())
+    }
+}
+
+/// For a part that is mostly absent, where the copy would cost more than the test.
+#[inline(always)]
+fn append(out: &mut Vec<u8>, part: &[u8]) {
+    if !part.is_empty() {
+        out.extend_from_slice(part);
     }
 }
 

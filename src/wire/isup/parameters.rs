@@ -24,6 +24,15 @@ impl<'a> Parameters<'a> {
         Ok((rest, Self(whole)))
     }
 
+    /// `None` unless the octets are whole parameters and nothing else.
+    pub(super) fn whole(octets: &'a [u8]) -> Option<Self> {
+        let mut rest = octets;
+        while let &[1..=u8::MAX, length, ref after @ ..] = rest {
+            rest = after.get(length.into()..)?;
+        }
+        rest.is_empty().then_some(Self(octets))
+    }
+
     pub fn iter(self) -> impl Iterator<Item = (Code, &'a [u8])> + Clone {
         let mut rest = self.0;
         std::iter::from_fn(move || {

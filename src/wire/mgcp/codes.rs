@@ -49,6 +49,10 @@ impl ConnectionId {
         ArrayString::from(text).ok().map(Self)
     }
 
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// Whether a list of them, as an audit gives it, has this one.
     pub fn is_in(self, list: &[u8]) -> bool {
         let mut all = list.split(|octet| *octet == b',');

@@ -93,12 +93,28 @@ impl EndpointPattern {
 pub struct EndpointName<'a>(&'a EndpointPattern, Timeslot);
 
 impl EndpointName<'_> {
+    /// The parts that make the name when they are joined.
+    pub(super) fn for_each_part(self, mut each: impl FnMut(&str)) {
+        use fmt::Write;
+        let Self(pattern, Timeslot(number)) = self;
+        let (mut decimal, mut hexadecimal) = (itoa::Buffer::new(), ArrayString::<4>::new());
+        let number = match pattern.is_hexadecimal {
+            true => write!(hexadecimal, "{number:x}").map_or("", |()| &hexadecimal),
+            false => decimal.format(number),
+        };
+        each(&pattern.before);
+        (number.len()..pattern.width).for_each(|_| each("0"));
+        each(number);
+        each(&pattern.after);
+        each("@");
+        each(&pattern.domain);
+    }
+
     /// Whether the local part of a name that a gateway has sent takes this endpoint in. A term may be
     /// `*`, which as the last stands for all the rest, or end in a range such as `[1-12,17]` (E.5).
     pub fn is_covered_by(self, name: &str) -> bool {
-        use fmt::Write;
         let mut own = ArrayString::<{ MAX_LEN + 8 }>::new();
-        let _ = write!(own, "{self}");
+        self.for_each_part(|part| own.try_push_str(part).unwrap_or_default());
         let [mut own, theirs] =
             [&*own, name].map(|it| it.split('@').next().unwrap_or(it).split('/'));
         let mut last = "";
@@ -130,17 +146,9 @@ fn term_covers(term: &str, own: &str) -> bool {
 
 impl fmt::Display for EndpointName<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(pattern, Timeslot(number)) = *self;
-        let (before, after, domain, width) = (
-            &pattern.before,
-            &pattern.after,
-            &pattern.domain,
-            pattern.width,
-        );
-        match pattern.is_hexadecimal {
-            true => write!(f, "{before}{number:0width$x}{after}@{domain}"),
-            false => write!(f, "{before}{number:0width$}{after}@{domain}"),
-        }
+        let mut outcome = Ok(());
+        self.for_each_part(|part| outcome = outcome.and_then(|()| f.write_str(part)));
+        outcome
     }
 }
 

@@ -29,21 +29,42 @@ pub struct Message<'a> {
 pub fn messages(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     let all = std::iter::from_fn(move || {
         let message;
-        (message, rest) = split_at_line(Some(rest).filter(|it| !it.is_empty())?, b".");
+        (message, rest) = split_at_dot(Some(rest).filter(|it| !it.is_empty())?);
         Some(message.trim_ascii_start())
     });
     all.filter(|message| !message.is_empty())
 }
 
-/// What stands before and after the first line that has only this text.
-fn split_at_line<'a>(text: &'a [u8], wanted: &[u8]) -> (&'a [u8], &'a [u8]) {
-    let mut start = 0;
-    for line in text.split_inclusive(|octet| *octet == b'\n') {
-        if line.trim_ascii() == wanted {
-            let (before, rest) = text.split_at(start);
-            return (before, rest.get(line.len()..).unwrap_or_default());
+/// What stands before and after the first line that has only a dot.
+fn split_at_dot(text: &[u8]) -> (&[u8], &[u8]) {
+    let is_blank = |octet: &&u8| **octet != b'\n' && octet.is_ascii_whitespace();
+    let parts = memchr::memchr_iter(b'.', text).find_map(|dot| {
+        let (before, after) = (text.get(..dot)?, text.get(dot + 1..)?);
+        let (before, _) = before.split_at(dot - before.iter().rev().take_while(is_blank).count());
+        before.last().is_none_or(|it| *it == b'\n').then_some(())?;
+        let (line, after) = first_line(after);
+        line.trim_ascii().is_empty().then_some((before, after))
+    });
+    parts.unwrap_or((text, &[]))
+}
+
+/// Without its line feed, and what follows that.
+pub(super) fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
+    match memchr::memchr(b'\n', text).map(|end| text.split_at(end)) {
+        Some((line, [_, rest @ ..])) => (line, rest),
+        _ => (text, &[]),
+    }
+}
+
+/// What stands before and after the first empty line.
+fn split_at_empty_line(text: &[u8]) -> (&[u8], &[u8]) {
+    let mut rest = text;
+    while !rest.is_empty() {
+        let (line, after) = first_line(rest);
+        if line.trim_ascii().is_empty() {
+            return (text.split_at(text.len() - rest.len()).0, after);
         }
-        start += line.len();
+        rest = after;
     }
     (text, &[])
 }
@@ -56,9 +77,8 @@ impl<'a> Message<'a> {
                 _ => command_line(input)?,
             };
             // The rest of the line is commentary, or the name of a profile.
-            let end = rest.iter().position(|octet| *octet == b'\n');
-            let rest = end.and_then(|end| rest.get(end + 1..)).unwrap_or_default();
-            let (parameters, body) = split_at_line(rest, b"");
+            let (_, rest) = first_line(rest);
+            let (parameters, body) = split_at_empty_line(rest);
             Ok((
                 &[],
                 Self {
@@ -73,13 +93,17 @@ impl<'a> Message<'a> {
 
     /// The value of the first parameter with this name, in any case (3.1).
     pub fn parameter(&self, name: &str) -> Option<&'a [u8]> {
-        self.parameters
-            .split(|octet| *octet == b'\n')
-            .find_map(|line| {
-                let (own, rest) = line.split_at(line.iter().position(|octet| *octet == b':')?);
-                let is_wanted = own.trim_ascii().eq_ignore_ascii_case(name.as_bytes());
-                rest.get(1..).map(<[u8]>::trim_ascii).filter(|_| is_wanted)
-            })
+        let mut rest = self.parameters;
+        let mut lines = std::iter::from_fn(|| {
+            let line;
+            (line, rest) = first_line(Some(rest).filter(|it| !it.is_empty())?);
+            Some(line)
+        });
+        lines.find_map(|line| {
+            let (own, rest) = line.split_at(line.iter().position(|octet| *octet == b':')?);
+            let is_wanted = own.trim_ascii().eq_ignore_ascii_case(name.as_bytes());
+            rest.get(1..).filter(|_| is_wanted).map(<[u8]>::trim_ascii)
+        })
     }
 
     /// `None` if the parameter is absent, and `Some(None)` if it is not of this type.

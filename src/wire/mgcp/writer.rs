@@ -1,9 +1,37 @@
 //! Writing a command or a response.
 
-use std::fmt::Write;
-use std::fmt::{self, Arguments, Display};
+use super::{CallId, ConnectionId, Description, EndpointName, ReturnCode, TransactionId, Verb};
 
-use super::{Description, EndpointName, ReturnCode, TransactionId, Verb};
+/// What a line is made of. Going through `Display` would cost a sixth of a routed call.
+pub trait Word {
+    fn write(&self, out: &mut Vec<u8>);
+}
+
+impl Word for &str {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.as_bytes());
+    }
+}
+
+impl Word for TransactionId {
+    fn write(&self, out: &mut Vec<u8>) {
+        itoa::Buffer::new().format(self.0).write(out);
+    }
+}
+
+impl Word for CallId {
+    fn write(&self, out: &mut Vec<u8>) {
+        let halves = (0..=self.0.checked_ilog2().unwrap_or(0) / 4).rev();
+        out.extend(halves.map(|place| b"0123456789ABCDEF"[(self.0 >> (4 * place) & 0xf) as usize]));
+    }
+}
+
+impl Word for ConnectionId {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.as_str().write(out);
+    }
+}
 
 /// Appends one message to a buffer. The message is whole after every call.
 pub struct Writer<'b>(&'b mut Vec<u8>);
@@ -16,20 +44,24 @@ impl<'b> Writer<'b> {
         endpoint: EndpointName<'_>,
     ) -> Self {
         let mut writer = Self(out);
-        writer.line(format_args!("{} {id} {endpoint} MGCP 1.0", verb.into_str()));
+        writer.word(verb.into_str()).word(" ").word(id).word(" ");
+        endpoint.for_each_part(|part| part.write(writer.0));
+        writer.word(" MGCP 1.0\r\n");
         writer
     }
 
     pub fn response(out: &'b mut Vec<u8>, code: ReturnCode, id: TransactionId) -> Self {
         let mut writer = Self(out);
         let comment = if code.is_success() { " OK" } else { "" };
-        writer.line(format_args!("{:03} {id}{comment}", code.0));
+        let digits = [100, 10, 1].map(|place| b'0' + (code.0 / place % 10) as u8);
+        writer.0.extend_from_slice(&digits);
+        writer.word(" ").word(id).word(comment).word("\r\n");
         writer
     }
 
-    pub fn parameter(&mut self, name: &'static str, value: impl Display) -> &mut Self {
-        self.line(format_args!("{name}: {value}"));
-        self
+    #[inline]
+    pub fn parameter(&mut self, name: &'static str, value: impl Word) -> &mut Self {
+        self.word(name).word(": ").word(value).word("\r\n")
     }
 
     /// It comes last. An empty one writes nothing.
@@ -40,16 +72,9 @@ impl<'b> Writer<'b> {
         }
     }
 
-    fn line(&mut self, text: Arguments<'_>) {
-        // Writing to a vector cannot fail.
-        let _ = self.write_fmt(text);
-        self.0.extend_from_slice(b"\r\n");
-    }
-}
-
-impl Write for Writer<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.extend_from_slice(text.as_bytes());
-        Ok(())
+    #[inline]
+    fn word(&mut self, word: impl Word) -> &mut Self {
+        word.write(self.0);
+        self
     }
 }

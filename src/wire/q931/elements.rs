@@ -1,12 +1,8 @@
 //! Runs of information elements, with their codeset shifts (Q.931 4.5.1 to 4.5.4).
 
 use arrayvec::ArrayVec;
-use nom::Parser;
-use nom::multi::length_data;
-use nom::number::complete::u8;
 
 use super::Id;
-use crate::wire::error::Parsed;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Element<'a> {
@@ -41,16 +37,19 @@ impl<'a> Elements<'a> {
     pub fn iter(self) -> impl Iterator<Item = Element<'a>> + Clone {
         let (mut rest, mut locked, mut next) = (self.0, 0, 0);
         std::iter::from_fn(move || {
+            let (start, (&id, after_id)) = (rest, rest.split_first()?);
             // Some equipment pads a message with spare octets.
-            let start = Some(rest).filter(|rest| rest.iter().any(|octet| *octet != 0))?;
-            let (&id, after_id) = start.split_first()?;
-            let whole: Parsed<'a, _> = match Id(id).is_single_octet() {
-                true => Ok((after_id, &[][..])),
-                false => length_data(u8).parse(after_id),
+            if id == 0 && after_id.iter().all(|octet| *octet == 0) {
+                return None;
+            }
+            let whole = match after_id {
+                _ if Id(id).is_single_octet() => Some((&[][..], after_id)),
+                [length, after @ ..] => after.split_at_checked((*length).into()),
+                [] => None,
             };
-            let cut_short = whole.is_err();
+            let cut_short = whole.is_none();
             let contents;
-            (rest, contents) = whole.unwrap_or((&[], after_id.get(1..).unwrap_or_default()));
+            (contents, rest) = whole.unwrap_or((after_id.get(1..).unwrap_or_default(), &[]));
             let (octets, _) = start.split_at(start.len() - rest.len());
             let element = Element {
                 codeset: next,
@@ -101,15 +100,16 @@ impl ElementList {
         let Ok(length) = u8::try_from(contents.len()) else {
             return;
         };
-        let header = [id.0, length];
-        let (header, _) = header.split_at(if id.is_single_octet() { 1 } else { 2 });
-        let size = header.len() + contents.len();
+        let size = 1 + usize::from(!id.is_single_octet()) + contents.len();
         if size > self.0.remaining_capacity() {
             return;
         }
         let (place, end) = (self.place_of(id), self.0.len());
         // The capacity was checked above.
-        let _ = self.0.try_extend_from_slice(header);
+        let _ = self.0.try_push(id.0);
+        if !id.is_single_octet() {
+            let _ = self.0.try_push(length);
+        }
         let _ = self.0.try_extend_from_slice(contents);
         if place < end {
             let (_, behind) = self.0.split_at_mut(place);
@@ -134,6 +134,7 @@ impl ElementList {
         2 + contents.len() <= self.0.remaining_capacity()
     }
 
+    #[inline(always)]
     pub fn with(mut self, id: Id, contents: &[u8]) -> Self {
         self.insert(id, contents);
         self

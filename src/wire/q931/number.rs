@@ -103,7 +103,9 @@ impl<'a> PartyNumber<'a> {
             }
             None => out.push(LAST_OCTET | first),
         }
-        out.extend(digits.keypad());
+        if !digits.is_decimal() || out.try_extend_from_slice(digits).is_err() {
+            out.extend(digits.keypad());
+        }
         out
     }
 }

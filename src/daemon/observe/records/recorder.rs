@@ -11,8 +11,7 @@ use crate::config::{AccessId, Port, RelayId};
 use crate::identity::Parties;
 use crate::switch::{AnsweredCall, Outcome};
 use crate::switch::{
-    CallId, Decided, Direction, Ending, IndexedConfig, LegId, Owner, PortNotice, Report, Way,
-    agreement,
+    CallId, Decided, Direction, Ending, IndexedConfig, LegId, Owner, PortNotice, Report, agreement,
 };
 use crate::wire::cause::CauseValue;
 use crate::wire::digits::Digits;
@@ -105,7 +104,7 @@ impl Recorder {
     pub fn observe(&mut self, reports: &[Report], indexed: &Arc<IndexedConfig>) {
         for report in reports {
             match *report {
-                Report::Isup(_, Way::Received, _) => self.end_message(indexed),
+                Report::Arrival => self.end_message(indexed),
                 Report::Seizure(leg) => {
                     self.seized = Some(leg);
                     self.arriving.insert(leg, Decisions::default());

@@ -8,11 +8,18 @@ use crate::switch::Way;
 pub struct ByType(Vec<[u64; 2]>);
 
 impl ByType {
+    #[inline(always)]
     pub fn add(&mut self, code: u8, way: Way) {
-        if self.0.len() <= code.into() {
-            self.0.resize(usize::from(code) + 1, [0; 2]);
+        match self.0.get_mut(usize::from(code)) {
+            Some(counts) => counts[way as usize] += 1,
+            None => self.add_first(code, way),
         }
-        self.0[usize::from(code)][way as usize] += 1;
+    }
+
+    #[cold]
+    fn add_first(&mut self, code: u8, way: Way) {
+        self.0.resize(usize::from(code) + 1, [0; 2]);
+        self.0[usize::from(code)][way as usize] = 1;
     }
 
     /// The table stays, so that the next message allocates nothing.
@@ -36,6 +43,7 @@ impl<I> Default for Frequent<I> {
 }
 
 impl<I: Id> Frequent<I> {
+    #[inline(always)]
     pub fn add(&mut self, id: I, code: u8, way: Way) {
         (self.0.get_or_insert_with(id, ByType::default)).add(code, way);
     }

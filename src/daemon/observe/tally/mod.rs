@@ -16,7 +16,9 @@ use super::journal::Journal;
 use super::metric_table;
 use crate::config::{self, AccessId, Config, LinkId, MediaId, Port, Table, TrunkId};
 use crate::switch::sigtran::{ErrorReport, Notice};
-use crate::switch::{self, Alarm, Direction, Discard, Ending, IndexedConfig, Place, Report, Way};
+use crate::switch::{
+    self, Actions, Alarm, Direction, Discard, Ending, IndexedConfig, Place, Report, Way,
+};
 use crate::transport::Event;
 use crate::wire::cause::CauseValue;
 use crate::wire::ua::{Class, Kind};
@@ -170,11 +172,7 @@ impl Tally {
     }
 
     pub fn link(&mut self, link: LinkId, notice: &Notice) {
-        match *notice {
-            Notice::Received(kind) => return self.message(link, Way::Received, kind),
-            Notice::Sent(kind) => return self.message(link, Way::Sent, kind),
-            _ => self.totals.journal.notice(link, notice),
-        }
+        self.totals.journal.notice(link, notice);
         let count = match *notice {
             Notice::ErrorReceived(ErrorReport { code, .. }) => {
                 Count::LinkError(Way::Received, code.name().and(Some(code)))
@@ -185,9 +183,7 @@ impl Tally {
             Notice::Replaced(_) => Count::LinkEvent("replaced"),
             Notice::PeerSilent => Count::LinkEvent("peer_silent"),
             Notice::Expired(timer) => return self.add(Scope::Process, Count::Expired(timer)),
-            Notice::Received(_)
-            | Notice::Sent(_)
-            | Notice::Asp(..)
+            Notice::Asp(..)
             | Notice::Server(..)
             | Notice::Destination(..)
             | Notice::Notified(_) => {
@@ -197,25 +193,31 @@ impl Tally {
         self.add(Scope::Link(link), count);
     }
 
-    fn message(&mut self, link: LinkId, way: Way, kind: Kind) {
-        let [_, code] = kind.0.to_be_bytes();
-        match kind.class() {
-            Class::TRANSFER => self.data.add(link, code, way),
-            Class::BOUNDARY_PRIMITIVES => self.qptm.add(link, code, way),
-            _ => self.add(Scope::Link(link), link_message(way, kind)),
+    pub fn messages(&mut self, actions: &Actions) {
+        for &(link, way, kind) in &actions.outbox.messages {
+            let [_, code] = kind.0.to_be_bytes();
+            match kind.class() {
+                Class::TRANSFER => self.data.add(link, code, way),
+                Class::BOUNDARY_PRIMITIVES => self.qptm.add(link, code, way),
+                _ => self.add(Scope::Link(link), link_message(way, kind)),
+            }
+        }
+        for &(id, way, kind) in &actions.isup {
+            self.isup.add(id, kind.0, way);
+        }
+        for &(id, way, kind) in &actions.dss1 {
+            match self.scopes.get(id) {
+                Some(&Scope::Accesses(trunk)) => self.dss1_by_trunk.add(trunk, kind.0, way),
+                Some(Scope::RoutedAccesses) => self.dss1_routed.add(kind.0, way),
+                Some(_) => self.dss1.add(id, kind.0, way),
+                None => {}
+            }
         }
     }
 
     pub fn report(&mut self, report: &Report) {
         self.totals.journal.report(report, &self.indexed.config);
         match *report {
-            Report::Isup(id, way, kind) => self.isup.add(id, kind.0, way),
-            Report::Dss1(id, way, kind) => match self.scopes.get(id) {
-                Some(&Scope::Accesses(trunk)) => self.dss1_by_trunk.add(trunk, kind.0, way),
-                Some(Scope::RoutedAccesses) => self.dss1_routed.add(kind.0, way),
-                Some(_) => self.dss1.add(id, kind.0, way),
-                None => {}
-            },
             Report::Discarded(place, reason) => {
                 self.add_at(place, Count::Discarded(reason.into_str()))
             }
@@ -238,6 +240,7 @@ impl Tally {
             Report::Recovery(..)
             | Report::Malicious(_)
             | Report::Decided(_)
+            | Report::Arrival
             | Report::Seizure(..)
             | Report::Route(..)
             | Report::UserPart(..) => {}

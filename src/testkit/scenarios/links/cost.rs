@@ -24,10 +24,8 @@ fn allocations(rig: &mut Rig, messages: &[(&str, String)]) -> (u64, Vec<M>) {
             count += allocation_counter::measure(work).count_total;
         }
     }
-    let sent = actions.reports.iter().filter_map(|report| match report {
-        Report::Isup(_, Way::Sent, kind) => Some(*kind),
-        _ => None,
-    });
+    let sent =
+        (actions.isup.iter()).filter_map(|&(_, way, kind)| (way == Way::Sent).then_some(kind));
     (count, sent.collect())
 }
 
