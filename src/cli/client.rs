@@ -1,30 +1,52 @@
-//! The client's end of the control socket, for `status` and `ctl`.
+//! The client's end of the control socket, for `status`, `calls` and `ctl`.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, fs};
 
 use super::Failure;
 use crate::config;
-use crate::daemon::protocol::{Refusal, Reply, Request};
+use crate::daemon::protocol::{Refusal, Reply, Request, Setup};
 
 /// Longer than the daemon takes to read the largest configuration.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// Where the Debian package and the container image have them.
+const PACKAGED_SOCKET: &str = "/run/lineid/lineid.sock";
+const PACKAGED_CONFIG: &str = "/etc/lineid/lineid.toml";
+/// It overrides `control.socket` for the daemon too.
+const SOCKET_VARIABLE: &str = "LINEID_CONTROL__SOCKET";
 
 #[derive(clap::Args)]
 pub struct Address {
     /// The daemon's configuration, which names its control socket
     #[arg(short, long, value_name = "PATH", global = true)]
     config: Option<PathBuf>,
-    /// The control socket itself; it takes the place of --config
+    /// The control socket itself; it takes the place of --config [default: /run/lineid/lineid.sock]
     #[arg(short, long, value_name = "PATH", global = true)]
     socket: Option<PathBuf>,
 }
 
 impl Address {
+    pub fn config(&self) -> Option<&Path> {
+        self.config.as_deref()
+    }
+
+    pub fn config_or_packaged(&self) -> Option<&Path> {
+        let is_packaged = || self.path().is_ok_and(|it| it == Path::new(PACKAGED_SOCKET));
+        let packaged = Path::new(PACKAGED_CONFIG);
+        (self.config()).or_else(|| (is_packaged() && packaged.exists()).then_some(packaged))
+    }
+
+    pub fn setup(&self) -> Result<Setup, Failure> {
+        match self.send(&Request::Setup)?.reply()? {
+            Reply::Setup(setup) => Ok(setup),
+            _ => Err(unexpected_reply()),
+        }
+    }
+
     pub fn send(&self, request: &Request) -> Result<Connection, Failure> {
         let path = self.path()?;
         let connect = || {
@@ -36,6 +58,9 @@ impl Address {
         connect().map_err(|error: io::Error| {
             let hint = match error.kind() {
                 io::ErrorKind::PermissionDenied => "it is for the daemon's user and group",
+                _ if self.socket.is_none() && self.config.is_none() => {
+                    "if the daemon runs with another socket, give --config or --socket"
+                }
                 _ => "is `lineid run` running with this socket?",
             };
             Failure::Runtime(format!("cannot reach {}: {error}; {hint}", path.display()))
@@ -59,9 +84,10 @@ impl Address {
                     path.display()
                 ))),
             },
-            (None, None) => Err(Failure::Usage(
-                "give --config or --socket, to say which daemon is meant".into(),
-            )),
+            (None, None) => {
+                let named = env::var_os(SOCKET_VARIABLE).filter(|it| !it.is_empty());
+                Ok(named.unwrap_or(PACKAGED_SOCKET.into()).into())
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The command line: arguments and printing, a file for each command.
 
+mod calls;
 mod check;
 mod client;
 mod ctl;
@@ -34,6 +35,7 @@ enum Command {
     Explain(Box<explain::Args>),
     Replay(replay::Args),
     Status(status::Args),
+    Calls(Box<calls::Args>),
     Ctl(ctl::Args),
     Load(load::Args),
     Generate(generate::Args),
@@ -67,6 +69,7 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args, &mut out),
         Command::Replay(args) => replay::run(&args, &mut out),
         Command::Status(args) => status::run(&args, &mut out),
+        Command::Calls(args) => calls::run(&args, &mut out),
         Command::Ctl(args) => ctl::run(args, &mut out),
         Command::Generate(args) => generate::run(&args, &mut out),
     };

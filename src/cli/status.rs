@@ -275,7 +275,7 @@ fn list_or_dash(items: impl IntoIterator<Item = impl ToString>) -> String {
 }
 
 /// Writes nothing if there are no rows.
-fn table<const N: usize>(
+pub(super) fn table<const N: usize>(
     out: &mut impl Write,
     headings: [&str; N],
     rows: impl Iterator<Item = [String; N]>,

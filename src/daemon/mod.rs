@@ -23,7 +23,7 @@ pub use control::protocol;
 use driver::Handle;
 pub use process::run;
 
-use crate::config::{Faults, Name};
+use crate::config::{Faults, Loaded, Name};
 use crate::switch::IndexedConfig;
 use crate::transport::OpenError;
 use observe::health::Health;
@@ -83,6 +83,8 @@ struct Daemon {
 }
 
 struct Settings {
+    /// What a reload is compared with, key by key.
+    loaded: Arc<Loaded>,
     indexed: Arc<IndexedConfig>,
     blocking: Arc<Blocking>,
 }

@@ -19,7 +19,7 @@ use super::state::blocking::Blocking;
 use super::state::file::{self, StateFile};
 use super::systemd::Manager;
 use super::{Daemon, Error, Settings, control, http, recovery};
-use crate::config::{self, Config};
+use crate::config::{self, Loaded};
 use crate::switch::IndexedConfig;
 
 /// For each of the clients, the records and the log to finish once the engine has.
@@ -43,21 +43,21 @@ pub fn run(config_path: &Path) -> Result<(), Error> {
     for warning in &loaded.warnings {
         tracing::warn!("{warning}");
     }
-    let outcome = runtime.block_on(live(config_path, loaded.config, log, hangup));
+    let outcome = runtime.block_on(live(config_path, loaded, log, hangup));
     // Some task may be waiting for a disk that will never answer.
     runtime.shutdown_background();
     exit_at_the_latest(i32::from(outcome.is_err()));
     outcome
 }
 
-async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> Result<(), Error> {
+async fn live(config_path: &Path, loaded: Loaded, log: Log, hangup: Signal) -> Result<(), Error> {
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
-    let control = config.control.as_ref();
+    let control = loaded.config.control.as_ref();
     let control = control.map(|it| control::bind(&it.socket)).transpose()?;
     let (control_listener, _claim) = control.unzip();
-    let http_listener = http::bind(config.http).await?;
-    let (running, daemon) = start(config_path, config, log).await?;
+    let http_listener = http::bind(loaded.config.http).await?;
+    let (running, daemon) = start(config_path, loaded, log).await?;
     let (handle, clients) = (running.handle(), control::Clients::default());
     if let Some(listener) = control_listener {
         tokio::spawn(control::serve(
@@ -104,7 +104,8 @@ async fn live(config_path: &Path, config: Config, log: Log, hangup: Signal) -> R
     outcome.inspect(|()| tracing::info!("stopped"))
 }
 
-async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Daemon>), Error> {
+async fn start(path: &Path, loaded: Loaded, log: Log) -> Result<(Running, Arc<Daemon>), Error> {
+    let config = loaded.config.clone();
     let opened = config.control.as_ref();
     let (state_file, read) = opened.map(|it| StateFile::open(&it.state_file)).unzip();
     let read = read
@@ -139,7 +140,11 @@ async fn start(path: &Path, config: Config, log: Log) -> Result<(Running, Arc<Da
         handle: running.handle(),
         config_path: path.to_owned(),
         fixed: Fixed::of(&indexed.config),
-        settings: Mutex::new(Settings { indexed, blocking }),
+        settings: Mutex::new(Settings {
+            loaded: Arc::new(loaded),
+            indexed,
+            blocking,
+        }),
         health: watch::Sender::new(health),
         history: Arc::default(),
         state_file: state_file.map(|file| Arc::new(file.into())),

@@ -12,6 +12,7 @@ mod dss1;
 mod inbound;
 mod indexed_config;
 mod isup;
+mod listing;
 mod maintenance;
 mod media;
 mod notice;
@@ -37,6 +38,7 @@ use std::time::Duration;
 pub use call::{AnsweredCall, AnsweredLeg, Clearing, MaintenanceCommand};
 pub use dss1::KeptReference;
 pub use indexed_config::{IndexedConfig, Owner};
+pub use listing::Page;
 pub use media::{Codec, KeptConnection};
 pub use notice::{
     Alarm, Ending, MediaNotice, Outcome, PortNotice, RecoveryNotice, RelayNotice, Routed,

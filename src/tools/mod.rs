@@ -1,5 +1,6 @@
 //! What the commands other than `run` are made of. The daemon uses none of this.
 
+pub mod calls;
 pub mod capture;
 pub mod demo;
 pub mod describe;

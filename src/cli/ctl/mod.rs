@@ -1,6 +1,7 @@
 //! `lineid ctl`: gives a running daemon a command.
 
 mod lists;
+mod reload;
 mod trace;
 
 use std::io::Write;
@@ -49,13 +50,10 @@ enum Command {
         after_help = example("query access head-office")
     )]
     Query(Queried),
-    /// Read the configuration again, and apply all of it or none
-    #[command(after_help = "\
-Exits 2 if the configuration has a fault, and 1 if it cannot be applied just now.
-
-Example:
-  lineid ctl --config lineid.toml reload")]
-    Reload,
+    Reload(reload::Args),
+    /// Open the file of the records again after it was renamed, and read no configuration
+    #[command(after_help = example("reopen"))]
+    Reopen,
     /// Refuse new calls, wait for those that are up to end, and stop, even with [recovery]
     #[command(after_help = example("drain"))]
     Drain,
@@ -210,7 +208,8 @@ pub fn run(args: Args, out: &mut impl Write) -> Result<(), Failure> {
         Command::Reset(Reset::Media { name }) => media(name, Action::Reset),
         Command::Query(Queried::Access(access)) => access.request(Action::Query),
         Command::Query(Queried::Circuits(group)) => group.request(Action::Query),
-        Command::Reload => Request::Reload,
+        Command::Reload(reload) => reload.request(&args.address),
+        Command::Reopen => Request::Reopen,
         Command::Drain => Request::Drain,
         Command::Trace(trace) => return trace::run(trace, &args.address, out),
     };

@@ -1,12 +1,15 @@
-//! The Unix socket of `lineid status` and `lineid ctl`.
+//! The Unix socket of `lineid status`, `lineid calls` and `lineid ctl`.
 
 mod commands;
+mod dry_run;
+mod listing;
 pub mod protocol;
 pub mod reload;
 mod selection;
 mod shared_blocking;
 mod socket;
 mod streaming;
+mod summary;
 
 use std::io;
 use std::sync::Arc;
@@ -96,6 +99,10 @@ async fn carry_out(
     let done = match request {
         Request::Status => return Ok(Reply::Status(Box::new(daemon.status().await?))),
         Request::Reload => daemon.reload(uid).await,
+        Request::DryRun => daemon.dry_run().await,
+        Request::Reopen => daemon.reopen(uid).await,
+        Request::Setup => return Ok(Reply::Setup(daemon.setup().await)),
+        Request::Calls => daemon.list_calls(stream).await,
         Request::Drain => {
             tracing::info!(uid, "asked to drain and stop");
             daemon.handle.ask(Driver::ask_to_drain).await?;

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
+use crate::config::Config;
 use crate::daemon::Error;
 use crate::daemon::observe::status::Status;
 pub use crate::daemon::observe::trace::Traced;
@@ -12,7 +14,13 @@ pub use crate::daemon::observe::trace::Traced;
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Request {
     Status,
+    Setup,
+    /// Answered with [`Reply::Calls`] until [`Reply::Done`] comes.
+    Calls,
     Reload,
+    /// Not a field of `Reload`, which must keep its form for other versions.
+    DryRun,
+    Reopen,
     Drain,
     Access {
         name: String,
@@ -67,6 +75,8 @@ pub enum Action {
 #[serde(rename_all = "snake_case")]
 pub enum Reply {
     Status(Box<Status>),
+    Setup(Setup),
+    Calls(Vec<CallUp>),
     Done(Done),
     Refused(Refusal),
     Traced {
@@ -74,6 +84,43 @@ pub enum Reply {
         /// Since the trace began, because the client was too slow.
         missed: u64,
     },
+}
+
+/// The paths are absolute.
+#[derive(Serialize, Deserialize)]
+pub struct Setup {
+    pub config: String,
+    pub records: Option<String>,
+    pub home: Home,
+}
+
+/// How numbers are written in the home country.
+#[derive(Serialize, Deserialize)]
+pub struct Home {
+    pub country_code: String,
+    pub national_prefix: String,
+    pub international_prefix: String,
+}
+
+impl Home {
+    pub fn of(config: &Config) -> Self {
+        let numbering = &config.network.numbering;
+        Self {
+            country_code: numbering.country_code.reveal().into(),
+            national_prefix: numbering.national_prefix.digits.reveal().into(),
+            international_prefix: numbering.international_prefix.digits.reveal().into(),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct CallUp {
+    /// The line that it would leave in the records if it were cleared now.
+    pub record: Box<RawValue>,
+    /// Since its answer, or else since it began.
+    pub age: Duration,
+    /// They are kept only while the records are on.
+    pub has_decisions: bool,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -90,6 +137,15 @@ pub enum Refusal {
     Invalid(String),
     #[error("{0}")]
     Failed(String),
+}
+
+impl Refusal {
+    pub fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Invalid(reasons) => Self::Invalid(reword(reasons)),
+            Self::Failed(reasons) => Self::Failed(reword(reasons)),
+        }
+    }
 }
 
 impl From<Error> for Refusal {

@@ -4,9 +4,14 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
+use tokio::time::timeout;
+
+use super::PATIENCE;
 use super::commands::Uid;
+use super::listing::absolute;
 use super::protocol::{Done, Refusal};
-use crate::config::{self, Config, Control, Id, LinkId, LogFormat, Table};
+use super::summary::summary;
+use crate::config::{self, Config, Control, LinkId, Loaded, LogFormat};
 use crate::daemon::driver::Driver;
 use crate::daemon::observe::records::Records;
 use crate::daemon::observe::register::Register;
@@ -15,6 +20,8 @@ use crate::daemon::{Daemon, Error, Settings, off_thread};
 use crate::switch::{Busy, IndexedConfig, Spares};
 
 const MAX_NAMED_ACCESSES: usize = 10;
+/// A template can change a key of every access. The reply has them all.
+const MAX_LOGGED_CHANGES: usize = 100;
 
 /// What is read only at the start.
 pub struct Fixed {
@@ -34,7 +41,7 @@ impl Fixed {
         }
     }
 
-    fn changed_in(&self, next: &Config) -> Vec<&'static str> {
+    pub(super) fn changed_in(&self, next: &Config) -> Vec<&'static str> {
         let keys = [
             (self.http != next.http, "[http]"),
             (self.control != next.control, "[control]"),
@@ -48,12 +55,15 @@ impl Fixed {
 }
 
 /// All that can be worked out before the engine is asked.
-struct Plan {
-    next: Arc<IndexedConfig>,
+pub(super) struct Plan {
+    loaded: Arc<Loaded>,
+    pub next: Arc<IndexedConfig>,
     /// Of those that are new to the engine.
     blocked_links: Vec<LinkId>,
     spans: Spares,
-    done: Done,
+    pub summary: String,
+    pub changes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Daemon {
@@ -63,7 +73,7 @@ impl Daemon {
         // Rotating the records must work whatever state the configuration is in.
         let reopened = self.records.reopen(&settings.indexed.config).await;
         let reopened = reopened.inspect_err(|error| tracing::error!("{error}"));
-        let mut outcome = self.try_to_reload(settings).await;
+        let mut outcome = self.try_to_reload(settings, uid).await;
         self.health.send_modify(|health| {
             health.is_last_reload_refused = outcome.is_err();
             match outcome {
@@ -75,12 +85,14 @@ impl Daemon {
             Ok(done) => {
                 done.warnings.extend(self.health().restart_warnings());
                 done.warnings.iter().for_each(|it| tracing::warn!("{it}"));
-                tracing::info!(uid, "{}", done.message);
                 done.warnings
                     .extend(reopened.err().map(|it| it.to_string()));
             }
             Err(Refusal::Invalid(reasons) | Refusal::Failed(reasons)) => {
-                reasons.push_str("\nreload refused; the previous configuration is still running");
+                *reasons = format!(
+                    "{reasons}\n{}\nreload refused; the previous configuration is still running",
+                    self.file_read()
+                );
                 reasons.lines().for_each(|it| tracing::error!(uid, "{it}"));
             }
         }
@@ -88,10 +100,40 @@ impl Daemon {
         outcome
     }
 
-    async fn try_to_reload(&self, settings: &mut Settings) -> Result<Done, Refusal> {
+    /// When it returns, the file that was open has had its last line.
+    pub async fn reopen(&self, uid: Uid) -> Result<Done, Refusal> {
+        let config = &self.settings.lock().await.indexed.config;
+        let Some(records) = &config.records else {
+            return Ok("there are no [records] to reopen".to_owned().into());
+        };
+        let reopened = self.records.reopen(config).await;
+        reopened.inspect_err(|error| tracing::error!(uid, "{error}"))?;
+        let flushed = timeout(PATIENCE, self.records.flush()).await;
+        flushed.map_err(|_| {
+            Refusal::Failed("the old file of the records is still being written; try again".into())
+        })?;
+        let message = format!("reopened {}", absolute(&records.file));
+        tracing::info!(uid, "by order, {message}");
+        Ok(message.into())
+    }
+
+    pub(super) async fn plan(&self, settings: &Settings) -> Result<Plan, Error> {
         let (path, indexed) = (self.config_path.clone(), Arc::clone(&settings.indexed));
-        let blocking = Arc::clone(&settings.blocking);
-        let mut plan = off_thread(move || Plan::new(&path, &indexed, &blocking)).await??;
+        let (loaded, blocking) = (Arc::clone(&settings.loaded), Arc::clone(&settings.blocking));
+        off_thread(move || Plan::new(&path, &loaded, &indexed, &blocking)).await?
+    }
+
+    pub(super) fn file_read(&self) -> String {
+        format!("the daemon read {}", absolute(&self.config_path))
+    }
+
+    /// The verdict comes last, where a long list does not push it out of sight.
+    pub(super) fn report(&self, changes: &[String], verdict: String) -> String {
+        [changes, &[self.file_read(), verdict]].concat().join("\n")
+    }
+
+    async fn try_to_reload(&self, settings: &mut Settings, uid: Uid) -> Result<Done, Refusal> {
+        let mut plan = self.plan(settings).await?;
         let next = Arc::clone(&plan.next);
         let records = match next.config.records == settings.indexed.config.records {
             true => None,
@@ -117,16 +159,44 @@ impl Daemon {
             .send_modify(|health| health.awaiting_restart = awaiting_restart);
         // For the same reason, ours has outlived the engine's.
         let previous = std::mem::replace(&mut settings.indexed, next);
-        tokio::task::spawn_blocking(|| drop((previous, plan.spans)));
-        Ok(plan.done)
+        let loaded = std::mem::replace(&mut settings.loaded, plan.loaded);
+        tokio::task::spawn_blocking(|| drop((previous, loaded, plan.spans)));
+
+        let verdict = format!("reloaded: {}", plan.summary);
+        for change in plan.changes.iter().take(MAX_LOGGED_CHANGES) {
+            tracing::info!(uid, "{change}");
+        }
+        if plan.changes.len() > MAX_LOGGED_CHANGES {
+            let count = plan.changes.len();
+            tracing::info!(
+                uid,
+                "those are the first {MAX_LOGGED_CHANGES} of {count} changes"
+            );
+        }
+        tracing::info!(uid, "{}", self.file_read());
+        tracing::info!(uid, "{verdict}");
+        Ok(Done {
+            message: self.report(&plan.changes, verdict),
+            warnings: plan.warnings,
+        })
     }
 }
 
 impl Plan {
-    fn new(path: &Path, indexed: &IndexedConfig, blocking: &Blocking) -> Result<Self, Error> {
+    fn new(
+        path: &Path,
+        old: &Loaded,
+        indexed: &IndexedConfig,
+        blocking: &Blocking,
+    ) -> Result<Self, Error> {
         let running = &indexed.config;
         let loaded = config::load(path, Some(running))?;
-        let next_indexed = Arc::new(IndexedConfig::new(loaded.config));
+        let next_indexed = Arc::new(IndexedConfig::new(loaded.config.clone()));
+        let changes = config::changes(old, &loaded);
+        let no_effect = match changes.is_empty() {
+            true => "nothing changed",
+            false => "no effect on the running daemon",
+        };
         let next = &next_indexed.config;
         let blocked_links = next.links.iter().filter(|(id, link)| {
             running.links.get(*id).is_none() && blocking.links.contains(&*link.name)
@@ -134,21 +204,25 @@ impl Plan {
         Ok(Self {
             blocked_links: blocked_links.map(|(id, _)| id).collect(),
             spans: Spares::new(indexed, &next_indexed, |id| blocking.of(id, next)),
-            done: Done {
-                message: summary(running, next),
-                warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
-            },
+            summary: summary(running, next).unwrap_or(no_effect.into()),
+            changes: changes.iter().map(ToString::to_string).collect(),
+            warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
+            loaded: Arc::new(loaded),
             next: next_indexed,
         })
     }
 }
 
 impl Driver {
-    fn reload(&mut self, plan: &mut Plan) -> Result<(), Refusal> {
+    pub(super) fn check_reload(&self, next: &IndexedConfig) -> Result<(), Refusal> {
         if self.stop.is_some() {
             return Err(Refusal::Failed("the daemon is stopping".into()));
         }
-        self.engine.check_reload(&plan.next)?;
+        Ok(self.engine.check_reload(next)?)
+    }
+
+    fn reload(&mut self, plan: &mut Plan) -> Result<(), Refusal> {
+        self.check_reload(&plan.next)?;
         let running = &self.engine.indexed().config;
         let opened = self.media.prepare(&plan.next.config)?;
         self.sockets.change(running, &plan.next.config)?;
@@ -183,66 +257,4 @@ impl From<Busy> for Refusal {
         let more = (unnamed > 0).then(|| format!("the same holds for {unnamed} more"));
         Self::Failed(named.chain(more).collect::<Vec<_>>().join("\n"))
     }
-}
-
-fn summary(running: &Config, next: &Config) -> String {
-    let sections = [
-        (running.network != next.network, "network"),
-        (running.timers != next.timers, "timers"),
-        (running.log.level != next.log.level, "log"),
-        (running.records != next.records, "records"),
-        (running.mcid != next.mcid, "mcid"),
-        (running.drain != next.drain, "stop"),
-    ];
-    let sections = sections.into_iter().filter(|(differs, _)| *differs);
-    let changes: Vec<_> = [
-        changes(["link", "links"], &running.links, &next.links),
-        changes(["trunk", "trunks"], &running.trunks, &next.trunks),
-        changes(
-            ["agreement", "agreements"],
-            &running.agreements,
-            &next.agreements,
-        ),
-        changes(["relay", "relays"], &running.relays, &next.relays),
-        changes(["access", "accesses"], &running.accesses, &next.accesses),
-        changes(
-            ["media gateway", "media gateways"],
-            &running.media,
-            &next.media,
-        ),
-        changes(
-            ["circuit group", "circuit groups"],
-            &running.circuits,
-            &next.circuits,
-        ),
-        changes(["route", "routes"], &running.routes, &next.routes),
-        sections
-            .map(|(_, name)| format!("[{name}] changed"))
-            .collect(),
-    ]
-    .concat();
-    match changes.is_empty() {
-        true => "reloaded: nothing changed".into(),
-        false => format!("reloaded: {}", changes.join(", ")),
-    }
-}
-
-fn changes<I: Id, T: PartialEq>(
-    noun: [&str; 2],
-    old: &Table<I, T>,
-    new: &Table<I, T>,
-) -> Vec<String> {
-    let missing = |from: &Table<I, T>, of: &Table<I, T>| {
-        of.iter().filter(|(id, _)| from.get(*id).is_none()).count()
-    };
-    let differs = |(id, new): &(I, &T)| old.get(*id).is_some_and(|old| old != *new);
-    let counts = [
-        (missing(old, new), "added"),
-        (new.iter().filter(differs).count(), "changed"),
-        (missing(new, old), "removed"),
-    ];
-    let counts = counts.into_iter().filter(|(count, _)| *count > 0);
-    counts
-        .map(|(count, verb)| format!("{count} {} {verb}", noun[usize::from(count > 1)]))
-        .collect()
 }

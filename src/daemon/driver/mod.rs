@@ -170,6 +170,10 @@ impl Driver {
         }
     }
 
+    pub fn recorder(&self) -> Option<&Recorder> {
+        self.writers.recorder.as_ref()
+    }
+
     pub fn command(&mut self, id: SpanId, command: MaintenanceCommand<RelativeCic>) {
         (self.engine).command(id, command, self.now(), &mut self.actions);
     }

@@ -17,6 +17,13 @@ pub struct Sockets {
 
 type Named<'a> = (LinkId, &'a Link);
 
+struct Prepared<'a> {
+    retiring: Vec<Named<'a>>,
+    opened: Vec<(Named<'a>, Socket)>,
+    /// Each waits for the port of one that retires.
+    heirs: Vec<Named<'a>>,
+}
+
 impl Sockets {
     pub fn open(config: &Config, events: mpsc::Sender<(LinkId, Event)>) -> Result<Self, Error> {
         let open = Table::default();
@@ -34,28 +41,11 @@ impl Sockets {
     /// Opens the new sockets before it closes any old one, so that a failure changes nothing. Only
     /// a port that passes from an old socket to a new one has to be closed first.
     pub fn change(&mut self, running: &Config, next: &Config) -> Result<(), Error> {
-        let is_kept = |(id, _): &Named<'_>| {
-            let [old, new] = [running, next].map(|config| {
-                let link = config.links.get(*id)?;
-                Some((link.protocol, &link.endpoint))
-            });
-            old == new && self.open.get(*id).is_some()
-        };
-        let retiring: Vec<_> = running.links.iter().filter(|it| !is_kept(it)).collect();
-        let (mut opened, mut heirs) = (Vec::new(), Vec::new());
-        for link in next.links.iter().filter(|it| !is_kept(it)) {
-            match self.bind(link) {
-                Ok(socket) => opened.push((link, socket)),
-                Err(error)
-                    if is_in_use(&error) && retiring.iter().any(|old| self.clash(*old, link)) =>
-                {
-                    self.rehearse(link)?;
-                    heirs.push(link);
-                }
-                Err(error) => return Err(error),
-            }
-        }
-
+        let Prepared {
+            retiring,
+            mut opened,
+            heirs,
+        } = self.prepare(running, next)?;
         let is_in_the_way = |old: &&Named<'_>| heirs.iter().any(|heir| self.clash(**old, *heir));
         let in_the_way: Vec<_> = retiring.iter().filter(is_in_the_way).copied().collect();
         for (id, _) in &in_the_way {
@@ -77,6 +67,40 @@ impl Sockets {
             self.adopt(link, socket);
         }
         Ok(())
+    }
+
+    /// Finds what would keep [`Sockets::change`] from starting, and closes what it opens.
+    pub fn check_change(&self, running: &Config, next: &Config) -> Result<(), Error> {
+        self.prepare(running, next).map(drop)
+    }
+
+    fn prepare<'a>(&self, running: &'a Config, next: &'a Config) -> Result<Prepared<'a>, Error> {
+        let is_kept = |(id, _): &Named<'_>| {
+            let [old, new] = [running, next].map(|config| {
+                let link = config.links.get(*id)?;
+                Some((link.protocol, &link.endpoint))
+            });
+            old == new && self.open.get(*id).is_some()
+        };
+        let retiring: Vec<_> = running.links.iter().filter(|it| !is_kept(it)).collect();
+        let (mut opened, mut heirs) = (Vec::new(), Vec::new());
+        for link in next.links.iter().filter(|it| !is_kept(it)) {
+            match self.bind(link) {
+                Ok(socket) => opened.push((link, socket)),
+                Err(error)
+                    if is_in_use(&error) && retiring.iter().any(|old| self.clash(*old, link)) =>
+                {
+                    self.rehearse(link)?;
+                    heirs.push(link);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Prepared {
+            retiring,
+            opened,
+            heirs,
+        })
     }
 
     /// Whether the two cannot be open together. The built-in SCTP stack always holds a UDP port.

@@ -30,9 +30,9 @@ use super::isup::{self, CircuitSpan};
 use super::media::Media;
 use super::output::Output;
 use super::route::{SpanState, SpanView};
-use super::signal::LegId;
+use super::signal::{CallId, LegId};
 use crate::config::{AccessId, SpanId, SpanTable, Table};
-use table::CallTable;
+use table::{Call, CallTable};
 
 /// Every call, and every leg that a call can have.
 #[derive(Default)]
@@ -59,6 +59,10 @@ impl Calls {
             circuits: self.groups.get(id),
             without_media: self.media.out_of_service(id),
         })
+    }
+
+    pub fn in_block(&self, block: usize) -> Option<impl Iterator<Item = (CallId, &Call)>> {
+        self.table.in_block(block)
     }
 
     fn access_of(&self, id: SpanId) -> Option<&Access> {

@@ -234,8 +234,18 @@ impl Call {
         if self.outcome == Outcome::Refused {
             self.note_refused(cause, output);
         }
+        self.notice(PortNotice::Ended(self.ending(place, cause)), output);
+    }
+
+    /// What would be reported if it were cleared now.
+    pub fn so_far(&self, id: CallId) -> Ending {
+        let place = self.incoming.map(|leg| (id, leg.bearer()));
+        self.ending(place, CauseValue::NORMAL_CLEARING)
+    }
+
+    fn ending(&self, place: Option<(CallId, Bearer)>, cause: CauseValue) -> Ending {
         let (call, bearer) = place.unzip();
-        let ending = Ending {
+        Ending {
             call,
             bearer,
             routed: matches!(self.route, Route::ByNumber(_)).then_some(self.routing.summary),
@@ -243,7 +253,6 @@ impl Call {
             outcome: self.outcome,
             cause,
             called: self.called,
-        };
-        self.notice(PortNotice::Ended(ending), output);
+        }
     }
 }

@@ -166,6 +166,13 @@ impl CallTable {
         CallId(last * BLOCK + self.blocks[last].len() - 1)
     }
 
+    /// The calls that are up in one block. `None` after the last block.
+    pub fn in_block(&self, block: usize) -> Option<impl Iterator<Item = (CallId, &Call)>> {
+        let calls = self.blocks.get(block)?.iter();
+        let calls = (block * BLOCK..).map(CallId).zip(calls);
+        Some(calls.filter(|(_, call)| call.incoming.is_some()))
+    }
+
     /// The call can still be read until the next is inserted.
     pub fn remove(&mut self, id: CallId) {
         self[id].outgoing = None;

@@ -111,6 +111,9 @@ struct Decision<'a> {
     r#in: Identity,
     out: Identity,
     rules: Vec<&'static str>,
+    /// With `restricted_digits`, nothing else may show it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    restricted: bool,
 }
 
 #[derive(Serialize)]
@@ -236,6 +239,13 @@ fn listed<'a>(
         .collect()
 }
 
+/// For the list of the calls that are up.
+pub fn masked(record: &Record) -> Option<Box<RawValue>> {
+    let mut line = Vec::new();
+    write(record, false, &mut line);
+    serde_json::from_slice(&line).ok()
+}
+
 /// For the store of answered calls, where restricted digits are always masked.
 pub fn kept_decisions(record: &Record) -> Vec<Box<RawValue>> {
     let decisions = record
@@ -277,6 +287,7 @@ fn decision<'a>(decided: &Decided, record: &'a Record, restricted_digits: bool) 
         r#in: identity(&decided.decision.arrived, is_masked),
         out: identity(&decided.decision.left, is_masked),
         rules: decided.decision.fired.iter().map(Rule::name).collect(),
+        restricted: record.decisions.is_restricted[decided.party],
     }
 }
 

@@ -14,8 +14,8 @@ use std::{io, thread};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
-pub use format::kept_decisions;
 pub(super) use format::{Number, time};
+pub use format::{kept_decisions, masked};
 pub use recorder::{History, Record, Recorder, Subject};
 
 use crate::config::Config;

@@ -117,6 +117,11 @@ impl Recorder {
         self.end_message(indexed);
     }
 
+    /// `None` for a call that began before the records were on.
+    pub fn known_of(&self, id: CallId) -> Option<(History, Decisions)> {
+        self.calls.get(&id).cloned()
+    }
+
     /// What the record of an answered call has so far.
     pub fn so_far(
         &self,
@@ -124,7 +129,7 @@ impl Recorder {
         call: &AnsweredCall,
         indexed: &Arc<IndexedConfig>,
     ) -> Option<Record> {
-        let ((history, decisions), leg) = (self.calls.get(&id)?.clone(), call.legs[0].id);
+        let ((history, decisions), leg) = (self.known_of(id)?, call.legs[0].id);
         let ending = Ending {
             call: Some(id),
             bearer: Some(leg.bearer()),
