@@ -4,6 +4,7 @@
 mod blocking;
 mod calls;
 mod control;
+mod dry_run;
 mod http;
 mod limits;
 mod load;
@@ -17,6 +18,7 @@ mod register;
 mod released;
 mod reload;
 mod routed;
+mod search;
 mod stop;
 mod trace;
 

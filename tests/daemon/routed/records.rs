@@ -5,13 +5,16 @@ use serde_json::json;
 use super::{ALLOWED, RESTRICTED, Site};
 use crate::calls::{CALLER, CALLER_CODED};
 use crate::records::{MASKED, digits, records, steps};
+use crate::search::found;
 
 #[test]
 fn a_call_to_an_exchange_names_both_legs_and_its_route() {
     let site = Site::start();
     site.call_out(1);
+    let up = found(&site.daemon, "--trunk home --cic 1").remove(0);
     site.hang_up(1);
     let call = &records(&site.daemon, 1)[0];
+    let ended = &found(&site.daemon, "--access office")[0];
     let expected = json!({
         "type": "routed_call",
         "from": {"access": "office", "channel": 2, "circuits": null, "trunk": null, "cic": null},
@@ -24,6 +27,9 @@ fn a_call_to_an_exchange_names_both_legs_and_its_route() {
     });
     for (field, value) in expected.as_object().unwrap() {
         assert_eq!(call[field], *value, "{field}");
+    }
+    for field in ["type", "from", "to", "route", "called"] {
+        assert_eq!([&up[field], &ended[field]], [&expected[field]; 2]);
     }
     assert!(call["answered"].is_string());
     assert_eq!(call.get("deflections"), None);

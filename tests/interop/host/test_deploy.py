@@ -64,6 +64,10 @@ def test_the_package_holds_a_binary_that_runs_and_a_unit_that_systemd_accepts(tm
     assert "libc6 (>= " in output_of("dpkg-deb", "--field", package, "Depends")
     output_of(root / "usr/bin/lineid", "check", "--config", root / "etc/lineid/lineid.toml")
     assert "SIGHUP" in output_of("zcat", root / "usr/share/man/man1/lineid-run.1.gz")
+    socket = "/run/lineid/lineid.sock"
+    assert f"[default: {socket}]" in output_of(root / "usr/bin/lineid", "status", "--help")
+    for conffile in "etc/lineid/lineid.toml", "etc/logrotate.d/lineid":
+        assert socket in (root / conffile).read_text()
     complete = (
         'source "$0"; COMP_WORDS=(lineid ctl unb) COMP_CWORD=2; _lineid lineid unb ctl;'
         'echo "${COMPREPLY[@]}"'
