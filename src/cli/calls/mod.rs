@@ -194,9 +194,7 @@ fn sources(args: &Args, query: &Query) -> Result<Sources, Failure> {
         }
     };
     let files = match records {
-        Some(file) => with_rotated(&file).map_err(|error| {
-            Failure::Runtime(format!("cannot look for {}: {error}", file.display()))
-        })?,
+        Some(file) => files_of(&file)?,
         None => {
             warn("the daemon has no [records], so only the calls that are up are searched");
             Vec::new()
@@ -204,6 +202,16 @@ fn sources(args: &Args, query: &Query) -> Result<Sources, Failure> {
     };
     let home = Some(home);
     Ok(Sources { home, files, up })
+}
+
+fn files_of(file: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let name = file.display();
+    let files = with_rotated(file)
+        .map_err(|error| Failure::Runtime(format!("cannot look for {name}: {error}")))?;
+    if files.is_empty() {
+        warn(format_args!("there are no records at {name}"));
+    }
+    Ok(files)
 }
 
 /// The oldest comes first. All are read before any is printed, so that a pager holds up no daemon.
