@@ -132,8 +132,12 @@ pub enum Store {
 
 /// It may hold a password, so it has no `Display`.
 #[derive(Clone, PartialEq, Eq, derive_more::Debug)]
-#[debug("<URL>")]
-pub struct RedisUrl(pub Box<str>);
+#[debug("{place}")]
+pub struct RedisUrl {
+    pub secret: Box<str>,
+    /// The server and the database, which may be shown.
+    pub place: Box<str>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Link {

@@ -14,6 +14,7 @@ mod peer;
 mod problems;
 mod process;
 mod records;
+mod recovery;
 mod register;
 mod released;
 mod reload;

@@ -40,6 +40,7 @@ pub struct Peer {
     /// For ISUP and DSS1 the message itself, and otherwise the parameters.
     heard: mpsc::Receiver<(Kind, Vec<u8>)>,
     is_deaf: Arc<AtomicBool>,
+    history: Arc<Mutex<Vec<Vec<u8>>>>,
 }
 
 impl Peer {
@@ -57,10 +58,15 @@ impl Peer {
         };
         let ((tell, heard), is_deaf) = (mpsc::channel(), Arc::<AtomicBool>::default());
         let (replier, has_gone_deaf) = (sender.clone(), Arc::clone(&is_deaf));
+        let history = Arc::<Mutex<Vec<_>>>::default();
+        let noted = Arc::clone(&history);
         thread::spawn(move || {
             while let Some((kind, body)) = read(&mut stream) {
                 if has_gone_deaf.load(Ordering::Relaxed) {
                     return;
+                }
+                if matches!(kind, M3UA_DATA | IUA_DATA_REQUEST) {
+                    noted.lock().unwrap().push(body.clone());
                 }
                 if !is_ignored(kind, &body) {
                     replier.acknowledge(kind, &body);
@@ -73,7 +79,13 @@ impl Peer {
             sender,
             heard,
             is_deaf,
+            history,
         }
+    }
+
+    /// Every ISUP or DSS1 message so far, read or not.
+    pub fn history(&self) -> Vec<Vec<u8>> {
+        self.history.lock().unwrap().clone()
     }
 
     pub fn send(&self, notation: &str) {

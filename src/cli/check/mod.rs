@@ -4,6 +4,7 @@ mod access;
 mod against;
 mod agreement;
 mod network;
+mod recovery;
 mod routing;
 mod signalling;
 
@@ -141,6 +142,7 @@ fn summary(config: &Config) -> Vec<Item<'_>> {
             .map(|access| access::describe(access, config)),
     );
     items.extend(config.routes.values().map(|it| routing::route(it, config)));
+    items.extend(config.recovery.as_ref().map(recovery::describe));
     items.push(network::describe(config));
     items
 }

@@ -44,17 +44,38 @@ fn store(text: &str, directory: &Path) -> Parsed<Store> {
                 hint,
             ));
         }
-        Some("redis" | "redis+unix") if url.into_connection_info().is_ok() => {
-            return Ok(Store::Redis(RedisUrl(url.into())));
-        }
-        Some("redis" | "redis+unix") => "is not a valid URL of Redis",
-        _ if url.contains(":/") || (url.contains(':') && url.contains('@')) => {
-            "is a URL of no known kind"
-        }
+        Some("redis" | "redis+unix") => match redis_url(url) {
+            Some(url) => return Ok(Store::Redis(url)),
+            None => "is not a valid URL of Redis",
+        },
+        // A path is shown, so a URL with a slip in it must not pass for one.
+        _ if url.contains(":/") || url.contains(['@', '?']) => "is a URL of no known kind",
         _ => return path_in(directory)(text).map(Store::File),
     };
     let hint = r#"give a path, or write "redis://:PASSWORD@192.0.2.30:6379/0" with % escapes in the password"#;
     Err(Objection::new(problem, hint))
+}
+
+fn redis_url(url: &str) -> Option<RedisUrl> {
+    // One of these in a password ends the host early, and a part of the password passes for it.
+    let before_host = url
+        .split_once("://")?
+        .1
+        .rsplit_once('@')
+        .map_or("", |it| it.0);
+    if before_host.contains(['/', '?', '#']) {
+        return None;
+    }
+    let parsed = url.into_connection_info().ok()?;
+    let place = format!(
+        "{}, database {}",
+        parsed.addr(),
+        parsed.redis_settings().db()
+    );
+    Some(RedisUrl {
+        secret: url.into(),
+        place: place.into(),
+    })
 }
 
 fn name(text: &str) -> Parsed<Box<str>> {

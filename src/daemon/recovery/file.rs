@@ -88,6 +88,38 @@ impl FileStore {
         Ok((calls, is_whole))
     }
 
+    fn open(&mut self, counters: &Counters) -> io::Result<()> {
+        self.claim(&[])?;
+        if self.calls.is_some() {
+            return Ok(());
+        }
+        let (calls, is_whole) = self.parse(counters)?;
+        if !is_whole {
+            let aside = self.aside_path();
+            fs::rename(&self.path, &aside)?;
+            counters.set_aside.add(1);
+            let (aside, readable) = (aside.display(), calls.len());
+            tracing::error!(%aside, readable, "the store is damaged or of a newer version, and is set aside");
+        }
+        let lengths = calls.iter().map(|(key, value)| line_length(key, value));
+        self.needed = lengths.sum();
+        self.calls = Some(calls);
+        if !is_whole {
+            // The calls that could be read are now in no store. A failure shows at the next check.
+            let _ = self.rewrite();
+        }
+        Ok(())
+    }
+
+    /// False once someone has removed, replaced or cut the file.
+    fn is_in_place(&self) -> bool {
+        let ours = self.log.as_ref().and_then(|it| it.metadata().ok());
+        let found = fs::metadata(&self.path).ok();
+        let length = (HEADING.len() + self.length) as u64;
+        ours.zip(found)
+            .is_some_and(|(ours, found)| ours.ino() == found.ino() && found.len() == length)
+    }
+
     fn rewrite(&mut self) -> io::Result<()> {
         let draft = beside(&self.path, "new");
         let _ = fs::remove_file(&draft);
@@ -128,33 +160,21 @@ impl Store for FileStore {
     }
 
     fn read(&mut self, counters: &Counters) -> io::Result<Vec<(Key, Value)>> {
-        self.claim(&[])?;
-        if self.calls.is_none() {
-            let (calls, is_whole) = self.parse(counters)?;
-            if !is_whole {
-                let aside = self.aside_path();
-                fs::rename(&self.path, &aside)?;
-                counters.set_aside.add(1);
-                let (aside, readable) = (aside.display(), calls.len());
-                tracing::error!(%aside, readable, "the store is damaged or of a newer version, and is set aside");
-            }
-            self.needed = calls
-                .iter()
-                .map(|(key, value)| line_length(key, value))
-                .sum();
-            self.calls = Some(calls);
-        }
+        self.open(counters)?;
         let calls = self.calls.iter().flatten();
         Ok(calls
             .map(|(key, value)| (key.clone(), Value::clone(value)))
             .collect())
     }
 
-    fn write(&mut self, changes: &[(Key, Option<Value>)]) -> io::Result<usize> {
-        let calls = self
-            .calls
-            .as_mut()
-            .ok_or_else(|| io::Error::other("it has not been read"))?;
+    fn write(
+        &mut self,
+        changes: &[(Key, Option<Value>)],
+        counters: &Counters,
+    ) -> io::Result<usize> {
+        // Nothing has been read if a reload has brought the first access.
+        self.open(counters)?;
+        let calls = self.calls.get_or_insert_default();
         let mut lines = Vec::new();
         for (key, value) in changes {
             let old = match value {
@@ -186,8 +206,7 @@ impl Store for FileStore {
 
     /// The state file has the blocking of one machine.
     fn share_blocking(&mut self, _: &[u8], _: bool) -> io::Result<Option<Vec<u8>>> {
-        let is_gone = |log: &File| log.metadata().is_ok_and(|it| it.nlink() == 0);
-        if self.calls.is_some() && self.log.as_ref().is_none_or(is_gone) {
+        if self.calls.is_some() && !self.is_in_place() {
             self.rewrite()?;
         }
         Ok(None)

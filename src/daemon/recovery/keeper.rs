@@ -5,10 +5,10 @@ use std::time::{Duration, Instant, SystemTime};
 
 use rustc_hash::FxHashSet;
 
+use super::batch::{Batch, Change};
 use super::format::{Kept, Restored};
 use super::load::News;
 use super::progress::Counters;
-use super::writer::{Batch, Change};
 use crate::config::{Port, SpanId};
 use crate::daemon::observe::records::Recorder;
 use crate::switch::timer::Time;

@@ -3,6 +3,7 @@
 //! The engine's thread notes each change in a [`Keeper`], and hands them on in batches. A thread of
 //! its own words them and writes them, so no store can delay a call.
 
+mod batch;
 mod file;
 mod format;
 mod keeper;

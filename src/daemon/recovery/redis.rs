@@ -17,6 +17,14 @@ const TIMEOUT: Duration = Duration::from_secs(1);
 /// Of one command, so that Redis is never busy for long.
 const MAX_ENTRIES: usize = 1000;
 
+/// With the type of each.
+const KEYS: [(&str, &str); 4] = [
+    ("calls", "hash"),
+    ("owners", "hash"),
+    ("blocking", "string"),
+    ("contents", "string"),
+];
+
 /// A claim is also above the time of day, in case Redis has forgotten the earlier ones.
 const CLAIM: &str = "
     local claim = math.max((tonumber(redis.call('HGET', KEYS[1], 'latest')) or 0) + 1, tonumber(ARGV[1]))
@@ -52,8 +60,8 @@ pub struct RedisStore {
 
 impl RedisStore {
     pub fn new(url: &RedisUrl, name: &str) -> io::Result<Self> {
-        let client =
-            Client::open(&*url.0).map_err(|_| io::Error::other("the URL of Redis is not valid"))?;
+        let client = Client::open(&*url.secret)
+            .map_err(|_| io::Error::other("the URL of Redis is not valid"))?;
         let (connection, claims, contents) = Default::default();
         let scripts = [CLAIM, WRITE].map(Script::new);
         Ok(Self {
@@ -98,20 +106,6 @@ impl RedisStore {
             None => io::Error::other(format!("Redis: {}", error.category())),
         })
     }
-
-    /// A key of ours that holds another type of value would make every command fail.
-    fn clear_the_way(&mut self, counters: &Counters) -> io::Result<()> {
-        for key in ["calls", "owners"].map(|part| self.key(part)) {
-            let kind: String = self.ask(|redis, _| cmd("TYPE").arg(&key).query(redis))?;
-            if kind != "hash" && kind != "none" {
-                let aside = self.key(&format!("aside-{}", now()));
-                self.ask(|redis, _| cmd("RENAME").arg(&key).arg(&aside).exec(redis))?;
-                counters.set_aside.add(1);
-                tracing::error!(key, aside, "a key in Redis is not a hash, and is set aside");
-            }
-        }
-        Ok(())
-    }
 }
 
 fn now() -> u64 {
@@ -127,11 +121,14 @@ impl Store for RedisStore {
             self.key("owners"),
             Vec::from_iter(ports.iter().map(|it| &**it)),
         );
-        let claim =
-            self.ask(|redis, [claim, _]| claim.key(owners).arg(now()).arg(names).invoke(redis))?;
+        let now = now();
+        let given =
+            self.ask(|redis, [claim, _]| claim.key(owners).arg(now).arg(names).invoke(redis));
+        // A claim that was made when Redis returns could outrank an instance that has taken over since.
+        let claim = Claim(*given.as_ref().unwrap_or(&now));
         self.claims
-            .extend(ports.iter().map(|port| (port.clone(), Claim(claim))));
-        Ok(())
+            .extend(ports.iter().map(|port| (port.clone(), claim)));
+        given.map(drop)
     }
 
     /// A later claim takes the place of ours.
@@ -149,8 +146,27 @@ impl Store for RedisStore {
         Ok(ports.iter().map(is_later).collect())
     }
 
+    /// A key of ours that holds another type of value would make every command fail.
+    fn repair(&mut self, counters: &Counters) -> io::Result<()> {
+        for (part, wanted) in KEYS {
+            let key = self.key(part);
+            let kind: String = self.ask(|redis, _| cmd("TYPE").arg(&key).query(redis))?;
+            if kind != wanted && kind != "none" {
+                let aside = self.key(&format!("aside-{}-{part}", now()));
+                self.ask(|redis, _| cmd("RENAME").arg(&key).arg(&aside).exec(redis))?;
+                counters.set_aside.add(1);
+                tracing::error!(
+                    key,
+                    aside,
+                    "a key in Redis has another type, and is set aside"
+                );
+            }
+        }
+        Ok(())
+    }
+
     fn read(&mut self, counters: &Counters) -> io::Result<Vec<(Key, Value)>> {
-        self.clear_the_way(counters)?;
+        self.repair(counters)?;
         // A scan may give an entry twice.
         let (key, mut calls, mut cursor) = (self.key("calls"), FxHashMap::default(), 0_u64);
         loop {
@@ -170,7 +186,7 @@ impl Store for RedisStore {
         }
     }
 
-    fn write(&mut self, changes: &[(Key, Option<Value>)]) -> io::Result<usize> {
+    fn write(&mut self, changes: &[(Key, Option<Value>)], _: &Counters) -> io::Result<usize> {
         let ports = changes.iter().map(|(key, _)| key.port());
         let unclaimed = Vec::from_iter(ports.filter(|it| !self.claims.contains_key(it)));
         if !unclaimed.is_empty() {

@@ -45,7 +45,8 @@ pub type Value = Arc<[u8]>;
 
 /// No error quotes a value or a URL.
 pub trait Store: Send {
-    /// From now on, no instance that has claimed these ports earlier can write their calls.
+    /// From now on, no instance that has claimed these ports earlier can write their calls. If
+    /// this fails, that holds from our first write on.
     fn claim(&mut self, ports: &[PortName]) -> io::Result<()>;
 
     /// No port is ours any more.
@@ -54,11 +55,17 @@ pub trait Store: Send {
     /// Whether another instance has claimed each of these ports since we did.
     fn is_superseded(&mut self, ports: &[PortName]) -> io::Result<Vec<bool>>;
 
+    /// After a failure, moves away what would make every later request fail too.
+    fn repair(&mut self, _: &Counters) -> io::Result<()> {
+        Ok(())
+    }
+
     /// Sets aside whatever is not even a key with a value.
     fn read(&mut self, counters: &Counters) -> io::Result<Vec<(Key, Value)>>;
 
     /// `None` removes a call. Gives the number that were refused because of a later claim.
-    fn write(&mut self, changes: &[(Key, Option<Value>)]) -> io::Result<usize>;
+    fn write(&mut self, changes: &[(Key, Option<Value>)], counters: &Counters)
+    -> io::Result<usize>;
 
     /// Copies these to a place that lineid never reads or cleans, and names that.
     fn set_aside(&mut self, entries: &[(Key, Value)]) -> io::Result<String>;

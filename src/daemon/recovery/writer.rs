@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tokio::sync::watch;
 
-use super::format::{self, Kept, Unusable};
+use super::batch::{Batch, Change};
+use super::format::{self, Unusable};
 use super::load::{self, News};
 use super::progress::Counters;
 use super::store::{Key, PortName, Store, Value};
@@ -22,25 +23,6 @@ const IN_TIME: Duration = Duration::from_millis(100);
 const MAX_IN_A_WRITE: usize = 1000;
 /// The engine takes this many between two batches of messages.
 const MAX_RESTORED_AT_ONCE: usize = 1000;
-
-pub enum Change {
-    Keep(Box<Kept>),
-    Remove,
-    /// It stays in the store for another instance, and is written first if it is new.
-    Leave(Option<Box<Kept>>),
-    /// The engine has refused the call that was read as this.
-    SetAside(Value),
-}
-
-pub struct Batch {
-    pub indexed: Arc<IndexedConfig>,
-    /// When its first change happened.
-    pub began: Instant,
-    pub changes: FxHashMap<(Port, Bearer), Change>,
-    /// In their order, and after the changes.
-    pub spans: Vec<(SpanId, RecoveryNotice)>,
-    pub blocking: Option<Vec<u8>>,
-}
 
 pub struct Writer {
     store: Box<dyn Store>,
@@ -189,7 +171,9 @@ impl Writer {
         self.set_aside()?;
         let changes = Vec::from_iter(self.unwritten.drain());
         for some in changes.chunks(MAX_IN_A_WRITE) {
-            self.counters.fenced.add(self.store.write(some)?);
+            self.counters
+                .fenced
+                .add(self.store.write(some, &self.counters)?);
             self.counters.step();
         }
         self.counters.kept.set(self.calls.len());
@@ -221,6 +205,9 @@ impl Writer {
     }
 
     fn check(&mut self) -> io::Result<()> {
+        if self.has_error() {
+            self.store.repair(&self.counters)?;
+        }
         let stored = self
             .store
             .share_blocking(&self.blocking, self.is_blocking_new)?;
@@ -243,10 +230,6 @@ impl Writer {
             return Ok(());
         }
         let stored = FxHashMap::from_iter(self.store.read(&self.counters)?);
-        if !self.unread.is_empty() {
-            self.store
-                .claim(&Vec::from_iter(self.unread.iter().cloned()))?;
-        }
         let ours = FxHashMap::from_iter(self.calls.values().map(|(key, value)| (key, value)));
         for (key, value) in &stored {
             match key.port() {
@@ -319,9 +302,11 @@ impl Writer {
     }
 
     fn verify(&mut self, spans: Vec<SpanId>, ports: &[PortName]) {
-        let answers =
-            (!self.has_error()).then(|| self.attempt(|this| this.store.is_superseded(ports)));
-        let superseded = spans.into_iter().zip(answers.flatten().unwrap_or_default());
+        let Some(answers) = self.attempt(|this| this.store.is_superseded(ports)) else {
+            // The traffic is ours, so a claim that another has made meanwhile must not shut us out.
+            return drop(self.store.claim(ports));
+        };
+        let superseded = spans.into_iter().zip(answers);
         let superseded = Vec::from_iter(superseded.filter_map(|(span, is)| is.then_some(span)));
         if !superseded.is_empty() {
             self.tell(News::Superseded(superseded));

@@ -4,6 +4,7 @@ mod media;
 mod metrics;
 mod orders;
 mod records;
+mod recovery;
 mod reload;
 mod status;
 mod trace;

@@ -19,6 +19,10 @@ static void report_error(struct ss7 *ss7, char *text)
     puts("error");
 }
 
+/* Q.763 3.14, for each circuit that has a call. libss7 leaves these to its user. */
+enum { INCOMING_BUSY = 0x04, OUTGOING_BUSY = 0x08, IDLE = 0x0c };
+static unsigned char busy[CIRCUITS];
+
 static void report_message(struct ss7 *ss7, char *text)
 {
     (void)ss7;
@@ -43,8 +47,10 @@ static void forget_call(struct ss7 *ss7, struct isup_call *call, int lock)
 {
     (void)ss7, (void)lock;
     for (int cic = 0; cic < CIRCUITS; cic++)
-        if (calls[cic] == call)
+        if (calls[cic] == call) {
             calls[cic] = NULL;
+            busy[cic] = 0;
+        }
 }
 
 static void discard(struct ss7 *ss7, struct isup_call *call)
@@ -79,6 +85,7 @@ static void print_number(const char *role, const char *digits, int nature, int p
 static void report_iam(const ss7_event_iam *iam)
 {
     calls[iam->cic] = iam->call;
+    busy[iam->cic] = INCOMING_BUSY;
     printf("IAM cic=%d called=%s nature=%d medium=%d", iam->cic, iam->called_party_num,
            iam->called_nai, iam->transcap);
     print_number("calling", iam->calling_party_num, iam->calling_nai, iam->presentation_ind,
@@ -100,6 +107,15 @@ static void report_group(const char *name, const ss7_event_cicrange *group)
     for (int offset = 0; offset <= group->endcic - group->startcic; offset++)
         marked += group->status[offset] != 0;
     printf("%s cic=%d last=%d marked=%d\n", name, group->startcic, group->endcic, marked);
+}
+
+static void answer_query(struct ss7 *ss7, const ss7_event_cicrange *query)
+{
+    unsigned char states[255] = {0};
+    printf("CQM cic=%d last=%d\n", query->startcic, query->endcic);
+    for (int cic = query->startcic; cic <= query->endcic; cic++)
+        states[cic - query->startcic] = busy[cic] ? busy[cic] : IDLE;
+    isup_cqr(ss7, query->startcic, query->endcic, far_point_code, states);
 }
 
 /* Returns the call that the event may have finished with. */
@@ -137,6 +153,9 @@ static struct isup_call *supervise(struct ss7 *ss7, ss7_event *event)
         report_group("CGUA", &event->cgua);
         isup_clear_callflags(ss7, event->cgua.call, ISUP_SENT_CGU);
         return event->cgua.call;
+    case ISUP_EVENT_CQM:
+        answer_query(ss7, &event->cqm);
+        return event->cqm.call;
     case ISUP_EVENT_BLO:
         printf("BLO cic=%d\n", event->blo.cic);
         isup_bla(ss7, event->blo.call);
@@ -225,6 +244,7 @@ static int obey(struct ss7 *ss7, const struct command *command)
         return 0;
     }
     if (seizing) {
+        busy[integer(command->words[1])] = OUTGOING_BUSY;
         isup_set_called(call, rest[0], integer(rest[1]), ss7);
         isup_set_calling(call, rest[2], integer(rest[3]), integer(rest[4]), integer(rest[5]));
         isup_set_col_req(call);

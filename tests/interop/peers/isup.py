@@ -25,12 +25,17 @@ class Kind(IntEnum):
     REL = 0x0C
     RLC = 0x10
     RSC = 0x12
+    BLO = 0x13
+    UBL = 0x14
+    BLA = 0x15
+    UBA = 0x16
     GRS = 0x17
     CGB = 0x18
     CGU = 0x19
     CGBA = 0x1A
     CGUA = 0x1B
     GRA = 0x29
+    CQM = 0x2A
     CPG = 0x2C
     IDR = 0x36
     IRS = 0x37
@@ -46,6 +51,11 @@ LAYOUTS = {
     Kind.REL: (0, True, True),
     Kind.RLC: (0, False, True),
     Kind.RSC: (0, False, False),
+    Kind.BLO: (0, False, False),
+    Kind.UBL: (0, False, False),
+    Kind.BLA: (0, False, False),
+    Kind.UBA: (0, False, False),
+    Kind.CQM: (0, True, False),
     Kind.GRS: (0, True, False),
     Kind.CGB: (1, True, False),
     Kind.CGU: (1, True, False),

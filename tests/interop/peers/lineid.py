@@ -2,11 +2,13 @@
 
 import http.client
 import itertools
+import json
 import os
 import re
 import subprocess
 from http import HTTPStatus
 from pathlib import Path
+from typing import Any
 
 from .process import Process
 from .waiting import PATIENCE_SECONDS, wait_until
@@ -71,9 +73,16 @@ class Lineid(Process):
 
         wait_until(as_wanted, f"readiness to be {ready}")
 
-    def total(self, metric: str) -> float:
-        """The sum over all of its labels."""
-        samples = re.findall(rf"^{metric}(?:{{.*}})? (\S+)$", self.get("/metrics")[1], re.MULTILINE)
+    def status(self) -> Any:
+        return json.loads(self.get("/status.json")[1])
+
+    def await_total(self, metric: str, wanted: int, label: str = "") -> None:
+        wait_until(lambda: self.total(metric, label) == wanted, f"{metric} {label} to be {wanted}")
+
+    def total(self, metric: str, label: str = "") -> float:
+        """The sum over all of its series, or over those with this text among their labels."""
+        labels = f"{{.*{label}.*}}" if label else "(?:{.*})?"
+        samples = re.findall(rf"^{metric}{labels} (\S+)$", self.get("/metrics")[1], re.MULTILINE)
         assert samples, f"there is no {metric}"
         return sum(map(float, samples))
 

@@ -9,12 +9,13 @@ import itertools
 import re
 import socket
 import struct
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import vty
 from .process import Process
-from .waiting import PATIENCE_SECONDS, wait_until
+from .waiting import PATIENCE_SECONDS, in_background, wait_until
 
 HOST, PORT = "127.0.0.1", 2427
 CONSOLE = HOST, 4243
@@ -58,8 +59,8 @@ class Timeslot:
         self.connection = found[1]
         self._far_end = HOST, int(found[2])
 
-    def play(self) -> None:
-        sample = self.medium.sample
+    def play(self, sample: bytes = b"") -> None:
+        sample = sample or self.medium.sample
         for start in range(0, len(sample), OCTETS_IN_20_MS):
             count = next(self._sequence)
             fields = self.medium.payload_type, count % 0x10000, count * OCTETS_IN_20_MS
@@ -107,6 +108,45 @@ class Timeslot:
             control.settimeout(PATIENCE_SECONDS)
             control.sendto("".join(f"{line}\r\n" for line in lines).encode(), (HOST, PORT))
             return control.recv(4096).decode()
+
+
+class Stream:
+    """A packet every 20 ms from one timeslot to another, each filled with its own number."""
+
+    def __init__(self, source: Timeslot, destination: Timeslot) -> None:
+        self._source, self._destination = source, destination
+        self._sent = self._heard = b""
+        self._stopping, self._stopped = threading.Event(), threading.Event()
+        destination.take_heard()
+        in_background(self._play)
+
+    def await_more(self) -> None:
+        goal = len(self._sent) + 5 * OCTETS_IN_20_MS
+        wait_until(lambda: len(self._sent) >= goal, "more packets to be played")
+
+    def expect_no_gap(self) -> int:
+        """Ends the stream, and returns the number of its packets."""
+        self.close()
+
+        def has_last() -> bool:
+            self._heard += self._destination.take_heard()
+            return self._heard.endswith(self._sent[-OCTETS_IN_20_MS:])
+
+        wait_until(has_last, f"the last packet to reach {self._destination.endpoint}")
+        assert self._heard == self._sent
+        return len(self._sent) // OCTETS_IN_20_MS
+
+    def close(self) -> None:
+        self._stopping.set()
+        assert self._stopped.wait(PATIENCE_SECONDS)
+
+    def _play(self) -> None:
+        while not self._stopping.wait(0.02):
+            payload = len(self._sent).to_bytes(4, "big") * (OCTETS_IN_20_MS // 4)
+            self._source.play(payload)
+            self._sent += payload
+            self._heard += self._destination.take_heard()
+        self._stopped.set()
 
 
 class MediaGateway(Process):

@@ -28,6 +28,9 @@ class Process:
     def check_alive(self) -> None:
         assert self._process.poll() is None, f"the process of {self._log.name} has ended"
 
+    def signal(self, number: int) -> None:
+        self._process.send_signal(number)
+
     def kill(self) -> None:
         self._killed = True
         self._process.kill()

@@ -11,7 +11,7 @@ from .libpri import INTERFACE, Pbx, Terminal
 from .libss7 import Exchange
 from .links import Gateway
 from .numbers import ALLOWED, NOT_SCREENED, VERIFIED, Nature, Number, Type
-from .osmo_mgw import TONE, MediaGateway, Medium, Timeslot
+from .osmo_mgw import TONE, MediaGateway, Medium, Stream, Timeslot
 from .sctp import loopback
 from .trunk import Relation
 from .waiting import wait_until
@@ -274,6 +274,9 @@ class Town:
 
     def await_path(self, source: Party, destination: Party) -> None:
         self.gateway.await_path(self._timeslots[source], self._timeslots[destination])
+
+    def stream(self, source: Party, destination: Party) -> Stream:
+        return Stream(self._timeslots[source], self._timeslots[destination])
 
     def expect_silence(self, one: Party, other: Party) -> None:
         """Once the gateway lists no connection but the test's own, nothing passes either way."""

@@ -18,6 +18,9 @@ pub struct Status {
     pub uptime_seconds: f64,
     pub call_attempts: u64,
     pub warnings: Vec<String>,
+    /// Whether a restart would now leave answered calls up. An earlier release does not say.
+    #[serde(default)]
+    pub keeps_calls: bool,
     pub links: Vec<Link>,
     pub trunks: Vec<Trunk>,
     pub agreements: Vec<Agreement>,

@@ -47,6 +47,7 @@ impl Status {
             uptime_seconds: snapshot.uptime.as_secs_f64(),
             call_attempts: snapshot.totals.call_attempts,
             agreements: agreements(snapshot),
+            keeps_calls: health.recovery.is_some_and(|it| !it.is_failing),
             warnings: health.warnings(),
             links: links
                 .filter_map(|(id, it)| link(id, it, snapshot, &periods, history))
