@@ -3,7 +3,7 @@ ARG BUILD_IMAGE=docker.io/library/rust:1.95-slim-bookworm
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
 COPY . .
-# lineid looks up no host or user by name, so it runs with a static glibc and nothing beside it.
+# lineid looks up only the host of Redis by name, for which a static glibc needs no other library.
 RUN cargo rustc --locked --release --bin lineid -- -C target-feature=+crt-static -C strip=symbols \
     && install -D "${CARGO_TARGET_DIR:-target}/release/lineid" /image/usr/bin/lineid \
     && install -D -m 644 -t /image/usr/share/doc/lineid LICENSE-APACHE LICENSE-MIT \

@@ -4,6 +4,7 @@ from pathlib import Path
 
 HOME = '[network]\ncountry_code = "44"\n[log]\nlevel = "warn"\n'
 E1S_ON_A_TRUNK = 100
+FIRST_EXCHANGE = 100
 
 
 def link(name: str, protocol: str, transport: str, port: int, more: str = "") -> str:
@@ -26,7 +27,7 @@ def accesses(count: int, transport: str, port: int) -> str:
         if place == 0:
             parts.append(
                 f'[trunk.t{trunk}]\nlinks = "stp"\n'
-                f"local_point_code = 1\nremote_point_code = {100 + trunk}\n"
+                f"local_point_code = 1\nremote_point_code = {FIRST_EXCHANGE + trunk}\n"
             )
         parts.append(
             f'[access.a{number}]\nlink = "gateway"\ninterface = {number}\ntrunk = "t{trunk}"\n'

@@ -1,5 +1,5 @@
 # A monitored gateway on one machine: lineid, a simulated network that calls through it,
-# Prometheus and Grafana.
+# Redis for its answered calls, Prometheus and Grafana.
 #   docker compose --file deploy/compose/compose.yaml up --build
 name: lineid
 
@@ -14,12 +14,25 @@ services:
     <<: *lineid
     environment:
       LINEID_HTTP__LISTEN: 0.0.0.0:9729
+      LINEID_RECOVERY__STORE: redis://redis:6379/0
+    networks: [default, store]
+    depends_on: [redis]
     volumes:
       - ../../config/laptop.toml:/etc/lineid/lineid.toml:ro
       - state:/var/lib/lineid
     tmpfs: ["/run/lineid:uid=65532,gid=65532"]
     ports: ["127.0.0.1:9729:9729"]
     stop_grace_period: 40s
+
+  # Only lineid can reach it. It needs no disk, since lineid writes its calls again after a restart.
+  redis:
+    image: docker.io/library/redis:7.0.15
+    command: [redis-server, --save, ""]
+    user: redis
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    networks: [store]
 
   network:
     <<: *lineid
@@ -53,6 +66,9 @@ services:
       - ./grafana-dashboards.yml:/etc/grafana/provisioning/dashboards/lineid.yml:ro
       - ../grafana/dashboard.json:/etc/grafana/dashboards/lineid.json:ro
     ports: ["127.0.0.1:3000:3000"]
+
+networks:
+  store: {internal: true}
 
 volumes:
   state:

@@ -205,3 +205,32 @@ tests:
           - {labels: '{alertname="LineidBlockingNotSaved", instance="ill"}', value: 1}
           - {labels: '{alertname="LineidRecordsLost", instance="ill"}', value: 1}
           - {labels: '{alertname="LineidRegisterFailing", instance="ill"}', value: 1}
+
+  - name: the store of answered calls
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lineid"}', values: 1x30}
+      - {series: 'lineid_recovery_store_up{instance="ill"}', values: 0x30}
+      - {series: 'lineid_recovery_store_up{instance="well"}', values: 1x29 0}
+      - {series: 'lineid_alarms_total{instance="well", alarm="store_failed"}', values: 0x29 1}
+      - {series: 'lineid_recovery_writes_total{instance="ill", outcome="written"}', values: 0+90x30}
+      - {series: 'lineid_recovery_writes_total{instance="ill", outcome="late"}', values: 0+10x30}
+      - {series: 'lineid_recovery_writes_total{instance="ill", outcome="fenced"}', values: 0+1x30}
+      - {series: 'lineid_recovery_writes_total{instance="well", outcome="written"}', values: 0+999x30}
+      - {series: 'lineid_recovery_writes_total{instance="well", outcome="late"}', values: 0+1x30}
+      - {series: 'lineid_recovery_writes_total{instance="well", outcome="fenced"}', values: 0x27 2 2 2}
+      - {series: 'lineid_recovery_calls_total{instance="ill", outcome="set_aside"}', values: 0x29 3}
+      - {series: 'lineid_recovery_calls_total{instance="new", outcome="set_aside"}', values: _x28 3 3 3}
+      - {series: 'lineid_start_time_seconds{instance="new"}', values: _x28 1670 1670 1670}
+      - {series: 'lineid_recovery_calls_total{instance="well", outcome="set_aside"}', values: 3x30}
+      - {series: 'lineid_recovery_calls_total{instance="well", outcome="restored"}', values: 0x29 500}
+      - {series: 'lineid_start_time_seconds{instance="well"}', values: 0x30}
+    promql_expr_test:
+      - eval_time: 30m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="LineidStoreDown", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidStoreSlow", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidStoreFenced", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidCallsSetAside", instance="ill"}', value: 1}
+          - {labels: '{alertname="LineidCallsSetAside", instance="new"}', value: 1}

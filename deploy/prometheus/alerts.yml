@@ -100,8 +100,8 @@ groups:
 
       - alert: LineidCircuitAlarm
         expr: |
-          increase(lineid_alarms_total{alarm!="internal_fault"}[15m]) > 0
-          or (lineid_alarms_total{alarm!="internal_fault"} unless lineid_alarms_total offset 15m)
+          increase(lineid_alarms_total{alarm!~"internal_fault|store_failed"}[15m]) > 0
+          or (lineid_alarms_total{alarm!~"internal_fault|store_failed"} unless lineid_alarms_total offset 15m)
         labels: {severity: warning}
         annotations:
           summary: "A {{ with $labels.trunk }}circuit on trunk {{ . }}{{ else }}channel{{ end }} needs attention: {{ $labels.alarm }}"
@@ -178,3 +178,36 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} cannot write its register of malicious calls; a restart would lose the entries that wait"
+
+      - alert: LineidStoreDown
+        expr: lineid_recovery_store_up == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot use its store, so a restart or a failover would drop calls"
+
+      - alert: LineidStoreSlow
+        expr: |
+          sum by (job, instance) (rate(lineid_recovery_writes_total{outcome="late"}[5m]))
+          / sum by (job, instance) (rate(lineid_recovery_writes_total[5m])) > 0.01
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} takes over 100 ms to store answered calls"
+
+      # A failover may bring a few. If they go on, two instances both believe that they have the traffic.
+      - alert: LineidStoreFenced
+        expr: increase(lineid_recovery_writes_total{outcome="fenced"}[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} carries calls, but another instance has claimed them in the store"
+
+      # They are counted at the start, before the first scrape.
+      - alert: LineidCallsSetAside
+        expr: |
+          increase(lineid_recovery_calls_total{outcome="set_aside"}[15m]) > 0
+          or (lineid_recovery_calls_total{outcome="set_aside"} > 0 and ignoring (outcome) time() - lineid_start_time_seconds < 900)
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} could not use some stored calls; its log says why"

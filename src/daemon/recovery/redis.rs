@@ -1,12 +1,13 @@
 //! The store that an instance shares with its standby.
 //!
 //! `NAME:calls` is a hash of the calls. `NAME:owners` has for each port the number of its latest
-//! claim, and a script refuses a write that comes with a lower one.
+//! claim, and a script refuses a write that comes with a lower one. `NAME:blocking` has the
+//! operator's blocking as `state`, and its `order`.
 
 use std::io;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use redis::{Client, Connection, RedisResult, Script, cmd, pipe};
+use redis::{Client, Connection, RedisResult, Script, cmd};
 use rustc_hash::FxHashMap;
 
 use super::progress::Counters;
@@ -21,7 +22,7 @@ const MAX_ENTRIES: usize = 1000;
 const KEYS: [(&str, &str); 4] = [
     ("calls", "hash"),
     ("owners", "hash"),
-    ("blocking", "string"),
+    ("blocking", "hash"),
     ("contents", "string"),
 ];
 
@@ -45,8 +46,23 @@ const WRITE: &str = "
     end
     return refused";
 
+/// The arguments are a value for the contents, our blocking, its order, and the time if it is new.
+const SHARE: &str = "
+    redis.call('SETNX', KEYS[1], ARGV[1])
+    local stored = math.max(tonumber(redis.call('HGET', KEYS[2], 'order')) or 0, 0)
+    local ours = ARGV[4] == '0' and tonumber(ARGV[3]) or math.max(stored + 1, tonumber(ARGV[4]))
+    if ours > stored or not redis.call('HGET', KEYS[2], 'state') then
+        redis.call('HSET', KEYS[2], 'order', string.format('%.0f', ours), 'state', ARGV[2])
+        stored = ours
+    end
+    return {redis.call('GET', KEYS[1]), stored, redis.call('HGET', KEYS[2], 'state')}";
+
 #[derive(Clone, Copy)]
 struct Claim(u64);
+
+/// Rises with each change of the blocking, so that a Redis with older contents undoes none.
+#[derive(Clone, Copy, Default)]
+struct Order(u64);
 
 pub struct RedisStore {
     client: Client,
@@ -55,21 +71,23 @@ pub struct RedisStore {
     claims: FxHashMap<PortName, Claim>,
     /// A random value that the first instance puts in. Another one shows that Redis has been emptied.
     contents: Option<Vec<u8>>,
-    scripts: [Script; 2],
+    order: Order,
+    scripts: [Script; 3],
 }
 
 impl RedisStore {
     pub fn new(url: &RedisUrl, name: &str) -> io::Result<Self> {
         let client = Client::open(&*url.secret)
             .map_err(|_| io::Error::other("the URL of Redis is not valid"))?;
-        let (connection, claims, contents) = Default::default();
-        let scripts = [CLAIM, WRITE].map(Script::new);
+        let (connection, claims, contents, order) = Default::default();
+        let scripts = [CLAIM, WRITE, SHARE].map(Script::new);
         Ok(Self {
             client,
             connection,
             name: name.into(),
             claims,
             contents,
+            order,
             scripts,
         })
     }
@@ -81,7 +99,7 @@ impl RedisStore {
     /// A connection that has failed is not used again, since a late reply may still come by it.
     fn ask<T>(
         &mut self,
-        request: impl FnOnce(&mut Connection, &[Script; 2]) -> RedisResult<T>,
+        request: impl FnOnce(&mut Connection, &[Script; 3]) -> RedisResult<T>,
     ) -> io::Result<T> {
         let connect = || {
             let connection = self.client.get_connection_with_timeout(TIMEOUT)?;
@@ -123,7 +141,7 @@ impl Store for RedisStore {
         );
         let now = now();
         let given =
-            self.ask(|redis, [claim, _]| claim.key(owners).arg(now).arg(names).invoke(redis));
+            self.ask(|redis, [claim, ..]| claim.key(owners).arg(now).arg(names).invoke(redis));
         // A claim that was made when Redis returns could outrank an instance that has taken over since.
         let claim = Claim(*given.as_ref().unwrap_or(&now));
         self.claims
@@ -202,7 +220,7 @@ impl Store for RedisStore {
             )
         }));
         let keys = ["owners", "calls"].map(|part| self.key(part));
-        self.ask(|redis, [_, write]| write.key(&keys).arg(arguments).invoke(redis))
+        self.ask(|redis, [_, write, _]| write.key(&keys).arg(arguments).invoke(redis))
     }
 
     fn set_aside(&mut self, entries: &[(Key, Value)]) -> io::Result<String> {
@@ -215,25 +233,19 @@ impl Store for RedisStore {
     }
 
     fn share_blocking(&mut self, ours: &[u8], is_new: bool) -> io::Result<Option<Vec<u8>>> {
-        let [contents, blocking] = ["contents", "blocking"].map(|part| self.key(part));
-        let mut commands = pipe();
-        commands
-            .set_nx(&contents, fastrand::u64(..))
-            .ignore()
-            .get(&contents);
-        match is_new {
-            true => commands.set(&blocking, ours),
-            false => commands.set_nx(&blocking, ours),
-        };
-        commands.ignore().get(&blocking);
-        let (contents, blocking): (Vec<u8>, _) = self.ask(|redis, _| commands.query(redis))?;
-        match self
-            .contents
-            .replace(contents.clone())
-            .is_some_and(|it| it != contents)
-        {
-            true => Err(io::Error::other("Redis has lost its contents")),
-            false => Ok(blocking),
+        let keys = ["contents", "blocking"].map(|part| self.key(part));
+        let arguments = (
+            fastrand::u64(..),
+            ours,
+            self.order.0,
+            if is_new { now() } else { 0 },
+        );
+        let (contents, order, blocking): (Vec<u8>, u64, _) =
+            self.ask(|redis, [.., share]| share.key(&keys).arg(arguments).invoke(redis))?;
+        if (self.contents.replace(contents.clone())).is_some_and(|it| it != contents) {
+            return Err(io::Error::other("Redis has lost its contents"));
         }
+        self.order = Order(order);
+        Ok(blocking)
     }
 }

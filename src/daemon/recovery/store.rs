@@ -70,7 +70,7 @@ pub trait Store: Send {
     /// Copies these to a place that lineid never reads or cleans, and names that.
     fn set_aside(&mut self, entries: &[(Key, Value)]) -> io::Result<String>;
 
-    /// Writes the operator's blocking if it `is_new` or the store has none, and gives what the store
-    /// has then. It is asked often, and fails if the store has lost its contents.
+    /// Writes the operator's blocking if it `is_new` or the store has an older one or none, and gives
+    /// what the store has then. It is asked often, and fails if the store has lost its contents.
     fn share_blocking(&mut self, ours: &[u8], is_new: bool) -> io::Result<Option<Vec<u8>>>;
 }

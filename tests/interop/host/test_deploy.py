@@ -8,7 +8,9 @@ import pytest
 from peers.lineid import binary
 from peers.shipped import DEPLOY, EXAMPLES, ROOT, documents, output_of
 
-MANIFESTS = DEPLOY / "kubernetes/lineid.yaml"
+EACH_MANIFEST = pytest.mark.parametrize(
+    "manifests", sorted(DEPLOY.glob("kubernetes/*.yaml")), ids=lambda it: it.name
+)
 COMPOSE = DEPLOY / "compose/compose.yaml"
 
 
@@ -29,8 +31,10 @@ def test_the_configuration_of_the_first_interconnect_is_valid(tmp_path):
     check(tmp_path)
 
 
-def test_the_configuration_of_a_pod_is_valid_with_its_variables(tmp_path):
-    resources = {resource["kind"]: resource for resource in documents(MANIFESTS)}
+@EACH_MANIFEST
+def test_the_configuration_of_a_pod_is_valid_with_its_variables(manifests, tmp_path):
+    # The first of each kind is lineid's own.
+    resources = {resource["kind"]: resource for resource in reversed(documents(manifests))}
     for name, text in resources["ConfigMap"]["data"].items():
         (tmp_path / name).write_text(text)
     (container,) = resources["Deployment"]["spec"]["template"]["spec"]["containers"]
@@ -39,9 +43,10 @@ def test_the_configuration_of_a_pod_is_valid_with_its_variables(tmp_path):
     check(tmp_path, *(it.replace("$(NODE_IP)", "192.0.2.1") for it in variables))
 
 
-def test_the_manifests_fit_the_schema_of_kubernetes():
-    report = output_of("kubernetes-validate", "--strict", MANIFESTS)
-    assert report.count(" passed ") == len(documents(MANIFESTS))
+@EACH_MANIFEST
+def test_the_manifests_fit_the_schema_of_kubernetes(manifests):
+    report = output_of("kubernetes-validate", "--strict", manifests)
+    assert report.count(" passed ") == len(documents(manifests))
 
 
 def test_compose_reads_its_file_and_every_mounted_file_exists():

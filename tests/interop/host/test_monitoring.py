@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from peers.lineid import binary
 from peers.process import Process
+from peers.redis import PASSWORD, Redis
 from peers.shipped import DEPLOY, EXAMPLES, ROOT, documents, output_of, run_example
 from peers.waiting import PATIENCE_SECONDS, wait_until
 
@@ -90,6 +91,8 @@ def test_every_label_that_a_query_selects_or_groups_by_exists():
 def test_prometheus_answers_the_dashboard_about_the_calls_of_compose(start, tmp_path):
     services = documents(DEPLOY / "compose/compose.yaml")[0]["services"]
     variables = [f"{name}={value}" for name, value in services["lineid"]["environment"].items()]
+    variables = [it.replace("//redis:", f"//lineid:{PASSWORD}@127.0.0.1:") for it in variables]
+    start(Redis(tmp_path))
     laptop = str(EXAMPLES / "laptop.toml")
     command = [word.replace("/etc/lineid", laptop) for word in services["network"]["command"]]
     # The network is killed with calls up, which a stop would wait for.
@@ -104,6 +107,7 @@ def test_prometheus_answers_the_dashboard_about_the_calls_of_compose(start, tmp_
                 prometheus.await_values(query)
             else:
                 assert prometheus.ask("query", query=query)["result"] == []
+        prometheus.await_values("lineid_recovery_kept_calls > 0")
         (group,) = prometheus.ask("rules")["groups"]
         assert [rule["health"] for rule in group["rules"]] == ["ok"] * len(RULES)
         assert prometheus.ask("query", query='ALERTS{alertstate="firing"}')["result"] == []

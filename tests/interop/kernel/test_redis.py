@@ -79,7 +79,9 @@ def test_the_standby_keeps_every_stored_call_and_the_blocking(start, tmp_path, r
     working.signal(signal.SIGSTOP)
     caller.churn([])
     stored = redis.calls()
-    references = {cic: it["to"]["bearer"]["channel"]["call_reference"] for cic, it in stored.items()}
+    references = {
+        cic: it["to"]["bearer"]["channel"]["call_reference"] for cic, it in stored.items()
+    }
     talking = {cic for cic in caller.answered if user.calls.get(cic) == references.get(cic, -1)}
     working.kill()
 
@@ -144,6 +146,9 @@ def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
         lineid.await_total(WRITES, failed + 2, "failed")
         assert lineid.total(UP) == 0
 
+    def has_blocking():
+        return "office" in redis.ask("HGET", "lineid:blocking", "state")[0]
+
     def is_caught_up(*cics):
         redis.await_calls(*cics)
         lineid.await_total(UP, 1)
@@ -162,17 +167,19 @@ def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
 
     # It comes back with this older state.
     redis.ask("SAVE")
+    lineid.control("block", "access", "office", "--channels", "15")
+    wait_until(has_blocking, "Redis to have the blocking")
     redis.kill()
     change_calls(4, 3)
     has_failed(3)
     redis = start(Redis(tmp_path))
     is_caught_up(1, 4)
+    assert has_blocking()
 
-    lineid.control("block", "access", "office", "--channels", "15")
     redis.ask("FLUSHALL")
     has_failed(4)
     is_caught_up(1, 4)
-    assert "office" in redis.ask("GET", "lineid:blocking")[0]
+    assert has_blocking()
 
     redis.ask("CONFIG", "SET", "maxmemory", "1")
     has_failed(5)
@@ -180,10 +187,11 @@ def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
     redis.ask("CONFIG", "SET", "maxmemory", "0")
     is_caught_up(1, 5)
 
-    redis.ask("COPY", store.CALLS, "lineid:blocking", "REPLACE")
+    redis.ask("SET", "lineid:blocking", "?")
     has_failed(6)
     is_caught_up(1, 5)
     assert len(redis.ask("KEYS", "lineid:aside-*")) == 1
+    assert channels(lineid)["blocked"] == [15]
     lineid.check_silent_about(store.PASSWORD)
 
 

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 from typing import Any
 
 from .process import Process
+from .shipped import ROOT
 from .waiting import PATIENCE_SECONDS, wait_until
 
 PASSWORD = "open-sesame"
@@ -15,13 +17,20 @@ CALLS = "lineid:calls"
 
 def recovery(password: str = PASSWORD) -> str:
     """It has no heading, so it goes before the sections."""
-    return f'recovery.store = "redis://:{password}@127.0.0.1:6379/0"\n'
+    return f'recovery.store = "redis://lineid:{password}@127.0.0.1:6379/0"\n'
+
+
+def rights() -> list[str]:
+    """Those that the manual gives lineid's user, so that every test shows them to be enough."""
+    (line,) = re.findall(r"^ *user (lineid .*)", (ROOT / "docs/security.md").read_text(), re.M)
+    words: list[str] = line.replace("PASSWORD", PASSWORD).split()
+    return words
 
 
 class Redis(Process):
     def __init__(self, directory: Path) -> None:
         options = "--bind", "127.0.0.1", "--save", "", "--requirepass", PASSWORD
-        super().__init__(directory / "redis.log", "redis-server", *options)
+        super().__init__(directory / "redis.log", "redis-server", *options, "--user", *rights())
         self.await_log("Ready to accept connections")
 
     def ask(self, *words: str) -> list[str]:

@@ -66,7 +66,9 @@ class Answerer:
                 self.calls[channel] = reference
                 return bytes([Q931.CONNECT])
             case Q931.RESTART:
-                self.calls = {it: own for it, own in self.calls.items() if channel not in (it, None)}
+                self.calls = {
+                    it: own for it, own in self.calls.items() if channel not in (it, None)
+                }
                 return bytes([Q931.RESTART_ACKNOWLEDGE]) + elements
             case Q931.DISCONNECT | Q931.RELEASE:
                 self.calls = {it: own for it, own in self.calls.items() if own != reference}
