@@ -17,7 +17,7 @@ RULES = [rule for group in documents(ALERTS)[0]["groups"] for rule in group["rul
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboard.json").read_text())
 QUERIES = [target["expr"] for panel in DASHBOARD["panels"] for target in panel["targets"]]
 VARIABLES = {"$job": "lineid", "$instance": ".+", "$__rate_interval": "1m"}
-# These have no series until something goes wrong.
+# These have no value but 0 until something goes wrong.
 FAULTS = "lineid_alarms_total|lineid_discarded_messages_total"
 # Nor have these where no call is routed, as in the laptop example.
 ROUTED = "lineid_(route|circuit_group|media|mgcp)_"
@@ -106,7 +106,8 @@ def test_prometheus_answers_the_dashboard_about_the_calls_of_compose(start, tmp_
             if "or vector(0)" in query or not re.search(f"{FAULTS}|{ROUTED}", query):
                 prometheus.await_values(query)
             else:
-                assert prometheus.ask("query", query=query)["result"] == []
+                samples = prometheus.ask("query", query=query)["result"]
+                assert [it for it in samples if it["value"][1] != "0"] == []
         prometheus.await_values("lineid_recovery_kept_calls > 0")
         (group,) = prometheus.ask("rules")["groups"]
         assert [rule["health"] for rule in group["rules"]] == ["ok"] * len(RULES)

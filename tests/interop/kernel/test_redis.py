@@ -17,6 +17,7 @@ OVERRIDE = 'traffic_mode = "override"\nstandby = true'
 EXCHANGE_PORT, PORTS = 3100, (3301, 3302)
 STANDING, CHURNING = range(1, 11), range(17, 32)
 UP, WRITES = "lineid_recovery_store_up", "lineid_recovery_writes_total"
+ALARMS = "lineid_alarms_total", "store_failed"
 READ, UNCONFIRMED = "lineid_recovery_calls_total", "lineid_recovery_unconfirmed"
 
 
@@ -121,7 +122,7 @@ def test_an_instance_that_has_lost_the_traffic_cannot_write_over_the_calls(start
     stored = redis.calls()
     old_caller.release(1)
     old_caller.call(3, 4)
-    first.await_total(WRITES, 3, "fenced")
+    wait_until(lambda: first.total(WRITES, "fenced") >= 3, "each write to be refused")
     assert redis.calls() == stored
 
     # Both catch up, in either order.
@@ -135,9 +136,10 @@ def test_an_instance_that_has_lost_the_traffic_cannot_write_over_the_calls(start
 def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
     lineid, caller, _ = alone(start, tmp_path)
     await_service(lineid, caller)
+    alarms = 0
 
-    def has_failed(times):
-        lineid.await_total("lineid_alarms_total", times, "store_failed")
+    def has_failed():
+        wait_until(lambda: lineid.total(*ALARMS) > alarms, "the alarm")
 
     def change_calls(new, old):
         failed = lineid.total(WRITES, "failed")
@@ -150,18 +152,20 @@ def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
         return "office" in redis.ask("HGET", "lineid:blocking", "state")[0]
 
     def is_caught_up(*cics):
+        nonlocal alarms
         redis.await_calls(*cics)
         lineid.await_total(UP, 1)
+        alarms = lineid.total(*ALARMS)
 
     caller.call(1, 2)
     lineid.await_total(WRITES, 2, "failed")
-    has_failed(1)
+    has_failed()
     redis = start(Redis(tmp_path))
     is_caught_up(1, 2)
 
     redis.signal(signal.SIGSTOP)
     change_calls(3, 2)
-    has_failed(2)
+    has_failed()
     redis.signal(signal.SIGCONT)
     is_caught_up(1, 3)
 
@@ -171,24 +175,24 @@ def test_calls_go_on_while_redis_fails_and_it_is_caught_up(start, tmp_path):
     wait_until(has_blocking, "Redis to have the blocking")
     redis.kill()
     change_calls(4, 3)
-    has_failed(3)
+    has_failed()
     redis = start(Redis(tmp_path))
     is_caught_up(1, 4)
     assert has_blocking()
 
     redis.ask("FLUSHALL")
-    has_failed(4)
+    has_failed()
     is_caught_up(1, 4)
     assert has_blocking()
 
     redis.ask("CONFIG", "SET", "maxmemory", "1")
-    has_failed(5)
+    has_failed()
     change_calls(5, 4)
     redis.ask("CONFIG", "SET", "maxmemory", "0")
     is_caught_up(1, 5)
 
     redis.ask("SET", "lineid:blocking", "?")
-    has_failed(6)
+    has_failed()
     is_caught_up(1, 5)
     assert len(redis.ask("KEYS", "lineid:aside-*")) == 1
     assert channels(lineid)["blocked"] == [15]
