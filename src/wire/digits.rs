@@ -67,7 +67,7 @@ impl Digits {
     /// Reads two signals an octet, the first in the low half. The odd flag, not the value of the
     /// last half, tells a filler from a signal.
     pub(super) fn from_bcd(octets: &[u8], odd: bool) -> Option<Self> {
-        let character = |half: u8| b"0123456789ABCDEF"[usize::from(half & 0x0f)];
+        let character = |half: u8| hexadecimal(half & 0x0f);
         let len = (octets.len() * 2).saturating_sub(usize::from(odd));
         let mut digits = Self {
             len: u8::try_from(len).ok()?,
@@ -264,6 +264,11 @@ impl FromStr for Digits {
     fn from_str(text: &str) -> Result<Self, NotDigits> {
         Self::decimal(text.as_bytes()).ok_or(NotDigits)
     }
+}
+
+/// The character for a value from 0 to 15.
+pub(super) fn hexadecimal(half: u8) -> u8 {
+    *b"0123456789ABCDEF".get(usize::from(half)).unwrap_or(&b'0')
 }
 
 #[cfg(test)]

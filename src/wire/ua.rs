@@ -208,9 +208,9 @@ impl<'a> Message<'a> {
                 let start = octets.len() - input.len();
                 let (rest, (tag, _)) = parameter(input)?;
                 if let Some(place) = IN_TRAFFIC.iter().position(|it| *it == tag)
-                    && starts[place] == 0
+                    && let Some(first @ 0) = starts.get_mut(place)
                 {
-                    starts[place] = u32::try_from(start).unwrap_or_default();
+                    *first = u32::try_from(start).unwrap_or_default();
                 }
                 input = rest;
             }
@@ -248,7 +248,7 @@ impl<'a> Message<'a> {
         match IN_TRAFFIC
             .iter()
             .position(|it| *it == wanted)
-            .map(|it| self.starts[it])
+            .and_then(|it| self.starts.get(it).copied())
         {
             Some(0) => None,
             Some(start) => Some(self.parameters_from(start as usize).next()?.1),

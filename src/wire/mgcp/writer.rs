@@ -1,6 +1,7 @@
 //! Writing a command or a response.
 
 use super::{CallId, ConnectionId, Description, EndpointName, ReturnCode, TransactionId, Verb};
+use crate::wire::digits::hexadecimal;
 
 /// What a line is made of. Going through `Display` would cost a sixth of a routed call.
 pub trait Word {
@@ -23,7 +24,7 @@ impl Word for TransactionId {
 impl Word for CallId {
     fn write(&self, out: &mut Vec<u8>) {
         let halves = (0..=self.0.checked_ilog2().unwrap_or(0) / 4).rev();
-        out.extend(halves.map(|place| b"0123456789ABCDEF"[(self.0 >> (4 * place) & 0xf) as usize]));
+        out.extend(halves.map(|place| hexadecimal((self.0 >> (4 * place) & 0xf) as u8)));
     }
 }
 
