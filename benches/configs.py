@@ -37,7 +37,7 @@ def accesses(count: int, transport: str, port: int) -> str:
     return "".join(parts)
 
 
-def routed(port: int, routes: int = 1) -> str:
+def routed(port: int, routes: int = 1, prefixes_each: int = 1) -> str:
     """Sixteen E1s to PBXs and sixteen to an exchange, with a media gateway on `port` + 3."""
     parts = [
         HOME,
@@ -52,10 +52,9 @@ def routed(port: int, routes: int = 1) -> str:
         f'endpoint = "a{number}/{{n}}@mgw"\ndefault_number = "20794600{number:02}"\n'
         for number in range(16)
     ]
-    parts += [
-        f'[route.r{number}]\ncalled = ["+1202{number:05}"]\nto = ["c"]\n'
-        for number in range(routes)
-    ]
+    for route in range(routes):
+        prefixes = [f"+1202{number:05}" for number in range(route, routes * prefixes_each, routes)]
+        parts.append(f'[route.r{route}]\ncalled = {prefixes}\nto = ["c"]\n')
     return "".join(parts)
 
 

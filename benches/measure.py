@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Prints the table of docs/performance.md. Name parts to run only those.
+"""Prints the figures of docs/performance.md.
 
 Each figure is the median of several rounds, and the two sides of a ratio take turns within it.
 """
 
+import argparse
 import json
 import shutil
 import subprocess
@@ -16,6 +17,8 @@ from pathlib import Path
 from statistics import median
 
 import configs
+from counts import instructions_a_call, system_calls_a_call
+from features import recovery, routed, tables
 from processes import (
     FORWARDER,
     LINEID,
@@ -28,37 +31,41 @@ from processes import (
     running,
     total,
 )
+from rounds import PORT, RELAYED_MESSAGES, ROUNDS, Row, in_turn, microseconds_a_call
 
-PORT = 24900
-ROUNDS = 5
-BUSY = "--in-flight 240 --duration 2s"
-# IAM, ACM, ANM, REL and RLC.
-RELAYED_MESSAGES = 5
 # Of an access call's 13 messages, a forwarder would read half and write half.
 FORWARDED_FOR_A_CALL = 6.5
-
-Row = tuple[str, str]
-Pair = tuple[float, float]
-
-
-def in_turn(one: Callable[[], float], other: Callable[[], float]) -> tuple[float, float, float]:
-    """The median of each, and of their ratio."""
-    pairs: list[Pair] = [(one(), other()) for _ in range(ROUNDS)]
-    return (
-        median(first for first, _ in pairs),
-        median(second for _, second in pairs),
-        median(first / second for first, second in pairs),
-    )
+RUN = ("run", "--config", "CONFIG")
+# Each kind of call that every release can carry, with its configuration and its load.
+KINDS = {
+    "a call to the user": (configs.accesses(16, "tcp", PORT), "--calls to-user"),
+    "a call from the user": (configs.accesses(16, "tcp", PORT), "--calls from-user"),
+    "a relayed call": (configs.relay("tcp", (PORT, PORT + 1)), ""),
+}
 
 
-def relayed(config: str, *command: str | Path, more: str = "") -> float:
-    with running(config, *command) as gateway:
-        return gateway.microseconds_a_call(f"{BUSY} {more}") / RELAYED_MESSAGES
+def relayed(config: str, *command: str | Path) -> float:
+    return microseconds_a_call(config, "", *command) / RELAYED_MESSAGES
 
 
 def access_call(transport: str, calls: str) -> float:
-    with running(configs.accesses(16, transport, PORT)) as gateway:
-        return gateway.microseconds_a_call(f"{BUSY} --calls {calls}")
+    return microseconds_a_call(configs.accesses(16, transport, PORT), f"--calls {calls}")
+
+
+def against(other: Path) -> Iterator[Row]:
+    for kind, (config, load) in KINDS.items():
+        ours, theirs, ratio = in_turn(
+            partial(microseconds_a_call, config, load),
+            partial(microseconds_a_call, config, load, other, *RUN),
+        )
+        yield f"CPU for {kind}", f"{ours:.2f} µs, {ratio:.2f} times the other's {theirs:.2f} µs"
+        count = instructions_a_call(config, load, other, *RUN)
+        yield f"The other's instructions for {kind}", f"{count:,.0f}"
+
+
+def instructions() -> Iterator[Row]:
+    for kind, (config, load) in {**KINDS, "a routed call": (configs.routed(PORT), "")}.items():
+        yield f"Instructions for {kind}", f"{instructions_a_call(config, load, LINEID, *RUN):,.0f}"
 
 
 def call() -> Iterator[Row]:
@@ -109,6 +116,9 @@ def stp_in_guest() -> Iterator[Row]:
         ours, theirs, ratio = in_turn(cost, lambda: cost("osmo-stp", "--config-file", config.name))
     result = f"{ours:.0f} µs, {ratio:.2f} times osmo-stp's {theirs:.0f} µs"
     yield "Relay on kernel SCTP in the guest, CPU a message", result
+    with running(configs.relay("sctp", ports)) as gateway:
+        count = system_calls_a_call(gateway, "--in-flight 240 --duration 10s") / RELAYED_MESSAGES
+    yield "Relay on kernel SCTP in the guest, messages for each system call", f"{1 / count:.0f}"
 
 
 def builtin() -> Iterator[Row]:
@@ -121,18 +131,9 @@ def builtin() -> Iterator[Row]:
 
 
 def dcsctp_share(config: str) -> float:
-    """Counts with callgrind: everything, and only what runs below a method of dcsctp's socket."""
-
-    def instructions(*options: str) -> float:
-        with tempfile.NamedTemporaryFile("r") as counts:
-            tool = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={counts.name}", *options]
-            lineid = [str(LINEID), "run", "--config", "CONFIG"]
-            with running(config, *tool, *lineid) as gateway:
-                completed: int = gateway.load("--in-flight 240 --duration 5s")["completed"]
-                gateway.stop()
-            return int(counts.read().split("totals:")[1].split()[0]) / completed
-
-    return instructions("--toggle-collect=*dcsctp::socket::Socket as *") / instructions()
+    """Counts everything, and then only what runs below a method of dcsctp's socket."""
+    count = partial(instructions_a_call, config, "", LINEID, *RUN)
+    return count(option="--toggle-collect=*dcsctp::socket::Socket as *") / count()
 
 
 def scale() -> Iterator[Row]:
@@ -206,16 +207,6 @@ def longest_pause() -> float:
     return min(float(bound) for _, bound, rest in buckets if float(rest.split()[-1]) == count) * 1e3
 
 
-def screening() -> Iterator[Row]:
-    command = ["cargo", "bench", "--quiet", "--features", "benchmarks", "--bench", "core", "--"]
-    output = subprocess.check_output(
-        [*command, "--output-format=bencher", "screen"], cwd=ROOT, text=True
-    )
-    few, many = (float(part.split()[0].replace(",", "")) for part in output.split("bench:")[1:])
-    result = f"{many:.0f} ns, {many / few:.2f} times {few:.0f} ns with ten"
-    yield "Screening against 100,000 numbers", result
-
-
 def overload() -> Iterator[Row]:
     limited = configs.accesses(16, "tcp", PORT).replace(
         "[trunk.t0]", "[trunk.t0]\nmax_call_rate = 1000"
@@ -245,27 +236,48 @@ def idle() -> Iterator[Row]:
         yield f"Idle with {busy:.0f} calls up, {transport}", f"{share:.3%} of a core"
 
 
-PARTS = {
-    part.__name__: part for part in [call, relay, stp, builtin, scale, screening, overload, idle]
+PARTS: dict[str, Callable[[], Iterator[Row]]] = {
+    part.__name__: part
+    for group in [
+        [call, relay, instructions, stp, builtin],
+        [routed, recovery, tables],
+        [scale, overload, idle],
+    ]
+    for part in group
+}
+NEEDS = {
+    "against": ["valgrind"],
+    "instructions": ["valgrind"],
+    "builtin": ["valgrind"],
+    "stp": ["linux.uml", "osmo-stp", "strace"],
 }
 
 
-def main(names: list[str]) -> None:
-    if names == ["--in-guest"]:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"default: {' '.join(PARTS)}")
+    parser.add_argument("--against", type=Path, help="another lineid binary to compare with")
+    parser.add_argument("--in-guest", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.in_guest:
         print(json.dumps(list(stp_in_guest())))
         return
-    if unknown := set(names) - set(PARTS):
-        sys.exit(f"no part {', '.join(unknown)}: there are {', '.join(PARTS)}")
-    needs = {"stp": ["linux.uml", "osmo-stp"], "builtin": ["valgrind"]}
-    for program in (program for name in names or PARTS for program in needs.get(name, [])):
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no part {', '.join(unknown)}: there are {', '.join(PARTS)}")
+    parts = {name: PARTS[name] for name in arguments.parts or ([] if arguments.against else PARTS)}
+    if arguments.against:
+        if not arguments.against.is_file():
+            parser.error(f"{arguments.against} is missing")
+        parts["against"] = partial(against, arguments.against.resolve())
+    for program in (program for name in parts for program in NEEDS.get(name, [])):
         if not shutil.which(program):
             sys.exit(f"{program} is missing: install it, or name only other parts")
     build()
     print("| Measure | Result |\n|---|---|")
-    for name in names or PARTS:
-        for measure, result in PARTS[name]():
+    for part in parts.values():
+        for measure, result in part():
             print(f"| {measure} | {result} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

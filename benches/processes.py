@@ -36,14 +36,19 @@ class Gateway:
         self.process.terminate()
         self.process.wait()
 
-    def cpu_seconds(self) -> float:
-        """User and system time of all threads: from the scheduler, or else in clock ticks."""
-        root = Path(f"/proc/{self.process.pid}")
-        if (root / "schedstat").exists():
-            threads = root.glob("task/*/schedstat")
-            return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
-        user, system = (root / "stat").read_text().rsplit(")", 1)[1].split()[11:13]
-        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+    def cpu_seconds(self, thread: str | None = None) -> float:
+        """User and system time of the threads of that name, or of all."""
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        named = [it for it in tasks if thread in (None, (it / "comm").read_text().strip())]
+        # The guest's scheduler keeps no statistics.
+        if thread is None and not (named[0] / "schedstat").exists():
+            return sum(self.user_and_system_seconds())
+        return sum(int((it / "schedstat").read_text().split()[0]) for it in named) / 1e9
+
+    def user_and_system_seconds(self) -> tuple[float, float]:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+        tick = 1 / os.sysconf("SC_CLK_TCK")
+        return int(fields[11]) * tick, int(fields[12]) * tick
 
     def megabytes(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
@@ -59,10 +64,18 @@ class Gateway:
     def load(self, arguments: str) -> Report:
         return finish(self.start_load(arguments))
 
-    def microseconds_a_call(self, arguments: str) -> float:
-        before = self.cpu_seconds()
+    def microseconds_a_call(self, arguments: str, thread: str | None = None) -> float:
+        self.await_rest()
+        before = self.cpu_seconds(thread)
         completed: int = self.load(arguments)["completed"]
-        return (self.cpu_seconds() - before) * 1e6 / completed
+        return (self.cpu_seconds(thread) - before) * 1e6 / completed
+
+    def await_rest(self) -> None:
+        """Start-up is no part of the cost of a call."""
+        before = -1.0
+        while (now := self.cpu_seconds()) - before > 0.01:
+            before = now
+            time.sleep(0.1)
 
     def control(self, *words: str) -> None:
         command: list[str | Path] = [LINEID, "ctl", "--socket", self.config.parent / "lineid.sock"]

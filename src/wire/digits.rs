@@ -97,20 +97,7 @@ impl Digits {
     }
 
     pub fn is_decimal(&self) -> bool {
-        self.first_where(|signal| !signal.is_ascii_digit())
-            .is_none()
-    }
-
-    /// It tests every place, used or not, since the processor can then test many at once.
-    #[inline(always)]
-    fn first_where(&self, is_wanted: impl Fn(u8) -> bool) -> Option<u8> {
-        let marks = self.signals.map(|signal| u8::from(is_wanted(signal)));
-        let (words, _) = marks.as_chunks();
-        let first = (0..).step_by(16).zip(words).find_map(|(start, word)| {
-            let place = u128::from_le_bytes(*word).trailing_zeros() / 8;
-            (place < 16).then_some(start + place)
-        });
-        u8::try_from(first?).ok().filter(|place| *place < self.len)
+        self.iter().all(u8::is_ascii_digit)
     }
 
     /// These signals and then `more`, if they fit.
@@ -200,8 +187,7 @@ impl Digits {
     }
 
     fn before(&self, end: u8) -> Option<Self> {
-        let len = self.first_where(|signal| signal == end)?;
-        Some(Self { len, ..*self })
+        Some(self.head(self.iter().position(|signal| *signal == end)?))
     }
 
     pub(super) fn without_final_st(mut self) -> Self {

@@ -68,7 +68,7 @@ pub enum Due<'a> {
 pub struct Transactions {
     last: TransactionId,
     open: FxHashMap<TransactionId, (Transaction, Vec<u8>)>,
-    /// An entry stays after its transaction has ended, until it comes to the top.
+    /// An entry may outlast its transaction.
     deadlines: BinaryHeap<Reverse<(Time, TransactionId)>>,
     spare_buffers: Vec<Vec<u8>>,
     pub audits: usize,
@@ -134,6 +134,12 @@ impl Transactions {
         let (transaction, octets) = self.open.remove(&id)?;
         self.spare_buffers.push(octets);
         self.audits -= usize::from(transaction.purpose.is_audit());
+        // Dropping the deadlines of ended transactions together is cheaper than one by one.
+        if self.deadlines.len() > 8 * self.open.len() {
+            self.deadlines.clear();
+            let open = self.open.iter();
+            (self.deadlines).extend(open.map(|(id, (it, _))| Reverse((it.due, *id))));
+        }
         Some(transaction)
     }
 

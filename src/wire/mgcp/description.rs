@@ -11,7 +11,10 @@ impl Description {
     /// Takes the first description in a body. False, and empty, if there is no sound one.
     pub fn read(&mut self, body: &[u8]) -> bool {
         self.0.clear();
-        let lines = body.split(|octet| *octet == b'\n');
+        let ends = memchr::memchr_iter(b'\n', body).chain([body.len()]);
+        let lines = ends.scan(0, |start, end| {
+            body.get(std::mem::replace(start, end + 1)..end)
+        });
         let lines = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line));
         for line in (lines.skip_while(|it| it.is_empty())).take_while(|it| !it.is_empty()) {
             let is_text = |octet: &u8| !octet.is_ascii_control() || *octet == b'\t';
