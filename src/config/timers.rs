@@ -82,7 +82,7 @@ timers! {
     T322 "t322" 4.0 [4, 4] "STATUS after STATUS ENQUIRY"
     Ack "t_ack" 2.0 "the acknowledgement of ASP Up, Active or Inactive"
     Recovery "t_r" 2.0 "another ASP, when the last active one is lost"
-    Audit "t_audit" 30.0 "news of a destination in trouble, before DAUD is repeated"
+    Audit "t_audit" 30.0 "DAVA, before DAUD is repeated"
     Establish "t_establish" 5.0 "a data link, before it is asked for again"
     Seizure "t_seizure" 0.25 "a dual seizure, before the calling user is told its channel"
     Clearing "t_clearing" 2.0 "the RLC of the previous call on a circuit that a user's new call needs"

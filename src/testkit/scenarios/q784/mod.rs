@@ -1,6 +1,15 @@
 //! The ISUP basic call tests of Q.784.1, by number, with lineid as signalling point A.
 //!
-//! `docs/calls.md` lists those that do not apply. A scenario with no number is one that the list lacks.
+//! The numbers are those of the OpenSS7 test suite, and are not checked against Q.784.1 itself. A
+//! scenario with no number is one that the suite lacks. These cases do not apply:
+//!
+//! - 1.4.2, 1.4.4, 6.1.4 and 6.2.4 need lineid to make a continuity check, or to switch a bearer through.
+//! - 1.7.1.3 and 1.7.2.4 need an exchange that passes messages on. The cases for "pass on not
+//!   possible" cover the same instructions.
+//! - 6.5.1 needs an end node that segments.
+//!
+//! Cases 1.4 and 6.1 test the signalling without the loop. Cases 1.7.1.6, 1.7.2.8 and 2.3.4 are meant
+//! for a transit exchange, and test what an end node does with the same messages.
 
 mod back_to_back;
 mod blocking;
