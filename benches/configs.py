@@ -61,7 +61,7 @@ def routed(port: int, routes: int = 1, prefixes_each: int = 1) -> str:
 def screened(config: str, directory: Path, entries: int) -> str:
     """Gives the agreement of a relay a do-not-originate file, which lists none of the callers."""
     path = directory / f"{entries}.csv"
-    path.write_text("".join(f"0163{number * 7:07}\n" for number in range(entries)))
+    path.write_text("".join(f"0400{number * 7:07}\n" for number in range(entries)))
     return (
         config.replace("[trunk.home]", '[trunk.home]\nagreement = "screen"')
         + f'[agreement.screen]\nboundary = "national"\ndo_not_originate.file = "{path}"\n'

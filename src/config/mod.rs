@@ -26,7 +26,7 @@ mod timers;
 #[cfg(test)]
 mod tests;
 
-pub use changes::{Change, changes};
+pub use changes::{Change, Earlier, changes};
 pub use channels::{ChannelSet, CircuitSet, Member, RelativeCic, SmallSet};
 pub use fault::{Fault, Faults};
 pub use line::{Line, Wiring};
@@ -41,6 +41,7 @@ pub use routing::{
     Called, CalledPrefix, Circuits, Destination, Endpoints, Hunt, MediaGateway, Port, Route,
     RoutingTable,
 };
+pub use settings::Settings;
 pub use span::{CicBlock, SpanId, SpanTable};
 pub use spelling::nearest;
 pub use table::{

@@ -23,7 +23,7 @@ pub use control::protocol;
 use driver::Handle;
 pub use process::run;
 
-use crate::config::{Faults, Loaded, Name};
+use crate::config::{self, Faults, Name};
 use crate::switch::IndexedConfig;
 use crate::transport::OpenError;
 use observe::health::Health;
@@ -84,7 +84,7 @@ struct Daemon {
 
 struct Settings {
     /// What a reload is compared with, key by key.
-    loaded: Arc<Loaded>,
+    keys: Arc<config::Settings>,
     indexed: Arc<IndexedConfig>,
     blocking: Arc<Blocking>,
 }

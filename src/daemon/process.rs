@@ -105,7 +105,7 @@ async fn live(config_path: &Path, loaded: Loaded, log: Log, hangup: Signal) -> R
 }
 
 async fn start(path: &Path, loaded: Loaded, log: Log) -> Result<(Running, Arc<Daemon>), Error> {
-    let config = loaded.config.clone();
+    let config = loaded.config;
     let opened = config.control.as_ref();
     let (state_file, read) = opened.map(|it| StateFile::open(&it.state_file)).unzip();
     let read = read
@@ -141,7 +141,7 @@ async fn start(path: &Path, loaded: Loaded, log: Log) -> Result<(Running, Arc<Da
         config_path: path.to_owned(),
         fixed: Fixed::of(&indexed.config),
         settings: Mutex::new(Settings {
-            loaded: Arc::new(loaded),
+            keys: Arc::new(loaded.settings),
             indexed,
             blocking,
         }),

@@ -22,7 +22,7 @@ pub enum Way {
 
 /// A place in the table of calls. It is used again once its call has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct CallId(pub(super) usize);
+pub struct CallId(pub(super) u32);
 
 /// A leg is named by its bearer. It outlives its call until that is free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -96,6 +96,10 @@ impl Digits {
         self.len % 2 == 1
     }
 
+    pub fn count(&self) -> u8 {
+        self.len
+    }
+
     pub fn is_decimal(&self) -> bool {
         self.iter().all(u8::is_ascii_digit)
     }

@@ -10,7 +10,24 @@ use serde::Serialize;
 
 use super::settings::{Keys, SectionName};
 use super::spelling::quoted;
-use super::{AgreementId, Config, Id, Loaded, Name, Table};
+use super::{AgreementId, Config, Id, Loaded, Name, Settings, Table};
+
+/// What a configuration is compared with. A daemon keeps the two apart.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    pub config: &'a Config,
+    pub settings: &'a Settings,
+}
+
+impl<'a> From<&'a Loaded> for Earlier<'a> {
+    fn from(
+        Loaded {
+            config, settings, ..
+        }: &'a Loaded,
+    ) -> Self {
+        Self { config, settings }
+    }
+}
 use crate::identity::{CallerClass, NumberList};
 use crate::wire::m3ua::PointCode;
 
@@ -64,9 +81,10 @@ impl fmt::Display for Change {
 ///
 /// A change to a template shows in each access that it reaches. A section that means the same as
 /// before is left out, however it is written.
-pub fn changes(old: &Loaded, new: &Loaded) -> Vec<Change> {
+pub fn changes<'a>(old: impl Into<Earlier<'a>>, new: &Loaded) -> Vec<Change> {
+    let old = old.into();
     let (before, after) = (&old.settings.sections, &new.settings.sections);
-    let same = unchanged(&old.config, &new.config);
+    let same = unchanged(old.config, &new.config);
     let mut changes = Vec::new();
     for section in BTreeSet::from_iter(before.keys().chain(after.keys())) {
         let (was, is) = (before.get(section), after.get(section));
@@ -87,7 +105,7 @@ pub fn changes(old: &Loaded, new: &Loaded) -> Vec<Change> {
         }
         // A named section that comes or goes is one change, for a file may have thousands.
         if section.name.is_none() || (was.is_some() && is.is_some()) {
-            let [was, is] = [(was, old), (is, new)]
+            let [was, is] = [(was, old), (is, new.into())]
                 .map(|(keys, loaded)| keys_of(section, keys, &loaded.config));
             changes.extend(changed_keys(section, &was, &is));
         }
@@ -150,13 +168,13 @@ fn changed_keys(
     keys.into_iter().filter_map(change).collect()
 }
 
-fn changed_lists<'a>(old: &'a Loaded, new: &'a Loaded) -> impl Iterator<Item = Change> {
+fn changed_lists<'a>(old: Earlier<'a>, new: &'a Loaded) -> impl Iterator<Item = Change> {
     const KEY: &str = "do_not_originate.file";
     new.config
         .agreements
         .iter()
         .filter_map(move |(id, agreement)| {
-            let [was, is] = [old, new].map(|it| do_not_originate(&it.config, id));
+            let [was, is] = [old.config, &new.config].map(|it| do_not_originate(it, id));
             let section = SectionName {
                 noun: "agreement".into(),
                 name: Some(agreement.name.to_string()),

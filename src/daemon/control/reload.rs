@@ -11,7 +11,7 @@ use super::commands::Uid;
 use super::listing::absolute;
 use super::protocol::{Done, Refusal};
 use super::summary::summary;
-use crate::config::{self, Config, Control, LinkId, Loaded, LogFormat};
+use crate::config::{self, Config, Control, LinkId, LogFormat};
 use crate::daemon::driver::Driver;
 use crate::daemon::observe::records::Records;
 use crate::daemon::observe::register::Register;
@@ -56,7 +56,7 @@ impl Fixed {
 
 /// All that can be worked out before the engine is asked.
 pub(super) struct Plan {
-    loaded: Arc<Loaded>,
+    keys: Arc<config::Settings>,
     pub next: Arc<IndexedConfig>,
     /// Of those that are new to the engine.
     blocked_links: Vec<LinkId>,
@@ -119,8 +119,8 @@ impl Daemon {
 
     pub(super) async fn plan(&self, settings: &Settings) -> Result<Plan, Error> {
         let (path, indexed) = (self.config_path.clone(), Arc::clone(&settings.indexed));
-        let (loaded, blocking) = (Arc::clone(&settings.loaded), Arc::clone(&settings.blocking));
-        off_thread(move || Plan::new(&path, &loaded, &indexed, &blocking)).await?
+        let (keys, blocking) = (Arc::clone(&settings.keys), Arc::clone(&settings.blocking));
+        off_thread(move || Plan::new(&path, &keys, &indexed, &blocking)).await?
     }
 
     pub(super) fn file_read(&self) -> String {
@@ -159,8 +159,8 @@ impl Daemon {
             .send_modify(|health| health.awaiting_restart = awaiting_restart);
         // For the same reason, ours has outlived the engine's.
         let previous = std::mem::replace(&mut settings.indexed, next);
-        let loaded = std::mem::replace(&mut settings.loaded, plan.loaded);
-        tokio::task::spawn_blocking(|| drop((previous, loaded, plan.spans)));
+        let keys = std::mem::replace(&mut settings.keys, plan.keys);
+        tokio::task::spawn_blocking(|| drop((previous, keys, plan.spans)));
 
         let verdict = format!("reloaded: {}", plan.summary);
         for change in plan.changes.iter().take(MAX_LOGGED_CHANGES) {
@@ -185,14 +185,18 @@ impl Daemon {
 impl Plan {
     fn new(
         path: &Path,
-        old: &Loaded,
+        keys: &config::Settings,
         indexed: &IndexedConfig,
         blocking: &Blocking,
     ) -> Result<Self, Error> {
         let running = &indexed.config;
         let loaded = config::load(path, Some(running))?;
-        let next_indexed = Arc::new(IndexedConfig::new(loaded.config.clone()));
-        let changes = config::changes(old, &loaded);
+        let earlier = config::Earlier {
+            config: running,
+            settings: keys,
+        };
+        let changes = config::changes(earlier, &loaded);
+        let next_indexed = Arc::new(IndexedConfig::new(loaded.config));
         let no_effect = match changes.is_empty() {
             true => "nothing changed",
             false => "no effect on the running daemon",
@@ -207,7 +211,7 @@ impl Plan {
             summary: summary(running, next).unwrap_or(no_effect.into()),
             changes: changes.iter().map(ToString::to_string).collect(),
             warnings: loaded.warnings.iter().map(ToString::to_string).collect(),
-            loaded: Arc::new(loaded),
+            keys: Arc::new(loaded.settings),
             next: next_indexed,
         })
     }

@@ -77,7 +77,6 @@ impl CallControl<'_> {
         let route = Route::of(SpanId::Access(id), &self.output.indexed.config);
         let is_routed = matches!(route, Route::ByNumber(_));
         let mut call = Call::new(route, Direction::Outgoing, self.output.now);
-        call.routing.is_audio = request.is_audio;
         call.note(request.address);
         let channel = match self.admit_and_select(id, &mut call, request) {
             Ok(channel) => channel,
@@ -90,6 +89,9 @@ impl CallControl<'_> {
         let displaced = is_routed.then(|| self.displace(leg)).flatten();
         self.with_access(id, |access, cx| access.accept_setup(channel, request, cx));
         let call = self.begin(call, leg);
+        if is_routed {
+            self.calls.table[call].routing.is_audio = request.is_audio;
+        }
         if !request.address.is_complete {
             let has_dial_tone = is_routed
                 && request.awaits_dial_tone()

@@ -1,6 +1,6 @@
 //! A call, and the table that holds them all.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Deref, DerefMut, Index, IndexMut};
 use std::time::Duration;
 
 use crate::config::Destination;
@@ -29,7 +29,25 @@ pub struct Call {
     pub since: Time,
     /// How long it had been answered when it was restored.
     pub earlier: Duration,
-    pub routing: Routing,
+    pub routing: BoxedRouting,
+}
+
+/// It takes no room until it is first written, which a wired call never does.
+#[derive(Default)]
+pub struct BoxedRouting(Option<Box<Routing>>);
+
+impl Deref for BoxedRouting {
+    type Target = Routing;
+
+    fn deref(&self) -> &Routing {
+        self.0.as_deref().unwrap_or(&Routing::NEW)
+    }
+}
+
+impl DerefMut for BoxedRouting {
+    fn deref_mut(&mut self) -> &mut Routing {
+        self.0.get_or_insert_with(|| Box::new(Routing::NEW))
+    }
 }
 
 /// What only a routed call has.
@@ -65,6 +83,29 @@ pub struct Routing {
 }
 
 impl Routing {
+    const NEW: Self = Self {
+        destination: None,
+        choice: 0,
+        taken: None,
+        avoided: None,
+        tries: 0,
+        cause: Cause::local(CauseValue::NO_CIRCUIT_AVAILABLE),
+        summary: Routed {
+            route: None,
+            outgoing: None,
+            attempts: 0,
+        },
+        is_checked: false,
+        has_response: false,
+        connection: None,
+        has_incoming_media: false,
+        media: MediaState::None,
+        is_through: false,
+        is_audio: false,
+        has_far_tones: false,
+        is_deflected: false,
+    };
+
     /// For a deflected call, whose caller keeps its connection.
     pub fn start_again(&mut self, destination: Destination) {
         (self.destination, self.is_deflected) = (Some(destination), true);
@@ -102,24 +143,7 @@ impl Call {
             outcome: Outcome::Refused,
             since: now,
             earlier: Duration::ZERO,
-            routing: Routing {
-                destination: None,
-                choice: 0,
-                taken: None,
-                avoided: None,
-                tries: 0,
-                cause: Cause::local(CauseValue::NO_CIRCUIT_AVAILABLE),
-                summary: Routed::default(),
-                is_checked: false,
-                has_response: false,
-                connection: None,
-                has_incoming_media: false,
-                media: MediaState::None,
-                is_through: false,
-                is_audio: false,
-                has_far_tones: false,
-                is_deflected: false,
-            },
+            routing: BoxedRouting::default(),
         }
     }
 
@@ -151,10 +175,19 @@ pub struct CallTable {
 
 const BLOCK: usize = 256;
 
+/// The limits of a configuration allow far fewer bearers than 32 bits can count.
+fn id_at(place: usize) -> CallId {
+    CallId(place as u32)
+}
+
 impl CallTable {
     pub fn insert(&mut self, call: Call) -> CallId {
         if let Some(id) = self.free.pop() {
-            self[id] = call;
+            let earlier = std::mem::replace(&mut self[id], call).routing.0;
+            if let (Some(mut room), place @ None) = (earlier, &mut self[id].routing.0) {
+                *room = Routing::NEW;
+                *place = Some(room);
+            }
             return id;
         }
         if self.blocks.last().is_none_or(|block| block.len() == BLOCK) {
@@ -163,13 +196,13 @@ impl CallTable {
         }
         let last = self.blocks.len() - 1;
         self.blocks[last].push(call);
-        CallId(last * BLOCK + self.blocks[last].len() - 1)
+        id_at(last * BLOCK + self.blocks[last].len() - 1)
     }
 
     /// The calls that are up in one block. `None` after the last block.
     pub fn in_block(&self, block: usize) -> Option<impl Iterator<Item = (CallId, &Call)>> {
         let calls = self.blocks.get(block)?.iter();
-        let calls = (block * BLOCK..).map(CallId).zip(calls);
+        let calls = (block * BLOCK..).map(id_at).zip(calls);
         Some(calls.filter(|(_, call)| call.incoming.is_some()))
     }
 
@@ -185,12 +218,12 @@ impl Index<CallId> for CallTable {
     type Output = Call;
 
     fn index(&self, CallId(place): CallId) -> &Call {
-        &self.blocks[place / BLOCK][place % BLOCK]
+        &self.blocks[place as usize / BLOCK][place as usize % BLOCK]
     }
 }
 
 impl IndexMut<CallId> for CallTable {
     fn index_mut(&mut self, CallId(place): CallId) -> &mut Call {
-        &mut self.blocks[place / BLOCK][place % BLOCK]
+        &mut self.blocks[place as usize / BLOCK][place as usize % BLOCK]
     }
 }

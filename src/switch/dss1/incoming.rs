@@ -24,7 +24,10 @@ impl Access {
         };
         self.keys[channel] = key;
         self.enter(channel, State::Present, cx.clock.start(Timer::T303));
-        elements.view().0.clone_into(&mut self.legs[channel].setup);
+        elements
+            .view()
+            .0
+            .clone_into(&mut self.establishments[channel].setup);
         self.send_setup(channel, cx);
         true
     }
@@ -52,7 +55,7 @@ impl Access {
 
     fn send_setup(&mut self, channel: Channel, cx: &mut Context<'_>) {
         let key = self.keys[channel];
-        key.send(M::SETUP, Elements(&self.legs[channel].setup), cx);
+        key.send(M::SETUP, Elements(&self.establishments[channel].setup), cx);
         if key.is_broadcast() {
             self.broadcasts.sent(key.reference, channel, cx);
         }

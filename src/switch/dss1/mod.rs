@@ -22,7 +22,7 @@ pub use mapping::{Deflection, SetupRequest, among_own_numbers};
 pub use recovery::KeptReference;
 
 use super::signal::{CallId, Signal};
-use super::slots::Slots;
+use super::slots::{Pool, Slots};
 use super::stored::Stored;
 use super::timer::Countdown;
 use crate::config::{self, ChannelSet, Line, Timer};
@@ -31,7 +31,7 @@ use crate::wire::iua::Tei;
 use crate::wire::q931::{CallState, Channel, ElementList, Id, Message, MessageType as M, Width};
 use broadcast::Broadcasts;
 use data_link::DataLink;
-use mapping::Mapping;
+use mapping::{Establishment, Mapping};
 use restart::Restart;
 
 /// Q.931 2.1.2, in the order in which a call passes them. N8 and N11 are left as soon as entered.
@@ -124,9 +124,8 @@ struct Leg {
     outage: Countdown,
     /// What our RELEASE says, or will say.
     cause: Option<Cause>,
-    /// The elements of the SETUP: ours to send it again, or the user's to screen them.
-    setup: Vec<u8>,
-    /// What the user's SETUP has become.
+
+    /// What the user's SETUP has become. An INR or an IDR may ask about it even after the answer.
     initial_address: Stored,
     call: Option<CallId>,
     mapping: Mapping,
@@ -134,6 +133,7 @@ struct Leg {
 
 pub struct Access {
     legs: Slots<Channel, Leg>,
+    establishments: Pool<Channel, Establishment>,
     /// Apart from the calls, so that a search stays within a few cache lines.
     keys: Slots<Channel, CallReferenceKey>,
     engaged: ChannelSet,
@@ -151,6 +151,7 @@ impl Access {
         let restarts = config.restart_at_start && line != Line::BriMultipoint;
         Self {
             legs: Slots::up_to(line.last_channel()),
+            establishments: Pool::default(),
             keys: Slots::up_to(line.last_channel()),
             engaged: ChannelSet::NONE,
             last_reference: 0,
@@ -319,6 +320,9 @@ impl Access {
     /// Every change of state passes here, and stops the timers of the state that is left.
     fn enter(&mut self, channel: Channel, state: State, timer: Countdown) {
         self.engaged.set(channel, state != State::Null);
+        if matches!(state, State::Active | State::Null) {
+            self.establishments.finish(channel);
+        }
         self.audit.unconfirmed -= channel;
         let leg = &mut self.legs[channel];
         leg.state = state;

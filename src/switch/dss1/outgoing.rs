@@ -18,6 +18,7 @@ impl Access {
     pub fn move_leg(&mut self, from: Channel, to: Channel) {
         self.keys.swap(from, to);
         self.legs.swap(from, to);
+        self.establishments.swap(from, to);
         self.engaged = (self.engaged - from) | to;
     }
 
@@ -54,7 +55,7 @@ impl Access {
         if self.state(channel) == State::Initiated {
             let named = ChannelId::exclusive(cx.line().rate(), channel);
             elements.insert(Id::CHANNEL, &named);
-            facility::refusals(Elements(&self.legs[channel].setup))
+            facility::refusals(Elements(&self.establishments[channel].setup))
                 .for_each(|it| it.write(&mut elements));
         }
         self.keys[channel].send(kind, elements.view(), cx);

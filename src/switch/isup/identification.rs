@@ -14,7 +14,7 @@ const IDENTITY: u8 = 0x01;
 impl CircuitSpan {
     pub(super) fn ask_for_identity(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
         let leg = &mut self.legs[circuit];
-        leg.address.has_asked_for_identity = true;
+        self.addresses[circuit].has_asked_for_identity = true;
         leg.supplement = cx.clock.start(Timer::T39);
         let mut parameters = ParameterList::default();
         parameters.push(Code::MCID_REQUEST_INDICATORS, &[IDENTITY]);

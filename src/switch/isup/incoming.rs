@@ -72,8 +72,8 @@ impl CircuitSpan {
             }
             return;
         }
-        let leg = self.enter(circuit, State::IamReceived, Countdown::STOPPED);
-        leg.address = ReceivedAddress {
+        let address = self.addresses.begin(circuit);
+        *address = ReceivedAddress {
             called: called.map(|called| Number {
                 digits: Digits::EMPTY,
                 ..called
@@ -81,7 +81,8 @@ impl CircuitSpan {
             category,
             ..ReceivedAddress::default()
         };
-        leg.address.add(called.map(|called| called.digits));
+        address.add(called.map(|called| called.digits));
+        let leg = self.enter(circuit, State::IamReceived, Countdown::STOPPED);
         leg.stored.keep(message);
         (leg.node, leg.beyond) = (Node::End, Variant::Itu);
         (leg.identified, leg.diverted) = (None, None);
@@ -106,10 +107,10 @@ impl CircuitSpan {
         cx: &mut Context<'_>,
     ) {
         let leg = &mut self.legs[circuit];
+        let address = &mut self.addresses[circuit];
         match (message.kind, leg.supplement.running()) {
             (M::SAM, awaited) => {
-                leg.address
-                    .add(subsequent_number::parse(message.first_variable()).ok());
+                address.add(subsequent_number::parse(message.first_variable()).ok());
                 leg.timer.stop();
                 if leg.state == State::Offered && leg.node == Node::End {
                     leg.guard = cx.clock.start(Timer::T11);
@@ -175,7 +176,7 @@ impl CircuitSpan {
             is_complete,
             category,
             ..
-        } = self.legs[circuit].address;
+        } = self.addresses[circuit];
         let emergency = |called| cx.config.network.dialling.emergency(called, is_complete);
         Address {
             called,
@@ -188,14 +189,15 @@ impl CircuitSpan {
     /// `None` while an SGM, an INF or an IRS is still to come.
     pub fn lend_setup(&mut self, circuit: RelativeCic, cx: &Context<'_>) -> Option<Setup> {
         let leg = &mut self.legs[circuit];
+        let address = &self.addresses[circuit];
         let has_call = leg.state.direction() == Some(Direction::Incoming);
         (has_call && !leg.supplement.is_running()).then(|| Setup {
             variant: cx.trunk.variant,
             may_ask_for_caller: cx.trunk.request_calling_number
                 && leg.state == State::IamReceived
-                && !leg.address.has_asked_for_caller,
+                && !address.has_asked_for_caller,
             may_ask_for_identity: leg.state == State::IamReceived
-                && !leg.address.has_asked_for_identity,
+                && !address.has_asked_for_identity,
             identified: leg.identified.clone(),
             awaits_continuity: leg.guard.running() == Some(Timer::T8),
             ..Setup::new(std::mem::take(&mut leg.stored))
@@ -211,14 +213,14 @@ impl CircuitSpan {
     }
 
     pub fn on_digits_ended(&mut self, circuit: RelativeCic) {
-        self.legs[circuit].address.is_complete = true;
+        self.addresses[circuit].is_complete = true;
         self.tell(circuit, Signal::Address);
     }
 
     /// 2.1.6.
     pub fn ask_for_caller(&mut self, circuit: RelativeCic, cx: &mut Context<'_>) {
         let leg = &mut self.legs[circuit];
-        leg.address.has_asked_for_caller = true;
+        self.addresses[circuit].has_asked_for_caller = true;
         leg.supplement = cx.clock.start(Timer::T33);
         let request = InformationRequest {
             calling_number: true,

@@ -22,7 +22,7 @@ pub use context::Context;
 use super::indexed_config::Group;
 use super::notice::PortNotice;
 use super::signal::{Attempt, CallId, Direction, Request, Signal};
-use super::slots::Slots;
+use super::slots::{Pool, Slots};
 use super::stored::Stored;
 use super::timer::Countdown;
 use crate::config::{CircuitSet, RelativeCic, Timer};
@@ -84,11 +84,11 @@ struct Leg {
     guard: Countdown,
     /// T33, T34 or T39, which never run together.
     supplement: Countdown,
-    /// The IAM of an arriving call, or a backward message that waits for its segment.
+    /// The IAM of an arriving call, which an INR or an IDR may ask about even after the answer; or a
+    /// backward message that waits for its segment.
     stored: Stored,
-    address: ReceivedAddress,
     /// Of an outgoing call's called number.
-    digits_sent: usize,
+    digits_sent: u8,
     /// The state has not changed since CQM was sent.
     as_queried: bool,
     /// What this exchange is to the call, and in transit the variant of its other trunk.
@@ -101,6 +101,7 @@ struct Leg {
 
 pub struct CircuitSpan {
     legs: Slots<RelativeCic, Leg>,
+    addresses: Pool<RelativeCic, ReceivedAddress>,
     equipped: CircuitSet,
     /// Those that are not idle.
     engaged: CircuitSet,
@@ -119,6 +120,7 @@ impl CircuitSpan {
     pub fn new(group: &Group) -> Self {
         Self {
             legs: Slots::up_to(group.possible.iter().last().unwrap_or(RelativeCic(0))),
+            addresses: Pool::default(),
             equipped: group.equipped,
             engaged: CircuitSet::NONE,
             checked: CircuitSet::NONE,
@@ -341,6 +343,9 @@ impl CircuitSpan {
     /// Every change of state passes here, and stops the timers of the state that is left.
     fn enter(&mut self, circuit: RelativeCic, state: State, timer: Countdown) -> &mut Leg {
         self.engaged.set(circuit, state != State::Idle);
+        if matches!(state, State::Answered(_) | State::Idle) {
+            self.addresses.finish(circuit);
+        }
         self.supervisor.unconfirmed -= circuit;
         let leg = &mut self.legs[circuit];
         leg.state = state;

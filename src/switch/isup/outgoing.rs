@@ -37,7 +37,7 @@ impl CircuitSpan {
         }
         let leg = self.enter(circuit, State::AwaitingAcm, cx.clock.start(Timer::T7));
         (leg.node, leg.beyond) = (setup.node, setup.variant);
-        leg.digits_sent = address.called.map_or(0, |called| called.digits.len());
+        leg.digits_sent = address.called.map_or(0, |called| called.digits.count());
         let digits = ended(called.digits, address);
         let called = Number { digits, ..called }.encode();
         (iam.cic, iam.variable) = (cx.cic(circuit), [Some(&called[..]), None]);
@@ -59,8 +59,8 @@ impl CircuitSpan {
     ) {
         let leg = &mut self.legs[circuit];
         let all = address.called.map_or(Digits::EMPTY, |it| it.digits);
-        let digits = ended(all.after(leg.digits_sent), address);
-        leg.digits_sent = all.len();
+        let digits = ended(all.after(leg.digits_sent.into()), address);
+        leg.digits_sent = all.count();
         if leg.state == State::AwaitingAcm && !digits.is_empty() {
             leg.timer = cx.clock.start(Timer::T7);
             let digits = subsequent_number::encode(&digits);

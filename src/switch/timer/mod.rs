@@ -97,7 +97,8 @@ impl<'a> Clock<'a> {
     }
 }
 
-/// A place for one timer at a time.
+/// A place for one timer at a time. It is packed, since every leg has three.
+#[repr(Rust, packed)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Countdown {
     timer: Option<Timer>,

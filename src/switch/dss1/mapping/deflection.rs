@@ -120,7 +120,7 @@ impl Access {
         ];
         if dialled.emergency(&network.dialling) == Emergency::Yes {
             Err(ErrorCode::SpecialServiceNumber)
-        } else if readings.contains(&Some(self.legs[channel].mapping.served)) {
+        } else if readings.contains(&Some(self.establishments[channel].served)) {
             Err(ErrorCode::DiversionToServedUser)
         } else {
             Ok((to, dialled.presentation))
@@ -134,7 +134,7 @@ impl Access {
         reason: Reason,
         cx: &mut Context<'_>,
     ) -> Redirection {
-        let served = Number::e164(Nature::NATIONAL, self.legs[channel].mapping.served);
+        let served = Number::e164(Nature::NATIONAL, self.establishments[channel].served);
         let mut by = request
             .by
             .filter(|it| !it.digits.is_empty())

@@ -87,10 +87,10 @@ fn address_of(dialled: &Dialled, cx: &Context<'_>) -> Address {
 impl Access {
     pub fn accept_setup(&mut self, channel: Channel, request: &SetupRequest<'_>, cx: &Context<'_>) {
         self.accept(channel, request.key, cx);
-        let leg = &mut self.legs[channel];
-        request.elements.0.clone_into(&mut leg.setup);
-        leg.mapping = Mapping {
-            dialled: request.dialled,
+        let establishment = self.establishments.begin(channel);
+        request.elements.0.clone_into(&mut establishment.setup);
+        establishment.dialled = request.dialled;
+        self.legs[channel].mapping = Mapping {
             terms: cx.access.subscription.terms,
             awaits_screening: true,
             is_exclusive: request.is_exclusive,
@@ -99,7 +99,7 @@ impl Access {
     }
 
     pub fn address(&self, channel: Channel, cx: &Context<'_>) -> Address {
-        address_of(&self.legs[channel].mapping.dialled, cx)
+        address_of(&self.establishments[channel].dialled, cx)
     }
 
     /// For an INFORMATION, or with a lone Sending complete when T302 has run out.
@@ -109,7 +109,8 @@ impl Access {
         elements: Elements<'_>,
         cx: &Context<'_>,
     ) -> Option<Signal<'static>> {
-        let dialled = Some(&mut self.legs[channel].mapping.dialled).filter(|it| !it.is_complete)?;
+        let dialled =
+            Some(&mut self.establishments[channel].dialled).filter(|it| !it.is_complete)?;
         let outcome = called::dial(dialled, elements, &cx.config.network.dialling);
         Some(outcome.map_or_else(Signal::InvalidAddress, |()| Signal::Address))
     }
@@ -120,7 +121,7 @@ impl Access {
         channel: Channel,
         cx: &mut Context<'_>,
     ) -> Result<Option<Setup>, CauseValue> {
-        let (network, dialled) = (&cx.config.network, &self.legs[channel].mapping.dialled);
+        let (network, dialled) = (&cx.config.network, &self.establishments[channel].dialled);
         let area_code = cx.access.subscription.area_code.as_ref();
         let called = match dialled.called(&network.dialling, &network.numbering, area_code) {
             // Q.763 3.9: here this bit keeps the caller from the network's internal numbers.
@@ -148,11 +149,15 @@ impl Access {
         if !std::mem::take(&mut leg.mapping.awaits_screening) {
             return;
         }
-        let setup = Elements(&leg.setup);
+        let establishment = &self.establishments[channel];
+        let (setup, dialled) = (
+            Elements(&establishment.setup),
+            establishment.dialled.presentation,
+        );
         let (bearer, medium) =
             bearer::of_setup(setup).unwrap_or_else(|_| bearer::speech(cx.line()));
         let (mut parameters, mut elements) = (ParameterList::default(), ElementList::default());
-        let (mut decision, redirection) = leg.mapping.screen_calling(setup, cx);
+        let (mut decision, redirection) = leg.mapping.screen_calling(setup, dialled, cx);
         if leg.mapping.terms.services.connected.presentation {
             let request = OptionalForward::CONNECTED_IDENTITY_REQUEST;
             parameters.push(Code::OPTIONAL_FORWARD_INDICATORS, &[request.0]);

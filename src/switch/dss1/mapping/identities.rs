@@ -13,10 +13,11 @@ impl Mapping {
     pub(super) fn screen_calling(
         &mut self,
         setup: Elements<'_>,
+        dialled: Option<Presentation>,
         cx: &Context<'_>,
     ) -> (Decision, Option<Redirection>) {
         let mut decision;
-        (decision, self.terms) = screen(Party::Calling, setup, self.dialled.presentation, cx);
+        (decision, self.terms) = screen(Party::Calling, setup, dialled, cx);
         let screened = redirection::read(setup).map(|(claim, is_invoked)| {
             self.caller.awaits_leg_3 = is_invoked;
             let screened = identity::screen_redirection(

@@ -28,7 +28,23 @@ use crate::wire::digits::Digits;
 use crate::wire::isup::ParameterList;
 use crate::wire::q931::{Channel, Id, Message, MessageType as M, Notification};
 
-/// What the mapping remembers of one call.
+/// What a leg needs only until its call is answered.
+#[derive(Default)]
+pub(super) struct Establishment {
+    /// The elements of the SETUP: ours to send it again, or the user's to screen them.
+    pub setup: Vec<u8>,
+
+    // For a call from the user.
+    dialled: Dialled,
+
+    // For a call to the user.
+    address: Address,
+    digits_sent: usize,
+    /// The called number if it is one of the access's, and otherwise the default number.
+    served: Digits,
+}
+
+/// What the mapping remembers for the whole of a call.
 #[derive(Default)]
 pub(super) struct Mapping {
     /// Those of the screened calling number, or of the called number.
@@ -36,7 +52,6 @@ pub(super) struct Mapping {
     pub user_to_user: user_to_user::Service,
 
     // For a call from the user.
-    dialled: Dialled,
     awaits_screening: bool,
     /// The user named the channel, and takes no other.
     is_exclusive: bool,
@@ -45,12 +60,8 @@ pub(super) struct Mapping {
     caller: diverted_to::Caller,
 
     // For a call to the user.
-    address: Address,
-    digits_sent: usize,
     /// The user knows that no more digits follow.
     is_complete: bool,
-    /// The called number if it is one of the access's, and otherwise the default number.
-    served: Digits,
     wants_connected: bool,
     called: diverted_to::Called,
     evidence: mcid::Evidence,
@@ -114,7 +125,7 @@ impl Access {
     pub fn act_on(&mut self, channel: Channel, signal: Signal<'_>, cx: &mut Context<'_>) {
         match signal {
             Signal::Digits(address) => {
-                self.legs[channel].mapping.address = *address;
+                self.establishments[channel].address = *address;
                 self.pass_digits(channel, cx);
             }
             Signal::Proceeding => self.proceed(channel, cx),

@@ -4,7 +4,9 @@ use super::called::{self, Verdict};
 use super::identities::Delivery;
 use super::mcid::{self, Evidence};
 use super::progress::Indicators;
-use super::{Mapping, access_transport, bearer, diverted_to, redirection, user_to_user};
+use super::{
+    Establishment, Mapping, access_transport, bearer, diverted_to, redirection, user_to_user,
+};
 use crate::identity::{Emergency, Party};
 use crate::switch::dss1::{Access, Context, State};
 use crate::switch::signal::{Address, Attempt, Setup};
@@ -96,12 +98,13 @@ impl Access {
         let user_to_user = user_to_user::Service::request_in_iam(parameters, &mut elements);
         delivery.finish(channel, &mut elements, cx);
         let whole = analysed.called.filter(|_| terms.mcid);
+        let establishment = self.establishments.begin(channel);
+        establishment.served = own.unwrap_or(subscription.default_number);
+        establishment.address = *address;
+        establishment.digits_sent = address.called.map_or(0, |called| called.digits.len());
         self.legs[channel].mapping = Mapping {
             terms,
             user_to_user,
-            served: own.unwrap_or(subscription.default_number),
-            address: *address,
-            digits_sent: address.called.map_or(0, |called| called.digits.len()),
             is_complete,
             wants_connected: optional.requests_connected_identity(),
             called: diverted_to::Called::new(is_diverted),
@@ -122,12 +125,16 @@ impl Access {
         if state != State::OverlapReceiving || mapping.is_complete {
             return;
         }
-        let (Some(called), is_complete) = (mapping.address.called, mapping.address.is_complete)
-        else {
+        let Establishment {
+            address,
+            digits_sent,
+            ..
+        } = &mut self.establishments[channel];
+        let (Some(called), is_complete) = (address.called, address.is_complete) else {
             return self.give_up(channel, CauseValue::INVALID_NUMBER_FORMAT, cx);
         };
-        let digits = called.digits.after(mapping.digits_sent);
-        (mapping.digits_sent, mapping.is_complete) = (called.digits.len(), is_complete);
+        let digits = called.digits.after(*digits_sent);
+        (*digits_sent, mapping.is_complete) = (called.digits.len(), is_complete);
         if is_complete || !digits.is_empty() {
             let mut information = ElementList::default();
             called::write(Number { digits, ..called }, is_complete, &mut information);

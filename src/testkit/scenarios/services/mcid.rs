@@ -110,6 +110,21 @@ fn an_emergency_call_does_not_wait_for_an_identity() {
 }
 
 #[test]
+fn another_exchange_is_told_the_caller_after_the_answer_and_after_later_calls() {
+    let mut rig = Rig::in_service(ACCESS);
+    rig.caller_says(r#"05 04 03 80 90 a3 18 03 a9 83 82 6c 02 00 a0 70 0c 81 "01632960001" a1"#);
+    rig.exchange_gets("01 ..");
+    rig.exchange_says("07 16 14 00");
+    rig.dss1(
+        "acme",
+        r#"08 02 00 09 05 04 03 80 90 a3 18 03 a9 83 89 70 0c 81 "01632960002" a1"#,
+    );
+    rig.expect_isup("core", "09 00 01 ..");
+    rig.exchange_says(IDR);
+    rig.exchange_gets("37 01 3c 01 01 0a 07 03 17 02 97 64 00 00 00");
+}
+
+#[test]
 fn another_exchange_is_told_the_caller_as_far_as_its_agreement_allows() {
     let with_agreement = ACCESS.replace(
         "[trunk.core]",
