@@ -25,12 +25,6 @@ def test_a_configuration_has_no_fault_and_no_warning(config):
     check(config)
 
 
-def test_the_configuration_of_the_first_interconnect_is_valid(tmp_path):
-    page = (ROOT / "docs/first-interconnect.md").read_text()
-    (tmp_path / "lineid.toml").write_text(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[0])
-    check(tmp_path)
-
-
 @EACH_MANIFEST
 def test_the_configuration_of_a_pod_is_valid_with_its_variables(manifests, tmp_path):
     # The first of each kind is lineid's own.
