@@ -1,4 +1,4 @@
-# A monitored gateway on one machine: lineid, a simulated network that calls through it,
+# A demonstration on one machine, with no login: lineid, a simulated network that calls through it,
 # Redis for its answered calls, Prometheus and Grafana.
 #   docker compose --file deploy/compose/compose.yaml up --build
 name: lineid
@@ -37,7 +37,7 @@ services:
   network:
     <<: *lineid
     command: [load, --config, /etc/lineid, --rate, "20", --hold, 5s, --duration, 24h]
-    # Every link of laptop.toml is on loopback, which this shares with the gateway.
+    # Every link of laptop.toml is on loopback, which this shares with lineid.
     network_mode: service:lineid
     volumes:
       - ../../config/laptop.toml:/etc/lineid/lineid.toml:ro

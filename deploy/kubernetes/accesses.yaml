@@ -1,6 +1,17 @@
 # An instance with an access and its standby, which share their answered calls through Redis.
-# docs/deployment.md says what the nodes and the STP need, and how to make the secret. Put in your
-# own image, addresses, point codes and numbers before you apply it.
+# To install them:
+#
+# 1. Push the image to your registry. Put its name and your configuration in this file.
+# 2. Load the sctp module on two nodes, and label them lineid/accesses=true. Do not use the nodes of
+#    lineid.yaml, which needs the same ports. Redis runs on a third node.
+# 3. Make each node an ASP of an application server in override mode: port 2905 on the STP, and
+#    port 9900 on the signalling gateway.
+# 4. Put the addresses of the two nodes in the NetworkPolicy at the end of this file.
+# 5. Create the password of Redis:
+#      kubectl create secret generic lineid-redis --from-literal=password=$(openssl rand -hex 24)
+# 6. Apply this file in a namespace that allows hostNetwork. The baseline Pod Security level does not.
+#
+# A changed ConfigMap takes effect with `kubectl rollout restart deployment/lineid-accesses`.
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -56,14 +67,14 @@ spec:
     metadata:
       labels: *labels
     spec:
-      # No NAT, and an address that the STP knows. The host port keeps replicas on different nodes.
+      # The STP sees the node's address without NAT. The host port keeps the pods on different nodes.
       hostNetwork: true
       dnsPolicy: ClusterFirstWithHostNet
       nodeSelector:
         lineid/accesses: "true"
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # At least stop.drain and 15 s.
+      # This must be at least 15 s longer than stop.drain.
       terminationGracePeriodSeconds: 40
       securityContext:
         runAsNonRoot: true
@@ -90,7 +101,7 @@ spec:
               value: $(NODE_IP):9729
           ports:
             - {name: http, containerPort: 9729, hostPort: 9729}
-          # Never /readyz: a restart does not bring back an STP.
+          # Do not use /readyz here, because a restart does not repair a failed STP.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 10
@@ -99,7 +110,7 @@ spec:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 5
             timeoutSeconds: 5
-          # No limit on CPU, since throttling delays signalling.
+          # There is no CPU limit, because throttling delays signalling.
           resources:
             requests: {cpu: 250m, memory: 128Mi}
             limits: {memory: 512Mi}
@@ -128,7 +139,7 @@ spec:
     matchLabels:
       app.kubernetes.io/name: lineid-accesses
 ---
-# For Prometheus to find the replicas. No signalling passes through it.
+# Prometheus finds the pods through this Service. No signalling passes through it.
 apiVersion: v1
 kind: Service
 metadata:
@@ -144,14 +155,14 @@ spec:
   ports:
     - {name: http, port: 9729, targetPort: http}
 ---
-# It needs no disk: after its restart, the working instance writes the calls and the blocking again.
+# Redis needs no disk. After it restarts, the working instance writes the calls and the blocking again.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: lineid-redis
 spec:
   replicas: 1
-  # With two at once, the instances could each use another.
+  # If two Redis pods ran at once, the instances could use different ones.
   strategy: {type: Recreate}
   selector:
     matchLabels: &redis
@@ -160,7 +171,7 @@ spec:
     metadata:
       labels: *redis
     spec:
-      # Or one failed node could take the working instance and its calls together.
+      # Redis avoids the nodes of lineid, so that one failure cannot lose an instance and its calls.
       affinity:
         nodeAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:

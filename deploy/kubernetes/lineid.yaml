@@ -1,5 +1,12 @@
-# Two replicas of a relay, which share the load behind an STP. docs/deployment.md says what the
-# nodes and the STP need. Put in your own image, addresses and point codes before you apply it.
+# Two instances of a relay, which share the load behind an STP. To install them:
+#
+# 1. Push the image to your registry. Put its name and your configuration in this file.
+# 2. Load the sctp module on two nodes, and label them lineid/signalling=true.
+# 3. On the STP, make port 2905 of each node an ASP of one application server in load-share mode.
+# 4. Apply this file in a namespace that allows hostNetwork. The baseline Pod Security level does not.
+#
+# A changed ConfigMap takes effect with `kubectl rollout restart deployment/lineid`.
+# The blocking is kept in an emptyDir, so a new pod starts with nothing blocked.
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -53,13 +60,13 @@ spec:
     metadata:
       labels: *labels
     spec:
-      # No NAT, and an address that the STP knows. The host port keeps replicas on different nodes.
+      # The STP sees the node's address without NAT. The host port keeps the pods on different nodes.
       hostNetwork: true
       nodeSelector:
         lineid/signalling: "true"
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # At least stop.drain and 15 s.
+      # This must be at least 15 s longer than stop.drain.
       terminationGracePeriodSeconds: 40
       securityContext:
         runAsNonRoot: true
@@ -79,7 +86,7 @@ spec:
               value: $(NODE_IP):9729
           ports:
             - {name: http, containerPort: 9729, hostPort: 9729}
-          # Never /readyz: a restart does not bring back an STP.
+          # Do not use /readyz here, because a restart does not repair a failed STP.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 10
@@ -88,7 +95,7 @@ spec:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 5
             timeoutSeconds: 5
-          # No limit on CPU, since throttling delays signalling.
+          # There is no CPU limit, because throttling delays signalling.
           resources:
             requests: {cpu: 250m, memory: 128Mi}
             limits: {memory: 512Mi}
@@ -117,7 +124,7 @@ spec:
     matchLabels:
       app.kubernetes.io/name: lineid
 ---
-# For Prometheus to find the replicas. No signalling passes through it.
+# Prometheus finds the pods through this Service. No signalling passes through it.
 apiVersion: v1
 kind: Service
 metadata:

@@ -1,7 +1,10 @@
-# Give the replicas of one gateway one job, whose name starts with lineid: a trunk or an access
-# counts as lost only when no instance of its job has it, so that a standby raises nothing.
+# docs/runbook.md says what to do about each alert.
 #
-# A counter appears with its first event, which increase() does not see. Hence `x unless x offset`.
+# Put the instances of a pair in one job whose name starts with lineid. A trunk or an access counts
+# as lost only when no instance of the job has it, so a standby raises no alert.
+#
+# A counter appears at its first event, and increase() does not see that event.
+# The terms `x unless x offset` detect it.
 groups:
   - name: lineid
     rules:
@@ -17,14 +20,14 @@ groups:
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: Prometheus knows of no instance
+          summary: Prometheus has no target for lineid
 
       - alert: LineidTrunkUnavailable
         expr: max by (job, trunk) (lineid_trunk_available) == 0
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "No call can go to trunk {{ $labels.trunk }}"
+          summary: "No call can be sent on trunk {{ $labels.trunk }}"
 
       - alert: LineidMediaSilent
         expr: max by (job, media) (lineid_media_up) == 0
@@ -40,7 +43,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "Circuit group {{ $labels.circuits }} has no circuit in service, and no order has blocked them all"
+          summary: "Circuit group {{ $labels.circuits }} has no circuit in service, and no operator has blocked the whole group"
 
       - alert: LineidEmergencyCallRefused
         expr: |
@@ -63,7 +66,7 @@ groups:
         for: 2m
         labels: {severity: warning}
         annotations:
-          summary: "No relay, access or circuit group of {{ $labels.instance }} has its links"
+          summary: "No relay, access or circuit group of {{ $labels.instance }} has the links that it needs"
 
       - alert: LineidRestarting
         expr: changes(lineid_start_time_seconds[15m]) > 2
@@ -76,7 +79,7 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations:
-          summary: "Link {{ $labels.link }} is down, and nobody has blocked it"
+          summary: "Link {{ $labels.link }} is down, and no operator has blocked it"
 
       - alert: LineidLinkFlapping
         expr: increase(lineid_link_events_total{event="down"}[15m]) > 4
@@ -88,9 +91,9 @@ groups:
         expr: avg_over_time(lineid_trunk_congested[5m]) > 0.5
         labels: {severity: warning}
         annotations:
-          summary: "Congestion has calls to trunk {{ $labels.trunk }} refused"
+          summary: "Trunk {{ $labels.trunk }} is congested, so new calls are refused"
 
-      # An idle basic access may release its data link: leave those out with access!~"...".
+      # An idle basic rate access may release its data link. Exclude such accesses with access!~"...".
       - alert: LineidAccessDown
         expr: min by (job, trunk, access) (lineid_data_links{state="down"}) > 0
         for: 5m
@@ -115,7 +118,7 @@ groups:
         annotations:
           summary: "Circuit group {{ $labels.circuits }} has no idle circuit, so its calls overflow or are refused"
 
-      # Only the instance that has the calls learns of a faulty endpoint, so each counts for itself.
+      # Only the instance that has the calls learns of a faulty endpoint, so each instance is judged alone.
       - alert: LineidEndpointsOutOfService
         expr: lineid_media_endpoints{state="out_of_service"} > 0 unless ignoring (state) lineid_media_up == 0
         for: 5m
@@ -143,7 +146,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} delays messages; it may lack CPU"
+          summary: "{{ $labels.instance }} processes messages slowly; it may lack processor time"
 
       - alert: LineidReloadRefused
         expr: lineid_last_reload_successful == 0
@@ -195,7 +198,7 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} takes over 100 ms to store answered calls"
 
-      # A failover may bring a few. If they go on, two instances both believe that they have the traffic.
+      # A failover may cause a few fenced writes. If they continue, both instances act as the working one.
       - alert: LineidStoreFenced
         expr: increase(lineid_recovery_writes_total{outcome="fenced"}[5m]) > 0
         for: 10m
@@ -203,11 +206,11 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} carries calls, but another instance has claimed them in the store"
 
-      # They are counted at the start, before the first scrape.
+      # These calls may be counted at the start, before the first scrape.
       - alert: LineidCallsSetAside
         expr: |
           increase(lineid_recovery_calls_total{outcome="set_aside"}[15m]) > 0
           or (lineid_recovery_calls_total{outcome="set_aside"} > 0 and ignoring (outcome) time() - lineid_start_time_seconds < 900)
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} could not use some stored calls; its log says why"
+          summary: "{{ $labels.instance }} could not restore some stored calls; its log says why"

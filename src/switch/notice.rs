@@ -20,6 +20,7 @@ pub enum Outcome {
 
 /// Something for the maintenance staff.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[cfg_attr(test, derive(strum::VariantNames))]
 #[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Alarm {
     ReleaseUnanswered,

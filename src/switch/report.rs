@@ -74,6 +74,7 @@ pub enum Place {
 
 /// Why a message went no further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[cfg_attr(test, derive(strum::VariantNames))]
 #[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Discard {
     Malformed(wire::Error),

@@ -8,6 +8,8 @@ pub mod metric_table;
 pub mod metrics;
 pub mod records;
 pub mod register;
+#[cfg(test)]
+mod runbook_tests;
 pub mod snapshot;
 pub mod status;
 pub mod tally;

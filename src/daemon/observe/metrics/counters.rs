@@ -221,6 +221,6 @@ fn add_media(
         }
         MediaCount::Restart(method) => add(MEDIA_RESTARTS, &[media, method.into_str()]),
         MediaCount::Event(event) => add(MEDIA_EVENTS, &[media, event]),
-        MediaCount::Discarded(reason) => add(MGCP_DISCARDED, &[media, reason]),
+        MediaCount::Discarded(reason) => add(MGCP_DISCARDED, &[media, reason.into_str()]),
     }
 }

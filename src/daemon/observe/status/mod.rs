@@ -15,6 +15,8 @@ pub use discards::{Alarm, Discarded};
 pub use fields::{Access, Link, Relay, Status, Trunk};
 use fields::{Agreement, Association, Fired, RoutingContext};
 pub use history::History;
+#[cfg(test)]
+pub use problems::Code;
 pub use problems::Problem;
 pub use routing::{CircuitGroup, MediaGateway, Route};
 pub use traffic::Calls;

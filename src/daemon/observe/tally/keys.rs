@@ -55,7 +55,17 @@ pub enum MediaCount {
     Response(Verb, ResponseCode),
     Restart(RestartMethod),
     Event(&'static str),
-    Discarded(&'static str),
+    Discarded(MgcpDiscard),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[cfg_attr(test, derive(strum::VariantNames))]
+#[strum(serialize_all = "snake_case", const_into_str)]
+pub enum MgcpDiscard {
+    Malformed,
+    Unsent,
+    /// From an address that no media gateway has.
+    Stranger,
 }
 
 /// A gateway may send any code, so one that has no name is known only by its first digit.
@@ -79,7 +89,7 @@ impl From<MediaNotice> for MediaCount {
                 None => Self::Response(verb, ResponseCode::Class(code.0 / 100)),
             },
             MediaNotice::Restart(method) => Self::Restart(method),
-            MediaNotice::Malformed(_) => Self::Discarded("malformed"),
+            MediaNotice::Malformed(_) => Self::Discarded(MgcpDiscard::Malformed),
             MediaNotice::Contact { up: true } => Self::Event("up"),
             MediaNotice::Contact { up: false } => Self::Event("silent"),
             MediaNotice::EndpointFault(..) => Self::Event("endpoint_fault"),

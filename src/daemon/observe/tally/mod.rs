@@ -10,7 +10,7 @@ use std::time::Duration;
 use prometheus::Histogram;
 use rustc_hash::FxHashMap;
 
-pub use keys::{Count, MediaCount, Scope};
+pub use keys::{Count, MediaCount, MgcpDiscard, Scope};
 
 use super::journal::Journal;
 use super::metric_table;
@@ -158,7 +158,7 @@ impl Tally {
     pub fn unsent_datagram(&mut self, id: MediaId) {
         self.add(
             Scope::Media(id),
-            Count::Media(MediaCount::Discarded("unsent")),
+            Count::Media(MediaCount::Discarded(MgcpDiscard::Unsent)),
         );
     }
 
@@ -167,7 +167,7 @@ impl Tally {
         self.totals.journal.note_stranger(from);
         self.add(
             Scope::Process,
-            Count::Media(MediaCount::Discarded("stranger")),
+            Count::Media(MediaCount::Discarded(MgcpDiscard::Stranger)),
         );
     }
 

@@ -6,6 +6,7 @@ use crate::daemon::observe::journal::Subject;
 use crate::daemon::observe::snapshot::DaemonSnapshot;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[cfg_attr(test, derive(strum::VariantNames))]
 #[strum(serialize_all = "snake_case", const_into_str)]
 pub enum Code {
     Blocked,

@@ -10,6 +10,8 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+#[cfg(test)]
+pub use finding::Code;
 pub use finding::{Condition, Finding};
 pub use links::Refusals;
 
