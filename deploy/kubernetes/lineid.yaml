@@ -74,7 +74,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: lineid
-          image: registry.example/lineid:0.1.0
+          image: registry.example/lineid:0.2.0
           env:
             # With IPv6, write [$(NODE_IP)] below.
             - name: NODE_IP
