@@ -9,7 +9,8 @@ const CONFIGURATION: &str = include_str!("../docs/configuration.md");
 
 /// The clause, what lineid does, the keys and the tests.
 fn rows() -> Vec<[&'static str; 4]> {
-    let lines = PAGE.lines().filter(|line| line.starts_with("| "));
+    let (_standards, clauses) = PAGE.split_once("\n## Departures").unwrap();
+    let lines = clauses.lines().filter(|line| line.starts_with("| "));
     let rows = lines
         .filter(|line| !line.ends_with("| Test |"))
         .map(|line| {
@@ -69,10 +70,7 @@ fn every_key_that_is_named_exists() {
 
 #[test]
 fn every_clause_that_applies_has_a_test() {
-    for [clause, behaviour, _, tests] in rows() {
-        assert!(
-            behaviour.starts_with("n/a") || !tests.is_empty(),
-            "{clause}"
-        );
+    for [clause, .., tests] in rows() {
+        assert!(!tests.is_empty(), "{clause}");
     }
 }

@@ -110,7 +110,6 @@ pub fn screen(
 fn is_heeded(element: &PartyNumber<'_>, is_unscreened: bool, fired: &mut Rules) -> bool {
     let wrong_plan = !matches!(element.plan, Plan::E164 | Plan::UNKNOWN);
     let wrong_type = is_unscreened
-        && !element.characters.is_empty()
         && !matches!(
             element.kind.nature(),
             Some(Nature::NATIONAL | Nature::INTERNATIONAL)

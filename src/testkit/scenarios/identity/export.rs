@@ -130,6 +130,8 @@ fn an_agreement_may_let_no_identity_out() {
         PARTY.send = 'none'; PARTY.withheld_as = 'not-available'
           | NUMBER 07 03 13 02 97 64 00 00 c0 08 ADDITIONAL 03 10 61 23 69 00 10 03 04 SUBADDRESS 02 a0 01
           | NUMBER 02 00 0b | withheld_by_agreement
+        PARTY.send = 'none'; PARTY.withheld_as = 'omitted' | NUMBER 07 03 13 02 97 64 00 00
+          | - | withheld_by_agreement
         PARTY.send = 'none'; PARTY.withheld_as = 'restricted' | NUMBER 07 03 13 02 97 64 00 00
           | NUMBER 02 00 0b | withheld_by_agreement
         ",

@@ -50,6 +50,8 @@ fn an_unmarked_number_is_taken_as_the_agreement_says() {
         {terms} = 'allowed'       | {unmarked} | ELEMENT 0c 21 81 "1632960001" SUBADDRESS 02 a0 01 | presented
         {terms} = 'network-provided' | {unmarked}
           | ELEMENT 0c 21 83 "1632960001" SUBADDRESS 02 a0 01 | unmarked_network_provided presented
+        {terms} = 'network-provided' | NUMBER 04 03 11 21 43 c0 05 ADDITIONAL 03 10 65 87
+          | ELEMENT 06 21 80 "5678" | unmarked_network_provided additional_presented
         {terms} = 'network-provided' | NUMBER 07 03 12 61 23 69 00 10
           | ELEMENT 02 00 c3 | unmarked_network_provided not_available
         "#

@@ -89,10 +89,22 @@ fn a_user_who_withholds_is_still_shown_the_other_party() {
     );
 }
 
+/// Q.951 3.5.2.1.1.3 and 5.5.2.3.1.3 discard the element by its type, with or without digits.
 #[test]
-fn by_special_arrangement_an_element_without_digits_still_lifts_a_restriction() {
-    Screen.check_both(
-        "special_arrangement = true; RESTRICTION = 'default-restricted' | ELEMENT 02 01 80
-           | NUMBER 07 03 13 02 97 64 00 00 | default_number allowed_on_request",
-    );
+fn by_special_arrangement_a_discarded_element_lifts_no_restriction() {
+    let terms = "special_arrangement = true; RESTRICTION = 'default-restricted'";
+    let restricted = "NUMBER 07 03 17 02 97 64 00 00 | unscreened_discarded default_number restricted_by_default";
+    let allowed = "NUMBER 07 03 13 02 97 64 00 00 | default_number allowed_on_request";
+    Screen.check_both(&format!(
+        r#"
+        {terms} | ELEMENT 02 00 80       | {restricted}
+        {terms} | ELEMENT 02 01 80       | {restricted}
+        {terms} | ELEMENT 02 41 80       | {restricted}
+        {terms} | ELEMENT 05 01 80 "123" | {restricted}
+        {terms} | ELEMENT 02 11 80       | {allowed}
+        {terms} | ELEMENT 02 21 80       | {allowed}
+        special_arrangement = true | ELEMENT 02 00 a0
+          | NUMBER 07 03 17 02 97 64 00 00 | unscreened_discarded default_number restricted_on_request
+        "#
+    ));
 }
