@@ -21,7 +21,7 @@ use crate::switch::timer::Time;
 
 const VERSION: u32 = 1;
 /// Far more than users ask for while a disk is being repaired.
-const MAX_WAITING: usize = 65_536;
+const MAX_WAITING: u64 = 65_536;
 const RETRY: Duration = Duration::from_secs(1);
 
 #[derive(Serialize)]
@@ -49,7 +49,8 @@ struct Counters {
 
 #[derive(Clone)]
 pub struct Register {
-    queue: mpsc::SyncSender<Vec<u8>>,
+    /// The counters bound it, since a bounded channel would take all its memory at the start.
+    queue: mpsc::Sender<Vec<u8>>,
     counters: Arc<Counters>,
     /// The last that a configuration has named. The engine's thread never locks it.
     path: Arc<Mutex<PathBuf>>,
@@ -57,7 +58,7 @@ pub struct Register {
 
 impl Register {
     pub fn start(config: &Config) -> io::Result<Self> {
-        let (queue, lines) = mpsc::sync_channel::<Vec<u8>>(MAX_WAITING);
+        let (queue, lines) = mpsc::channel::<Vec<u8>>();
         let path = Arc::new(Mutex::new(config.mcid.clone().unwrap_or_default()));
         let counters = Arc::<Counters>::default();
         let shared = (Arc::clone(&path), Arc::clone(&counters));
@@ -119,8 +120,9 @@ impl Register {
         };
         let mut text = serde_json::to_vec(&line).unwrap_or_default();
         text.push(b'\n');
-        self.counters.asked.fetch_add(1, Ordering::Relaxed);
-        if self.queue.try_send(text).is_err() {
+        let done = self.progress();
+        let earlier = self.counters.asked.fetch_add(1, Ordering::Relaxed);
+        if earlier >= done.written + done.lost + MAX_WAITING || self.queue.send(text).is_err() {
             self.counters.lost.fetch_add(1, Ordering::Relaxed);
         }
     }
