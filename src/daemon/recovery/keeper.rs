@@ -128,7 +128,7 @@ impl Keeper {
         now: Time,
     ) -> Option<()> {
         let (call, indexed) = (engine.answered_call(id, now)?, engine.indexed());
-        let record = recorder.and_then(|it| it.so_far(id, &call, indexed));
+        let record = recorder.and_then(|it| it.so_far(id, &call, indexed).map(Box::new));
         let kept = Box::new(Kept {
             call,
             answered: SystemTime::now(),

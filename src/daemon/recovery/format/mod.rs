@@ -87,7 +87,7 @@ pub struct Kept {
     pub call: AnsweredCall,
     pub answered: SystemTime,
     /// So far, if records are written.
-    pub record: Option<Record>,
+    pub record: Option<Box<Record>>,
 }
 
 pub struct Restored {
@@ -142,7 +142,7 @@ pub fn write(
         deflections: deflections
             .map(|(by, to)| (config.accesses.name(*by).into(), to.reveal().into()))
             .collect(),
-        decisions: record.as_ref().map(kept_decisions).unwrap_or_default(),
+        decisions: record.as_deref().map(kept_decisions).unwrap_or_default(),
         decisions_omitted: record.as_ref().map_or(0, |it| it.decisions.omitted),
     };
     serde_json::to_vec(&stored).ok().map(Value::from)
