@@ -38,6 +38,8 @@ pub struct Faults {
     pub parted: BTreeSet<Circuit>,
     /// lineid has forgotten the tones that it asked for, or could not reach the gateway to stop one.
     pub has_stranded_tones: bool,
+    /// lineid has restarted in this phase, and so has lost messages even in a calm run.
+    pub has_restarted: bool,
     pub count: u64,
 }
 
@@ -51,6 +53,7 @@ impl Faults {
             misinformed: BTreeSet::new(),
             parted: BTreeSet::new(),
             has_stranded_tones: false,
+            has_restarted: false,
             count: 0,
         }
     }

@@ -11,6 +11,7 @@ mod numbers;
 mod peer;
 mod plan;
 mod quiescence;
+mod recovery;
 mod rng;
 mod routed;
 mod scene;
@@ -23,6 +24,7 @@ use std::time::Duration;
 
 use ladder::Ladder;
 use plan::{FaultProfile, Path};
+use recovery::RecoveryTally;
 use routed::RoutedTally;
 use scene::Subject;
 use world::World;
@@ -65,6 +67,7 @@ struct Tally {
     calls: u64,
     answered: u64,
     routed: RoutedTally,
+    recovery: RecoveryTally,
     messages: u64,
     /// Messages that met a fault.
     faults: u64,
@@ -81,6 +84,7 @@ impl Tally {
             calls: self.calls + other.calls,
             answered: self.answered + other.answered,
             routed: self.routed.plus(other.routed),
+            recovery: self.recovery.plus(other.recovery),
             messages: self.messages + other.messages,
             faults: self.faults + other.faults,
             restricted: self.restricted + other.restricted,
@@ -94,7 +98,7 @@ impl World {
     fn run(&mut self) -> Result<Tally, Failure> {
         // Without faults, not even the start of a link may lose a message.
         if self.plan.fault_profile == FaultProfile::Calm {
-            self.wait(Duration::from_secs(5))?;
+            self.wait(Duration::from_secs(if self.plan.has_store { 15 } else { 5 }))?;
         }
         for _ in 0..TRAFFIC_PHASES {
             self.traffic()?;
@@ -181,6 +185,7 @@ fn no_fault_strands_a_circuit_or_leaks_a_number() {
     );
     assert!(is_single || (total.answered > 0 && total.faults > 0 && total.restricted > 0));
     assert!(seeds != QUICK_SEEDS || total.routed.has_every_kind());
+    assert!(seeds != QUICK_SEEDS || total.recovery.has_every_kind());
     assert!(seeds != QUICK_SEEDS || (total.deflected > 0 && total.registered > 0));
 }
 

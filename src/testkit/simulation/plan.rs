@@ -139,6 +139,8 @@ pub struct PortPlan {
 
 pub struct Plan {
     pub fault_profile: FaultProfile,
+    /// Whether lineid keeps its answered calls.
+    pub has_store: bool,
     pub trunks: [TrunkPlan; 3],
     pub accesses: [AccessPlan; 4],
     pub relays: [RelayPlan; 3],
@@ -263,6 +265,7 @@ impl Plan {
                 FaultProfile::Lossy,
                 FaultProfile::Hostile,
             ][(seed % 3) as usize],
+            has_store: seed & 4 != 0,
             trunks,
             accesses,
             relays,

@@ -29,6 +29,7 @@ impl World {
         }
         self.wait(RECOVERY)?;
         self.check_at_rest()?;
+        self.faults.has_restarted = false;
         self.check_no_timer_is_left()
     }
 
@@ -89,7 +90,7 @@ impl World {
         let snapshot = self.engine.snapshot();
         for &path in &self.plan.paths {
             let mut views = self.views(path, &snapshot);
-            match (self.plan.fault_profile, path.1) {
+            match (self.worst_faults(), path.1) {
                 // A forged message can end a call at one party alone. The rest learn when they hang up.
                 (FaultProfile::Hostile, _) => continue,
                 // If the answer to a stray IAM is lost, nothing tells the called exchange, and a relay cannot.

@@ -73,6 +73,7 @@ pub struct Datagram {
 pub enum Scheduled {
     Datagram(Datagram),
     WakeMediaGateway,
+    StoreIsRead,
     Arrival(InFlight),
     /// The far end of this path looks at its timers.
     Wake(OrderedPath),

@@ -33,7 +33,10 @@ impl World {
             favourites.extend(paths.take(1 + rng.index(4)));
         }
         let (pace, unrest) = (rng.pick(&[50, 400, 3000]), rng.pick(&[2, 4, 12, 40]));
-        for _ in 0..rng.pick(&MOVES) {
+        let moves = rng.pick(&MOVES);
+        // Half of the restarts are at the end, so that nothing corrects what they leave behind.
+        let restart = (self.plan.has_store && rng.toss()).then(|| rng.index(2 * moves));
+        for index in 0..moves {
             let rng = &mut self.scene.rng;
             let paths = if rng.one_in(10) {
                 &self.plan.paths
@@ -59,6 +62,9 @@ impl World {
             };
             let pause = rng.millis(0..limit);
             self.wait(pause)?;
+            if restart.is_some_and(|it| it.min(moves - 1) == index) {
+                self.restart_with_calls()?;
+            }
         }
         Ok(())
     }
@@ -212,7 +218,7 @@ impl World {
             10 => self.exchanges[trunk as usize].restart(scene),
             11 => self.tell(link, Event::Backlog(true)),
             12 => self.block_link(link),
-            13 => self.restart_lineid(),
+            13 => self.crash(),
             14 => self
                 .engine
                 .clear_calls(Clearing::AllButEmergency, scene.now, &mut self.actions),
@@ -281,8 +287,8 @@ impl World {
         self.open_media();
     }
 
-    /// As after `kill -9`: only the operator's blocking survives.
-    fn restart_lineid(&mut self) {
+    /// Only the operator's blocking and the store survive.
+    pub fn restart_lineid(&mut self) {
         self.note(|| "lineid restarts".into());
         let (before, now) = (self.engine.snapshot(), self.scene.now);
         let blocks = |id| {
@@ -296,7 +302,8 @@ impl World {
         self.open_records.clear();
         self.media_socket += 1;
         self.faults.has_stranded_tones = true;
-        self.open_media();
+        self.faults.has_restarted = true;
+        self.start_lineid();
         for peer in &mut self.peers {
             peer.lose_association(&mut self.scene);
         }

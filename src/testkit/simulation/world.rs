@@ -11,6 +11,7 @@ use super::media_gateway::MediaGateway;
 use super::numbers::Protocol;
 use super::peer::Peer;
 use super::plan::{Circuit, FaultProfile, LINES, Link, Plan, Trunk};
+use super::recovery::Store;
 use super::rng::Rng;
 use super::scene::{Content, InFlight, OrderedPath, Scene, Scheduled, Subject, Towards};
 use super::user::User;
@@ -41,6 +42,7 @@ pub struct World {
     pub media_gateway: MediaGateway,
     /// Counts the sockets that lineid has had towards the media gateway.
     pub media_socket: u32,
+    pub store: Store,
     pub faults: Faults,
     pub ladder: Ladder,
     pub tally: Tally,
@@ -72,6 +74,7 @@ impl World {
             users: LINES.map(|line| User::new(line, &plan)),
             media_gateway: MediaGateway::new(&plan),
             media_socket: 0,
+            store: Store::default(),
             edition: Edition::default(),
             tally: Tally::default(),
             open_records: Vec::new(),
@@ -84,8 +87,25 @@ impl World {
             ladder,
             tamper,
         };
-        world.open_media();
+        world.start_lineid();
         world
+    }
+
+    /// What the daemon does with a new engine.
+    pub fn start_lineid(&mut self) {
+        if self.plan.has_store {
+            self.store.reopen();
+            self.engine.recover(self.scene.now, &mut self.actions);
+        }
+        self.open_media();
+    }
+
+    /// The faults that the checks must allow for in this phase.
+    pub fn worst_faults(&self) -> FaultProfile {
+        match self.faults.has_restarted {
+            true => self.plan.fault_profile.max(FaultProfile::Lossy),
+            false => self.plan.fault_profile,
+        }
     }
 
     pub fn indexed_for(&self, edition: Edition) -> Arc<IndexedConfig> {
@@ -149,6 +169,7 @@ impl World {
         match scheduled {
             Scheduled::Datagram(datagram) => self.deliver_datagram(datagram),
             Scheduled::WakeMediaGateway => self.media_gateway.wake(scene),
+            Scheduled::StoreIsRead => self.read_store(),
             Scheduled::Arrival(in_flight) => self.arrive(in_flight),
             Scheduled::Wake(OrderedPath::Trunk(trunk)) => {
                 self.exchanges[trunk as usize].wake(scene)
@@ -256,7 +277,7 @@ impl World {
             }
         }
         match self.scene.complaint.take() {
-            Some((subject, what)) if self.plan.fault_profile == FaultProfile::Calm => {
+            Some((subject, what)) if self.worst_faults() == FaultProfile::Calm => {
                 Err(Failure::new(subject, what))
             }
             _ => Ok(()),
@@ -274,6 +295,9 @@ impl World {
         }
         self.last_activity = self.scene.now;
         self.tally.routed.count(report);
+        if self.plan.has_store {
+            self.write_to_store(report)?;
+        }
         match report {
             Report::Media(_, MediaNotice::Malformed(_)) => {
                 return Err("lineid could not read a sound datagram".into());
@@ -295,6 +319,7 @@ impl World {
                 return Err("the engine caught a panic".into());
             }
             Report::Port(_, PortNotice::Began(call, ..)) => self.keep_record(*call, true)?,
+            Report::Port(_, PortNotice::HandedOver(call, _)) => self.keep_record(*call, false)?,
             Report::Port(_, PortNotice::Ended(ending)) => {
                 (ending.call).map_or(Ok(()), |call| self.keep_record(call, false))?
             }

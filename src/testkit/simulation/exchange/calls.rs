@@ -29,6 +29,11 @@ impl Exchange {
         }
     }
 
+    /// This end will do nothing more in its call.
+    pub fn stay_on(&mut self, cic: Cic) {
+        self.circuit(cic).script.clear();
+    }
+
     fn composer<'a>(&self, cic: Cic, scene: &'a mut Scene) -> Composer<'a> {
         Composer {
             trunk: self.trunk,

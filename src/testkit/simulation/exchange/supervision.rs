@@ -44,6 +44,11 @@ impl Exchange {
         resets.any(|request| request.circuits.contains(&cic))
     }
 
+    /// Its hardware blocking has ended any call, or will.
+    pub fn has_failed(&self, cic: Cic) -> bool {
+        self.circuits[&cic].blocking[Hardware as usize].local
+    }
+
     fn within(&self, first: Cic, range: u8) -> Vec<Cic> {
         let last = first.offset(range).unwrap_or(first);
         self.circuits

@@ -66,6 +66,13 @@ impl MediaGateway {
         &self.endpoints[name]
     }
 
+    /// Whether it has this connection, and no incident that is not over.
+    pub fn holds(&self, endpoint: &str, id: &str, now: Time) -> bool {
+        let is_refusing = self.refuses_until.is_some_and(|until| now < until);
+        (self.to_send.is_empty() && self.steps.is_empty() && !self.is_silent(now) && !is_refusing)
+            && (self.endpoints[endpoint].connections.iter()).any(|it| it.id == id)
+    }
+
     /// An error says why lineid should not have sent this, whatever has been lost before.
     pub fn check(&self, datagram: &str) -> Result<(), String> {
         let Message::Command(command) = text::read(datagram)? else {

@@ -14,7 +14,7 @@ impl World {
         let snapshot = self.engine.snapshot();
         for end in self.plan.routed_ends() {
             let views = [self.is_busy(end, &snapshot), self.is_answered(end)];
-            let is_excused = match (self.plan.fault_profile, end) {
+            let is_excused = match (self.worst_faults(), end) {
                 (FaultProfile::Hostile, _) => true,
                 (FaultProfile::Lossy, Beyond::User(line, _)) => {
                     !self.plan.access(line).restarts_at_start && !views[0]

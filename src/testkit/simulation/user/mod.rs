@@ -51,6 +51,8 @@ pub struct User {
     /// The channels that a RESTART is to name, those that it has named, and T316.
     to_restart: BTreeSet<Channel>,
     restarting: Option<(BTreeSet<Channel>, Time)>,
+    /// How many it has sent.
+    pub restarts: u32,
 }
 
 impl User {
@@ -70,6 +72,7 @@ impl User {
             last_reference: 0,
             to_restart: BTreeSet::new(),
             restarting: None,
+            restarts: 0,
         }
     }
 
@@ -77,6 +80,25 @@ impl User {
         let is_active =
             |call: &&Call| (call.state, call.channel) == (CallState::ACTIVE, Some(channel));
         self.calls.iter().filter(is_active).count()
+    }
+
+    /// Whether it has this active call, on a line that works.
+    pub fn holds(&self, channel: Channel, tei: Tei, reference: CallReference) -> bool {
+        let is_it = |call: &Call| {
+            (call.state, call.channel, call.tei) == (CallState::ACTIVE, Some(channel), tei)
+                && call.reference.names_same_call(reference)
+        };
+        self.outage.is_none() && self.calls.iter().any(is_it)
+    }
+
+    /// This end will do nothing more in its call.
+    pub fn stay_on(&mut self, channel: Channel) {
+        for call in self.calls.iter_mut() {
+            if (call.state, call.channel) == (CallState::ACTIVE, Some(channel)) {
+                call.script.clear();
+                call.enquiry = None;
+            }
+        }
     }
 
     /// What keeps the line from being at rest.

@@ -123,6 +123,7 @@ impl User {
             BTreeSet::from([channel])
         });
         self.restarting = Some((named, scene.start(self.ordered_path(), T316)));
+        self.restarts += 1;
         let global = CallReference::global(self.line.reference_width());
         self.send(Tei::POINT_TO_POINT, global, (M::RESTART, elements), scene);
     }
