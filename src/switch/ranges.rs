@@ -5,11 +5,12 @@ use arrayvec::ArrayVec;
 use super::output::Output;
 use super::relay::Transit;
 use super::report::{Discard, Place};
+use super::route::Recovery;
 use super::signal::{Circuit, LegId};
 use super::trunk::splits::{Split, whole_range};
 use super::{Owner, Owners};
 use crate::config::SpanId;
-use crate::wire::isup::{Message, MessageType as M, RangeAndStatus};
+use crate::wire::isup::{Message, MessageType as M, RangeAndStatus, Supervision};
 use crate::wire::m3ua::ProtocolData;
 
 /// The widest range has 256 circuits, and each may be the one channel of a fractional line.
@@ -81,6 +82,16 @@ impl Owners {
         // Q.763 3.13: a supervision type that is spare or for national use means nothing to us.
         if matches!(request.kind, M::CGB | M::CGU) && split.supervision.is_none() {
             return output.discard(Place::Trunk(split.first.trunk), Discard::UnknownSupervision);
+        }
+        // An acknowledgement would tell of the end of calls that are about to be restored. The
+        // exchange repeats its request.
+        let is_waiting = |id: &SpanId| {
+            (self.calls.spans.get(*id)).is_some_and(|it| it.recovery != Recovery::Done)
+        };
+        let ends_calls = request.kind == M::GRS
+            || (request.kind, split.supervision) == (M::CGB, Some(Supervision::Hardware));
+        if ends_calls && spans.iter().any(is_waiting) {
+            return output.discard(Place::Trunk(split.first.trunk), Discard::AwaitingRecovery);
         }
         for &id in spans {
             self.calls.guard(id, output, |control| {

@@ -185,7 +185,10 @@ impl CallControl<'_> {
             .answered(id, self.output.indexed.equipped(id))
             .iter()
         {
-            let (_, call) = self.calls.calls_at(id, place).next()?;
+            // A routed call may have both its legs here, and has then gone with the first.
+            let Some((_, call)) = self.calls.calls_at(id, place).next() else {
+                continue;
+            };
             let legs = self.calls.table[call].legs().into_iter().flatten();
             for leg in legs.clone() {
                 self.calls.attach(leg, None);

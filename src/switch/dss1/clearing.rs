@@ -140,6 +140,12 @@ impl Access {
             false => CauseValue::PROTOCOL_ERROR,
         };
         let received = self.cleared_by(channel, message, default);
+        // 5.8.3.2.
+        if !self.audit.spared.is_empty()
+            && cause_in(message, default).value == CauseValue::INVALID_CALL_REFERENCE
+        {
+            self.note_unknown_to_user(channel);
+        }
         self.enter(channel, State::Null, Countdown::STOPPED);
         received
     }

@@ -324,6 +324,7 @@ impl Access {
             self.establishments.finish(channel);
         }
         self.audit.unconfirmed -= channel;
+        self.audit.spared = self.audit.spared & self.engaged;
         let leg = &mut self.legs[channel];
         leg.state = state;
         leg.wait = RepeatedTimer::new(timer);

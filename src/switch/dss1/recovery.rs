@@ -33,6 +33,8 @@ impl KeptReference {
 pub struct Audit {
     /// Those whose user has not said yet that it has the call.
     pub unconfirmed: ChannelSet,
+    /// Those that a restored leg has spared the restart, until the user shows that it has that call.
+    pub spared: ChannelSet,
     due: Option<Time>,
 }
 
@@ -57,12 +59,21 @@ impl Access {
         self.enter(channel, State::Active, Countdown::STOPPED);
         self.legs[channel].outage = cx.clock.start(Timer::Confirm);
         self.legs[channel].mapping = Mapping::restored(kept.has_user_to_user, cx);
+        (self.audit.spared).set(channel, self.restart.needed.contains(channel));
         self.restart.needed -= channel;
         self.audit.unconfirmed |= channel;
     }
 
     pub fn unconfirmed(&self) -> ChannelSet {
         self.audit.unconfirmed
+    }
+
+    /// The user does not know the leg's call reference. If that came from the store, the user may have
+    /// a later call on the channel, which the store has missed.
+    pub(super) fn note_unknown_to_user(&mut self, channel: Channel) {
+        if self.audit.spared.contains(channel) {
+            self.restart.needed |= channel;
+        }
     }
 
     /// A data link with restored calls has come up.

@@ -43,7 +43,11 @@ impl Access {
             enquiry.stop();
             self.audit.unconfirmed -= channel;
         }
+        if theirs != CallState::NULL {
+            self.audit.spared -= channel;
+        }
         if theirs == CallState::NULL {
+            self.note_unknown_to_user(channel);
             self.tell_cleared(channel, Cause::local(CauseValue::TEMPORARY_FAILURE));
             self.enter(channel, State::Null, Countdown::STOPPED);
         } else if lacks_acknowledgement && is_answer {

@@ -91,6 +91,8 @@ struct Leg {
     digits_sent: u8,
     /// The state has not changed since CQM was sent.
     as_queried: bool,
+    /// Its call is from the store, and no CQR has confirmed it, though the audit may be over.
+    is_from_store: bool,
     /// What this exchange is to the call, and in transit the variant of its other trunk.
     node: Node,
     beyond: Variant,
@@ -254,7 +256,7 @@ impl CircuitSpan {
                 self.on_initial_address(circuit, message, cx);
             }
             // The exchange ended the restored call while we were away.
-            (M::IAM, _) if self.supervisor.unconfirmed.contains(circuit) => {
+            (M::IAM, _) if self.legs[circuit].is_from_store => {
                 self.on_initial_address(circuit, message, cx)
             }
             (M::CCR, State::Idle | State::UnderTest) | (M::COT, State::UnderTest) => {
@@ -352,7 +354,7 @@ impl CircuitSpan {
         leg.timer = timer;
         leg.guard.stop();
         leg.supplement.stop();
-        leg.as_queried = false;
+        (leg.as_queried, leg.is_from_store) = (false, false);
         leg
     }
 

@@ -26,7 +26,7 @@ impl CircuitSpan {
     ) {
         let leg = self.enter(circuit, State::Answered(direction), Countdown::STOPPED);
         (leg.node, leg.beyond) = transit.unwrap_or((Node::End, Variant::Itu));
-        leg.stored = Stored::default();
+        (leg.stored, leg.is_from_store) = (Stored::default(), true);
         self.supervisor.to_reset -= circuit;
         // No reset wipes what the exchange was told before.
         self.supervisor[Supervision::Maintenance].in_doubt |= circuit;
@@ -111,9 +111,7 @@ impl CircuitSpan {
                     self.on_unequipped(circuit, cx)
                 }
                 (Some(ours), Some(processing)) => {
-                    if settled.is_some() {
-                        self.adopt_blocking(circuit, theirs);
-                    }
+                    self.adopt_blocking(circuit, theirs, settled.is_some());
                     self.reconcile_call_state(circuit, ours, processing, cx);
                 }
                 _ if is_restored => self.second_query = cx.clock.start(Timer::T28),
@@ -122,14 +120,19 @@ impl CircuitSpan {
         }
     }
 
-    /// 2.8.3.4.
-    fn adopt_blocking(&mut self, circuit: RelativeCic, theirs: CircuitState) {
+    /// 2.8.3.4. No reset makes the exchange repeat its blocking of a restored call's circuit, so that
+    /// counts even while our own is not settled.
+    fn adopt_blocking(&mut self, circuit: RelativeCic, theirs: CircuitState, is_settled: bool) {
         for kind in Supervision::BOTH {
             let blocking = &mut self.supervisor[kind];
             blocking
                 .remote
                 .set(circuit, theirs.is_locally_blocked(kind));
-            blocking.settle(circuit.into(), theirs.is_remotely_blocked(kind));
+            if is_settled {
+                blocking.settle(circuit.into(), theirs.is_remotely_blocked(kind));
+            } else if kind == Supervision::Hardware && theirs.is_remotely_blocked(kind) {
+                blocking.in_doubt |= circuit;
+            }
         }
     }
 
@@ -144,6 +147,7 @@ impl CircuitSpan {
         use Processing::{Idle, IncomingBusy, OutgoingBusy};
         let is_restored = self.supervisor.unconfirmed.contains(circuit);
         self.supervisor.unconfirmed -= circuit;
+        self.legs[circuit].is_from_store = false;
         match (ours, theirs) {
             (Idle, Idle) | (IncomingBusy, OutgoingBusy) | (OutgoingBusy, IncomingBusy) => return,
             (Idle, _) => self.reset(circuit.into()),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::numbers::Protocol;
-use super::plan::{Circuit, FaultProfile};
+use super::plan::{Beyond, Circuit, FaultProfile};
 use super::rng::Rng;
 use super::scene::{Content, Datagram, InFlight, OrderedPath, Scene, Scheduled, Towards};
 use crate::switch::timer::Time;
@@ -40,6 +40,10 @@ pub struct Faults {
     pub has_stranded_tones: bool,
     /// lineid has restarted in this phase, and so has lost messages even in a calm run.
     pub has_restarted: bool,
+    /// A restored call may have ended at their exchange, and no CQR need come to say so.
+    pub unqueried: BTreeSet<Circuit>,
+    /// lineid restarted before the media gateway had carried out the MDCX that joins their call.
+    pub unjoined: Vec<Beyond>,
     pub count: u64,
 }
 
@@ -54,6 +58,8 @@ impl Faults {
             parted: BTreeSet::new(),
             has_stranded_tones: false,
             has_restarted: false,
+            unqueried: BTreeSet::new(),
+            unjoined: Vec::new(),
             count: 0,
         }
     }
@@ -108,6 +114,11 @@ impl Faults {
             scene.schedule(at, Scheduled::Datagram(datagram.clone()));
         }
         fate
+    }
+
+    /// What was held up on the old associations holds up nothing on the new.
+    pub fn forget_queues(&mut self) {
+        self.latest.clear();
     }
 
     fn in_turn(&mut self, in_flight: &InFlight, now: Time, delay: Duration) -> Time {

@@ -98,7 +98,8 @@ impl World {
     fn run(&mut self) -> Result<Tally, Failure> {
         // Without faults, not even the start of a link may lose a message.
         if self.plan.fault_profile == FaultProfile::Calm {
-            self.wait(Duration::from_secs(if self.plan.has_store { 15 } else { 5 }))?;
+            let seconds = if self.plan.has_store { 15 } else { 5 };
+            self.wait(Duration::from_secs(seconds))?;
         }
         for _ in 0..TRAFFIC_PHASES {
             self.traffic()?;

@@ -30,6 +30,7 @@ impl World {
         self.wait(RECOVERY)?;
         self.check_at_rest()?;
         self.faults.has_restarted = false;
+        self.faults.unqueried.clear();
         self.check_no_timer_is_left()
     }
 
@@ -52,6 +53,9 @@ impl World {
         self.unblock(|_| true);
         for exchange in &mut self.exchanges {
             exchange.unblock_all(&mut self.scene);
+        }
+        for end in std::mem::take(&mut self.faults.unjoined) {
+            self.hang_up(end);
         }
         self.wait(RECOVERY)?;
         for Path(near, beyond) in self.plan.paths.clone() {
@@ -91,6 +95,7 @@ impl World {
         for &path in &self.plan.paths {
             let mut views = self.views(path, &snapshot);
             match (self.worst_faults(), path.1) {
+                _ if !views[0] && self.faults.unqueried.contains(&path.0) => continue,
                 // A forged message can end a call at one party alone. The rest learn when they hang up.
                 (FaultProfile::Hostile, _) => continue,
                 // If the answer to a stray IAM is lost, nothing tells the called exchange, and a relay cannot.

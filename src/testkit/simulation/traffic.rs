@@ -303,6 +303,7 @@ impl World {
         self.media_socket += 1;
         self.faults.has_stranded_tones = true;
         self.faults.has_restarted = true;
+        self.faults.forget_queues();
         self.start_lineid();
         for peer in &mut self.peers {
             peer.lose_association(&mut self.scene);

@@ -1,6 +1,8 @@
 //! A routed call that a new engine takes over from the store, with its connections.
 
 use super::*;
+use crate::config::SpanId;
+use crate::switch::{CircuitUse, PortNotice, Report};
 use crate::testkit::scenarios::recovery::{kept, load, recovering};
 
 /// `respond` may give another response than success. Gives the commands about the call's endpoints.
@@ -58,12 +60,43 @@ fn a_call_that_has_lost_a_connection_is_cleared_and_its_other_is_deleted() {
         let (rig, commands) =
             restored(|it| is_lost(it).then(|| response.replace("ID", it.word(1))));
         assert!(commands.contains(&"DLCX ann/1".into()), "{commands:?}");
-        let is_end = |it: &_| {
-            matches!(
-                it,
-                crate::switch::Report::Port(_, crate::switch::PortNotice::Ended(_))
-            )
-        };
+        let is_end = |it: &_| matches!(it, Report::Port(_, PortNotice::Ended(_)));
         assert!(rig.reports.iter().any(is_end));
     }
+}
+
+#[test]
+fn a_call_within_one_access_is_handed_over_and_so_are_those_after_it() {
+    let mut rig = recovering(ROUTED);
+    rig.open_media();
+    load(&mut rig, &[]);
+    for link in ["stp", "partner", "gateway"] {
+        rig.bring_up(link);
+    }
+    rig.acknowledge_all();
+    rig.ann_dials(1, "02079460101");
+    rig.gateway_obliges();
+    rig.expect_dss1("ann", "08 02 80 01 02 ..");
+    let setup = rig.expect_dss1("ann", "08 02 00 01 05 ..");
+    let offered = setup
+        .octets
+        .windows(5)
+        .find(|it| it[..4] == [0x18, 3, 0xa9, 0x83]);
+    let next = if offered.unwrap()[4] == 0x82 { 3 } else { 2 };
+    rig.dss1("ann", "08 02 80 01 07");
+    rig.gateway_obliges();
+    rig.sent.clear();
+    rig.ann_calls_out(next, "01632960001", "core", 2);
+    rig.isup("core", "02 00 07 16 14 00");
+    rig.gateway_obliges();
+    assert_eq!(kept(&rig).len(), 2);
+    rig.sent.clear();
+    let span = SpanId::Access(rig.access("ann"));
+    rig.act(|engine, now, actions| engine.hand_over(&[span], now, actions));
+    let is_handed_over = |it: &&Report| matches!(it, Report::Port(_, PortNotice::HandedOver(..)));
+    assert_eq!(rig.reports.iter().filter(is_handed_over).count(), 2);
+    let uses = rig.engine.snapshot().spans.get(span).unwrap().uses;
+    let mut uses = CircuitUse::ALL.into_iter().zip(uses);
+    assert!(uses.all(|(kind, all)| kind != CircuitUse::Busy || all.is_empty()));
+    rig.expect_nothing();
 }

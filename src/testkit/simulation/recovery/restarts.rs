@@ -28,6 +28,9 @@ impl World {
     /// No message meets a fault meanwhile, and those who have a call go on talking.
     pub fn restart_with_calls(&mut self) -> Result<(), Failure> {
         self.faults.fault_profile = FaultProfile::Calm;
+        if self.scene.rng.toss() {
+            self.have_a_rush()?;
+        }
         let survivors = if self.scene.rng.one_in(3) {
             self.stop_and_start()?
         } else {
@@ -35,29 +38,54 @@ impl World {
             self.choose_survivors()
         };
         self.scene.behaviour = Behaviour::Obliging;
-        let wired = self.plan.paths.iter();
-        let wired = wired.flat_map(|path| [Beyond::Exchange(path.0), path.1]);
-        let ends = Vec::from_iter(wired.chain(self.plan.routed_ends()));
         for _ in 0..self.scene.rng.below(8) {
             let pause = self.scene.rng.pause();
             self.wait(pause)?;
             if self.is_auditing() && self.scene.rng.one_in(3) {
                 self.crash();
             }
-            let end = self.scene.rng.pick(&ends);
-            match self.plan.port_of(end) {
-                Some(_) => {
-                    let port = self.scene.rng.index(self.plan.ports.len());
-                    self.call_to(self.plan.ports[port].block, end)
-                }
-                None => self.call_from(end),
-            }
+            let end = self.any_end();
+            self.call_anyone(end);
         }
         self.wait(AUDIT)?;
         self.check_survivors(&survivors)?;
         self.faults.fault_profile = self.plan.fault_profile;
         self.scene.behaviour = Behaviour::Restless;
         Ok(())
+    }
+
+    /// Restless people keep few calls up. These are answered at once, and some end and begin again.
+    fn have_a_rush(&mut self) -> Result<(), Failure> {
+        self.scene.behaviour = Behaviour::Obliging;
+        let ends = [(); 8].map(|()| self.any_end());
+        for _ in 0..self.scene.rng.below(24) {
+            let end = self.scene.rng.pick(&ends);
+            match self.is_answered(end) {
+                true => self.hang_up(end),
+                false => self.call_anyone(end),
+            }
+            let pause = self.scene.rng.millis(0..200);
+            self.wait(pause)?;
+        }
+        self.scene.behaviour = Behaviour::Restless;
+        Ok(())
+    }
+
+    fn any_end(&mut self) -> Beyond {
+        let wired = self.plan.paths.iter();
+        let wired = wired.flat_map(|path| [Beyond::Exchange(path.0), path.1]);
+        let ends = Vec::from_iter(wired.chain(self.plan.routed_ends()));
+        self.scene.rng.pick(&ends)
+    }
+
+    fn call_anyone(&mut self, from: Beyond) {
+        match self.plan.port_of(from) {
+            Some(_) => {
+                let port = self.scene.rng.index(self.plan.ports.len());
+                self.call_to(self.plan.ports[port].block, from)
+            }
+            None => self.call_from(from),
+        }
     }
 
     /// The steps of the daemon's stop, but with no wait for an emergency call that still rings.

@@ -6,6 +6,7 @@ use crate::config::{Port, SpanId};
 use crate::switch::timer::Time;
 use crate::switch::{AnsweredCall, Bearer, CallId, Outcome, PortNotice, RecoveryNotice, Report};
 use crate::testkit::simulation::Failure;
+use crate::testkit::simulation::plan::{Beyond, FaultProfile, Trunk};
 use crate::testkit::simulation::rng::Rng;
 use crate::testkit::simulation::scene::Scheduled;
 use crate::testkit::simulation::world::World;
@@ -144,6 +145,7 @@ impl World {
                 Some(id) => {
                     self.store.ours.push((id, entry));
                     self.open_records.push(id);
+                    self.note_limits_of_audit(&entry.call);
                     self.tally.recovery.restored += 1;
                     self.tally.recovery.stale += u64::from(!self.store.unended.contains(&entry));
                 }
@@ -151,5 +153,29 @@ impl World {
             }
         }
         self.engine.resume(&spans, now, &mut self.actions);
+    }
+
+    fn note_limits_of_audit(&mut self, call: &AnsweredCall) {
+        let has_faults = self.faults.fault_profile > FaultProfile::Calm;
+        for leg in call.legs {
+            let Some(end) = self.end_of(leg.id) else {
+                continue;
+            };
+            if let Beyond::Exchange(circuit) = end
+                && (has_faults || circuit.0 == Trunk::Abroad)
+                && !self.is_answered(end)
+            {
+                self.faults.unqueried.insert(circuit);
+            }
+            // The MDCX of the audit sets the mode unless it is refused, and has no description.
+            let may_refuse = self.plan.fault_profile > FaultProfile::Calm;
+            let endpoint = (leg.connection).map(|_| self.plan.endpoint(end));
+            let endpoint = endpoint.map(|name| self.media_gateway.endpoint(&name));
+            let mut connections = endpoint.into_iter().flat_map(|it| &it.connections);
+            if connections.any(|it| it.remote.is_none() || (may_refuse && it.mode != "sendrecv")) {
+                let ends = call.legs.map(|it| self.end_of(it.id));
+                self.faults.unjoined.extend(ends.into_iter().flatten());
+            }
+        }
     }
 }

@@ -26,7 +26,9 @@ impl World {
         for end in survivors.iter().flat_map(|it| it.ends) {
             match end {
                 Beyond::User(line, channel) => self.users[line as usize].stay_on(channel),
-                Beyond::Exchange(Circuit(trunk, cic)) => self.exchanges[trunk as usize].stay_on(cic),
+                Beyond::Exchange(Circuit(trunk, cic)) => {
+                    self.exchanges[trunk as usize].stay_on(cic)
+                }
             }
         }
         survivors
@@ -83,8 +85,7 @@ impl World {
     pub(super) fn check_survivors(&mut self, survivors: &[Survivor]) -> Result<(), Failure> {
         for survivor in survivors {
             let Survivor { entry, ends, .. } = *survivor;
-            if ends.map(|end| self.restarts_at(end)) != survivor.restarts
-            {
+            if ends.map(|end| self.restarts_at(end)) != survivor.restarts {
                 continue;
             }
             let now = self.scene.now;

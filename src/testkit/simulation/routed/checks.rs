@@ -19,6 +19,7 @@ impl World {
                 (FaultProfile::Lossy, Beyond::User(line, _)) => {
                     !self.plan.access(line).restarts_at_start && !views[0]
                 }
+                (_, Beyond::Exchange(it)) => !views[1] && self.faults.unqueried.contains(&it),
                 _ => false,
             };
             if views[0] != views[1] && !is_excused {
