@@ -29,7 +29,8 @@ use crate::config::{CircuitSet, RelativeCic, Timer};
 use crate::identity::Identity;
 use crate::wire::cause::{Cause, CauseValue};
 use crate::wire::isup::{
-    EventKind, InformationRequest, Message, MessageType as M, Node, Parameters, Variant,
+    EventKind, InformationRequest, Message, MessageType as M, Node, Parameters, Supervision,
+    Variant,
 };
 use incoming::ReceivedAddress;
 use supervisor::Supervisor;
@@ -349,6 +350,10 @@ impl CircuitSpan {
             self.addresses.finish(circuit);
         }
         self.supervisor.unconfirmed -= circuit;
+        // Neither a reset nor a CQR has shown that no CGB of ours ended the call there long ago.
+        if self.legs[circuit].is_from_store {
+            self.supervisor[Supervision::Hardware].in_doubt |= circuit;
+        }
         let leg = &mut self.legs[circuit];
         leg.state = state;
         leg.timer = timer;

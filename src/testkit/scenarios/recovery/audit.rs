@@ -142,9 +142,27 @@ fn our_hardware_blocking_that_the_exchange_still_holds_is_lifted() {
     rig.isup("core", UNBLOCKED);
     exchange_is_released(&mut rig, "82 a9");
     user_is_cleared(&mut rig, "82 a9");
+    hardware_blocking_is_lifted(&mut rig);
+    rig.finish();
+}
+
+fn hardware_blocking_is_lifted(rig: &mut Rig) {
     rig.wait(1.0);
     rig.expect_isup("core", "02 00 19 01 01 02 01 01");
     rig.isup("core", "02 00 1b 01 01 02 01 01");
+}
+
+#[test]
+fn our_hardware_blocking_is_lifted_after_a_call_that_no_reply_has_confirmed() {
+    let mut rig = audited();
+    rig.isup("core", UNBLOCKED);
+    rig.dss1("acme", ACTIVE);
+    rig.wait(600.0);
+    rig.expect_nothing();
+    rig.dss1("acme", "08 02 00 07 4d 08 02 80 90");
+    rig.expect_dss1("acme", "08 02 80 07 5a");
+    exchange_is_released(&mut rig, "80 90");
+    hardware_blocking_is_lifted(&mut rig);
     rig.finish();
 }
 
@@ -223,6 +241,7 @@ fn a_new_call_on_the_bearer_of_an_unconfirmed_one_takes_its_place() {
             &format!(r#"08 02 00 {reference} 05 04 03 80 90 a3 18 03 a9 83 82 70 04 81 "112" a1"#),
         );
         exchange_is_released(&mut rig, "82 a9");
+        rig.expect_isup("core", "02 00 19 01 01 02 01 01");
         rig.expect_isup("core", "02 00 01 ..");
     }
     let mut rig = audited();

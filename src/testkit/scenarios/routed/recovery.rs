@@ -49,6 +49,9 @@ fn the_connections_are_confirmed_and_stay_until_the_call_ends() {
         rig.expect_isup("core", "02 00 10 00");
         rig.ann_is_disconnected(1, "08 02 80 90");
         rig.gateway_does(&["DLCX ann/1", "DLCX east/2"]);
+        // The exchange has not answered the query.
+        rig.expect_isup("core", "02 00 19 01 01 02 01 01");
+        rig.isup("core", "02 00 1b 01 01 02 01 01");
         rig.finish();
     }
 }
