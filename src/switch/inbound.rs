@@ -88,6 +88,7 @@ impl Owners {
             output.report(Report::Arrival);
         }
         let from = Circuit::new(trunk, message.cic);
+        output.network.splits.revoke(trunk, &message, output.now);
         if self.answers_a_split(from, &message, output) {
             return;
         }

@@ -74,6 +74,8 @@ pub struct Split {
     pub request: M,
     pub supervision: Option<Supervision>,
     pub reply: GroupReply,
+    /// The circuits for which the exchange has asked for the opposite since.
+    revoked: RangeAndStatus,
     parts: Vec<Part>,
     good_until: Time,
 }
@@ -114,6 +116,7 @@ impl Split {
             request: request.kind,
             supervision: Supervision::parse(request.fixed),
             reply: GroupReply::new(range.range),
+            revoked: RangeAndStatus::new(range.range),
             parts,
             good_until: now + PATIENCE,
         }
@@ -145,21 +148,42 @@ impl Split {
         }
     }
 
+    /// The position of each circuit that this message is about too, and its status bit there.
+    fn positions_in(&self, message: &Message<'_>) -> impl Iterator<Item = (u8, bool)> + use<> {
+        let (first, last) = (self.first.cic.value(), self.reply.status.range);
+        let range = RangeAndStatus::of(message).ok();
+        let range = range.filter(|_| message.kind.addresses_a_range());
+        let range = range.unwrap_or(RangeAndStatus::new(0));
+        range.circuits(message.cic).filter_map(move |(own, cic)| {
+            let position = u8::try_from(cic.value().checked_sub(first)?).ok()?;
+            (position <= last).then(|| (position, range.has_status_bit(own)))
+        })
+    }
+
+    /// The exchange would take the reply for that of a third request, which may never have come.
+    fn revoke(&mut self, received: &Message<'_>) {
+        let is_maintenance = self.supervision == Some(Supervision::Maintenance);
+        for (position, is_marked) in self.positions_in(received) {
+            let is_opposite = match (self.request, received.kind) {
+                (M::CGB, M::CGU) | (M::CGU, M::CGB) => {
+                    is_marked && Supervision::parse(received.fixed) == self.supervision
+                }
+                (M::CGB, M::UBL) | (M::CGU, M::BLO) => is_maintenance,
+                _ => false,
+            };
+            if is_opposite {
+                self.revoked.set_status_bit(position);
+                self.reply.status.clear_status_bit(position);
+            }
+        }
+    }
+
     /// The reply may not contradict a message that reaches the exchange before it. This is also how
     /// a part that went as RSC learns of blocking (Q.764 2.9.3.1).
     fn follow(&mut self, sent: &Message<'_>) {
         let is_maintenance = Supervision::parse(sent.fixed) == Some(Supervision::Maintenance);
-        let range = RangeAndStatus::of(sent).ok();
-        let range = range.filter(|_| sent.kind.addresses_a_range());
-        let range = range.unwrap_or(RangeAndStatus::new(0));
-        for (own, cic) in range.circuits(sent.cic) {
-            let position = cic.value().checked_sub(self.first.cic.value());
-            let position = position.and_then(|position| u8::try_from(position).ok());
-            let Some(position) = position.filter(|position| *position <= self.reply.status.range)
-            else {
-                continue;
-            };
-            let is_named = is_maintenance && range.has_status_bit(own);
+        for (position, is_marked) in self.positions_in(sent) {
+            let is_named = is_maintenance && is_marked;
             match (self.request, sent.kind, is_named) {
                 (M::GRS, M::BLO, _) | (M::GRS, M::CGB, true) => {
                     self.reply.status.set_status_bit(position)
@@ -195,7 +219,7 @@ impl Split {
         };
         let mut states = CircuitState::all_in(answer);
         for (position, own) in self.parts.swap_remove(index).positions(request) {
-            if status.has_status_bit(own) {
+            if status.has_status_bit(own) && !self.revoked.has_status_bit(position) {
                 self.reply.status.set_status_bit(position);
             }
             self.reply
@@ -235,6 +259,12 @@ impl Splits {
         {
             waiting.iter_mut().for_each(|split| split.follow(&sent));
         }
+    }
+
+    /// For every message that comes in by a trunk.
+    pub fn revoke(&mut self, trunk: TrunkId, received: &Message<'_>, now: Time) {
+        let waiting = self.waiting(trunk, now).into_iter().flatten();
+        waiting.for_each(|split| split.revoke(received));
     }
 
     fn waiting(&mut self, trunk: TrunkId, now: Time) -> Option<&mut VecDeque<Split>> {

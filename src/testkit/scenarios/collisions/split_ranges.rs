@@ -38,3 +38,35 @@ fn a_merged_cqr_calls_a_circuit_transient_if_a_message_about_it_has_passed() {
     rig.expect_isup("core", "1e 00 2b 02 03 01 03 04 00 0c 0c 0c");
     rig.finish();
 }
+
+#[test]
+fn a_merged_acknowledgement_leaves_out_what_the_exchange_has_revoked_since() {
+    // Each is about CIC 31, whose part has answered, and then about 33, whose part has not.
+    for (request, answer, later, status) in [
+        ("18", "1a", "14", "05"),
+        ("18", "1a", "12", "0f"),
+        ("18", "1a", "13", "0f"),
+        ("19", "1b", "13", "05"),
+        ("19", "1b", "14", "0f"),
+    ] {
+        let mut rig = with_two_relays();
+        rig.isup("core", &format!("1e 00 {request} 00 01 02 03 0f"));
+        rig.isup("abroad", &format!("82 00 {answer} 00 01 02 01 03"));
+        rig.isup("core", &format!("1f 00 {later}"));
+        rig.isup("core", &format!("21 00 {later}"));
+        rig.isup("abroad", &format!("c9 00 {answer} 00 01 02 01 03"));
+        rig.expect_isup("core", &format!("1e 00 {answer} 00 01 02 03 {status}"));
+    }
+}
+
+#[test]
+fn a_group_message_revokes_only_the_marked_circuits_and_its_own_kind_of_blocking() {
+    for (kind, status) in [("01", "0d"), ("00", "0f")] {
+        let mut rig = with_two_relays();
+        rig.isup("core", "1e 00 19 01 01 02 03 0f");
+        rig.isup("abroad", "82 00 1b 01 01 02 01 03");
+        rig.isup("core", &format!("1e 00 18 {kind} 01 02 01 02"));
+        rig.isup("abroad", "c9 00 1b 01 01 02 01 03");
+        rig.expect_isup("core", &format!("1e 00 1b 01 01 02 03 {status}"));
+    }
+}
