@@ -24,7 +24,7 @@ pub struct Address {
     /// The daemon's configuration, which names its control socket
     #[arg(short, long, value_name = "PATH", global = true)]
     config: Option<PathBuf>,
-    /// The control socket itself; it takes the place of --config [default: /run/lineid/lineid.sock]
+    /// The path of the control socket, instead of --config [default: /run/lineid/lineid.sock]
     #[arg(short, long, value_name = "PATH", global = true)]
     socket: Option<PathBuf>,
 }
@@ -57,7 +57,9 @@ impl Address {
         };
         connect().map_err(|error: io::Error| {
             let hint = match error.kind() {
-                io::ErrorKind::PermissionDenied => "it is for the daemon's user and group",
+                io::ErrorKind::PermissionDenied => {
+                    "only the daemon's user and group may use the control socket"
+                }
                 _ if self.socket.is_none() && self.config.is_none() => {
                     "if the daemon runs with another socket, give --config or --socket"
                 }
@@ -118,10 +120,10 @@ impl Connection {
             Ok(_) if line.ends_with('\n') => {}
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                 return Err(Failure::Runtime(format!(
-                    "the daemon has not answered in {PATIENCE:?}; it may still do as it was asked"
+                    "the daemon has not answered in {PATIENCE:?}; it may still carry out the command"
                 )));
             }
-            _ => return Err(Failure::Runtime("the daemon has hung up".into())),
+            _ => return Err(Failure::Runtime("the daemon closed the connection".into())),
         }
         match serde_json::from_str(&line).map_err(|_| unexpected_reply())? {
             Reply::Refused(Refusal::Invalid(reason)) => Err(Failure::Usage(reason)),
@@ -132,5 +134,8 @@ impl Connection {
 }
 
 pub fn unexpected_reply() -> Failure {
-    Failure::Runtime("the daemon's reply makes no sense; use the same version as it runs".into())
+    Failure::Runtime(
+        "the daemon's reply cannot be understood; use the same version of lineid as the daemon"
+            .into(),
+    )
 }

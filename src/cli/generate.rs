@@ -33,7 +33,7 @@ Example:
 Example:
   lineid generate manual ~/.local/share/man/man1")]
     Manual {
-        /// It is made if need be, and pages of the same names are replaced
+        /// The directory is created if necessary, and pages with the same names are replaced
         directory: PathBuf,
     },
 }

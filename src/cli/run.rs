@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use super::Failure;
 use crate::daemon;
 
-/// Run the gateway
+/// Run the daemon
 #[derive(clap::Args)]
 #[command(after_help = "\
-Logs to stderr. SIGHUP reloads the configuration and reopens the records. SIGTERM stops it in good
-order, and a second one cuts short the wait for calls to end.
+Logs to stderr. SIGHUP reloads the configuration and reopens the records. SIGTERM starts a
+graceful stop. After a second SIGTERM, lineid no longer waits for calls to end.
 
 Example:
   lineid run --config /etc/lineid/lineid.toml")]

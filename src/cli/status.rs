@@ -16,10 +16,10 @@ use crate::daemon::protocol::{Reply, Request};
 /// Of those that share a problem. The JSON has them all.
 const MAX_NAMES: usize = 5;
 
-/// Show what is out of service and why, and the links, trunks, relays, media gateways, circuit groups, routes and accesses of a running gateway
+/// Show the state of the running daemon, starting with what is out of service and why
 #[derive(clap::Args)]
 #[command(after_help = "\
-Exits 0 whenever the gateway answers, whatever its state.
+Exits 0 whenever the daemon answers, whatever its state.
 
 Example:
   lineid status --config lineid.toml --json | jq '.links[] | select(.state != \"active\")'")]
@@ -158,7 +158,7 @@ fn link(link: &Link) -> [String; 5] {
     let flags = [
         (
             !others.is_empty(),
-            &*format!("inactive in context {others}"),
+            &*format!("inactive in routing context {others}"),
         ),
         (link.refuses_traffic, "refusing all traffic"),
         (link.blocked, "blocked"),
@@ -178,7 +178,7 @@ fn link(link: &Link) -> [String; 5] {
 fn trunk(trunk: &Trunk) -> [String; 7] {
     let flags = [
         (trunk.congested, "congested"),
-        (!trunk.user_part_available, "no user part"),
+        (!trunk.user_part_available, "ISUP unavailable"),
     ];
     [
         trunk.name.clone(),

@@ -136,7 +136,7 @@ impl Report {
         if faults.len() < super::limits::FAULTS {
             faults.push(fault);
         } else if faults.len() == super::limits::FAULTS {
-            let more = Objection::new("there are more faults", "put those above right first");
+            let more = Objection::new("there are more faults", "correct the errors above first");
             faults.push(Fault {
                 line: fault.line,
                 ..more.at(&Origin::whole(&fault.file), "")

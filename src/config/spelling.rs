@@ -9,7 +9,7 @@ pub fn fold(text: &str) -> String {
     text.trim().to_lowercase().replace(['-', ' ', '.'], "_")
 }
 
-/// The candidate that `written` is most likely a slip for.
+/// The candidate that `written` is most likely a misspelling of.
 pub fn nearest<'a>(
     written: &str,
     candidates: impl IntoIterator<Item = &'a str>,

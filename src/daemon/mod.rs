@@ -36,7 +36,7 @@ pub enum Error {
     Config(#[from] Faults),
     #[error("link {:?}: {error}", &**name)]
     Link { name: Name, error: OpenError },
-    #[error("media gateway {:?}: cannot bind {address}: {error}; stop what holds the port, or give another `bind`", &**name)]
+    #[error("media gateway {:?}: cannot bind {address}: {error}; stop the process that uses the port, or give another `bind`", &**name)]
     Media {
         name: Name,
         address: SocketAddr,
@@ -53,7 +53,7 @@ pub enum Error {
     Records { path: PathBuf, error: io::Error },
     #[error("cannot open the register of malicious calls {}: {error}", path.display())]
     Register { path: PathBuf, error: io::Error },
-    #[error("cannot make the metrics: {0}")]
+    #[error("cannot generate the metrics: {0}")]
     Metrics(#[from] prometheus::Error),
     #[error("the system refused a thread, timer or signal handler: {0}")]
     System(#[from] io::Error),

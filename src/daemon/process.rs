@@ -96,7 +96,7 @@ async fn live(config_path: &Path, loaded: Loaded, log: Log, hangup: Signal) -> R
     let outcome = running.join();
     let _ = timeout(LAST_WORDS, clients.gone()).await;
     if timeout(LAST_WORDS, daemon.records.flush()).await.is_err() {
-        tracing::error!("the last records are lost, because their disk is too slow");
+        tracing::error!("the last records are lost, because the disk is too slow");
     }
     if timeout(LAST_WORDS, daemon.register.flush()).await.is_err() {
         tracing::error!("the last entries of the register of malicious calls are lost");

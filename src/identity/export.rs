@@ -66,7 +66,7 @@ pub fn export(
     sent
 }
 
-/// What stays of an identity that is withheld: at most an indicator, and none that is not true.
+/// What is sent in place of a withheld identity: at most a presentation indicator, and never a false one.
 fn withheld(identity: &Identity, release: Release, boundary: Boundary) -> Identity {
     let Some(network) = identity.network else {
         return Identity::default();

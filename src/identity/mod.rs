@@ -161,7 +161,7 @@ impl Identity {
         self.network.iter_mut().chain(&mut self.additional)
     }
 
-    /// Marks the network number restricted, for a restriction that was found somewhere else.
+    /// Sets the presentation indicator to restricted, for a restriction that was found somewhere else.
     pub fn restrict(&mut self) {
         let network = self
             .network

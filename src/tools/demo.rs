@@ -95,21 +95,21 @@ pub const CASES: &[Case] = &[
         ..PLAIN
     },
     Case {
-        title: "A restricted number is kept from the partner",
+        title: "A restricted number is not sent to the partner",
         presentation: Presentation::Restricted,
         expected: "no number",
         ..PLAIN
     },
     // Q.731.5 6.4.2.3.1.
     Case {
-        title: "A call abroad is diverted, and its connected number comes home",
+        title: "A call abroad is diverted, and its connected number is returned in national format",
         connected: "+441632960003",
         subject: Subject::Identity(Party::Connected),
         expected: "1632960003, network provided",
         ..PLAIN
     },
     Case {
-        title: "An emergency number leaves as it was dialled, without the office's area code",
+        title: "An emergency number is sent as it was dialled, without the office's area code",
         route: Route::From("office"),
         calling: "123",
         called: "subscriber:999",

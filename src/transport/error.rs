@@ -26,7 +26,9 @@ pub enum OpenError {
     },
     #[error("{0} has no UDP port to set: remove it, or use transport \"sctp-udp\"")]
     UdpPortWithoutUdp(Stack),
-    #[error("a listener answers to the UDP port that each peer sends from: remove the peer's")]
+    #[error(
+        "a listening link replies to the UDP port that each peer sends from: remove the peer's UDP port"
+    )]
     PeerUdpPortOnListener,
     #[error("{0}")]
     Setting(&'static str),
@@ -45,7 +47,7 @@ pub enum OpenError {
 
 fn hint(error: &io::Error) -> &'static str {
     match error.kind() {
-        io::ErrorKind::AddrInUse => "; stop what holds the port, or choose another",
+        io::ErrorKind::AddrInUse => "; stop the process that uses the port, or choose another",
         io::ErrorKind::AddrNotAvailable => "; give only addresses that this host has",
         io::ErrorKind::PermissionDenied => "; a port below 1024 needs CAP_NET_BIND_SERVICE",
         _ => "",
@@ -69,13 +71,13 @@ pub enum Reason {
     NoAnswer,
     #[error("the peer refused the connection")]
     Rejected,
-    #[error("nothing at the peer's address speaks SCTP")]
+    #[error("the host at the peer's address does not support SCTP")]
     NoSctp,
     #[error("the peer sent a message length of {0}, outside 8 to {MAX_MESSAGE}")]
     BadLength(u32),
     #[error("the peer sent a message of more than {MAX_MESSAGE} octets")]
     TooLong,
-    #[error("the peer broke the rules of SCTP")]
+    #[error("the peer violated the SCTP protocol")]
     ProtocolViolation,
     #[error("the built-in SCTP stack failed")]
     StackFault,

@@ -120,7 +120,7 @@ impl Cause {
     }
 
     /// Between DSS1 and ISUP, a value that one of them lacks becomes the default of its class. A
-    /// diagnostic names a code of the first protocol, so it stays behind.
+    /// diagnostic names a code of the first protocol, so it is not passed on.
     pub fn interworked(self) -> Self {
         match IN_BOTH.contains(&self.value.0) {
             true => Self::new(self.value, self.location),

@@ -31,7 +31,7 @@ fn each_order_reaches_the_far_ends() {
     user.expect("08 02 0000 46 18 03 a98385");
     daemon.ctl("query access office --channels 8-10");
     home.expect("0800 2a 01 01 02");
-    daemon.await_log("by order, access \"office\": channels 8-10 being queried uid=");
+    daemon.await_log("operator command: access \"office\": channels 8-10 being queried uid=");
 
     daemon.ctl("block link partner");
     network.abroad.expect_kind(ASP_DOWN);
@@ -74,8 +74,14 @@ fn blocking_waits_for_a_name_that_is_gone() {
     assert_eq!(daemon.item("links", "gateway")["blocked"], true);
 
     daemon.reload(&smaller);
-    assert_says(&daemon.ctl("unblock access office"), "forgotten");
-    assert_says(&daemon.ctl("unblock link gateway"), "forgotten");
+    assert_says(
+        &daemon.ctl("unblock access office"),
+        "stored blocking is removed",
+    );
+    assert_says(
+        &daemon.ctl("unblock link gateway"),
+        "stored blocking is removed",
+    );
     let expected = r#"{"version":1,"links":["stp"],"accesses":{}}"#;
     assert_eq!(daemon.read("lineid.state").trim(), expected);
 }

@@ -60,7 +60,7 @@ fn the_socket_is_for_owner_and_group_whatever_the_umask_and_goes_with_the_daemon
 #[test]
 fn a_stale_socket_is_replaced_and_nothing_else_is() {
     let mut daemon = Daemon::start(CONFIG);
-    assert_says(&daemon.exits(1, "run"), "a running process has it");
+    assert_says(&daemon.exits(1, "run"), "another process is using it");
     daemon.exits(0, "status");
     daemon.kill();
     let socket = daemon.path("lineid.sock");
@@ -70,10 +70,10 @@ fn a_stale_socket_is_replaced_and_nothing_else_is() {
     daemon.stop();
 
     let _other_program = UnixListener::bind(&socket).unwrap();
-    assert_says(&daemon.exits(1, "run"), "a running process has it");
+    assert_says(&daemon.exits(1, "run"), "another process is using it");
     fs::remove_file(&socket).unwrap();
     fs::write(&socket, "notes").unwrap();
-    assert_says(&daemon.exits(1, "run"), "is no socket");
+    assert_says(&daemon.exits(1, "run"), "is not a socket");
     assert_eq!(daemon.read("lineid.sock"), "notes");
 }
 

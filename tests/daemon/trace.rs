@@ -113,7 +113,7 @@ fn a_file_is_private_new_and_bounded() {
     assert!(!daemon.path("u.pcap").exists());
     assert_says(
         &daemon.ctl("trace link stp --duration 1ms -o u.pcap"),
-        "the time is up",
+        "the time limit is reached",
     );
 }
 

@@ -155,7 +155,7 @@ fn the_called_number_stands_for_to_where_one_access_has_it() {
 
     let shared = ACCESSES.replace("\"020 7946 09xx\"", "'020 7946 09xx', '020 7946 0123'");
     let output = run(&shared, "--from exchange --called 02079460123", &[], "");
-    assert!(String::from_utf8_lossy(&output.stderr).contains("give --to one of"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("give --to with one of these names"));
 
     let notes = &report(ACCESSES, "--from refuge --called 02079460123", &[])["notes"];
     assert!(

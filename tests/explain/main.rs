@@ -88,7 +88,7 @@ fn it_prints_what_comes_out_and_each_rule_with_its_clause() {
         stdout(run(RELAY, "--from carrier --hex", &[answer], "")),
         "\
 A call from trunk carrier to trunk home.
-The ANM goes backwards, so it comes from trunk home, the called end. --from names the caller's end.
+The ANM is a backward message, so it comes from trunk home, the called side. --from names the calling side.
 
 ANM from trunk home
     01 00 09 01 21 07 03 17 02 97 64 10 32 00
@@ -254,7 +254,7 @@ fn it_works_among_thousands_of_accesses_and_on_a_link_that_stands_by() {
 }
 
 #[test]
-fn a_mistake_exits_2_with_its_cure_and_without_a_digit() {
+fn a_mistake_exits_2_with_its_remedy_and_without_a_digit() {
     let ambiguous = ACCESSES.replace("[access.refuge]", "[access.exchange]");
     let unjoined = format!(
         "{ACCESSES}\n[trunk.other]\nlinks = 'stp'\nlocal_point_code = 1\nremote_point_code = 2"
@@ -274,7 +274,7 @@ fn a_mistake_exits_2_with_its_cure_and_without_a_digit() {
         (
             ACCESSES,
             "--from exchange",
-            "give --to one of: head-office, control-room, refuge",
+            "give --to with one of these names: head-office, control-room, refuge",
         ),
         (ACCESSES, "--from refuge --to refuge", "are the same"),
         (
@@ -341,7 +341,7 @@ fn a_mistake_exits_2_with_its_cure_and_without_a_digit() {
         (
             ACCESSES,
             &format!("--from refuge --hex {hex}"),
-            "give --from the trunk that sends it",
+            "--from must name the trunk that sends it",
         ),
         (
             ACCESSES,

@@ -58,11 +58,11 @@ fn a_routed_call_shows_its_route_or_why_it_has_none() {
         ),
         (
             "--from north",
-            "to access library.\nThe called number is that access's own, so it needs no route.\n",
+            "to access library.\nThe called number belongs to that access, so the call needs no route.\n",
         ),
         (
             "--from north --called 01632960001",
-            "goes nowhere.\nA route has the called number, but its `from` does not allow this call: cause 3.\n",
+            "reaches no destination.\nA route matches the called number, but its `from` does not allow this call: cause 3.\n",
         ),
     ] {
         let text = stdout(run(ROUTED, arguments, &[], ""));
@@ -116,7 +116,7 @@ fn a_routed_call_that_cannot_be_made_says_what_to_give() {
     for (arguments, expected) in [
         (
             "--from transit",
-            "one of the trunk's circuit groups: north, south",
+            "one of the trunk's circuit groups in --from: north, south",
         ),
         ("--from north --to south", "give --called in place of --to"),
         (

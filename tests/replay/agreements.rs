@@ -3,8 +3,8 @@
 use super::captures::RESTRICTED_IAM;
 use super::*;
 
-const OUTWARD: &str = "in by trunk home (no agreement), out by trunk carrier (agreement carrier)";
-const INWARD: &str = "in by trunk carrier (agreement carrier), out by trunk home (no agreement)";
+const OUTWARD: &str = "in on trunk home (no agreement), out on trunk carrier (agreement carrier)";
+const INWARD: &str = "in on trunk carrier (agreement carrier), out on trunk home (no agreement)";
 
 /// To 020 7946 0000, from +44 20 7946 0123, allowed.
 const HOME_CLAIM: &str =
@@ -71,7 +71,7 @@ fn what_matches_nothing_comes_with_its_cure_and_is_not_written() {
         let capture = capture_of(&[(ends, network, &on_cic(cic, RESTRICTED_IAM))]);
         let bench = Bench::new(RELAY, &capture);
         let text = bench.text("--output out.pcap");
-        assert_says(&text, "No agreement was tried");
+        assert_says(&text, "No agreement was applied");
         assert_says(&text, cure);
         assert_eq!(occurrences(&bench.written(), SECRET), 0);
     }

@@ -95,7 +95,7 @@ fn other_names_are_no_difference_and_a_lost_circuit_is_one() {
     assert_eq!(narrowed.report(AGAINST)["comparison"]["different"], 4);
     assert_says(
         &narrowed.text(AGAINST),
-        "RLC: was passed unchanged, and would be matched by nothing",
+        "RLC: was passed unchanged, and would be not matched",
     );
 }
 

@@ -47,7 +47,7 @@ fn every_kind_of_pcapng_record_is_a_frame() {
     ];
     let text = Bench::new(RELAY, &capture.concat()).text("");
     assert_says(&text, "1 ISUP message in 4 frames");
-    assert_says(&text, "SCTP chunk that was seen before (frame 3)");
+    assert_says(&text, "duplicate SCTP chunk (frame 3)");
     assert_says(&text, "a damaged pcapng packet block (frame 4)");
 }
 
@@ -136,7 +136,7 @@ fn other_traffic_is_named_and_its_kinds_are_bounded() {
     let report = Bench::new(RELAY, &pcap(RAW_IP, &frames)).report("");
     let names = column(&report["passed_over"], "what");
     assert_eq!(names[..2], ["IUA", "SCTP payload protocol 46"]);
-    assert_eq!(names[32..], ["of further kinds"]);
+    assert_eq!(names[32..], ["of other kinds"]);
     assert_eq!(report["passed_over"][32]["count"], 101 - 32);
 }
 

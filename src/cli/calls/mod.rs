@@ -18,14 +18,15 @@ use crate::tools::calls::{
 /// In one file. The rest are counted.
 const MAX_NAMED_LINES: u64 = 10;
 
-/// List the calls that are up, or search them and the records
+/// List the calls in progress, or search them and the call records
 #[derive(clap::Args)]
 #[command(after_help = "\
-With a number, a time, an access, a trunk or a CIC, it also searches the records, rotated and gzipped
-ones too, and needs no daemon. A restricted number is never shown, and never found.
+If you give a number, a time, an access, a trunk or a CIC, the command also searches the call records,
+including rotated and gzipped files. That search works without a running daemon.
+Restricted numbers are never shown, and a search does not match them.
 
-A time is 2026-03-01, 2026-03-01 14:30 or 14:30, in UTC unless an offset such as +01:00 follows; or
-how long ago, as in 15m.
+Write a time as 2026-03-01, 2026-03-01 14:30 or 14:30. It is in UTC unless an offset such as +01:00
+follows. A duration such as 15m means that long ago.
 
 Exits 0 whether or not a call is found, and 1 if a file of records cannot be read to its end.
 
@@ -38,10 +39,10 @@ pub struct Args {
     /// A calling, called or connected number, in any written form
     #[arg(long)]
     number: Option<Wanted>,
-    /// Only calls that were up at this time or later
+    /// Only calls that were in progress at this time or later
     #[arg(long, value_name = "TIME", value_parser = period)]
     since: Option<Period>,
-    /// Only calls that were up at this time or earlier
+    /// Only calls that were in progress at this time or earlier
     #[arg(long, value_name = "TIME", value_parser = period)]
     until: Option<Period>,
     /// Only calls of this access
@@ -53,7 +54,7 @@ pub struct Args {
     /// Only calls on this circuit
     #[arg(long)]
     cic: Option<u16>,
-    /// Search just these files of records, and ask no daemon
+    /// Search only these files of records, and do not contact the daemon
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "socket")]
     records: Vec<PathBuf>,
     /// Print a line of JSON for each call
@@ -118,7 +119,10 @@ fn search(args: &Args, query: &Query, out: &mut impl Write) -> Result<(), Failur
     if !args.json {
         let files = counted(files.len() as u64, "file");
         let (up, recorded) = (up.len(), found - up.len());
-        writeln!(out, "Found {up} up, and {recorded} in {files} of records.")?;
+        writeln!(
+            out,
+            "Calls found: {up} in progress, and {recorded} in {files} of records."
+        )?;
         if query.number.is_some() {
             writeln!(out, "Restricted numbers are not searched.")?;
         }
@@ -154,7 +158,7 @@ fn read(file: &Path, mut take: impl FnMut(&Call) -> io::Result<()>) -> io::Resul
     }
     if damaged > MAX_NAMED_LINES {
         warn(format_args!(
-            "{name}: {damaged} lines in all are passed over"
+            "{name}: {damaged} lines were skipped in total"
         ));
     }
     Ok(is_whole)
@@ -186,7 +190,9 @@ fn sources(args: &Args, query: &Query) -> Result<Sources, Failure> {
             })?;
             let (home, records) = (Home::of(&config.config), config.config.records);
             if records.is_none() {
-                note("the configuration has no [records], so only the daemon knows of any call");
+                note(
+                    "the configuration has no [records], so there are no files to search without the daemon",
+                );
                 return Err(failure);
             }
             warn(format_args!("only the records are searched: {failure}"));
@@ -196,7 +202,7 @@ fn sources(args: &Args, query: &Query) -> Result<Sources, Failure> {
     let files = match records {
         Some(file) => files_of(&file)?,
         None => {
-            warn("the daemon has no [records], so only the calls that are up are searched");
+            warn("the daemon has no [records], so only the calls in progress are searched");
             Vec::new()
         }
     };
@@ -231,7 +237,7 @@ fn calls_up(address: &Address, is_wanted: impl Fn(&Call) -> bool) -> Result<Vec<
     }
     if lacks_decisions {
         warn(
-            "a call that began without [records] has no known caller, and its called number is hidden once it is answered",
+            "some calls began while [records] was not configured; their calling number is not known, and their called number is hidden after answer",
         );
     }
     calls.sort_by_key(|it| it.began.or(it.answered));

@@ -47,7 +47,7 @@ pub fn write_call(call: &Call, out: &mut impl Write) -> io::Result<()> {
     }
     if call.decisions_omitted > 0 {
         let omitted = counted(call.decisions_omitted, "more decision");
-        writeln!(out, "  and {omitted}, which the records do not have")?;
+        writeln!(out, "  and {omitted}, which the records omit")?;
     }
     writeln!(out)
 }
@@ -90,7 +90,7 @@ fn state(call: &Call) -> &'static str {
 
 fn result(call: &Call) -> String {
     if let Some(age) = call.age_seconds {
-        return format!("up, {} for {}", state(call), duration(age));
+        return format!("in progress, {} for {}", state(call), duration(age));
     }
     let lasted = call.answered.zip(call.ended).map(|(answered, ended)| {
         let lasted = ended.0.duration_since(answered.0).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! What an access may claim and is shown. Its numbers are counted, never printed.
+//! The screening and the services of an access. Its numbers are counted, never printed.
 
 use super::signalling::moved;
 use super::{Item, routing};
@@ -13,7 +13,7 @@ pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
         let channels = access.channels.iter().map(|it| it.0.into());
         details.push(routing::endpoints(endpoints, channels, config));
         details
-            .push("Calls to its numbers come here, and its own are routed by their number.".into());
+            .push("It receives the calls to its numbers. Its outgoing calls are routed by the called number.".into());
     }
     details.push(claims(subscription, config.network.failed_screening));
     details.extend(services(subscription.terms));
@@ -37,7 +37,7 @@ pub fn describe<'a>(access: &'a Access, config: &Config) -> Item<'a> {
         });
     }
     if !access.check_called {
-        details.push("Is offered calls to any number.".into());
+        details.push("Incoming calls are offered to it whatever the called number is.".into());
     }
     if access.priority {
         details.push("Its calls have priority.".into());
@@ -75,7 +75,7 @@ fn wiring(access: &Access, config: &Config) -> String {
 fn claims(subscription: &Subscription, failed: FailedScreening) -> String {
     let unscreened = subscription.special_arrangement;
     if unscreened.calling && unscreened.connected {
-        return "May claim any number, which travels unscreened beside its default number.".into();
+        return "Its numbers are not screened (special arrangement), and are sent together with its default number.".into();
     }
     let mut own = match subscription.numbers.count() {
         1 => "its one number".to_owned(),
@@ -87,13 +87,15 @@ fn claims(subscription: &Subscription, failed: FailedScreening) -> String {
     }
     let forwarded = match failed {
         FailedScreening::Default => "",
-        FailedScreening::Forward => ", and a calling one travels too, marked as failed",
+        FailedScreening::Forward => {
+            " A calling number that fails is also sent, as \"verified and failed\"."
+        }
     };
     let screened =
-        format!("May claim {own}; any other is replaced by its default number{forwarded}.");
+        format!("Screening accepts {own}; any other is replaced by its default number.{forwarded}");
     match Party::BOTH.into_iter().find(|party| unscreened[*party]) {
         Some(party) => format!(
-            "{screened} Only its {} number is not screened.",
+            "{screened} Its {} number is not screened (special arrangement).",
             party.into_str()
         ),
         None => screened,
@@ -106,12 +108,12 @@ fn services(terms: Terms) -> Vec<String> {
     sentences.extend(
         terms
             .mcid
-            .then(|| "May have a call registered as malicious.".into()),
+            .then(|| "It may have a call registered as malicious (MCID).".into()),
     );
     sentences.extend(
         terms
             .deflection
-            .map(|_| "May deflect and reroute calls.".into()),
+            .map(|_| "It may deflect and reroute calls.".into()),
     );
     sentences
 }
@@ -121,7 +123,9 @@ fn restriction(terms: Terms, party: Party) -> String {
         Restriction::Off => "never restricted, even on request",
         Restriction::Permanent => "always restricted",
         Restriction::DefaultAllowed => "restricted on request",
-        Restriction::DefaultRestricted => "restricted unless it asks otherwise",
+        Restriction::DefaultRestricted => {
+            "restricted unless the user allows presentation for the call"
+        }
     };
     format!("Its {} number is {when}.", party.into_str())
 }
@@ -134,25 +138,31 @@ fn shown(
     }: Terms,
 ) -> String {
     let calls = if two_numbers {
-        "who calls (with two numbers)"
+        "the calling number (two-number delivery)"
     } else {
-        "who calls"
+        "the calling number"
     };
     let whom = match (
         services.calling.presentation,
         services.connected.presentation,
     ) {
-        (true, true) => format!("{calls} and who answers"),
+        (true, true) => format!("{calls} and the connected number"),
         (true, false) => format!("only {calls}"),
-        (false, true) => "only who answers".to_owned(),
-        (false, false) => return "Is shown neither who calls nor who answers.".into(),
+        (false, true) => "only the connected number".to_owned(),
+        (false, false) => {
+            return "It receives neither the calling number nor the connected number.".into();
+        }
     };
     match (services.calling.overrides, services.connected.overrides) {
-        (true, true) => format!("Is shown {whom}, even if restricted (override)."),
-        (true, false) => format!("Is shown {whom}, and a restricted caller too (override)."),
-        (false, true) => {
-            format!("Is shown {whom}, and a restricted connected number too (override).")
+        (true, true) => format!("It receives {whom}, even if restricted (override)."),
+        (true, false) => {
+            format!("It receives {whom}. The override category applies to the calling number only.")
         }
-        (false, false) => format!("Is shown {whom}, unless restricted."),
+        (false, true) => {
+            format!(
+                "It receives {whom}. The override category applies to the connected number only."
+            )
+        }
+        (false, false) => format!("It receives {whom}, unless restricted."),
     }
 }

@@ -1,4 +1,4 @@
-//! What an agreement lets out and in.
+//! What an agreement sends to the partner, and what it accepts from the partner.
 
 use super::Item;
 use crate::config::Agreement;
@@ -11,10 +11,13 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
     let terms = &agreement.terms;
     let mut details = Vec::from(Party::BOTH.map(|party| release(party, terms.release[party])));
     if !terms.additional_numbers {
-        details.push("Out: additional numbers are dropped.".into());
+        details.push("Out: additional numbers (generic numbers) are removed.".into());
     }
     if !terms.colp {
-        details.push("Out: a request for the connected number is cleared.".into());
+        details.push(
+            "Out: the connected line identity request indicator is set to \"not requested\"."
+                .into(),
+        );
     }
     if !terms.emergency_prefixes.is_empty() {
         let all: Vec<_> = terms
@@ -27,16 +30,16 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
             all.join(", ")
         ));
     }
-    details.extend(parameters(&terms.pass_parameters, "always cross"));
-    details.extend(parameters(&terms.strip_parameters, "never cross"));
+    details.extend(parameters(&terms.pass_parameters, "are always passed on"));
+    details.extend(parameters(&terms.strip_parameters, "are always removed"));
     let unmarked = match terms.unmarked {
-        Unmarked::Allowed => "may be shown",
-        Unmarked::NetworkProvided => "may be shown, and counts as network provided",
-        Unmarked::Restricted => "becomes restricted",
-        Unmarked::NotAvailable => "is dropped, and marked not available",
+        Unmarked::Allowed => "may be presented",
+        Unmarked::NetworkProvided => "may be presented, and is treated as network provided",
+        Unmarked::Restricted => "is set to \"presentation restricted\"",
+        Unmarked::NotAvailable => "is replaced by \"address not available\"",
     };
     details.push(format!(
-        "In: a number that is not marked restricted {unmarked}."
+        "In: a number that does not arrive restricted {unmarked}."
     ));
     details.extend(terms.screening.iter().map(screening));
     if let Some(partner) = &terms.partner_numbering {
@@ -44,12 +47,12 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
         details.push(format!("In: national numbers get the country code {code}."));
     }
     let headline = match terms.boundary {
-        Boundary::National => "national; numbers keep their form",
+        Boundary::National => "national; the format of numbers is not changed",
         Boundary::International => {
             if terms.add_prefix {
                 details.push("In: numbers get a dialling prefix.".into());
             }
-            "international; the home country code is added going out and removed coming in"
+            "international; the home country code is added to outgoing numbers and removed from incoming ones"
         }
     };
     Item {
@@ -62,27 +65,31 @@ pub fn describe(agreement: &Agreement) -> Item<'_> {
 
 fn release(party: Party, release: Release) -> String {
     let party = party.into_str();
-    let leave = match release.send {
-        Sending::All => return format!("Out: {party} numbers all leave, restricted ones too."),
-        Sending::Unrestricted => "leave unless restricted",
-        Sending::None => "never leave",
+    let sent = match release.send {
+        Sending::All => {
+            return format!("Out: {party} numbers are all sent, including restricted ones.");
+        }
+        Sending::Unrestricted => "are sent unless restricted",
+        Sending::None => "are never sent",
     };
     let instead = match (release.withheld_as, release.restricted_as) {
         (WithheldAs::Omitted, WithheldAs::Restricted) => {
-            "a restricted one leaves only its mark, and any other that stays is omitted"
+            "a restricted number is replaced by \"presentation restricted\" without digits, and any other withheld number is omitted"
         }
-        (_, WithheldAs::Restricted) => "a restricted one leaves only its mark",
-        (WithheldAs::Omitted, _) => "one that stays is omitted",
-        _ => "one that stays is marked not available",
+        (_, WithheldAs::Restricted) => {
+            "a restricted number is replaced by \"presentation restricted\" without digits"
+        }
+        (WithheldAs::Omitted, _) => "a withheld number is omitted",
+        _ => "a withheld number is replaced by \"address not available\"",
     };
-    format!("Out: {party} numbers {leave}; {instead}.")
+    format!("Out: {party} numbers {sent}; {instead}.")
 }
 
 fn screening(CallerScreening { class, action }: &CallerScreening) -> String {
     let fate = match action {
         Action::Accept => "is accepted",
-        Action::Restrict => "has that number marked restricted",
-        Action::Withhold => "loses that number",
+        Action::Restrict => "continues with that number restricted",
+        Action::Withhold => "continues without that number",
         Action::Release => "is released",
     };
     match class {
@@ -95,7 +102,7 @@ fn screening(CallerScreening { class, action }: &CallerScreening) -> String {
                 true => String::new(),
                 false => format!(" (exempt prefixes: {calling} calling, {called} called)"),
             };
-            format!("In: a call that claims a home number {fate}{exempt}.")
+            format!("In: a call with a calling number of the home country {fate}{exempt}.")
         }
         CallerClass::Invalid(_) => format!("In: a call from a number of an invalid length {fate}."),
         CallerClass::DoNotOriginate(list) => {

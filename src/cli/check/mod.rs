@@ -17,7 +17,7 @@ use super::Failure;
 use super::print::{counted, pretty_json, warn};
 use crate::config::{self, Change, Config, Fault, Faults, Loaded};
 
-/// Validate a configuration, and sum up what it does
+/// Validate a configuration, and summarise what it does
 #[derive(clap::Args)]
 #[command(after_help = "\
 Opens no socket. Exits 0 if the configuration is valid, even with warnings, and 2 if it is not.
@@ -31,7 +31,7 @@ pub struct Args {
     /// Print the faults, the warnings and the summary as one JSON object
     #[arg(long)]
     json: bool,
-    /// In place of the summary, list what would change if it replaced this other configuration
+    /// Instead of the summary, list the changes from this other configuration to the one in --config
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
 }
@@ -183,13 +183,13 @@ mod tests {
     }
 
     #[test]
-    fn says_what_an_agreement_lets_out_and_in() {
+    fn says_what_an_agreement_sends_and_accepts() {
         assert_says(
             RELAY,
             &[
-                "CICs 1-15, 17-31, 33-47, 49-63 of home are 101-115, 117-131, 133-147, 149-163 of carrier",
-                "Out: calling numbers leave unless restricted; a restricted one leaves only its mark",
-                "claims a home number loses that number",
+                "CICs 1-15, 17-31, 33-47, 49-63 of home are relayed to CICs 101-115, 117-131, 133-147, 149-163 of carrier",
+                "Out: calling numbers are sent unless restricted; a restricted number is replaced by \"presentation restricted\" without digits",
+                "a calling number of the home country continues without that number",
             ],
         );
         let generous = RELAY.replace(
@@ -198,17 +198,17 @@ mod tests {
         );
         assert_says(
             &generous,
-            &["Out: calling numbers all leave, restricted ones too"],
+            &["Out: calling numbers are all sent, including restricted ones"],
         );
     }
 
     #[test]
-    fn says_what_an_access_may_claim_and_is_shown_without_digits() {
+    fn describes_the_screening_and_services_of_an_access_without_digits() {
         assert_says(
             ACCESSES,
             &[
-                "May claim its 201 numbers",
-                "Is shown who calls and who answers, even if restricted",
+                "Screening accepts its 201 numbers",
+                "It receives the calling number and the connected number, even if restricted",
                 "Its calling number is always restricted",
             ],
         );
@@ -223,7 +223,7 @@ mod tests {
             &[
                 "network AU: country code 61; national prefix 0; international prefix 0011",
                 "Emergency numbers: 112, 999, 911, 000, 106.",
-                "withhold the calling number for one call: *31#",
+                "restrict the calling number for one call: *31#",
             ],
         );
         assert_says("network.country_code = 39", &["IT", "no national prefix"]);
@@ -264,13 +264,13 @@ mod tests {
             ROUTED,
             &[
                 "media basement: at 192.0.2.20:2427, controlled by MGCP from 0.0.0.0:2727",
-                "Connects 60 B-channels and 60 circuits, and is asked for tones.",
+                "It connects 60 B-channels and 60 circuits, and lineid requests tones from it.",
                 "circuits south: 30 circuits on CICs 33-47, 49-63 of transit",
                 "Its endpoints on basement run from ds/e1-1/1@basement to ds/e1-1/31@basement.",
                 "Its endpoints on basement run from ds/e1-2/1@basement to ds/e1-2/31@basement.",
                 "route emergency: calls to the emergency numbers 999, 112 go to south, north, tried in that order",
                 "route out: calls to every other number go to north, south",
-                "Only calls from library, theatre may take it.",
+                "Only calls from library, theatre may use this route.",
             ],
         );
         let (_, said) = check(ROUTED, true);

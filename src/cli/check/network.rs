@@ -20,11 +20,11 @@ pub fn describe(config: &Config) -> Item<'_> {
     if !dialling.carrier_prefixes.is_empty() {
         let count = dialling.carrier_prefixes.len();
         details.push(format!(
-            "International prefixes that name a carrier are understood too ({count})."
+            "International prefixes with carrier selection are also recognised (prefixes: {count})."
         ));
     }
     for (wish, verb) in [
-        (Presentation::Restricted, "withhold"),
+        (Presentation::Restricted, "restrict"),
         (Presentation::Allowed, "present"),
     ] {
         let prefixes = dialling.clir_prefixes.iter().filter(|it| it.1 == wish);

@@ -8,13 +8,13 @@ pub fn describe(recovery: &Recovery) -> Item<'_> {
         Store::File(path) => (
             "file",
             path.display().to_string(),
-            "They outlive a restart on this machine.".to_owned(),
+            "They survive a restart of lineid on this machine.".to_owned(),
         ),
         Store::Redis(url) => (
             "redis",
             format!("Redis at {}", url.place),
             format!(
-                "They outlive a restart and a failover. A standby shares them and the blocking, under the name {}.",
+                "They survive a restart and a failover. Instances with the recovery name {} share the calls and the blocking state.",
                 recovery.name
             ),
         ),

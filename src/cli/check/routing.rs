@@ -21,8 +21,8 @@ pub fn media<'a>(id: MediaId, gateway: &'a MediaGateway, config: &Config) -> Ite
     let channels = counted(channels.sum(), "B-channel");
     let circuits = counted(groups.flat_map(Circuits::all).count() as u64, "circuit");
     let tones = match gateway.tones {
-        true => "is asked for tones",
-        false => "is not asked for tones",
+        true => "lineid requests tones from it",
+        false => "lineid does not request tones from it",
     };
     Item {
         kind: "media",
@@ -31,13 +31,17 @@ pub fn media<'a>(id: MediaId, gateway: &'a MediaGateway, config: &Config) -> Ite
             "at {}, controlled by MGCP from {}",
             gateway.address, gateway.bind
         ),
-        details: vec![format!("Connects {channels} and {circuits}, and {tones}.")],
+        details: vec![format!(
+            "It connects {channels} and {circuits}, and {tones}."
+        )],
     }
 }
 
 pub fn circuits<'a>(group: &'a Circuits, config: &Config) -> Item<'a> {
     let order = match group.hunt {
-        Hunt::Controlled => "a free circuit that we would win in a dual seizure, or else any",
+        Hunt::Controlled => {
+            "a free circuit that lineid controls in a dual seizure, or else any free circuit"
+        }
         Hunt::Ascending => "the lowest free circuit",
         Hunt::Descending => "the highest free circuit",
         Hunt::LeastRecent => "the circuit that has been free for longest",
@@ -102,8 +106,8 @@ pub fn route<'a>(route: &'a Route, config: &Config) -> Item<'a> {
         name: &route.name,
         headline: format!("calls to {numbers} go to {}{order}", names(&route.to)),
         details: vec![match route.from.is_empty() {
-            true => "Calls from any routed access or circuit group may take it.".into(),
-            false => format!("Only calls from {} may take it.", names(&route.from)),
+            true => "Calls from any routed access or circuit group may use this route.".into(),
+            false => format!("Only calls from {} may use this route.", names(&route.from)),
         }],
     }
 }

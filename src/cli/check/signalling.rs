@@ -53,7 +53,8 @@ pub fn trunk<'a>(trunk: &'a Trunk, config: &Config) -> Item<'a> {
         None => "no agreement, so even restricted numbers pass".to_owned(),
     };
     let context = routing_context(trunk.routing_context);
-    let headline = format!("{network}, from {local} to {remote} by {links}{context}; {agreement}");
+    let headline =
+        format!("{network}, from {local} to {remote} over {links}{context}; {agreement}");
     line("trunk", &trunk.name, headline)
 }
 
@@ -61,7 +62,7 @@ pub fn relay<'a>(relay: &'a Relay, config: &Config) -> Item<'a> {
     let [first, second] = relay.between.map(|trunk| config.trunks.name(trunk));
     let [here, there] =
         [0, relay.offset].map(|offset| listed(relay.cics.iter().map(|run| moved(run, offset))));
-    let headline = format!("CICs {here} of {first} are {there} of {second}");
+    let headline = format!("CICs {here} of {first} are relayed to CICs {there} of {second}");
     line("relay", &relay.name, headline)
 }
 

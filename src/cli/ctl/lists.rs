@@ -14,7 +14,8 @@ impl FromStr for Channels {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let runs = runs::<u8>(text).ok_or("expected channels and rising ranges, as in 1-15,17")?;
+        let runs =
+            runs::<u8>(text).ok_or("expected channels and ascending ranges, as in 1-15,17")?;
         let channels: BTreeSet<_> = (runs.into_iter())
             .flat_map(|[first, last]| first..=last)
             .collect();
@@ -26,7 +27,7 @@ impl FromStr for Cics {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        (runs(text).map(Self)).ok_or("expected CICs and rising ranges, as in 33-47,49")
+        (runs(text).map(Self)).ok_or("expected CICs and ascending ranges, as in 33-47,49")
     }
 }
 

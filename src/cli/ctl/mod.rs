@@ -14,7 +14,7 @@ use super::print::warn;
 use crate::daemon::protocol::{Action, Reply, Request};
 use lists::{Channels, Cics};
 
-/// Give a running gateway an order
+/// Send a command to the running daemon
 #[derive(clap::Args)]
 #[command(after_help = example("block access head-office --channels 1-15"))]
 pub struct Args {
@@ -26,13 +26,13 @@ pub struct Args {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Take channels, circuits or a link out of service, also across restarts
+    /// Take channels, circuits or a link out of service; the blocking survives a restart
     #[command(
         subcommand,
         after_help = example("block access head-office")
     )]
     Block(Blocked),
-    /// Put them back in service
+    /// Return blocked channels, circuits or a link to service
     #[command(
         subcommand,
         after_help = example("unblock link stp")
@@ -44,17 +44,17 @@ enum Command {
         after_help = example("reset access head-office --channels 7")
     )]
     Reset(Reset),
-    /// Ask the exchange how it sees circuits, and mend any difference
+    /// Query the state of circuits at the exchange (CQM), and correct any difference
     #[command(
         subcommand,
         after_help = example("query access head-office")
     )]
     Query(Queried),
     Reload(reload::Args),
-    /// Open the file of the records again after it was renamed, and read no configuration
+    /// Reopen the records file after it was renamed, without reloading the configuration
     #[command(after_help = example("reopen"))]
     Reopen,
-    /// Refuse new calls, wait for those that are up to end, and stop, even with [recovery]
+    /// Refuse new calls, wait for the calls in progress to end, and stop, even if [recovery] is configured
     #[command(after_help = example("drain"))]
     Drain,
     Trace(trace::Args),
@@ -62,7 +62,7 @@ enum Command {
 
 #[derive(Subcommand)]
 enum Blocked {
-    /// Its calls go on, and it gets no new ones
+    /// Block an access: calls in progress continue, and it gets no new calls
     #[command(after_help = example("block access head-office --channels 1-15"))]
     Access {
         #[command(flatten)]
@@ -71,7 +71,7 @@ enum Blocked {
         #[arg(long)]
         hardware: bool,
     },
-    /// The calls of a circuit group go on, and it gets no new ones
+    /// Block a circuit group: calls in progress continue, and it gets no new calls
     #[command(after_help = example("block circuits east --cics 1-15"))]
     Circuits {
         #[command(flatten)]
@@ -80,74 +80,74 @@ enum Blocked {
         #[arg(long)]
         hardware: bool,
     },
-    /// Blocks every access and circuit group of a media gateway
+    /// Block every access and circuit group of a media gateway
     #[command(after_help = example("block media mgw"))]
     Media {
-        /// As in the configuration
+        /// The name in the configuration
         name: String,
         /// Block as for a hardware failure, which ends the calls at once
         #[arg(long)]
         hardware: bool,
     },
-    /// Its ASPs go down, and its associations stay
+    /// Block a link: its ASPs go down, but its associations remain established
     #[command(after_help = example("block link stp"))]
     Link {
-        /// As in the configuration
+        /// The name in the configuration
         name: String,
     },
 }
 
 #[derive(Subcommand)]
 enum Unblocked {
-    /// Lifts both kinds of blocking
+    /// Remove maintenance and hardware blocking from an access
     #[command(after_help = example("unblock access head-office"))]
     Access(Selection),
-    /// Lifts both kinds of blocking from a circuit group
+    /// Remove maintenance and hardware blocking from a circuit group
     #[command(after_help = example("unblock circuits east"))]
     Circuits(GroupSelection),
-    /// Unblocks every access and circuit group of a media gateway
+    /// Unblock every access and circuit group of a media gateway
     #[command(after_help = example("unblock media mgw"))]
     Media {
-        /// As in the configuration
+        /// The name in the configuration
         name: String,
     },
-    /// Its ASPs come up again
+    /// Unblock a link, so that its ASPs come up again
     #[command(after_help = example("unblock link stp"))]
     Link {
-        /// As in the configuration
+        /// The name in the configuration
         name: String,
     },
 }
 
 #[derive(Subcommand)]
 enum Reset {
-    /// The channels of an access, and their circuits or endpoints
+    /// Reset the channels of an access, and their circuits or endpoints
     #[command(after_help = example("reset access head-office --channels 7"))]
     Access(Selection),
-    /// The circuits of a circuit group, and their endpoints
+    /// Reset the circuits of a circuit group, and their endpoints
     #[command(after_help = example("reset circuits east --cics 7"))]
     Circuits(GroupSelection),
-    /// Every access and circuit group of a media gateway
+    /// Reset every access and circuit group of a media gateway
     #[command(after_help = example("reset media mgw"))]
     Media {
-        /// As in the configuration
+        /// The name in the configuration
         name: String,
     },
 }
 
 #[derive(Subcommand)]
 enum Queried {
-    /// The circuits of a wired access
+    /// Query the circuits of a wired access
     #[command(after_help = example("query access head-office --channels 7"))]
     Access(Selection),
-    /// The circuits of a circuit group
+    /// Query the circuits of a circuit group
     #[command(after_help = example("query circuits east --cics 1-15"))]
     Circuits(GroupSelection),
 }
 
 #[derive(clap::Args)]
 struct Selection {
-    /// As in the configuration
+    /// The name in the configuration
     name: String,
     /// Only these B-channels, as in 1-15,17
     #[arg(long, value_name = "LIST")]
@@ -166,7 +166,7 @@ impl Selection {
 
 #[derive(clap::Args)]
 struct GroupSelection {
-    /// As in the configuration
+    /// The name in the configuration
     name: String,
     /// Only these CICs, as in 33-47,49
     #[arg(long, value_name = "LIST")]

@@ -8,12 +8,12 @@ use crate::cli::client::Address;
 use crate::cli::print::warn;
 use crate::daemon::protocol::Request;
 
-/// Read the configuration again, and apply all of it or none
+/// Read the configuration again, and apply either all of its changes or none
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(after_help = "\
-The daemon reads the configuration that it was started with; --config only leads to its socket.
-Exits 2 if the configuration has a fault, and 1 if it cannot be applied just now.
+The daemon reads the configuration that it was started with; --config is used only to find its control socket.
+Exits 2 if the configuration has a fault, and 1 if it cannot be applied at the moment.
 
 Example:
   lineid ctl --config lineid.toml reload --dry-run")]

@@ -12,7 +12,7 @@ use crate::daemon::protocol::{Noun, Reply, Request, Traced};
 use crate::tools::capture::{Frame, Writer, create_private};
 use crate::wire::sctp::{PayloadProtocol, Stream};
 
-/// Capture the messages of a link, trunk, access, circuit group or media gateway as a pcap file, with their real numbers
+/// Capture the messages of a link, trunk, access, circuit group or media gateway as a pcap file, including restricted numbers
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(after_help = "\
@@ -30,7 +30,7 @@ pub struct Args {
     /// A new file, which only its owner can read [default: stdout]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Stop before the capture is larger, as in 500kB, 20MB or 1GB
+    /// Stop before the capture exceeds this size, as in 500kB, 20MB or 1GB
     #[arg(long, value_name = "SIZE", default_value = "100MB", value_parser = size)]
     max_size: u64,
     /// Stop after this long, as in 30s or 5m
@@ -41,7 +41,7 @@ pub struct Args {
 pub fn run(args: Args, address: &Address, stdout: &mut impl Write) -> Result<(), Failure> {
     let path = args.output.filter(|path| path != Path::new("-"));
     if path.is_none() && io::stdout().is_terminal() {
-        let hint = "a capture is not text; give --output FILE, or pipe it into wireshark -k -i -";
+        let hint = "a capture is binary, and cannot be written to a terminal; give --output FILE, or pipe it into wireshark -k -i -";
         return Err(Failure::Usage(hint.into()));
     }
     let mut connection = address.send(&Request::Trace {
@@ -76,7 +76,9 @@ fn capture(mut connection: Connection, out: impl Write, room: u64) -> Result<(),
             _ => return Err(unexpected_reply()),
         };
         if std::mem::replace(&mut missed, missed_by_now) == 0 && missed > 0 {
-            warn("messages come faster than they are taken, so some are left out");
+            warn(
+                "messages arrive faster than they can be written, so some are missing from the capture",
+            );
         }
         for message in &messages {
             match write(&mut writer, message) {

@@ -43,7 +43,7 @@ pub struct Args {
     /// Write every message to this capture file
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
-    /// What the links run on; "sctp" needs a kernel that has it, or CAP_NET_RAW
+    /// The transport of the links; "sctp" needs a kernel that has it, or CAP_NET_RAW
     #[arg(long, default_value = "sctp-udp", value_parser = ["sctp-udp", "sctp", "tcp"])]
     transport: String,
 }

@@ -4,20 +4,20 @@ use crate::tools::explain::{Diversion, DivertedTo, Typed, User};
 use crate::wire::isup::{Notice, NotificationOption, Reason, Redirection};
 
 const SO_FAR: &str = "A call that has been diverted";
-const ONWARD: &str = "A call that the called end diverts";
+const ONWARD: &str = "A call that the called side diverts";
 
 #[derive(clap::Args)]
 pub struct Options {
     /// The number that last diverted the call
     #[arg(long, value_name = "NUMBER", help_heading = SO_FAR)]
     redirecting: Option<String>,
-    /// Mark it restricted
+    /// Send the redirecting number with "presentation restricted"
     #[arg(long, help_heading = SO_FAR)]
     redirecting_restricted: bool,
     /// The number that was called first
     #[arg(long, value_name = "NUMBER", help_heading = SO_FAR)]
     original_called: Option<String>,
-    /// Mark it restricted
+    /// Send the original called number with "presentation restricted"
     #[arg(long, help_heading = SO_FAR)]
     original_called_restricted: bool,
     /// Why it was last diverted [default: unconditional]
@@ -35,13 +35,13 @@ pub struct Options {
     /// The number that it is diverted to
     #[arg(long, value_name = "NUMBER", help_heading = ONWARD)]
     diverted_to: Option<String>,
-    /// Mark it restricted
+    /// Send the diverted-to number with "presentation restricted"
     #[arg(long, requires = "diverted_to", help_heading = ONWARD)]
     diverted_to_restricted: bool,
     /// Why it is diverted there
     #[arg(long, value_name = "REASON", default_value = "unconditional", requires = "diverted_to", help_heading = ONWARD)]
     diverted_to_reason: Why,
-    /// What the diverting user lets the caller be told
+    /// The notification subscription option: what the caller is told of the diversion
     #[arg(long, value_name = "OPTION", default_value = "with-number", requires = "diverted_to", help_heading = ONWARD)]
     caller_told: Told,
 }

@@ -20,11 +20,12 @@ const MAX_INPUT: u64 = 64 * 1024;
 /// Show what would happen to a number or a message, rule by rule
 #[derive(clap::Args)]
 #[command(after_help = "\
-Runs one call through the engine, and opens no socket. Restricted digits are printed too:
-they come only from your arguments and the configuration.
+Simulates one call, and opens no socket. Restricted digits are printed too, because they
+come only from your arguments and the configuration.
 
 A NUMBER is written as +44 20 7946 0123, as 020 7946 0123, or as an extension such as 123. To
-choose its type, put national:, international:, subscriber: or unknown: in front. none is no number.
+choose its type, put national:, international:, subscriber: or unknown: in front.
+Write none for a message without a number.
 
 Examples:
   lineid explain -c config/accesses.toml --from head-office --calling 0123 --calling-restricted
@@ -40,7 +41,7 @@ pub struct Args {
     /// The access, trunk or circuit group that the call comes from
     #[arg(long, value_name = "NAME")]
     from: String,
-    /// The access or trunk that the call goes to, if there is a choice; a routed call needs none
+    /// The access or trunk that the call goes to, if there is a choice; not needed for a routed call
     #[arg(long, value_name = "NAME")]
     to: Option<String>,
     /// An ISUP or Q.931 message of the call, or - for standard input; repeat it for several
@@ -50,7 +51,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// The number that is dialled [default: one that fits]
+    /// The number that is dialled [default: a number that reaches the destination]
     #[arg(long, value_name = "NUMBER", help_heading = "The call")]
     called: Option<String>,
     /// The calling number, as the user or the exchange sends it
@@ -62,10 +63,10 @@ pub struct Args {
     /// The calling subaddress
     #[arg(long, value_name = "TEXT", help_heading = "The call")]
     calling_subaddress: Option<String>,
-    /// Mark the calling identity restricted
+    /// Send the calling number with "presentation restricted"
     #[arg(long, conflicts_with = "calling_allowed", help_heading = "The call")]
     calling_restricted: bool,
-    /// Mark it allowed, which lifts a restriction by default
+    /// Send the calling number with "presentation allowed", which overrides a default of restricted
     #[arg(long, help_heading = "The call")]
     calling_allowed: bool,
     /// Display text, such as the caller's name
@@ -89,14 +90,14 @@ pub struct Args {
     /// The connected subaddress
     #[arg(long, value_name = "TEXT", help_heading = "The answer")]
     connected_subaddress: Option<String>,
-    /// Mark the connected identity restricted
+    /// Send the connected number with "presentation restricted"
     #[arg(
         long,
         conflicts_with = "connected_allowed",
         help_heading = "The answer"
     )]
     connected_restricted: bool,
-    /// Mark it allowed, which lifts a restriction by default
+    /// Send the connected number with "presentation allowed", which overrides a default of restricted
     #[arg(long, help_heading = "The answer")]
     connected_allowed: bool,
     /// Display text in the answer

@@ -20,7 +20,7 @@ pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     write!(out, "A call from {} {}", from.kind, from.name)?;
     match to {
         Some(to) => writeln!(out, " to {} {}.", to.kind, to.name)?,
-        None => writeln!(out, ", which goes nowhere.")?,
+        None => writeln!(out, ", which reaches no destination.")?,
     }
     if let Some(routing) = routing {
         writeln!(out, "{}", route_in_words(routing))?;
@@ -35,18 +35,18 @@ fn route_in_words(routing: &Routing<'_>) -> String {
     let words = match (routing.by, routing.cause.map(CauseValue)) {
         (RoutedBy::Route, None) => format!("It takes route {route}, which tries {choices}"),
         (RoutedBy::Route, Some(_)) => {
-            format!("It takes route {route}, but cannot leave by {choices}")
+            format!("It takes route {route}, but none of its choices can take the call ({choices})")
         }
         (RoutedBy::OwnNumber, _) => {
-            "The called number is that access's own, so it needs no route".into()
+            "The called number belongs to that access, so the call needs no route".into()
         }
         (RoutedBy::None, Some(CauseValue::UNALLOCATED_NUMBER)) => {
-            "No access and no route has the called number".into()
+            "No access and no route matches the called number".into()
         }
         (RoutedBy::None, Some(CauseValue::NO_ROUTE_TO_DESTINATION)) => {
-            "A route has the called number, but its `from` does not allow this call".into()
+            "A route matches the called number, but its `from` does not allow this call".into()
         }
-        (RoutedBy::None, _) => "It ends before it has a route".into(),
+        (RoutedBy::None, _) => "The call ends before a route is selected".into(),
     };
     match routing.cause {
         Some(cause) => format!("{words}: cause {cause}."),
@@ -60,14 +60,14 @@ fn step(step: &Step<'_>, out: &mut impl Write) -> io::Result<()> {
         Some(Message { message, end, .. }) if step.routed_back => {
             writeln!(
                 out,
-                "The exchange routes that {message} back to lineid, by trunk {}",
+                "The exchange routes that {message} back to lineid, on trunk {}",
                 end.name
             )?;
         }
         Some(received) => message(received, "from", out)?,
         None => writeln!(
             out,
-            "After {} s, in which nothing more came",
+            "After {} s without a further message",
             step.waited_seconds
         )?,
     }
@@ -75,7 +75,7 @@ fn step(step: &Step<'_>, out: &mut impl Write) -> io::Result<()> {
         .iter()
         .try_for_each(|each| decision(each, out))?;
     if step.decisions.is_empty() && step.received.is_some() {
-        writeln!(out, "  No rule fires.")?;
+        writeln!(out, "  No rule applies.")?;
     }
     for reason in &step.discarded {
         writeln!(out, "  The message is discarded: {reason}.")?;

@@ -20,19 +20,19 @@ use report::Report;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 
-/// Drive calls at a gateway, and report their rate and latency
+/// Send test calls through a running daemon, and report their rate and latency
 #[derive(clap::Args)]
 #[command(after_help = "\
-It plays whatever is at the other end of each link of the gateway's own configuration: it listens where
-a link connects, and connects where a link listens. It plays each media gateway too, at its address.
-It resets accesses, circuit groups and endpoints when it starts, so never point it at a gateway that
+The command reads the daemon's own configuration, and simulates the peer of each link. It listens where
+a link connects, and connects where a link listens. It also simulates each media gateway, at its address.
+It resets accesses, circuit groups and endpoints when it starts, so never use it with a daemon that
 carries real calls. Exits 1 if any call fails, or if a connection is left on a media gateway.
 
 Example, in two terminals:
   lineid run --config config/laptop.toml
   lineid load --config config/laptop.toml --rate 1000")]
 pub struct Args {
-    /// The gateway's configuration
+    /// The daemon's configuration
     #[arg(short, long, value_name = "PATH")]
     config: PathBuf,
     /// Which calls to place
@@ -41,7 +41,7 @@ pub struct Args {
     /// The share of the calls, of every kind, whose caller restricts its number
     #[arg(long, value_name = "PERCENT", default_value = "0")]
     restricted: Percent,
-    /// Open loop: place this many calls a second, however the gateway is doing
+    /// Open loop: place this many calls a second, even if the daemon falls behind
     #[arg(long, value_name = "CALLS")]
     rate: Option<NonZeroU32>,
     /// Closed loop: keep this many calls in set-up or clearing
@@ -55,13 +55,13 @@ pub struct Args {
     /// For how long to place calls
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = humantime::parse_duration)]
     duration: Duration,
-    /// How long each call stays up once it is answered
+    /// How long each call is held after answer
     #[arg(long, value_name = "TIME", default_value = "0s", value_parser = humantime::parse_duration)]
     hold: Duration,
     /// How long to wait for the links and circuits to come into service
     #[arg(long, value_name = "TIME", default_value = "30s", value_parser = humantime::parse_duration)]
     wait: Duration,
-    /// Connect from this port, and from the next for each further link, for a peer that knows an ASP by its port
+    /// The source port of the first link; each further link uses the next port. Use it if the peer identifies an ASP by its port
     #[arg(long, value_name = "PORT")]
     source_port: Option<u16>,
     /// Print the results as one JSON object

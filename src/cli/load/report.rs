@@ -87,7 +87,7 @@ impl Report {
             out,
             "completed  {completed} of {placed}, {rate:.0} a second"
         )?;
-        let held = format!("at most {} were up at once", self.most_held);
+        let held = format!("at most {} were in progress at once", self.most_held);
         let shown = self.caller_shown;
         writeln!(out, "           {shown} showed the caller's number; {held}")?;
         let Restricted {
@@ -99,7 +99,7 @@ impl Report {
             let callers = counted(count, "caller");
             writeln!(
                 out,
-                "restricted {callers}: {hidden} arrived without digits, {marked} marked as restricted"
+                "restricted {callers}: {hidden} arrived without digits, {marked} with digits and \"presentation restricted\""
             )?;
         }
         if not_subscribed > 0 {
@@ -112,7 +112,10 @@ impl Report {
             writeln!(out, "failed     {count} {failure}")?;
         }
         if let count @ 1.. = self.unplaced {
-            writeln!(out, "unplaced   {count} were due, but no circuit came free")?;
+            writeln!(
+                out,
+                "unplaced   {count} could not be placed, because no circuit was free"
+            )?;
         }
         if let count @ 1.. = self.connections_left {
             let connections = counted(count as u64, "connection");

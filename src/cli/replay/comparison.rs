@@ -101,7 +101,7 @@ impl<'a> Comparison<'a> {
         let named: u64 = self.differences.iter().map(|it| it.count).sum();
         match self.different - named {
             0 => Ok(()),
-            others => writeln!(out, "{others:>8}  in further ways"),
+            others => writeln!(out, "{others:>8}  with other differences"),
         }
     }
 }
@@ -113,8 +113,8 @@ impl Difference<'_> {
             Fate::Unchanged => "passed unchanged",
             Fate::Changed => "changed",
             Fate::Refused => "refused",
-            Fate::TooLong => "too long to go on",
-            Fate::NotTried => "matched by nothing",
+            Fate::TooLong => "too long to send",
+            Fate::NotTried => "not matched",
         });
         match old == new {
             true => writeln!(out, "{count:>8}  {message}: changed in another way")?,
@@ -147,7 +147,7 @@ impl Difference<'_> {
             {
                 writeln!(
                     out,
-                    "{INDENT}  the numbers are alike; an indicator or another parameter differs"
+                    "{INDENT}  the numbers are the same; an indicator or another parameter differs"
                 )?;
                 continue;
             }

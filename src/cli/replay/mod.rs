@@ -23,13 +23,14 @@ use output::Output;
 use progress::Progress;
 use report::Report;
 
-/// Try agreements on captured traffic, and report what would change
+/// Apply agreements to captured traffic, and report what would change
 #[derive(clap::Args)]
 #[command(
     group(clap::ArgGroup::new("side").args(["partner", "home", "direction"])),
     after_help = "\
-Each ISUP message finds its trunks by its point codes and CIC, and crosses their agreements as it
-would live. With --partner, --home or --direction it crosses one agreement, whatever the trunks.
+Each ISUP message is matched to its trunks by its point codes and CIC. Their agreements are then
+applied as in live traffic. With --partner, --home or --direction, the trunks are ignored and one
+agreement is applied.
 Opens no socket. Exits 1 if the capture cannot be read to its end.
 
 Examples:
@@ -43,22 +44,22 @@ pub struct Args {
     /// A TOML file, or a directory of them
     #[arg(short, long, value_name = "PATH")]
     config: PathBuf,
-    /// Also say which messages would be treated differently if it replaced this other configuration
+    /// Also report which messages this other configuration treats differently
     #[arg(long, value_name = "OTHER")]
     against: Option<PathBuf>,
-    /// Write the messages, as they would go on, to a new pcap file that only you can read
+    /// Write the messages, as lineid would send them, to a new pcap file that only you can read
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The one agreement to try, if the configuration has several
+    /// The agreement to apply, if the configuration has several
     #[arg(long, value_name = "NAME", requires = "side")]
     agreement: Option<String>,
-    /// The partner's point codes: messages to them leave, messages from them arrive
+    /// The partner's point codes: messages to them are outgoing, and messages from them are incoming
     #[arg(long, value_name = "POINT_CODE", value_delimiter = ',', value_parser = config::parse_point_code)]
     partner: Vec<PointCode>,
-    /// Our own point codes: messages from them leave, messages to them arrive
+    /// Our own point codes: messages from them are outgoing, and messages to them are incoming
     #[arg(long, value_name = "POINT_CODE", value_delimiter = ',', value_parser = config::parse_point_code)]
     home: Vec<PointCode>,
-    /// Take every message as going one way
+    /// Treat every message as having this direction
     #[arg(long)]
     direction: Option<Way>,
     /// How many examples to give of each rule
@@ -150,7 +151,7 @@ impl Args {
         let chosen = match (&self.agreement, all.as_slice()) {
             (_, []) => {
                 return Err(Failure::Usage(
-                    "the configuration has no agreement to try".into(),
+                    "the configuration has no agreement to apply".into(),
                 ));
             }
             (Some(name), _) => config.agreements.find(name),
@@ -159,7 +160,7 @@ impl Args {
         };
         let (id, _) = chosen.ok_or_else(|| {
             let names = listed(all.iter().map(|(_, it)| &*it.name));
-            Failure::Usage(format!("give --agreement one of: {names}"))
+            Failure::Usage(format!("give --agreement with one of these names: {names}"))
         })?;
         Ok(Scope::Agreement(id, side))
     }

@@ -35,7 +35,7 @@ impl Output {
         let writer = create_private(path).and_then(|file| Writer::new(BufWriter::new(file)));
         let writer = writer.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Failure::Usage(format!(
-                "{} exists, and replay replaces no file; remove it, or give --output another name",
+                "{} exists, and replay does not overwrite files; remove it, or give --output another name",
                 path.display()
             )),
             _ => cannot_write(path, &error),

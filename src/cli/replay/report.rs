@@ -1,4 +1,4 @@
-//! The findings with names and cures: what `--json` prints, and what the text is made from.
+//! The findings with names and remedies: what `--json` prints, and what the text is made from.
 
 use std::fmt::Display;
 
@@ -98,7 +98,7 @@ impl<'a> Report<'a> {
             outcomes: row.detail,
         });
         let tidied = findings.tidied.rows().map(|row| Count {
-            what: "the international call indicator is set, or the layout is made regular".into(),
+            what: "the international call indicator is set, or the message is re-encoded in the standard layout".into(),
             count: row.count,
             first_frame: Some(row.first_frame),
         });
@@ -143,7 +143,7 @@ fn counts<K: Display + PartialEq>(tally: &Tally<K>) -> Vec<Count> {
         first_frame: Some(row.first_frame),
     });
     let others = (tally.others > 0).then(|| Count {
-        what: "of further kinds".into(),
+        what: "of other kinds".into(),
         count: tally.others,
         first_frame: None,
     });
@@ -164,7 +164,7 @@ fn route(route: Route, config: &Config) -> String {
             None => "no agreement".into(),
         };
         let (way, trunk) = (way(direction), config.trunks.name(id));
-        format!("{way} by trunk {trunk} ({terms})")
+        format!("{way} on trunk {trunk} ({terms})")
     };
     match route {
         Route::Relay([from, to]) => {
@@ -215,13 +215,13 @@ fn unmatched(findings: &Findings, config: &Config) -> Vec<Unmatched> {
 fn hint(stranger: &UnmatchedLabel, config: &Config) -> String {
     let ends = [stranger.origin, stranger.destination];
     let [low, high] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
-    let by_hand = format!("name the partner's end with --partner {low} or --partner {high}");
+    let by_hand = format!("give the partner's point code with --partner {low} or --partner {high}");
     match stranger.mismatch {
         Mismatch::PointCodes => {
-            format!("no trunk or relay joins these point codes; {by_hand}")
+            format!("no trunk or relay matches these point codes; {by_hand}")
         }
         Mismatch::Network(trunk) => format!(
-            "trunk {} has another network_indicator; set it to \"{}\", or {by_hand}",
+            "trunk {} has a different network_indicator; set it to \"{}\", or {by_hand}",
             config.trunks.name(trunk),
             network(stranger.network)
         ),
@@ -230,7 +230,7 @@ fn hint(stranger: &UnmatchedLabel, config: &Config) -> String {
             config.trunks.name(trunk)
         ),
         Mismatch::SameSide => {
-            "both ends are on one side; if they are not, give --partner or --home just one of them"
+            "the OPC and the DPC are on the same side of the boundary; if that is wrong, give only one of them to --partner or --home"
                 .into()
         }
     }

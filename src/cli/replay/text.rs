@@ -26,17 +26,24 @@ pub fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
         }
         rules.iter().try_for_each(|each| rule(each, out))?;
     }
-    section("Changed with no rule", &report.changed_without_rule, out)?;
+    section(
+        "Changed, but not by a rule",
+        &report.changed_without_rule,
+        out,
+    )?;
     unmatched(report, out)?;
-    section("Could not be read, so not tried", &report.unreadable, out)?;
-    section("Passed over", &report.passed_over, out)?;
+    section(
+        "Not processed, because they could not be read",
+        &report.unreadable,
+        out,
+    )?;
+    section("Skipped", &report.passed_over, out)?;
     if let Some(written) = &report.output {
         let messages = counted(written.messages, "message");
         writeln!(out, "\nWrote {messages} to {}.", written.file)?;
         writeln!(
             out,
-            "It holds only those that were tried and would go on, each once, as M3UA. Restricted\n\
-             numbers that would go on are in it."
+            "The file holds only the messages that were processed and would be sent, each once, as M3UA.\nIt contains any restricted numbers that would be sent."
         )?;
     }
     Ok(())
@@ -57,7 +64,7 @@ fn headline(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "The capture was not read to its end: {damage}.")?;
     }
     if report.routes.is_empty() {
-        writeln!(out, "No agreement was tried on any message.")?;
+        writeln!(out, "No agreement was applied to any message.")?;
     }
     Ok(())
 }
@@ -66,8 +73,8 @@ fn outcomes(outcomes: &Outcomes) -> [(u64, &'static str); 4] {
     [
         (outcomes.changed, "would change"),
         (outcomes.unchanged, "would pass unchanged"),
-        (outcomes.refused, "would have the call refused"),
-        (outcomes.too_long, "would be too long to go on"),
+        (outcomes.refused, "would cause the call to be refused"),
+        (outcomes.too_long, "would be too long to send"),
     ]
 }
 
@@ -90,7 +97,7 @@ pub fn parameters(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let instead = match lines {
-        None => Some("the message does not go on"),
+        None => Some("the message is not sent"),
         Some(lines) => lines.is_empty().then_some("nothing"),
     };
     for line in lines
@@ -108,7 +115,10 @@ fn unmatched(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     if report.unmatched.is_empty() {
         return Ok(());
     }
-    writeln!(out, "\nMatched nothing, so not tried")?;
+    writeln!(
+        out,
+        "\nNot processed, because they matched nothing in the configuration"
+    )?;
     for group in report.unmatched.chunk_by(|one, next| one.hint == next.hint) {
         group.iter().try_for_each(|each| row(&each.count, out))?;
         if let Some(last) = group.last() {
@@ -118,7 +128,10 @@ fn unmatched(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     let named: u64 = report.unmatched.iter().map(|each| each.count.count).sum();
     match report.messages.unmatched - named {
         0 => Ok(()),
-        others => writeln!(out, "{others:>8}  with further labels"),
+        others => writeln!(
+            out,
+            "{others:>8}  with other point codes or network indicators"
+        ),
     }
 }
 

@@ -31,16 +31,16 @@ impl Doubt {
     pub fn objection(self) -> Objection {
         let (problem, hint) = match self {
             Self::Length => (
-                "has a length that its country's numbers do not have, and matches only itself",
+                "has a length that is not valid in its country, and is matched as one exact number",
                 "correct it, or end it with * if it is a prefix",
             ),
             Self::Hyphen => (
-                "is read as one number, though its hyphen could mark a range",
+                "is read as one number, though its hyphen could indicate a range",
                 "write a range as FIRST..LAST, and one number without hyphens",
             ),
             Self::NoNumber => ("has no number", "give one, or remove the row"),
             Self::AboveHeader => (
-                "has a number, but stands above the header and is passed over",
+                "has a number, but is ignored because it is above the header",
                 "move it below the header if it belongs in the list",
             ),
         };
@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
                 ));
             }
         };
-        // A slip in one digit must not bar a whole country.
+        // One mistyped digit must not bar a whole country.
         let shared = start
             .first
             .iter()
@@ -150,8 +150,8 @@ impl<'a> Reader<'a> {
             .take_while(|(a, b)| a == b);
         if shared.count() <= self.numbering.country_code.len() && last != start.first {
             return Err(Objection::new(
-                "the ends of the range have no first digit in common",
-                "correct it, or give a row to each part",
+                "the two ends of the range start with different digits",
+                "correct it, or split the range into several rows",
             ));
         }
         self.entry(Span { last, ..start })
@@ -219,7 +219,7 @@ impl<'a> Reader<'a> {
                 .filter(|_| !number.digits.is_empty());
             number.map(|it| it.digits)
         };
-        // A national prefix behind the country code, as in +44 020, is a common slip.
+        // A national prefix behind the country code, as in +44 020, is a common mistake.
         let tidied = |digits: Digits| match digits.without_prefix(&numbering.country_code) {
             Some(national) if *national == *b"0" && !numbering.may_start_with_zero => None,
             Some(national) if national.starts_with(b"0") => typed(Nature::NATIONAL, national),

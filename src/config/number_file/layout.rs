@@ -114,7 +114,7 @@ impl Layout {
             _ => {
                 return Err(Objection::new(
                     "has numbers in several columns",
-                    "head the one that is meant, and no other, with \"Number\"",
+                    "give the heading \"Number\" to the column that lineid should read, and to no other",
                 ));
             }
         };
@@ -174,7 +174,7 @@ impl Layout {
             .any(|cell| is_sound(cell, reader))
         {
             return Err(Objection::new(
-                "has a quotation mark that takes in the rows below",
+                "has an unclosed quotation mark, so the rows below are read as part of this cell",
                 "close it on the same line",
             ));
         }
@@ -192,8 +192,8 @@ impl Layout {
         let read = match (cell, other(self.last), other(self.prefixes)) {
             ("", "", "") if row.cells().any(|it| is_sound(it, reader)) => {
                 return Err(Objection::new(
-                    "has its number in another column",
-                    "move it under the others",
+                    "has its number in a different column from the other rows",
+                    "move it to the same column",
                 ));
             }
             ("", "", "") => return Ok((None, Some(Doubt::NoNumber))),

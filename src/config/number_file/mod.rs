@@ -79,10 +79,10 @@ impl List<'_> {
     fn finish(self) -> Result<Result<NumberList, Reported>, Objection> {
         let further = |count: usize, are: &str| {
             let more = count.checked_sub(limits::FAULTS_IN_A_LIST + 1)? + 1;
-            let problem = format!("further rows {are}, {more} in all");
-            Some(Objection::new(problem, "put those above right first"))
+            let problem = format!("more rows {are} ({more} not shown)");
+            Some(Objection::new(problem, "correct the rows above first"))
         };
-        if let Some(objection) = further(self.warnings, "are doubtful") {
+        if let Some(objection) = further(self.warnings, "have warnings") {
             self.report.warn(&self.file, "", objection);
         }
         if let Some(objection) = further(self.faults, "cannot be read") {

@@ -100,7 +100,7 @@ impl Header {
         widest(b",;\t|:").or_else(|| widest(b" ")).ok_or_else(|| {
             Objection::new(
                 "has no row of headings",
-                r#"head one column with "Name", and each of the others with a key of an access"#,
+                r#"give one column the heading "Name", and use keys of an access as the other headings"#,
             )
         })
     }

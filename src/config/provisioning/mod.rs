@@ -118,7 +118,8 @@ impl File<'_> {
                 Ok(Some(_)) if accesses.len() >= limits::ACCESSES => {
                     let problem =
                         format!("is one access too many: the limit is {}", limits::ACCESSES);
-                    let objection = Objection::new(problem, "share them among several gateways");
+                    let objection =
+                        Objection::new(problem, "divide them among several instances of lineid");
                     self.report.fault(&self.origin.at(row.line), "", objection);
                     // Their own faults would bury this one.
                     accesses.clear();
@@ -152,7 +153,7 @@ impl File<'_> {
         if filled.count() >= self.header.width().min(3) && !row.cell(self.header.name.0).is_empty()
         {
             let objection = Objection::new(
-                "looks like an access, but stands above the headings and is passed over",
+                "looks like an access, but is ignored because it is above the headings",
                 "move it below them, or start it with #",
             );
             self.report.warn(&self.origin.at(row.line), "", objection);
@@ -162,7 +163,8 @@ impl File<'_> {
     /// `None` for a row that has only notes.
     fn access(&self, row: &Row) -> Result<Option<(String, Node)>, Refusal> {
         if let Some(column) = self.unclosed_quote(row) {
-            let problem = "has a quotation mark that takes in the rows below";
+            let problem =
+                "has an unclosed quotation mark, so the rows below are read as part of this cell";
             return Err((column, Objection::new(problem, "close it in its own cell")));
         }
         let mut entries = Entries::new();
@@ -176,7 +178,7 @@ impl File<'_> {
                     insert(&mut entries, levels, node);
                 }
                 Some(Heading::Blank) | None => {
-                    let hint = "head the column with a key, or put quotes round a cell that has the separator in it";
+                    let hint = "give the column a key as its heading, or put quotes around a cell that contains the separator";
                     return Err((column, Objection::new("has no heading", hint)));
                 }
             }

@@ -101,9 +101,9 @@ fn undamaged(written: &str, text: &str) -> Result<(), Objection> {
     let problem = if cell::is_error(written) {
         HAS_ERROR
     } else if is_date(text) {
-        "has a date, which a spreadsheet may have made of a range or a number"
+        "has a date; a spreadsheet may have converted a range or a number into it"
     } else if text.strip_prefix('-').is_some_and(is_digits) {
-        "has a negative number, which a spreadsheet may have made of one with + and hyphens"
+        "has a negative number; a spreadsheet may have treated a number with + and hyphens as a formula"
     } else {
         return Ok(());
     };

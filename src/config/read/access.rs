@@ -101,7 +101,7 @@ impl Accesses<'_, '_> {
         if !self.has_register && subscription.all_terms().any(|it| it.mcid) {
             section.fault(
                 "mcid",
-                "needs a register",
+                "needs a file in which to register malicious calls",
                 r#"add [mcid] with file = "mcid.jsonl""#,
             );
         }

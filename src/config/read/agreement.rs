@@ -68,8 +68,8 @@ fn release(
     if send? == Sending::All && unmarked? != Unmarked::Allowed {
         section.warn(
             "send",
-            "restricted numbers go to a partner that, by `unmarked`, cannot signal restriction",
-            r#"set it to "unrestricted" unless the partner is sure to hide them"#,
+            "restricted numbers are sent to this partner, but `unmarked` says that it cannot signal restriction",
+            r#"set it to "unrestricted" unless you are sure that the partner does not present them"#,
         );
     }
     let usual = match party {

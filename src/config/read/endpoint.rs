@@ -78,7 +78,7 @@ fn addresses<'a>(
             "give them the same port, or make a link for each",
         ),
         [_, _, ..] if addresses.iter().any(|home| home.ip().is_unspecified()) => (
-            "a wildcard address stands beside others",
+            "a wildcard address is listed together with other addresses",
             "give it alone, or name each address",
         ),
         _ if addresses.iter().any(is_repeated) => ("has an address twice", "give each once"),
@@ -96,7 +96,7 @@ fn connecting(
     if !local.is_empty() && !local.iter().any(reaches) {
         return Err(section.fault(
             "bind",
-            "is of another IP version than connect",
+            "has a different IP version from connect",
             "use IPv4 for both, or IPv6 for both",
         ));
     }
@@ -117,7 +117,7 @@ fn listening(
             Allow::Source(loopback.into_iter().flat_map(str::parse).collect())
         }
         None => {
-            let problem = "is needed beyond loopback, since SIGTRAN has no authentication";
+            let problem = "is required unless the link listens only on loopback, because SIGTRAN has no authentication";
             return Err(section.lacks(&["allow"], Objection::new(problem, HINT)));
         }
     };
@@ -153,10 +153,12 @@ fn sctp_settings(section: &Section<'_>, transport: Checked<Transport>) -> Checke
     let (rto_min, rto_max) = (rto_min?, rto_max?);
     let disorder = |key| {
         let [least, most] = [rto_min, rto_max].map(humantime::format_duration);
-        let problem = format!("is out of order: rto_min is {least} and rto_max is {most}");
+        let problem = format!(
+            "conflicts with the other RTO values: rto_min is {least} and rto_max is {most}"
+        );
         let hint = match doubts.contains(&true) {
             true => {
-                r#"did you mean milliseconds? A number without a unit counts seconds, so write such as "300ms""#
+                r#"did you mean milliseconds? A number without a unit is read as seconds, so write, for example, "300ms""#
             }
             false => "keep rto_min <= rto_initial <= rto_max",
         };

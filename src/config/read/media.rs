@@ -87,13 +87,13 @@ impl<'a> Gateways<'a> {
         // An IPv6 address has its colons within brackets (RFC 3435 2.1.2).
         if domain.rsplit(']').next().is_some_and(|it| it.contains(':')) {
             let problem = format!(
-                "the domain {} has a port, which is no part of an endpoint's name",
+                "the domain {} has a port, which is not part of an endpoint name",
                 quoted(domain)
             );
             return section.warn(
                 "endpoint",
                 problem,
-                "remove it; the port belongs in the gateway's `address`",
+                "remove it; the port belongs in the media gateway's `address`",
             );
         }
         let (first, owner) = self
@@ -109,7 +109,7 @@ impl<'a> Gateways<'a> {
             section.warn(
                 "endpoint",
                 problem,
-                "a gateway usually has one domain; correct it, or `media`",
+                "a media gateway usually has one domain; correct the domain or the key `media`",
             );
         }
     }
@@ -130,16 +130,16 @@ fn gateway(name: Name, section: &Section<'_>) -> Checked<MediaGateway> {
     };
     let bind = bind?.unwrap_or(SocketAddr::new(any, CALL_AGENT_PORT));
     if bind.is_ipv4() != address.is_ipv4() {
-        let problem = "is of another IP version than address";
+        let problem = "has a different IP version from address";
         return Err(section.fault("bind", problem, "give two IPv4 or two IPv6 addresses"));
     }
     if bind.ip().is_loopback() && !address.ip().is_loopback() {
         let problem =
-            "is a loopback address, from which no gateway on another machine can be reached";
+            "is a loopback address, from which no media gateway on another machine can be reached";
         section.warn(
             "bind",
             problem,
-            "give an address that the gateway can reach, or remove the key",
+            "give an address that the media gateway can reach, or remove the key",
         );
     }
     Ok(MediaGateway {
@@ -158,7 +158,7 @@ fn check_apart(
 ) -> Checked<()> {
     if own.address == other.address {
         let hint = "describe each media gateway once, and name it wherever it is used";
-        return Err(section.fault("address", format!("{label} has the same"), hint));
+        return Err(section.fault("address", format!("{label} has the same address"), hint));
     }
     let (one, other) = (own.bind, other.bind);
     let overlaps = one != other
@@ -170,7 +170,7 @@ fn check_apart(
         true => Err(section.fault(
             "bind",
             format!("{label} binds {other}, which overlaps {one}"),
-            "give both the same bind, or another port to one",
+            "give both the same bind, or give them different ports",
         )),
         false => Ok(()),
     }
@@ -178,7 +178,8 @@ fn check_apart(
 
 fn pattern(text: &str) -> Result<EndpointPattern, Objection> {
     text.trim().parse().map_err(|error: PatternError| {
-        let hint = format!("write the gateway's name for a timeslot, as in {EXAMPLE}");
+        let hint =
+            format!("write the media gateway's endpoint name for a timeslot, as in {EXAMPLE}");
         Objection::new(format!("{} {error}", quoted(text)), hint)
     })
 }

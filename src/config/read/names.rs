@@ -40,7 +40,11 @@ impl<'a, I: Id> Names<'a, I> {
         let is_whole = section.is_whole() && loose.is_empty() && names.len() <= most;
         if names.len() > most {
             let problem = format!("{} are defined, and the limit is {most}", names.len());
-            root.fault(noun, problem, "share them among several gateways");
+            root.fault(
+                noun,
+                problem,
+                "divide them among several instances of lineid",
+            );
             names.clear();
         }
         for name in &names {
@@ -130,7 +134,7 @@ impl<'a, I: Id> Names<'a, I> {
     }
 }
 
-/// A slot that this reload frees stays empty, so nothing that still refers to it meets a stranger.
+/// A slot that this reload frees remains empty, so that an old reference cannot point to another item.
 fn identify<'a, I: Id, T: AsRef<Name>>(
     names: Vec<&'a str>,
     previous: Option<&Table<I, T>>,

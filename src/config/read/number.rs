@@ -124,7 +124,7 @@ fn of_one_length(text: &str, plan: &Plan, usual_len: Option<usize>) -> Parsed<Nu
     match (pattern(text, plan), as_range, whole_number_first) {
         (Ok(one), None, None) => Ok(one),
         (Ok(_), ..) => Err(Objection::new(
-            "the hyphen could mark a range or be part of one number",
+            "the hyphen could indicate a range or be part of one number",
             "write a range as FIRST..LAST with both ends in full, and one number without hyphens",
         )),
         (Err(_), Some(range), _) => Ok(range),
@@ -142,7 +142,7 @@ fn pattern(text: &str, plan: &Plan) -> Parsed<NumberRange> {
     if national.starts_with('x') || national.trim_end_matches('x').contains('x') {
         return Err(Objection::new(
             "has an x that is not at the end of some digits",
-            "write the fixed digits first, and then an x for each free one",
+            "write the fixed digits first, and then an x for each variable digit",
         ));
     }
     let end = |digit| valid(&national.replace('x', digit), plan);
@@ -180,8 +180,8 @@ fn compact(text: &str) -> Parsed<String> {
             _ if character.is_whitespace() || HYPHENS.contains(&character) => {}
             _ => {
                 return Err(Objection::new(
-                    "has a character that is no part of a number",
-                    "write digits, with a leading + or spaces if you like, and one number to an entry",
+                    "has a character that is not allowed in a number",
+                    "write digits, with a leading + or spaces if you like, and only one number in each entry",
                 ));
             }
         }

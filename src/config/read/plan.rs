@@ -61,7 +61,7 @@ pub fn plan(section: &Section<'_>) -> Checked<Plan> {
     else {
         return Err(section.fault(
             "international_prefix",
-            "is empty, or cannot be told from the national prefix",
+            "is empty, or cannot be distinguished from the national prefix",
             r#"give the digits that are dialled before a country code, such as "00""#,
         ));
     };
@@ -113,7 +113,7 @@ pub fn dialling(section: &Section<'_>, plan: Checked<&Plan>) -> Checked<Dialling
     let usual = clir_prefix(WITHHOLD_PREFIX).into_iter();
     let withhold = withhold?.unwrap_or_else(|| usual.filter(|it| !present.contains(it)).collect());
     if present.iter().any(|prefix| withhold.contains(prefix)) {
-        let problem = "has a prefix that withhold_prefixes has too";
+        let problem = "has a prefix that is also in withhold_prefixes";
         return Err(section.fault("present_prefixes", problem, "keep it in one of the two"));
     }
     let withhold = withhold

@@ -90,7 +90,7 @@ pub fn mcid(
     let file = || section.required("file", r#""mcid.jsonl""#, path_in(directory));
     match (section.exists().then(file).transpose()?, records) {
         (Some(file), Ok(Some(records))) if file == records.file => {
-            Err(section.fault("file", "is the file of the records", "choose another"))
+            Err(section.fault("file", "is the same as the records file", "choose another"))
         }
         (file, _) => Ok(file),
     }

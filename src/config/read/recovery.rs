@@ -40,16 +40,16 @@ fn store(text: &str, directory: &Path) -> Parsed<Store> {
         Some("rediss") => {
             let hint = "use redis://, through a tunnel or a local TLS proxy";
             return Err(Objection::new(
-                "asks for TLS, which lineid does not have",
+                "asks for TLS, which lineid does not support",
                 hint,
             ));
         }
         Some("redis" | "redis+unix") => match redis_url(url) {
             Some(url) => return Ok(Store::Redis(url)),
-            None => "is not a valid URL of Redis",
+            None => "is not a valid Redis URL",
         },
-        // A path is shown, so a URL with a slip in it must not pass for one.
-        _ if url.contains(":/") || url.contains(['@', '?']) => "is a URL of no known kind",
+        // A path is shown, so a mistyped URL must not be taken for one.
+        _ if url.contains(":/") || url.contains(['@', '?']) => "is a URL with an unknown scheme",
         _ => return path_in(directory)(text).map(Store::File),
     };
     let hint = r#"give a path, or write "redis://:PASSWORD@192.0.2.30:6379/0" with % escapes in the password"#;
@@ -83,7 +83,7 @@ fn name(text: &str) -> Parsed<Box<str>> {
     match (1..=64).contains(&text.len()) && text.chars().all(is_plain) {
         true => Ok(text.into()),
         false => Err(Objection::new(
-            "is not a plain name",
+            "is not a valid name",
             "use up to 64 letters, digits, dots, dashes and underscores",
         )),
     }

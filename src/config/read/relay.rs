@@ -27,7 +27,11 @@ pub fn relay(
         .collect();
     let moved = moved.ok_or_else(|| {
         let problem = "the circuits would run past CIC 4095 on the second trunk";
-        section.fault("first_cic", problem, "start lower, or relay fewer")
+        section.fault(
+            "first_cic",
+            problem,
+            "start at a lower CIC, or relay fewer circuits",
+        )
     })?;
     let relay = Relay {
         name,
@@ -66,7 +70,7 @@ fn warn_of_dual_seizure(section: &Section<'_>, relay: &Relay, trunks: &Trunks<'_
     {
         section.warn(
             "between",
-            "in a dual seizure both exchanges would go on, or both would give way",
+            "in a dual seizure both exchanges would continue their calls, or both would back off",
             "move first_cic by one, or give each trunk the other's remote point code as its local one",
         );
     }

@@ -53,7 +53,7 @@ impl Routes<'_, '_> {
         }
         let called = called?;
         if called.as_ref().is_some_and(Vec::is_empty) {
-            let hint = "give the starts of its numbers, or remove the key for every other number";
+            let hint = "give the prefixes of the called numbers, or remove the key to make this the default route";
             return Err(section.fault("called", "is empty", hint));
         }
         let called: Option<Vec<_>> = called.into_iter().flatten().collect();
@@ -145,13 +145,12 @@ impl Routes<'_, '_> {
                     .entry((prefix, origin))
                     .or_insert(route.name.clone());
                 if *owner != route.name {
-                    let what = prefix.map_or("takes every other number".into(), |_| {
+                    let what = prefix.map_or("is the default route".into(), |_| {
                         format!("has entry {position}")
                     });
                     let problem =
                         format!("route {} {what} too, for the same origin", quoted(owner));
-                    let hint =
-                        "list the choices in the `to` of one route, or part the routes by `from`";
+                    let hint = "list the choices in the `to` of one route, or give the routes different origins in `from`";
                     return Err(section.fault("called", problem, hint));
                 }
             }

@@ -64,12 +64,12 @@ pub fn transit_between_partners(config: &Config, names: &Names<'_, RouteId>) {
         });
         if let Some([from, to]) = pair {
             let problem = format!(
-                "lets calls from the partner on {from} leave to the partner on {to}, which is how toll fraud happens"
+                "allows transit calls from the partner on {from} to the partner on {to}, which is a risk of toll fraud"
             );
             names.warn(
                 &route.name,
                 problem,
-                "unless this transit is agreed, list in `from` only the origins that may take it",
+                "unless this transit is agreed, list in `from` only the origins that may use this route",
             );
         }
     }

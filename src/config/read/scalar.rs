@@ -67,7 +67,7 @@ pub fn flag(text: &str) -> Parsed<bool> {
         "wahr" | "vrai" | "verdadero" | "verdadeiro" | "vero" | "waar" => Ok(true),
         "falsch" | "faux" | "falso" | "onwaar" => Ok(false),
         _ => Err(Objection::new(
-            format!("{} is not a truth value", quoted(text)),
+            format!("{} is not a boolean value", quoted(text)),
             "write true or false",
         )),
     }
@@ -110,7 +110,7 @@ pub fn duration_or_zero(text: &str) -> Parsed<Duration> {
             format!("{} is longer than a day", quoted(text)),
             match lower_case.parse::<f64>() {
                 Ok(number) => format!(
-                    r#"a number without a unit counts seconds; for milliseconds write "{number}ms""#
+                    r#"a number without a unit is read as seconds; for milliseconds write "{number}ms""#
                 ),
                 Err(_) => "shorten it".to_owned(),
             },

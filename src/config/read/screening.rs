@@ -153,7 +153,7 @@ fn listed(
         section.warn(
             "action",
             format!("has no effect without `{key}`"),
-            "give that, or remove this",
+            "add that key, or remove this one",
         );
     }
     Ok(class.map(|class| CallerScreening { class, action }))

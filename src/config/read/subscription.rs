@@ -85,7 +85,7 @@ fn numbers(section: &Section<'_>, plan: &Plan) -> Checked<Numbers> {
         if all.contains(&default) {
             continue;
         } else if section.has("numbers") {
-            let problem = "lacks the default number, which counts as one of them all the same";
+            let problem = "does not include the default number, which is treated as one of the numbers anyway";
             section.warn("numbers", problem, format!("add it, or correct {key}"));
         }
         blocks.extend(NumberRange::new(&default, &default).map(NumberBlock::Range));

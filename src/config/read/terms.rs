@@ -55,7 +55,10 @@ pub fn parties(text: &str) -> Parsed<Parties<bool>> {
     let [calling, connected] =
         (flag(text).map(|both| [both; 2]).or_else(|_| one(text))).map_err(|_| {
             Objection::new(
-                format!("{} is neither true, false nor a party", quoted(text)),
+                format!(
+                    "{} is not true, false, \"calling\" or \"connected\"",
+                    quoted(text)
+                ),
                 r#"give true for both parties, or "calling" or "connected""#,
             )
         })?;
@@ -84,7 +87,7 @@ pub fn by_number(
         return Err(section.fault(
             "subscription",
             problem,
-            "list the numbers with the same terms together",
+            "list the numbers with the same services in one subscription",
         ));
     }
     let (mut all, mut outcome) = (Vec::new(), Ok(()));
@@ -115,12 +118,12 @@ fn numbers(
         let other = earlier.iter().find(|it| it.numbers.has_any_of(block));
         match other {
             _ if !all.has_all_of(block) => Err(Objection::new(
-                "has a number that is not the access's",
+                "has a number that does not belong to the access",
                 "add it to the numbers of the access, or correct it",
             )),
             Some(other) => Err(Objection::new(
                 format!(
-                    "has a number that subscription {} has too",
+                    "has a number that is also in subscription {}",
                     quoted(&other.name)
                 ),
                 "give each number one subscription at most",

@@ -150,7 +150,7 @@ fn agreement(
     let agreement = section.optional("agreement", |name| agreements.resolve(name))?;
     if network.is_ok_and(NetworkIndicator::is_international) && agreement.is_none() {
         let objection = Objection::new(
-            "an international trunk needs one, or restricted numbers would leave the country",
+            "an international trunk needs an agreement, or restricted numbers would leave the country",
             r#"define [agreement.NAME] with boundary = "international", and name it here"#,
         );
         return Err(section.lacks(&["agreement"], objection));
@@ -192,8 +192,10 @@ fn check_contexts(
     if has_own != *first_has_own {
         section.fault(
             "routing_context",
-            format!("only one of this trunk and {first} has one, and they share a link"),
-            "give each of them one, or give the link one",
+            format!(
+                "this trunk and {first} share a link, but only one of them has a routing context"
+            ),
+            "set routing_context on both trunks, or on the link",
         );
     }
 }

@@ -66,7 +66,7 @@ impl Document {
         let too_large = |limit| {
             Objection::new(
                 format!("the configuration has more than {limit}"),
-                "see that this is the right file, and write blocks of numbers as ranges",
+                "check that this is the right file, and write blocks of numbers as ranges",
             )
         };
         self.bytes += bytes.len();
@@ -77,7 +77,7 @@ impl Document {
         self.marks += count_marks(&text);
         if self.is_over_limit() {
             return Err(too_large(format!(
-                "{} punctuation marks and gaps",
+                "{} punctuation marks, line ends and runs of spaces",
                 limits::MARKS
             )));
         }

@@ -86,7 +86,7 @@ fn apply(
     Ok(())
 }
 
-/// A variable changes what a file defines, so a slip in the name cannot define something new.
+/// A variable changes what a file defines, so a mistyped name cannot define something new.
 fn require_name(root: &Entries, noun: &str, name: &str) -> Result<(), Objection> {
     let names: Vec<_> = match root.get(noun).map(|node| &node.value) {
         Some(Value::Table(entries)) => entries.keys().map(String::as_str).collect(),

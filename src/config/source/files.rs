@@ -44,7 +44,7 @@ fn list(path: &Path) -> Result<Vec<PathBuf>, Objection> {
         if files.len() > limits::FILES {
             return Err(Objection::new(
                 format!("has more than {} files", limits::FILES),
-                "join some of them",
+                "merge some of them",
             ));
         }
     }
@@ -78,7 +78,7 @@ pub fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
         if Instant::now() >= deadline {
             let seconds = limits::PATIENCE.as_secs();
             return Err(io::Error::other(format!(
-                "no complete text came within {seconds} s"
+                "could not be read to its end within {seconds} s"
             )));
         }
         std::thread::sleep(Duration::from_micros(200));

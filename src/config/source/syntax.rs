@@ -48,7 +48,7 @@ fn slip(line: &str, message: &str) -> Option<&'static str> {
     } else if code.contains(['“', '”', '„', '‘', '’']) {
         "the line has a word processor's curly quotes: type straight ones"
     } else if starts_with_any(code, &["<<<<<<<", "=======", ">>>>>>>"]) {
-        "the line marks a merge conflict: resolve it"
+        "the line is a merge conflict marker: resolve it"
     } else if starts_with_any(code, &[";", "//", "!"]) {
         "start a comment with #"
     } else if has_colon {

@@ -38,7 +38,9 @@ pub fn apply_templates(document: &mut Document, report: &Report) {
         if bytes > limits::TEMPLATE_MEGABYTES << 20 {
             let most = limits::TEMPLATE_MEGABYTES;
             let objection = Objection::new(
-                format!("the copies that accesses take of templates need more than {most} MiB"),
+                format!(
+                    "the templates need more than {most} MiB when they are copied into each access"
+                ),
                 "move long lists from the template to the accesses that own them",
             );
             report.fault(&template.origin, &path, objection);

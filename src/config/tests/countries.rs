@@ -98,7 +98,7 @@ fn a_clir_prefix_or_a_channel_that_cannot_be_meant_is_a_fault() {
                 "network: withhold_prefixes = '141'",
                 "network: present_prefixes = '141'",
             ],
-            "has too",
+            "is also in withhold_prefixes",
         ),
         (&["access.acme: channels = '1-32'"], "access.acme.channels"),
         (&["access.acme: channels = '8-1'"], "runs backwards"),

@@ -31,7 +31,7 @@ fn one_mistake_is_one_fault() {
         access.acme: max_call_rate = 0 => from 1 to
         network: country_code => network.country_code: is missing
         network: country_code = '4444' => is not a country code
-        network: international_prefix = '0' => cannot be told from the national prefix
+        network: international_prefix = '0' => cannot be distinguished from the national prefix
         trunk.core: local_point_code = '245-16-0' => ANSI
         trunk.core: local_point_code = 16384 => ANSI
         trunk.core: variant = 'ansi' => ANSI is not supported
@@ -40,8 +40,8 @@ fn one_mistake_is_one_fault() {
         trunk.core: links = [] => is empty
         trunk.core: links = ['stp', 'stp'] => twice
         trunk.core: links = ['gateway'] => a trunk needs an M3UA link
-        trunk.abroad: agreement => an international trunk needs one
-        trunk.abroad: agreement; trunk.abroad: network_indicator = 'international-spare' => needs one
+        trunk.abroad: agreement => an international trunk needs an agreement
+        trunk.abroad: agreement; trunk.abroad: network_indicator = 'international-spare' => needs an agreement
         trunk.b: links = 'stp'; trunk.b: local_point_code = 300; trunk.b: remote_point_code = 100 => trunk.core (configuration:13) has the same
         agreement.overseas: boundary => boundary: is missing
         agreement.overseas: calling = 'all' => is a section
@@ -60,19 +60,19 @@ fn one_mistake_is_one_fault() {
         link.stp: connect = '192.0.2.10:0' => cannot be connected to
         link.stp: connect = ['192.0.2.10:1', '192.0.2.11:2'] => share one port
         link.stp: connect = ['192.0.2.10:1', '192.0.2.11:1']; link.stp: transport = 'tcp' => several addresses
-        link.stp: bind = '[::1]:0' => another IP version
+        link.stp: bind = '[::1]:0' => a different IP version
         link.stp: allow = '192.0.2.0/24' => is for a link that listens
-        link.stp: connect; link.stp: listen = '0.0.0.0:2905' => link.stp.allow: is needed
+        link.stp: connect; link.stp: listen = '0.0.0.0:2905' => link.stp.allow: is required
         link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.gateway: connect; link.gateway: listen = '0.0.0.0:1'; link.gateway: allow = '::1' => link.stp (configuration:5) already listens
         link.stp: connect; link.stp: listen = '127.0.0.1:1'; link.stp: transport = 'tcp'; http: listen = '127.0.0.1:1' => http (configuration:39) already listens
         link.stp: initiate = true => is for role = "ipsp"
         link.stp: role = 'sg'; link.stp: withdraw = true => this end waits
         link.stp: standby = true; link.stp: traffic_mode = 'loadshare' => load sharing
         link.stp: sctp.udp_port = 9899 => is for transport = "sctp-udp"
-        link.stp: sctp.rto_min = '2s' => rto_min: is out of order
+        link.stp: sctp.rto_min = '2s' => rto_min: conflicts with the other RTO values
         link.gateway: role = 'sg' => always the ASP
         link.gateway: routing_context = 1 => IUA has no routing context
-        trunk.core: routing_context = 1 => trunk.abroad.routing_context: only one of this trunk and trunk.core
+        trunk.core: routing_context = 1 => trunk.abroad.routing_context: this trunk and trunk.core (configuration:13) share a link
         link.gateway: withdraw = true => is for M3UA links
         timers: t7 = 0 => is zero
         timers: t7 = '25h' => longer than a day
@@ -95,8 +95,8 @@ fn a_doubtful_setting_is_one_warning() {
         access.acme: interface = '1' => is text
         relay.out: first_cic = 2 => dual seizure
         trunk.abroad: remote_point_code = 399 => dual seizure
-        agreement.overseas: calling.send = 'all'; agreement.overseas: unmarked = 'restricted' => calling.send: restricted numbers go
-        access.acme: numbers = ['20794601xx'] => lacks the default number
+        agreement.overseas: calling.send = 'all'; agreement.overseas: unmarked = 'restricted' => calling.send: restricted numbers are sent
+        access.acme: numbers = ['20794601xx'] => does not include the default number
         access.acme: default_number = 2.07946E+09 => is read as a decimal fraction
         access.acme: default_number = +442079460000 => starts with the country code
     ";
@@ -178,7 +178,7 @@ fn what_passes_a_limit_is_refused_once() {
 fn a_flood_of_faults_is_cut_short() {
     let numbers = format!("access.acme: numbers = [{}]", "'?',".repeat(500));
     let listed = faults(&edited(&[&numbers]));
-    assert_one(&listed[limits::FAULTS_IN_A_LIST..], "490 in all");
+    assert_one(&listed[limits::FAULTS_IN_A_LIST..], "490 not shown");
     let empty: String = (0..900).map(|n| format!("[access.a{n}]\n")).collect();
     assert_one(&faults(&(empty + BASE))[limits::FAULTS..], "more faults");
 }

@@ -95,12 +95,12 @@ fn prefixes_are_those_of_the_network() {
 #[test]
 fn a_wrong_number_is_found_by_position_and_never_shown() {
     for (entry, problem) in [
-        ("2079460700-49", "could mark a range"),
-        ("946000-946099", "could mark a range"),
+        ("2079460700-49", "could indicate a range"),
+        ("946000-946099", "could indicate a range"),
         ("2079460749-2079460700", "runs backwards"),
         ("2079460700..946", "differ in length"),
         ("20794x0700", "an x that is not at the end"),
-        ("2079460700, 2079460701", "no part of a number"),
+        ("2079460700, 2079460701", "not allowed in a number"),
         ("+33 1 99 00 946 0", "not a number of country 44"),
         ("+44 020 7946 0700", "still starts with the national prefix"),
         ("20794607001234", "longer than the 15 digits"),

@@ -189,7 +189,7 @@ fn a_row_that_cannot_be_read_is_named_by_its_line_and_not_by_its_digits() {
         ),
         (
             "01134960456\n02079460100..03079460199",
-            "dno.csv:2: the ends of the range have no first digit",
+            "dno.csv:2: the two ends of the range start with different digits",
         ),
         (
             "01134960456\n0207946012302079460123",
@@ -198,7 +198,7 @@ fn a_row_that_cannot_be_read_is_named_by_its_line_and_not_by_its_digits() {
         ("01134960456\n0*", "dno.csv:2: is not a number"),
         (
             "01134960456,\"Bank\n02079460123,Office\n",
-            "dno.csv:1: has a quotation mark",
+            "dno.csv:1: has an unclosed quotation mark",
         ),
         (
             "01134960456,02079460123\n01134960457,02079460124",
@@ -226,7 +226,7 @@ fn a_doubtful_row_gives_a_warning() {
         (
             44,
             "Helpline,01632960001\nHolder,Number\nBank,02079460123",
-            "dno.csv:1: has a number, but stands above",
+            "dno.csv:1: has a number, but is ignored because it is above",
         ),
         (49, "030 23125 100-199", "dno.csv:1: is read as one number"),
     ] {

@@ -228,7 +228,7 @@ fn one_mistake_in_a_file_is_one_fault() {
             "lines.csv:3: access.bank.default_number: is missing",
         ),
         ("1003", "1002", "lines.csv:2)"),
-        ("0100,", "0100,\"", "takes in the rows below"),
+        ("0100,", "0100,\"", "has an unclosed quotation mark"),
     ] {
         assert_one(load(PLAIN.replace(from, to)).unwrap_err().iter(), expected);
     }

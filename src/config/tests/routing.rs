@@ -39,7 +39,7 @@ fn each_fault_of_a_route_or_an_endpoint_is_named() {
         ("media.mgw: bind = '192.0.2.2'", "192.0.2.1:2727"),
         ("http: listen = '127.0.0.1'", "192.0.2.1:9729"),
         ("route.rest: called = []", "is empty"),
-        ("route.more: to = ['east']", "takes every other number too"),
+        ("route.more: to = ['east']", "is the default route too"),
         ("circuits.east: cics = '31-33'", "relay.out"),
         (
             "circuits.east: endpoint = 'a/{n}@MGW'",
@@ -50,7 +50,7 @@ fn each_fault_of_a_route_or_an_endpoint_is_named() {
             r#"circuits.east: endpoint = "e/{n}@mgw\r\nX: 1""#,
             "circuits.east.endpoint",
         ),
-        ("media.mgw: bind = '[::1]:2727'", "another IP version"),
+        ("media.mgw: bind = '[::1]:2727'", "a different IP version"),
     ] {
         assert_one(&faults(&routed(&[edit])), expected);
     }

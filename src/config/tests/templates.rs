@@ -75,7 +75,7 @@ fn a_fault_in_a_template_is_reported_once_and_there() {
         );
     }
     let doubtful = from_text(&with_template("numbers = '20794608xx'"), None).unwrap();
-    assert_one(&doubtful.warnings, "lacks the default number");
+    assert_one(&doubtful.warnings, "does not include the default number");
 }
 
 #[test]

@@ -86,7 +86,7 @@ impl Daemon {
         };
         let spans = self.handle.ask(job).await?;
         let message = format!("{words} {}", action.outcome());
-        tracing::info!(uid, "by order, {message}");
+        tracing::info!(uid, "operator command: {message}");
         if matches!(action, Action::Reset | Action::Query) {
             return Ok(message.into());
         }
@@ -114,7 +114,7 @@ impl Daemon {
             .await?;
         let outcome = if is_blocked { "blocked" } else { "unblocked" };
         let message = format!("link {name:?}: {outcome}");
-        tracing::info!(uid, "by order, {message}");
+        tracing::info!(uid, "operator command: {message}");
         if is_blocked {
             settings.blocking_mut().links.insert(name.to_owned());
         }
@@ -128,8 +128,9 @@ impl Daemon {
         settings: &Settings,
         uid: Uid,
     ) -> Result<Done, Refusal> {
-        let message = format!("{noun} {name:?}: not configured, and its blocking is forgotten");
-        tracing::info!(uid, "by order, {message}");
+        let message =
+            format!("{noun} {name:?}: not configured, and its stored blocking is removed");
+        tracing::info!(uid, "operator command: {message}");
         self.keep(message, settings).await
     }
 

@@ -66,7 +66,7 @@ fn check_files(running: &Config, next: &Config) -> Result<(), Error> {
         return Ok(());
     };
     let outcome = match path.exists() && !path.is_file() {
-        true => Err(io::Error::other("it is no plain file")),
+        true => Err(io::Error::other("it is not a regular file")),
         false => check_writable(&path),
     };
     outcome.map_err(|error| Error::Register { path, error })

@@ -110,10 +110,10 @@ impl Daemon {
         reopened.inspect_err(|error| tracing::error!(uid, "{error}"))?;
         let flushed = timeout(PATIENCE, self.records.flush()).await;
         flushed.map_err(|_| {
-            Refusal::Failed("the old file of the records is still being written; try again".into())
+            Refusal::Failed("the old records file is still being written; try again".into())
         })?;
         let message = format!("reopened {}", absolute(&records.file));
-        tracing::info!(uid, "by order, {message}");
+        tracing::info!(uid, "operator command: {message}");
         Ok(message.into())
     }
 
@@ -252,13 +252,13 @@ impl From<Busy> for Refusal {
         let named = names.iter().take(MAX_NAMED_ACCESSES).map(|(port, name)| {
             let noun = port.noun();
             format!(
-                "{noun} {0:?} has calls in progress, and would be removed or rewired; run `lineid \
+                "{noun} {0:?} has calls in progress, and would be removed or moved to other circuits or endpoints; run `lineid \
                  ctl block {noun} {0:?}`, wait for its calls to end, and reload again",
                 &**name
             )
         });
         let unnamed = names.len().saturating_sub(MAX_NAMED_ACCESSES);
-        let more = (unnamed > 0).then(|| format!("the same holds for {unnamed} more"));
+        let more = (unnamed > 0).then(|| format!("the same applies to {unnamed} more"));
         Self::Failed(named.chain(more).collect::<Vec<_>>().join("\n"))
     }
 }

@@ -27,7 +27,7 @@ pub fn find<'a, I: Id, T: AsRef<Name>>(
         let names = table.values().map(|value| &**value.as_ref());
         let hint = match config::nearest(name, names) {
             Some(nearest) => format!("did you mean {nearest:?}?"),
-            None => "`lineid status` lists those that there are".to_owned(),
+            None => "`lineid status` lists the names".to_owned(),
         };
         Refusal::Invalid(format!("there is no {noun} {name:?}; {hint}"))
     })

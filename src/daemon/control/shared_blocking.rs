@@ -15,7 +15,9 @@ impl Daemon {
             let read = file::from_json(&shared.borrow_and_update());
             match read {
                 Ok(blocking) => drop(self.adopt_blocking(blocking).await),
-                Err(error) => tracing::error!(%error, "the blocking in the store cannot be used"),
+                Err(error) => {
+                    tracing::error!(%error, "the blocking state in the store cannot be used")
+                }
             }
         }
     }
@@ -37,7 +39,7 @@ impl Daemon {
                 .for_each(|(id, it)| driver.command(id, it))
         };
         self.handle.ask(job).await?;
-        tracing::info!("the blocking of accesses and circuits now follows the store");
+        tracing::info!("the blocking state of accesses and circuits was taken from the store");
         next.links.clone_from(&settings.blocking.links);
         settings.blocking = Arc::new(next);
         self.save_blocking(settings).await.map(drop)

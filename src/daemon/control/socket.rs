@@ -22,7 +22,7 @@ pub struct Claim {
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        // One that stays behind is replaced at the next start.
+        // One that is left behind is replaced at the next start.
         let _ = fs::remove_file(&self.path);
     }
 }
@@ -68,7 +68,7 @@ fn remove_if_stale(path: &Path, address: &SockAddr) -> io::Result<()> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
         Ok(found) if found.file_type().is_socket() => {}
         Ok(_) => {
-            let problem = "something that is no socket is there; move it, or choose another path";
+            let problem = "the path exists and is not a socket; move it, or choose another path";
             return Err(io::Error::other(problem));
         }
         Err(error) => return Err(error),
@@ -85,5 +85,5 @@ fn unix_socket() -> io::Result<Socket> {
 }
 
 fn in_use() -> io::Error {
-    io::Error::other("a running process has it; stop that, or choose another path")
+    io::Error::other("another process is using it; stop that process, or choose another path")
 }

@@ -36,7 +36,7 @@ impl Daemon {
         let subject = format!("{} {name:?}", format!("{noun:?}").to_lowercase());
         tracing::warn!(
             uid,
-            "by order, a trace of {subject} has started; it holds real numbers"
+            "operator command: a trace of {subject} has started; it includes restricted numbers"
         );
         let ending = pass_on(&mut tap, duration, client).await;
         let missed = tap.missed.load(Ordering::Relaxed);
@@ -47,7 +47,10 @@ impl Daemon {
             .ask(|it| it.traces.follow(it.engine.indexed()))
             .await;
         tracing::info!(uid, missed, "the trace of {subject} has ended");
-        Ok(ending.unwrap_or("the client has gone").to_owned().into())
+        Ok(ending
+            .unwrap_or("the client has disconnected")
+            .to_owned()
+            .into())
     }
 }
 
@@ -68,7 +71,7 @@ async fn pass_on(
         };
         send(client, reply).await?;
         match (is_drained, is_time_up) {
-            (true, true) => return Ok("the time is up"),
+            (true, true) => return Ok("the time limit is reached"),
             (true, false) => {
                 return Ok("the daemon has stopped, or a reload has removed what was traced");
             }

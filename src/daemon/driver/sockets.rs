@@ -127,10 +127,15 @@ impl Sockets {
 
     fn restore(&mut self, links: &[Named<'_>]) {
         for &link in links {
-            tracing::warn!(link = &*link.1.name, "closed for a reload that then failed");
+            tracing::warn!(
+                link = &*link.1.name,
+                "the link was closed for a reload that then failed"
+            );
             match self.bind(link) {
                 Ok(socket) => self.adopt(link, socket),
-                Err(error) => tracing::error!("{error}; it stays closed until the next reload"),
+                Err(error) => {
+                    tracing::error!("{error}; the link remains closed until the next reload")
+                }
             }
         }
     }

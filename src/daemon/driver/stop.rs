@@ -1,4 +1,4 @@
-//! An orderly stop: calls end or stay in the store, peers are told, and what is queued is delivered.
+//! A graceful stop: calls end or remain in the store, peers are told, and what is queued is delivered.
 
 use std::time::Duration;
 
@@ -61,7 +61,7 @@ impl Driver {
             self.engine.indexed().config.drain
         };
         match hands_over {
-            true => tracing::info!("stopping, with the answered calls left in the store"),
+            true => tracing::info!("stopping; the answered calls remain in the store"),
             false => tracing::info!(drain = %humantime::format_duration(drain), "stopping"),
         }
         self.engine.drain(hands_over);
@@ -108,7 +108,7 @@ impl Driver {
                 Stage::Draining => {
                     let which = match self.waits_for_emergency_calls() {
                         true => {
-                            tracing::warn!("the stop waits for emergency calls to end");
+                            tracing::warn!("waiting for emergency calls to end before stopping");
                             Clearing::AllButEmergency
                         }
                         false => Clearing::All,

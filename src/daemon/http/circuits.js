@@ -44,5 +44,5 @@ export function drawCircuits({ accesses, circuits }) {
   const drawn = shown.slice(0, MAX_TILES).filter((port) => (cells += count(port, CIRCUIT_STATES)) <= MAX_CELLS);
   byId("accesses").replaceChildren(...drawn.map(tile));
   const left = shown.length - drawn.length;
-  byId("more").textContent = left > 0 ? `${figure(left)} more accesses or circuit groups are not drawn. Those in trouble come first; search for any other.` : "";
+  byId("more").textContent = left > 0 ? `${figure(left)} more accesses or circuit groups are not shown. Those with problems are shown first. Use the search box to find the others.` : "";
 }

@@ -111,7 +111,11 @@ impl Server {
             "/readyz" => match handle.ask_in_time(Driver::snapshot).await? {
                 state if state.is_stopping => return Ok(unavailable("stopping")),
                 state if state.can_serve() => (TEXT, "ready\n".into()),
-                _ => return Ok(unavailable("no relay or access has its links")),
+                _ => {
+                    return Ok(unavailable(
+                        "no relay or access has the links that it needs",
+                    ));
+                }
             },
             _ => return Ok(respond(StatusCode::NOT_FOUND, TEXT, "not found\n")),
         };

@@ -56,7 +56,7 @@ function drawProblems({ problems }) {
   }));
   byId("trouble").hidden = problems.length === 0;
   byId("trouble").classList.toggle("failing", problems.some(({ deliberate }) => !deliberate));
-  byId("more-problems").textContent = shown.length > MAX_PROBLEMS ? `${figure(shown.length - MAX_PROBLEMS)} more are not shown; search for any of them.` : "";
+  byId("more-problems").textContent = shown.length > MAX_PROBLEMS ? `${figure(shown.length - MAX_PROBLEMS)} more are not shown. Use the search box to find them.` : "";
 }
 
 function drawCalls({ calls: { total, recent, per_second }, discarded }) {
@@ -86,7 +86,7 @@ function callCells({ total, recent, per_second }) {
 function linkRow(link) {
   const { blocked, standby, withdrawn, messages, associations } = link;
   const inactive = link.routing_contexts.filter(({ state }) => state !== link.state).map((it) => it.routing_context);
-  const marks = { refusing_all_traffic: link.refuses_traffic, [`inactive in context ${list(inactive)}`]: inactive.length, blocked, standby, withdrawn };
+  const marks = { refusing_all_traffic: link.refuses_traffic, [`inactive in routing context ${list(inactive)}`]: inactive.length, blocked, standby, withdrawn };
   return [
     noted(link.name, `${link.protocol} ${link.role}`.toUpperCase()),
     badge(link.state, marks),
@@ -100,7 +100,7 @@ function linkRow(link) {
 function trunkRow(trunk) {
   return [
     noted(trunk.name, `on ${list(trunk.links)}${trunk.agreement === null ? "" : `, agreement ${trunk.agreement}`}`),
-    badge(trunk.route, { congested: trunk.congested, no_user_part: !trunk.user_part_available }),
+    badge(trunk.route, { congested: trunk.congested, "ISUP unavailable": !trunk.user_part_available }),
     noted(`${trunk.local_point_code} → ${trunk.remote_point_code}`, trunk.network_indicator),
     ...callCells(trunk.calls),
   ];
@@ -114,7 +114,7 @@ function discardRows({ links, trunks }) {
 }
 
 function ruleRows({ name, rules }) {
-  if (rules.length === 0) return [[name, "–", "no rule has fired", "0"]];
+  if (rules.length === 0) return [[name, "–", "no rule has been applied", "0"]];
   return rules.map(({ party, rule, meaning, count }, place) => [
     place === 0 ? name : "",
     party,

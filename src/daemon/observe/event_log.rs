@@ -89,7 +89,7 @@ impl EventLog {
     }
 
     pub fn stranger(&mut self, from: SocketAddr) {
-        limited!(self, WARN, "MGCP from an address that no media gateway has", %from)
+        limited!(self, WARN, "MGCP message from an address that is not a configured media gateway", %from)
     }
 
     pub fn unsent(&mut self, id: MediaId, error: &io::Error, indexed: &IndexedConfig) {
@@ -127,7 +127,7 @@ impl EventLog {
             }
             MediaNotice::Contact { up: true } => limited!(self, INFO, "media gateway up", media),
             MediaNotice::Contact { up: false } => {
-                limited!(self, ERROR, "media gateway silent", media)
+                limited!(self, ERROR, "media gateway does not answer", media)
             }
             MediaNotice::Restart(it) => limited!(
                 self,
@@ -203,7 +203,12 @@ impl EventLog {
                 link,
                 asp_identifier = identifier.0
             ),
-            Notice::HeldMessageLost => limited!(self, WARN, "no ASP came for a held message", link),
+            Notice::HeldMessageLost => limited!(
+                self,
+                WARN,
+                "a queued message was discarded, because no ASP was active for it",
+                link
+            ),
         }
     }
 
@@ -265,9 +270,19 @@ impl EventLog {
                 limited!(self, INFO, "route", trunk = name(id), state, congested)
             }
             Report::UserPart(id, available) => {
-                limited!(self, WARN, "far user part", trunk = name(id), available)
+                limited!(
+                    self,
+                    WARN,
+                    "remote ISUP availability",
+                    trunk = name(id),
+                    available
+                )
             }
-            Report::InternalFault => limited!(self, ERROR, "a defect in lineid cost one event"),
+            Report::InternalFault => limited!(
+                self,
+                ERROR,
+                "an event was not processed, because of a defect in lineid"
+            ),
         }
     }
 
@@ -286,7 +301,7 @@ impl EventLog {
             }
             Discard::UnknownRelation(it) => {
                 let (origin, destination, network) = (it.remote.0, it.local.0, it.network);
-                limited!(self, WARN, "no trunk of this link has this label", link, origin, destination, %network)
+                limited!(self, WARN, "no trunk of this link matches the OPC, DPC and NI", link, origin, destination, %network)
             }
             _ => {
                 let reason = reason.into_str();

@@ -101,7 +101,7 @@ pub struct LinkJournal {
     pub errors_received: Latest<ErrorReport, 1>,
     /// How many of the messages that carry calls have been refused or discarded at the link.
     pub refused: u64,
-    /// The last of those, unless a reload or a new activation may have cured it.
+    /// The last of those, unless a reload or a new activation may have corrected it.
     pub refusal: Option<Loss>,
 }
 
@@ -143,9 +143,7 @@ impl Journal {
                 link.forget_errors();
                 (reason.to_string(), reason)
             }
-            Event::Refused { peer, reason } => {
-                (format!("{peer} was turned away: {reason}"), reason)
-            }
+            Event::Refused { peer, reason } => (format!("{peer} was refused: {reason}"), reason),
         };
         let kind = match reason {
             Reason::Rejected | Reason::NoSctp => FailureKind::Rejected,
@@ -226,7 +224,7 @@ impl Journal {
         self.stranger = Some((from, SystemTime::now()));
     }
 
-    /// Forgets what a reload has removed, and what it may have cured.
+    /// Forgets what a reload has removed, and what it may have corrected.
     pub fn follow(&mut self, [previous, next]: [&Config; 2]) {
         let stays = |subject: Subject| subject.name(next).is_some();
         self.left_service.retain(|it, _| stays(*it));

@@ -177,7 +177,7 @@ fn open(path: &Path) -> io::Result<File> {
     let file = options.open(path)?;
     let metadata = file.metadata()?;
     if !metadata.is_file() {
-        return Err(io::Error::other("it is no plain file"));
+        return Err(io::Error::other("it is not a regular file"));
     } else if metadata.mode() & 0o007 != 0 {
         file.set_permissions(Permissions::from_mode(0o600))?;
     }

@@ -67,7 +67,9 @@ impl FileStore {
         let (mut calls, mut line) = (FxHashMap::default(), Vec::new());
         let mut file = match fs::metadata(&self.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok((calls, true)),
-            Ok(found) if !found.is_file() => return Err(io::Error::other("it is no plain file")),
+            Ok(found) if !found.is_file() => {
+                return Err(io::Error::other("it is not a regular file"));
+            }
             _ => BufReader::new(File::open(&self.path)?),
         };
         let mut next = |line: &mut Vec<u8>| {

@@ -78,7 +78,7 @@ pub struct RedisStore {
 impl RedisStore {
     pub fn new(url: &RedisUrl, name: &str) -> io::Result<Self> {
         let client = Client::open(&*url.secret)
-            .map_err(|_| io::Error::other("the URL of Redis is not valid"))?;
+            .map_err(|_| io::Error::other("the Redis URL is not valid"))?;
         let (connection, claims, contents, order) = Default::default();
         let scripts = [CLAIM, WRITE, SHARE].map(Script::new);
         Ok(Self {
@@ -176,7 +176,7 @@ impl Store for RedisStore {
                 tracing::error!(
                     key,
                     aside,
-                    "a key in Redis has another type, and is set aside"
+                    "a key in Redis has an unexpected type, and is set aside"
                 );
             }
         }

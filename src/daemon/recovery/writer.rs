@@ -93,7 +93,7 @@ impl Writer {
         let outcome = work(self).inspect_err(|error| {
             if !self.counters.has_error.swap(true, Relaxed) {
                 self.counters.failures.add(1);
-                tracing::error!(alarm = "store_failed", %error, "calls go on, but a restart would lose those that the store lacks");
+                tracing::error!(alarm = "store_failed", %error, "cannot use the store; calls continue, but a restart would lose the calls that are not stored");
             }
         });
         outcome.ok()
@@ -219,7 +219,7 @@ impl Writer {
         if self.has_error() {
             self.catch_up()?;
             self.counters.has_error.store(false, Relaxed);
-            tracing::info!("the store has every answered call again");
+            tracing::info!("the store works again, and holds every answered call");
         }
         Ok(())
     }

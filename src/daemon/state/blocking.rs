@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::{CircuitSet, Config, RelativeCic, SpanId};
 use crate::switch::{Blocks, MaintenanceCommand};
 
-/// A name that the configuration lacks stays, and counts again when it is back.
+/// A name that the configuration lacks is kept, and applies again if the name returns.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Blocking {
     pub links: BTreeSet<String>,
@@ -62,7 +62,9 @@ impl Blocking {
         let groups = self.circuits.keys().map(|name| ("circuits", name));
         for (noun, name) in links.chain(accesses).chain(groups) {
             match configured.contains(&(noun, name)) {
-                true => tracing::info!("{noun} {name:?} is blocked by an earlier order"),
+                true => tracing::info!(
+                    "{noun} {name:?} is still blocked by an earlier operator command"
+                ),
                 false => tracing::warn!(
                     "{noun} {name:?} is not configured; its blocking is kept until it is unblocked"
                 ),

@@ -56,8 +56,7 @@ impl From<Saved> for Blocking {
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
     #[error(
-        "the state file {} cannot be used, and is left as it is: {error}; move it away, or mend \
-         it and restart",
+        "the state file {} cannot be used, and is left as it is: {error}; move it away, or correct it and restart",
         path.display()
     )]
     Damaged { path: PathBuf, error: io::Error },
@@ -109,7 +108,9 @@ impl StateFile {
 fn parse(path: &Path) -> io::Result<Blocking> {
     let found = fs::metadata(path)?;
     if !found.is_file() || found.len() > MAX_BYTES {
-        return Err(io::Error::other("it is no plain file of a likely size"));
+        return Err(io::Error::other(
+            "it is not a regular file, or it is too large",
+        ));
     }
     from_json(&fs::read(path)?)
 }
@@ -141,8 +142,7 @@ pub fn from_json(text: &[u8]) -> io::Result<Blocking> {
             Ok(saved.into())
         }
         Versioned { version } => Err(io::Error::other(format!(
-            "it has format version {version}, and this program knows none above \
-             {VERSION_WITH_CIRCUITS}"
+            "it has format version {version}, but this version of lineid reads only versions up to {VERSION_WITH_CIRCUITS}"
         ))),
     }
 }

@@ -146,7 +146,7 @@ impl Crossing<'_> {
         outcome
     }
 
-    /// Whether a number here may be restricted though it is marked allowed: the indicator is in the
+    /// Whether a number here may be restricted though its own indicator allows it: the indicator is in the
     /// other segment, or the partner cannot signal it.
     pub fn doubts_presentation(&self, message: &Message<'_>) -> bool {
         let message = message.passed_along().unwrap_or(*message);

@@ -111,7 +111,7 @@ impl CallControl<'_> {
         Some(())
     }
 
-    /// Clears the calls in good order.
+    /// Clears the calls by the normal release procedure.
     pub fn clear(&mut self, id: SpanId, which: Clearing) {
         let mut places = self.view(id).map(|it| it.busy()).unwrap_or_default();
         if self.output.network.hands_over {

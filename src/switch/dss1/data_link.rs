@@ -54,7 +54,7 @@ impl DataLink {
 }
 
 impl Access {
-    /// Also while one that was released in good order is on its way back.
+    /// Also while one that was released normally is being established again.
     pub fn has_data_link(&self) -> bool {
         self.data_link.state != DataLinkState::Down
     }

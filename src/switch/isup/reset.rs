@@ -50,7 +50,7 @@ impl CircuitSpan {
         for kind in Supervision::BOTH {
             let blocking = &mut self.supervisor[kind];
             blocking.remote -= circuit;
-            // What is in doubt stays so: our last message may arrive after the reset.
+            // A state that is uncertain remains uncertain: our last message may arrive after the reset.
             blocking.told -= circuit;
         }
         self.supervisor.procedures.retain(|running| {

@@ -153,7 +153,7 @@ impl Link {
         }
     }
 
-    /// A request of ours that is unanswered stays so.
+    /// An unanswered request of ours is still outstanding afterwards.
     fn enter(&mut self, index: usize, id: ServerId, is_active: bool, context: &mut Context<'_>) {
         let peer = &mut self.peers[index];
         if !peer.set_active(id, is_active, context) {
@@ -245,7 +245,7 @@ impl Link {
     }
 }
 
-/// Where the peer has put us we do not stay, but asking again at once could spin on a refusal.
+/// We ask to leave the state that the peer has put us in, but not at once: a refusal would cause a loop.
 pub(super) fn pause(request: &mut Request, context: &Context<'_>) {
     if !request.acknowledgement.is_running() {
         request.acknowledgement = context.clock.start(Timer::Ack);

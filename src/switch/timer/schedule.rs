@@ -22,7 +22,7 @@ pub enum TimerOwner {
 struct Entry {
     at: Time,
     owner: TimerOwner,
-    /// Its next entry. That one stays good, so the heap holds only a few for each machine.
+    /// Its next entry. That one remains valid, so the heap holds only a few for each machine.
     then: Option<Time>,
 }
 

@@ -50,7 +50,7 @@ impl Numbers {
         number
     }
 
-    /// A number stays a secret if the damaged message still has it whole, and marked as restricted.
+    /// A number remains a secret if the damaged message still has it whole, with "presentation restricted".
     pub fn note_damage(&mut self, protocol: Protocol, before: &[u8], after: &[u8]) {
         let fields = restricted_fields(protocol, after, false);
         let still_restricted: Vec<_> = fields.into_iter().flat_map(secrets_in).collect();

@@ -104,7 +104,7 @@ pub enum Restriction {
 pub struct TrunkPlan {
     pub links: Vec<Link>,
     pub has_agreement: bool,
-    /// Restricted numbers may leave by it, marked so.
+    /// Restricted numbers may be sent on it, with "presentation restricted".
     pub is_trusted: bool,
 }
 

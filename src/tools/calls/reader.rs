@@ -22,7 +22,7 @@ const GZIP: [u8; 2] = [0x1f, 0x8b];
 /// None quotes the line, which may hold a restricted number.
 #[derive(Debug, thiserror::Error)]
 pub enum Damage {
-    #[error("line {0} is damaged, or no record of this version, and is passed over")]
+    #[error("line {0} is damaged or is not a record of this version, and is skipped")]
     Line(u64),
     #[error("cannot be read beyond line {0}: {1}")]
     Rest(u64, io::Error),
@@ -75,7 +75,7 @@ impl Reader {
     pub fn open(path: &Path) -> io::Result<Self> {
         // Reading a pipe would take the records from whoever they are meant for.
         if !fs::metadata(path)?.is_file() {
-            return Err(io::Error::other("it is no plain file"));
+            return Err(io::Error::other("it is not a regular file"));
         }
         let mut file = BufReader::new(File::open(path)?);
         let input: Box<dyn BufRead> = match file.fill_buf()?.starts_with(&GZIP) {

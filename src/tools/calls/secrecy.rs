@@ -4,7 +4,7 @@ use super::call::{Call, Decision, Number};
 use crate::identity::{Parties, Rule};
 use crate::wire::digits::Digits;
 
-/// Besides those with "restricted" in their names. After these, a number's own mark proves nothing.
+/// Besides those with "restricted" in their names. After these, a number's own indicator proves nothing.
 const DOUBTFUL: [Rule; 5] = [
     Rule::SegmentWithoutContext,
     Rule::SegmentOfWithheld,

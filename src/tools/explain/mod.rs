@@ -97,7 +97,7 @@ pub fn explain(config: Config, question: &Question) -> Result<Explanation, Probl
         end.ok_or_else(|| {
             let name = place.name(&indexed.config);
             Problem(format!(
-                "only a routed call goes to {name}; give --from a routed access or a circuit group"
+                "only a routed call can reach {name}; name a routed access or a circuit group in --from"
             ))
         })
     };

@@ -22,7 +22,7 @@ pub fn on_direction(sender: End, octets: &[u8], config: &Config) -> Option<Strin
         End::Access(_) => q931::Message::parse(octets).ok()?.kind.to_string(),
     };
     Some(format!(
-        "The {kind} goes backwards, so it comes from {} {}, the called end. --from names the caller's end.",
+        "The {kind} is a backward message, so it comes from {} {}, the called side. --from names the calling side.",
         sender.noun(),
         sender.name(config)
     ))

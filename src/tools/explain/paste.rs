@@ -47,7 +47,7 @@ impl Pasted {
             readings.clear();
         } else if inner.is_none() {
             readings.extend(capture::isup_within(octets).map(|it| (it, true)));
-            // Nothing marks this form, so only a flawless message is taken for it.
+            // Nothing identifies this form, so only a flawless message is taken for it.
             let is_flawless = doubts(&with_cic) == Some(Doubts::default());
             readings.extend(is_flawless.then_some((&with_cic[..], false)));
         }
@@ -119,7 +119,7 @@ impl Pasted {
                 return Ok((side, octets.to_vec()));
             }
             problem.get_or_insert(format!(
-                "this {kind} comes from the end that {option} names, so give {option} the {noun} that sends it"
+                "this {kind} is sent by the side that {option} names, so {option} must name the {noun} that sends it"
             ));
         }
         Err(Problem(problem.unwrap_or_else(|| self.fault())))

@@ -264,7 +264,7 @@ fn only_way(indexed: &IndexedConfig, from: End, hint: Option<Cic>) -> Result<End
             from.name(config)
         ))),
         _ => Err(Problem(format!(
-            "give --to one of: {}",
+            "give --to with one of these names: {}",
             listed(ways.into_iter(), config)
         ))),
     }

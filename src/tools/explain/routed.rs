@@ -66,7 +66,7 @@ pub(super) fn origin(
         [] => Ok(None),
         [only] => Ok(Some(only)),
         ref several => Err(Problem(format!(
-            "give --from one of the trunk's circuit groups: {}",
+            "name one of the trunk's circuit groups in --from: {}",
             listed(several.iter().copied(), config)
         ))),
     }

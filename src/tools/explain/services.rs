@@ -25,12 +25,12 @@ pub fn element(id: Id, contents: &[u8]) -> Vec<String> {
     let text = match id {
         Id::FACILITY => match rose::outlines(contents) {
             Some(all) => return all.map(component).collect(),
-            None => "another protocol profile than remote operations, which is ignored".into(),
+            None => "a protocol profile other than remote operations, which is ignored".into(),
         },
         Id::REDIRECTING_NUMBER | Id::REDIRECTION_NUMBER => match redirecting::parse(contents) {
             Some((it, _)) if id == Id::REDIRECTION_NUMBER => number(it),
             Some((it, why)) => format!("{}; {}", number(it), reason(why)),
-            None => format!("{} octets that are no number", contents.len()),
+            None => format!("{} octets that are not a valid number", contents.len()),
         },
         Id::NOTIFICATION => notification(contents),
         Id::DISPLAY => quoted(contents),

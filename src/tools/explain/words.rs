@@ -86,7 +86,7 @@ fn number(contents: &[u8]) -> String {
     let Some((element, digits)) =
         element.and_then(|it| Some((it, Digits::dialled(it.characters)?)))
     else {
-        return format!("{} octets that are no number", contents.len());
+        return format!("{} octets that are not a valid number", contents.len());
     };
     let mut number = Number::e164(element.kind.nature().unwrap_or(Nature::UNKNOWN), digits);
     // Without octet 3a it has no indicators, as a called number has none.

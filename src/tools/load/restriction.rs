@@ -55,9 +55,9 @@ impl Request {
 pub struct Restricted {
     /// No digit.
     pub hidden: u64,
-    /// The number, marked restricted: an exchange does, and a user with the override category.
+    /// The digits with "presentation restricted", as at an exchange or a user with the override category.
     pub marked: u64,
-    /// The number, marked allowed, because the caller does not subscribe to restriction.
+    /// The digits with "presentation allowed", because the caller does not subscribe to restriction.
     pub not_subscribed: u64,
 }
 

@@ -25,25 +25,25 @@ const LONGEST_DELETION: Duration = Duration::from_secs(5);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("cannot be the far end of link {:?}: {error}", &**name)]
+    #[error("cannot simulate the peer of link {:?}: {error}", &**name)]
     Link { name: Name, error: OpenError },
     #[error(
-        "link {:?} did not become active: {reason}; is the gateway running with this configuration?",
+        "link {:?} did not become active: {reason}; is lineid running with this configuration?",
         &**name
     )]
     NotActive { name: Name, reason: String },
-    #[error("cannot be media gateway {:?} at {address}: {error}", &**name)]
+    #[error("cannot simulate media gateway {:?} at {address}: {error}", &**name)]
     Media {
         name: Name,
         address: SocketAddr,
         error: io::Error,
     },
     #[error(
-        "media gateway {:?} has not heard from its call agent; is the gateway running with this configuration?",
+        "media gateway {:?} has received no MGCP command; is lineid running with this configuration?",
         &**name
     )]
     NoCallAgent { name: Name },
-    #[error("the gateway has put no circuit in service")]
+    #[error("lineid has not put any circuit into service")]
     NoCircuit,
 }
 
@@ -122,7 +122,7 @@ impl Testbed {
         self.media.add(id, socket, agent);
     }
 
-    /// Waits until the media gateways have no connection, and gives the number that stay.
+    /// Waits until the media gateways have no connection, and gives the number that remain.
     pub async fn await_deletions(&mut self) -> usize {
         let deadline = self.now() + LONGEST_DELETION;
         while self.far_ends.media.connections() > 0 && self.now() < deadline {
@@ -152,7 +152,7 @@ impl Testbed {
         let reason = match (self.associations.get(link), self.failures.get(link)) {
             (Some(_), _) => match self.far_ends.last_error(link) {
                 Some(code) => format!("its association is up, but the peer reports {code}"),
-                None => "its association is up, but ASP Up or ASP Active has not passed".into(),
+                None => "its association is up, but the ASP Up or ASP Active procedure has not completed".into(),
             },
             (None, Some(failure)) => failure.to_string(),
             (None, None) => "no association was set up".into(),

@@ -24,7 +24,7 @@ fn what_a_stack_cannot_honour_is_an_error() {
         (with(tcp, |sctp| sctp.udp_port = Some(0)), "no UDP port"),
         (
             with(udp, |sctp| sctp.peer_udp_port = Some(9899)),
-            "a listener answers",
+            "a listening link replies",
         ),
         (
             with(udp, |sctp| sctp.rto_min = sctp.rto_max * 2),

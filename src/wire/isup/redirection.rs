@@ -33,7 +33,7 @@ impl Redirection {
     const DIVERTED: u8 = 3;
     const DIVERTED_AND_RESTRICTED: u8 = 4;
 
-    /// `None` for a call that has not been diverted. Each number is marked restricted if anything in
+    /// `None` for a call that has not been diverted. Each number is restricted if anything in
     /// the message restricts it.
     pub fn read(parameters: Parameters<'_>) -> Option<Self> {
         if !Diversion::is_in(parameters) {

@@ -18,7 +18,7 @@ pub enum PatternError {
     Character,
     #[error("is too long")]
     Length,
-    #[error("needs one @, with a name before it and a domain behind it")]
+    #[error("needs one @, with a name before it and a domain after it")]
     Domain,
     #[error("needs one {{n}}, {{n:x}}, {{n:02}} or {{n:02x}} before the @")]
     Placeholder,

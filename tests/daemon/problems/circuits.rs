@@ -40,7 +40,7 @@ fn a_data_link_awaits_its_confirmation_and_then_the_channels_their_restart() {
     daemon.await_problem(
         OFFICE,
         "data_link_down",
-        "has not confirmed our Establish Request",
+        "has not confirmed the Establish Request",
         "`interface`",
     );
     gateway.send_raw([0, 0], "000c 0008 00000002");
@@ -89,7 +89,7 @@ fn blocking_is_told_apart_by_who_asked_for_it() {
         OFFICE,
         "remotely_blocked",
         "the exchange has blocked channels 2-3, 5",
-        "unblocked there",
+        "exchange to unblock them",
     );
     daemon.ctl("block access office --channels 7");
     let ours = daemon.await_problem(
@@ -134,7 +134,7 @@ fn an_access_that_waits_for_its_stored_calls_does_not_blame_its_line() {
     daemon.await_problem(
         OFFICE,
         "awaiting_recovery",
-        "waits for its calls from the store",
+        "have not been read from the store yet",
         "[recovery]",
     );
     let codes = Vec::from_iter(

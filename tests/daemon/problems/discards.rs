@@ -139,7 +139,7 @@ fn a_wrong_cic_or_interface_is_shown_and_no_number_is() {
     await_discard(
         &daemon,
         ["trunks", "home"],
-        "CIC 200, which no access, circuit group or relay has",
+        "CIC 200, which belongs to no access, circuit group or relay",
     );
     let rest = "0005 0008 00010000 000e 0008 08010175";
     network

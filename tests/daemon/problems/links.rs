@@ -251,7 +251,7 @@ fn a_standby_and_a_withdrawn_link_say_so() {
     // Notify, AS-Active.
     peer.send_raw([0, 1], "000d 0008 00010003");
     for subject in ["link stp", "trunk core"] {
-        let problem = daemon.await_problem(subject, "standby", "another instance", "nothing");
+        let problem = daemon.await_problem(subject, "standby", "another instance", "no action");
         assert_eq!(problem["deliberate"], true);
     }
 
@@ -261,7 +261,7 @@ fn a_standby_and_a_withdrawn_link_say_so() {
     daemon.await_problem(
         "link stp",
         "withdrawn",
-        "nothing that it serves",
-        "links behind it",
+        "no destination for its traffic",
+        "restore the links",
     );
 }

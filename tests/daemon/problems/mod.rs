@@ -74,7 +74,7 @@ impl Daemon {
 
     #[track_caller]
     pub fn await_no_problem(&self, subject: &str) {
-        eventually("the cure", || {
+        eventually("the end of the problem", || {
             self.problems_of(subject).is_empty().then_some(())
         });
     }

@@ -47,7 +47,7 @@ fn check_says_where_calls_are_kept() {
     }
     assert_says(
         &check(0, "store = 'redis://192.0.2.30'\nname = 'north'"),
-        "under the name north.",
+        "the recovery name north share",
     );
     assert!(
         !Daemon::prepare(CONFIG)
@@ -63,10 +63,10 @@ fn a_wrong_key_has_its_fault() {
         ("store = ''", "is not the path of a file"),
         ("store = 'records.jsonl'", "is the path of another file"),
         ("store = 'lineid.sock'", "is the path of another file"),
-        ("store = 'calls'\nname = 'a:b'", "is not a plain name"),
+        ("store = 'calls'\nname = 'a:b'", "is not a valid name"),
         (
             "store = 'calls'\nname = 'redis://:sesame@192.0.2.30'",
-            "is not a plain name",
+            "is not a valid name",
         ),
         ("store = ['redis://:sesame@192.0.2.30']", "is a list"),
         ("url = 'redis://:sesame@192.0.2.30'", "is not a known key"),

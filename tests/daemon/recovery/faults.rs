@@ -88,7 +88,7 @@ fn a_file_of_a_newer_version_or_of_no_kind_is_set_aside_whole() {
 #[test]
 fn a_call_that_cannot_be_used_is_set_aside_with_its_reason_and_the_other_goes_on() {
     let (mut daemon, text) = crashed();
-    let at_odds = "at odds with the configuration";
+    let at_odds = "inconsistent with the configuration";
     for (from, to, reason) in [
         (r#""version":1"#, r#""version":2"#, "of a newer version"),
         (r#""called":""#, r#""called":"?"#, "damaged"),
@@ -145,7 +145,7 @@ fn calls_that_the_configuration_no_longer_fits_are_set_aside_once() {
         daemon.configure(&config().replace(from, to));
         daemon.run();
         daemon.await_metric(SET_ASIDE, 2);
-        daemon.await_log("at odds with the configuration");
+        daemon.await_log("inconsistent with the configuration");
         assert_eq!(take_aside(&daemon).len(), text.len());
         daemon.stop();
 

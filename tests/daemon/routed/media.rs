@@ -69,7 +69,7 @@ fn a_silent_media_gateway_takes_its_circuits_out_of_use_until_it_is_back() {
     daemon.await_problem(
         "access shop",
         "media_silent",
-        "media gateway mgw is silent",
+        "media gateway mgw does not answer",
         "see media mgw",
     );
 
@@ -84,7 +84,7 @@ fn endpoints_that_the_gateway_does_not_know_are_named_with_its_code() {
     let site = Site::start();
     site.mgw.state().unknown_endpoints = Some("wets/");
     site.daemon.reload(&site.config.replace("west/", "wets/"));
-    let reason = "endpoints of all CICs: the last was refused with 500";
+    let reason = "endpoints of all CICs: the last command was refused with 500";
     (site.daemon).await_problem("circuits west", "endpoint_fault", reason, "first_timeslot");
     site.daemon.await_no_problem("circuits east");
 }

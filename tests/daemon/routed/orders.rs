@@ -39,7 +39,7 @@ fn a_wrong_order_changes_nothing() {
             "has no CIC 5; it has CICs 1-4",
         ),
         ("block circuits east --cics 5000", "has no CIC 5000"),
-        ("block circuits east --cics 3-1", "rising ranges"),
+        ("block circuits east --cics 3-1", "ascending ranges"),
         ("block circuits eats", "did you mean \"east\"?"),
         ("reset media nowhere", "there is no media gateway"),
         ("query access office", "is routed"),
@@ -93,7 +93,10 @@ fn blocking_waits_for_circuits_that_are_gone() {
     assert_eq!(site.cics("west", "blocked"), json!([63, 65]));
 
     daemon.reload(&site.config.replace("west", "north"));
-    assert_says(&daemon.ctl("unblock circuits west"), "forgotten");
+    assert_says(
+        &daemon.ctl("unblock circuits west"),
+        "stored blocking is removed",
+    );
     assert_says(&daemon.read("lineid.state"), r#""version":1"#);
 }
 

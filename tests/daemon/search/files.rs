@@ -91,7 +91,7 @@ fn damage_is_reported_without_its_text_and_passed_over() {
     fs::create_dir(daemon.path("records.jsonl.2")).unwrap();
     let text = daemon.exits(1, "calls --access office");
     assert_says(&text, "records.jsonl.1.gz: cannot be read beyond line");
-    assert_says(&text, "records.jsonl.2: it is no plain file");
+    assert_says(&text, "records.jsonl.2: it is not a regular file");
     assert_says(&text, "CIC 2 to access office");
 }
 

@@ -75,7 +75,7 @@ fn a_call_is_listed_while_it_is_up_and_found_afterwards() {
         "verified: the number is one of the user's own [Q.951 3.5.2.1.1.2]\n",
         "relay transit to trunk abroad CIC 101\n",
         "calling party, exported in IAM by agreement overseas\n",
-        "Found 0 up, and 2 in 1 file of records.\n",
+        "Calls found: 0 in progress, and 2 in 1 file of records.\n",
         "only the records are searched",
     ] {
         assert_says(&text, phrase);
@@ -106,7 +106,7 @@ fn without_records_an_answered_call_shows_no_number() {
     network.home.send("0200 07 1614 00");
     network.user.expect("08 02 8007 07");
     let text = daemon.exits(0, "calls");
-    assert_says(&text, "began without [records]");
+    assert_says(&text, "began while [records] was not configured");
     assert!(!text.contains("1632960001") && !text.contains(CALLER));
 }
 

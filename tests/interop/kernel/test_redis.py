@@ -128,7 +128,7 @@ def test_an_instance_that_has_lost_the_traffic_cannot_write_over_the_calls(start
     # Both catch up, in either order.
     redis.ask("CLIENT", "KILL", "TYPE", "normal")
     for lineid in first, second:
-        lineid.await_log("the store has every answered call again")
+        lineid.await_log("the store works again")
     assert redis.calls() == stored
     assert second.total(WRITES, "fenced") == 0
 

@@ -72,7 +72,7 @@ impl Section<'_> {
             {
                 Objection::new(
                     "is not possible here, and looks like a telephone number",
-                    "correct it, and see that each cell of the row is under its own heading",
+                    "correct it, and check that each cell of the row is under its own heading",
                 )
             }
             _ => objection,
@@ -109,8 +109,7 @@ impl Section<'_> {
             return;
         };
         if self.report.is_first(Severity::Fault, column, &self.path) {
-            let problem =
-                "the heading is not a known key, and does not start with # as a note's does";
+            let problem = "the heading is not a known key, and does not start with #, which indicates a column of notes";
             self.fault(key, problem, hint);
         }
     }

@@ -28,7 +28,7 @@ pub struct Section<'a> {
     /// A template is only part of an access, so each value is checked alone and nothing else is.
     is_template: Cell<bool>,
     asked: RefCell<Vec<&'a str>>,
-    /// Held back until it is known whether an unknown key is a slip for one of these.
+    /// Held back until it is known whether an unknown key is a misspelling of one of these.
     lacking: RefCell<Vec<(Vec<&'a str>, Objection)>>,
 }
 
@@ -193,8 +193,8 @@ impl<'a> Section<'a> {
             1..=limits::FAULTS_IN_A_LIST => Err(Reported),
             _ => {
                 let more = refused - limits::FAULTS_IN_A_LIST;
-                let problem = format!("further entries are wrong, {more} in all");
-                Err(self.fault(key, problem, "put those above right first"))
+                let problem = format!("more entries are wrong ({more} not shown)");
+                Err(self.fault(key, problem, "correct the entries above first"))
             }
         }
     }

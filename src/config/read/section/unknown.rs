@@ -48,7 +48,7 @@ fn ours(written: &str) -> Option<(&'static str, &'static str)> {
     Some((key, section))
 }
 
-/// The known key that was probably meant, and the cure.
+/// The known key that was probably meant, and the remedy.
 pub fn advise<'a>(written: &str, known: &[&'a str]) -> (Option<&'a str>, String) {
     let synonym = ours(written);
     let here = synonym.and_then(|(ours, _)| known.iter().copied().find(|key| *key == ours));

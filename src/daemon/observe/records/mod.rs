@@ -86,7 +86,7 @@ impl Records {
             .is_err()
         {
             tracing::error!(
-                "the records stay with their old file, which takes no more; reload again"
+                "the new records file is not in use, because writing to the old file is blocked; reload again"
             );
         }
         recorder

@@ -76,19 +76,19 @@ pub fn loss(subject: Subject, loss: Loss, config: &Config) -> String {
     let words = match reason {
         Discard::UnknownRelation(came) => unknown_relation(place, came, config),
         Discard::Malformed(error) => format!("malformed: {error}"),
-        Discard::OtherUserPart(it) => format!("user part {it}, but lineid has only ISUP"),
+        Discard::OtherUserPart(it) => format!("user part {it}, but lineid supports only ISUP"),
         Discard::UnequippedCircuit(cic) => {
             format!(
-                "CIC {}, which no access, circuit group or relay has",
+                "CIC {}, which belongs to no access, circuit group or relay",
                 cic.value()
             )
         }
-        Discard::UnknownInterface => "an interface that no access has".into(),
+        Discard::UnknownInterface => "an interface identifier that belongs to no access".into(),
         Discard::OtherService => "a SAPI other than that of call control".into(),
-        Discard::UnitData => "Q.931 outside a data link".into(),
-        Discard::RefusedCall => "the rest of a call that the relay had refused".into(),
+        Discard::UnitData => "Q.931 in a Unit Data message".into(),
+        Discard::RefusedCall => "a later message of a call that the relay had refused".into(),
         Discard::StrayAcknowledgement => {
-            "an acknowledgement of a request that did not pass here".into()
+            "an acknowledgement of a request that lineid did not relay".into()
         }
         Discard::UnknownSupervision => "group blocking of an unknown type".into(),
         Discard::NoRoute => "no route to the far end".into(),
@@ -103,7 +103,7 @@ pub fn loss(subject: Subject, loss: Loss, config: &Config) -> String {
     }
 }
 
-/// Compares the label with that of the trunk which it comes closest to.
+/// Compares the OPC, DPC and NI with those of the trunk that matches best.
 fn unknown_relation(place: Place, came: Relation, config: &Config) -> String {
     let differences = |trunk: &Trunk| {
         let (ours, styles) = (trunk.relation, trunk.point_code_styles);
@@ -128,12 +128,14 @@ fn unknown_relation(place: Place, came: Relation, config: &Config) -> String {
     let Some(trunk) = trunks.min_by_key(|it| differences(it).len()) else {
         let (origin, destination) = (came.remote.0, came.local.0);
         return format!(
-            "origin {origin} and destination {destination}, but no trunk has this link"
+            "origin {origin} and destination {destination}, but no trunk uses this link"
         );
     };
     let (name, differences) = (&trunk.name, differences(trunk));
     if differences.is_empty() {
-        return format!("a label that trunk {name} has had only since a reload");
+        return format!(
+            "an OPC, DPC and NI that matched no trunk then, but match trunk {name} since a reload"
+        );
     }
     let theirs = differences
         .iter()

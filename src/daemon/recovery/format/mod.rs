@@ -101,9 +101,9 @@ pub enum Unusable {
     Damaged,
     #[error("of a newer version")]
     Newer,
-    #[error("at odds with the configuration")]
+    #[error("inconsistent with the configuration")]
     AtOdds,
-    #[error("on a bearer that has another call, is blocked, or has been reset")]
+    #[error("on a circuit or channel that has another call, is blocked, or has been reset")]
     Refused,
 }
 

@@ -1,4 +1,4 @@
-//! The habits of real PBXs and exchanges: the call completes wherever its meaning is plain.
+//! Known deviations of real PBXs and exchanges: the call completes wherever the meaning is clear.
 
 use super::*;
 use crate::identity::Party;

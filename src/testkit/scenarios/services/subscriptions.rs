@@ -97,14 +97,20 @@ fn subscriptions_that_overlap_or_reach_beyond_the_access_are_refused() {
     for (keys, expected) in [
         (
             "numbers = ['2079460099-2079460100']",
-            r#"subscription "one" has too"#,
+            r#"is also in subscription "one""#,
         ),
-        ("numbers = ['2079460999-2079461000']", "is not the access's"),
+        (
+            "numbers = ['2079460999-2079461000']",
+            "does not belong to the access",
+        ),
         ("clir = 'permanent'", "numbers"),
-        ("numbers = ['2079460100']\nmcid = true", "needs a register"),
+        (
+            "numbers = ['2079460100']\nmcid = true",
+            "needs a file in which to register",
+        ),
         (
             "numbers = ['2079460100']\noverride = 'called'",
-            "neither true, false nor a party",
+            r#"is not true, false, "calling" or "connected""#,
         ),
     ] {
         let faults = crate::config::from_text(&format!("{ACCESS}{first}\n{keys}"), None).map(drop);

@@ -62,7 +62,7 @@ impl fmt::Display for Skip {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Unreadable(unreadable) => unreadable.fmt(f),
-            Self::NotPacket => f.write_str("pcapng record that is no packet"),
+            Self::NotPacket => f.write_str("pcapng record that is not a packet"),
             Self::EtherType(code) => write!(f, "EtherType {code:#06x}"),
             Self::IpProtocol(code) => match etherparse::IpNumber(code).keyword_str() {
                 Some(name) => write!(f, "IP protocol {code} ({name})"),
@@ -71,12 +71,12 @@ impl fmt::Display for Skip {
             Self::Tcp => f.write_str("TCP"),
             Self::Udp => f.write_str("UDP"),
             Self::SctpControl => f.write_str("SCTP packet without data"),
-            Self::SctpRetransmission => f.write_str("SCTP chunk that was seen before"),
+            Self::SctpRetransmission => f.write_str("duplicate SCTP chunk"),
             Self::PayloadProtocol(code) => write!(f, "SCTP payload protocol {code}"),
             Self::Iua => f.write_str("IUA"),
             Self::Management => f.write_str("M3UA, M2UA or M2PA management"),
             Self::Mtp2Status => f.write_str("MTP2 fill-in or link status"),
-            Self::Mtp2Retransmission => f.write_str("MTP2 signal unit that was seen before"),
+            Self::Mtp2Retransmission => f.write_str("duplicate MTP2 signal unit"),
             Self::UserPart(UserPart(0..=2)) => f.write_str("MTP3 management or testing"),
             Self::UserPart(part) => write!(f, "user part {part}"),
         }

@@ -25,17 +25,17 @@ pub fn of_media_gateway(id: MediaId, snapshot: &DaemonSnapshot) -> Option<Findin
     let mut reason = format!("{address} does not answer MGCP");
     let stranger = (snapshot.totals.journal.stranger)
         .filter(|(_, time)| time.elapsed().is_ok_and(|age| age < STRANGER_LIFE));
-    reason.extend(
-        stranger.map(|(from, _)| {
-            format!("; MGCP has come from {from}, which is no gateway's `address`")
-        }),
-    );
+    reason.extend(stranger.map(|(from, _)| {
+        format!("; MGCP has come from {from}, which is not the `address` of any media gateway")
+    }));
     let ours = snapshot
         .listening
         .media
         .get(id)
         .map_or("us".into(), ToString::to_string);
-    let advice = format!("check `address`, and that the gateway and any firewall admit {ours}");
+    let advice = format!(
+        "check `address`, and that the media gateway and any firewall accept packets from {ours}"
+    );
     Some(Finding::new(subject, Code::MediaSilent, reason, advice).since_loss_of(subject, snapshot))
 }
 
@@ -85,14 +85,15 @@ fn data_link(id: AccessId, snapshot: &DaemonSnapshot) -> Option<Finding> {
         return None;
     } else {
         let mut reason =
-            "the data link is down: the gateway has not confirmed our Establish Request".to_owned();
+            "the data link is down: the signalling gateway has not confirmed the Establish Request"
+                .to_owned();
         let errors = snapshot.totals.journal.links.get(&link);
         let error = errors.and_then(|it| Some(it.errors_received.first()?.what));
         let error = error.filter(|it| {
             it.code == ErrorCode::INVALID_INTERFACE || it.answers == Some(Kind::ESTABLISH_REQUEST)
         });
         reason.extend(error.map(|it| format!("; on link {name}, {}", error_received(it, None))));
-        let advice = "check the line and the PBX, and that `interface` is the gateway's identifier for the line";
+        let advice = "check the line and the PBX, and that `interface` is the signalling gateway's identifier for the line";
         Finding::new(subject, Code::DataLinkDown, reason, advice)
     };
     Some(finding.since_loss_of(subject, snapshot))
@@ -125,7 +126,7 @@ impl Bearers<'_> {
             return found.push(Finding::new(
         Subject::Port(self.port),
         Code::AwaitingRecovery,
-        "it waits for its calls from the store, which is read once this instance has the traffic",
+        "its calls have not been read from the store yet; the store is read when this instance becomes active",
         "check its links, and the store of `[recovery]`",
     ));
         }
@@ -156,13 +157,13 @@ impl Bearers<'_> {
                 },
                 |it| unanswered(it, |sent| sent == kind),
                 |these| format!("{kind} is unanswered for {these}"),
-                "check that the exchange has these CICs (`first_cic` or `cics`), and the trunk's point codes and discards",
+                "check that these CICs (`first_cic` or `cics`) exist at the exchange; also check the trunk's point codes and its discarded messages",
             ));
         }
         found.extend(self.finding(
             Code::ResetWaiting,
             |it| in_use(it, CircuitUse::Resetting) - it.restarting - unanswered(it, |_| true),
-            |these| format!("the reset of {these} waits for its turn on the trunk"),
+            |these| format!("the reset of {these} is queued behind other resets on the trunk"),
             "wait; resets are spread out so as not to flood the exchange",
         ));
         found.extend(self.finding(
@@ -175,7 +176,7 @@ impl Bearers<'_> {
             Code::RemotelyBlocked,
             |it| in_use(it, CircuitUse::RemotelyBlocked) - it.unequipped,
             |these| format!("the exchange has blocked {these}"),
-            "have them unblocked there; `lineid ctl query` asks the exchange again",
+            "ask the operator of the exchange to unblock them; `lineid ctl query` asks the exchange again",
         ));
     }
 
@@ -186,7 +187,7 @@ impl Bearers<'_> {
             let name = config.media.name(media);
             found.push(Finding {
                 subject: Subject::Port(self.port),
-                reason: format!("media gateway {name} is silent"),
+                reason: format!("media gateway {name} does not answer"),
                 advice: format!("see media {name}"),
                 ..silence
             });
@@ -196,21 +197,25 @@ impl Bearers<'_> {
             Code::MediaRestart,
             |it| it.restarting_media,
             |these| format!("the media gateway has taken the endpoints of {these} out of service (RSIP)"),
-            "return them to service there; `lineid ctl reset media` tries them again, and ends all its calls",
+            "return them to service at the media gateway; `lineid ctl reset media` tries them again, but ends all calls on that media gateway",
         ));
         let fault = || match snapshot.totals.journal.endpoint_faults.get(&self.port) {
             Some(Some(code)) if code.name().is_some() => {
-                format!("the last was refused with {} ({})", code.0, lower(code))
+                format!(
+                    "the last command was refused with {} ({})",
+                    code.0,
+                    lower(code)
+                )
             }
-            Some(Some(code)) => format!("the last was refused with {}", code.0),
-            Some(None) => "the last went unanswered".into(),
+            Some(Some(code)) => format!("the last command was refused with {}", code.0),
+            Some(None) => "the last command was not answered".into(),
             None => "they await an audit".into(),
         };
         found.extend(self.finding(
             Code::EndpointFault,
             |it| it.without_media - it.restarting_media,
             |these| format!("commands have failed at the endpoints of {these}: {}", fault()),
-            "check `endpoint` and `first_timeslot` against the gateway's names; each keep-alive tries them again",
+            "check `endpoint` and `first_timeslot` against the media gateway's endpoint names; lineid tries them again at each keep-alive",
         ));
         Some(())
     }

@@ -78,11 +78,11 @@ impl Finding {
     }
 
     pub fn standby(subject: Subject) -> Self {
-        let advice = "nothing; this instance takes over when the other fails";
+        let advice = "no action is needed; this instance takes over when the other fails";
         Self::new(
             subject,
             Code::Standby,
-            "another instance has the traffic",
+            "another instance carries the traffic",
             advice,
         )
     }

@@ -92,11 +92,11 @@ impl Facts<'_> {
         if !self.link.withdraw {
             return Finding::standby(Subject::Link(self.id));
         }
-        let reason = "it has withdrawn, because nothing that it serves can be reached";
+        let reason = "lineid has made it inactive (`withdraw`), because no destination for its traffic can be reached";
         self.finding(
             Code::Withdrawn,
             reason,
-            "mend the links behind it, and it returns by itself",
+            "restore the links that its traffic is passed on to; this link then becomes active again automatically",
         )
     }
 
@@ -125,19 +125,19 @@ impl Facts<'_> {
         let advice = match failure.map(|it| it.kind) {
             None => waiting,
             Some(FailureKind::Rejected) => {
-                "check that the peer listens on that port with this `transport`, and admits our address"
+                "check that the peer listens on that port with this `transport`, and accepts lineid's address"
             }
             Some(FailureKind::Unanswered) => {
                 "check that the peer is running, and that no firewall or NAT drops the packets; SCTP is IP protocol 132"
             }
             Some(FailureKind::Closed) => {
-                "read the peer's log; an STP that knows its ASPs by source port needs `bind`"
+                "read the peer's log; if the STP identifies its ASPs by source port, set `bind`"
             }
             Some(FailureKind::NotAdmitted) => {
                 "add the peer's addresses to `allow`, if you trust it"
             }
             Some(FailureKind::Other) => {
-                "check the addresses, the route to the peer, and that it speaks this `protocol`"
+                "check the addresses, the route to the peer, and that the peer uses this `protocol`"
             }
         };
         self.finding(Code::NoAssociation, reason, advice)
@@ -188,7 +188,7 @@ impl Facts<'_> {
             (true, AspState::Down) => self.finding(
                 Code::AspUpUnanswered,
                 format!("ASP Up is unanswered by {peers}"),
-                "check that the peer speaks this `protocol` there, and knows this ASP by its address, port or `asp_identifier`",
+                "check that the peer uses this `protocol` on that port, and that it has this ASP configured with its address, port or `asp_identifier`",
             ),
             (true, _) => self.finding(
                 Code::AspActiveUnanswered,
@@ -198,7 +198,7 @@ impl Facts<'_> {
             (false, AspState::Down) => self.finding(
                 Code::AwaitingAspUp,
                 format!("{peers} is connected, but has not sent ASP Up"),
-                "if the peer waits for ours too, set `role = \"asp\"`, or `initiate` for an IPSP",
+                "if the peer also waits for ASP Up from lineid, set `role = \"asp\"`, or `initiate` for an IPSP",
             ),
             (false, _) => self.finding(
                 Code::AwaitingAspActive,
@@ -218,12 +218,12 @@ fn advice_on(code: ErrorCode) -> &'static str {
         ErrorCode::INVALID_NETWORK_APPEARANCE => "make `network_appearance` the same at both ends",
         ErrorCode::UNSUPPORTED_TRAFFIC_MODE => "make `traffic_mode` the same at both ends",
         ErrorCode::ASP_IDENTIFIER_REQUIRED | ErrorCode::INVALID_ASP_IDENTIFIER => {
-            "set `asp_identifier` to the one that the peer has for us"
+            "set `asp_identifier` to the value that the peer has configured for lineid"
         }
         ErrorCode::INVALID_INTERFACE | ErrorCode::UNSUPPORTED_INTERFACE_TYPE => {
-            "make the `interface` of each access the gateway's identifier for its line"
+            "set the `interface` of each access to the signalling gateway's identifier for its line"
         }
-        ErrorCode::MANAGEMENT_BLOCKING => "have this ASP unlocked at the peer",
+        ErrorCode::MANAGEMENT_BLOCKING => "ask the operator of the peer to unlock this ASP",
         ErrorCode::UNEXPECTED_MESSAGE => "check that the `role` of one end fits that of the other",
         ErrorCode::UNSUPPORTED_CLASS | ErrorCode::UNSUPPORTED_TYPE => {
             "check that both ends have the same `protocol`, and that the peer needs no registration of routing keys"

@@ -18,10 +18,10 @@ pub fn find(id: TrunkId, snapshot: &DaemonSnapshot) -> Option<Finding> {
         }
     } else if !status.has_user_part {
         let reason = format!("the peer reports that {far_end} has no ISUP (DUPU)");
-        let advice = "have ISUP started at that exchange; any message from it ends this";
+        let advice = "ask the operator of that exchange to start ISUP; any message from the exchange clears this problem";
         Finding::new(subject, Code::NoUserPart, reason, advice)
     } else if status.destination.is_congested() {
-        let reason = format!("the way to {far_end} is congested, so new calls are refused");
+        let reason = format!("the route to {far_end} is congested, so new calls are refused");
         let advice = "if a link has `queued_bytes`, its peer reads too slowly; otherwise ask the peer why it sends SCON";
         Finding::new(subject, Code::Congested, reason, advice)
     } else {
@@ -48,7 +48,7 @@ fn without_route(id: TrunkId, far_end: &str, snapshot: &DaemonSnapshot) -> Optio
                 subject,
                 Code::NoActiveLink,
                 reason,
-                "mend or unblock one of those links",
+                "restore or unblock one of those links",
             )
         });
     };
@@ -69,7 +69,7 @@ fn without_route(id: TrunkId, far_end: &str, snapshot: &DaemonSnapshot) -> Optio
                 context.0,
                 names(&active)
             ),
-            "check that the peer has this `routing_context` for us",
+            "check that the peer has this `routing_context` configured for lineid",
         ),
         None => Finding::new(
             subject,
