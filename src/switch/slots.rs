@@ -86,7 +86,7 @@ impl<M: Member, T: Default> Pool<M, T> {
     #[cold]
     fn grow_for(&mut self, member: M) {
         // Each value has one holder, so there are at most 33.
-        self.places[place(member)] = self.values.len() as u8;
+        self.places[place(member)] = u8::try_from(self.values.len()).unwrap_or(u8::MAX);
         self.values.push(T::default());
     }
 }

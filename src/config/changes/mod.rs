@@ -106,7 +106,7 @@ pub fn changes<'a>(old: impl Into<Earlier<'a>>, new: &Loaded) -> Vec<Change> {
         // A named section that comes or goes is one change, for a file may have thousands.
         if section.name.is_none() || (was.is_some() && is.is_some()) {
             let [was, is] = [(was, old), (is, new.into())]
-                .map(|(keys, loaded)| keys_of(section, keys, &loaded.config));
+                .map(|(keys, loaded)| keys_of(section, keys, loaded.config));
             changes.extend(changed_keys(section, &was, &is));
         }
     }

@@ -177,7 +177,7 @@ const BLOCK: usize = 256;
 
 /// The limits of a configuration allow far fewer bearers than 32 bits can count.
 fn id_at(place: usize) -> CallId {
-    CallId(place as u32)
+    CallId(u32::try_from(place).unwrap_or(u32::MAX))
 }
 
 impl CallTable {
