@@ -130,7 +130,7 @@ tests:
           - {labels: '{alertname="LineidConnectionsRefused", media="first"}', value: 1}
           - {labels: '{alertname="LineidConnectionsRefused", media="again"}', value: 1}
 
-  - name: a circuit group that is blocked by order, or that one replica has, is not lost
+  - name: a circuit group that an operator has blocked, or that one replica has, is not lost
     interval: 1m
     input_series:
       - {series: 'up{job="lineid"}', values: 1x15}
