@@ -24,7 +24,7 @@ impl Call {
         let (port, emergency) = (self.route.origin(), self.address.emergency);
         if self.is_emergency()
             && emergency != Emergency::Yes
-            && self.called.len() > MAX_EMERGENCY_DIGITS
+            && self.called().len() > MAX_EMERGENCY_DIGITS
         {
             self.urgency = Urgency::Urgent;
         }

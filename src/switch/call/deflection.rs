@@ -67,6 +67,7 @@ impl CallControl<'_> {
         self.calls.media.play(incoming, None, &mut self.output);
         let call = &mut self.calls.table[id];
         call.routing.start_again(destination);
+        call.dialled = Some(Box::new(call.called()));
         call.address = Address {
             // Q.763 3.9: here this bit keeps the call from the network's internal numbers.
             called: Some(Number {

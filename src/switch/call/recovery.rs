@@ -75,7 +75,7 @@ impl Calls {
         };
         Some(AnsweredCall {
             legs: [leg(call.incoming)?, leg(call.outgoing)?],
-            called: call.called,
+            called: call.called(),
             is_emergency: call.is_emergency(),
             route: call.routing.summary.route,
             attempts: call.routing.summary.attempts,
@@ -101,7 +101,8 @@ impl CallControl<'_> {
         }
         let mut call = Call::new(route, kept.direction(), self.output.now);
         (call.incoming, call.outgoing) = (Some(incoming), Some(outgoing));
-        (call.called, call.outcome, call.earlier) = (kept.called, Outcome::Answered, kept.age);
+        call.dialled = Some(Box::new(kept.called));
+        (call.outcome, call.earlier) = (Outcome::Answered, kept.age);
         call.urgency = if kept.is_emergency {
             Urgency::Emergency
         } else {

@@ -110,7 +110,7 @@ impl CallControl<'_> {
             Route::Wired(access) => self.as_access_sees(access, incoming, address),
             Route::ByNumber(_) => {
                 // The first digit ends the dial tone.
-                if self.calls.table[id].called.is_empty() {
+                if self.calls.table[id].called().is_empty() {
                     self.calls.media.play(incoming, None, &mut self.output);
                 }
                 address
@@ -252,7 +252,7 @@ impl Call {
             direction: self.direction,
             outcome: self.outcome,
             cause,
-            called: self.called,
+            called: self.called(),
         }
     }
 }

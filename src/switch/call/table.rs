@@ -20,8 +20,8 @@ pub struct Call {
     /// `None` until the set-up has left.
     pub outgoing: Option<LegId>,
     pub address: Address,
-    /// The last that could be read.
-    pub called: Digits,
+    /// The dialled digits, in the few calls whose address no longer has them.
+    pub dialled: Option<Box<Digits>>,
     pub urgency: Urgency,
     /// What the call would count as, if it ended now.
     pub outcome: Outcome,
@@ -138,7 +138,7 @@ impl Call {
             incoming: None,
             outgoing: None,
             address: Address::default(),
-            called: Digits::EMPTY,
+            dialled: None,
             urgency: Urgency::Undecided,
             outcome: Outcome::Refused,
             since: now,
@@ -148,8 +148,14 @@ impl Call {
     }
 
     pub fn note(&mut self, address: Address) {
-        self.called = address.called.map_or(self.called, |called| called.digits);
-        self.address = address;
+        let last_read = Some(self.called()).filter(|it| address.called.is_none() && !it.is_empty());
+        (self.dialled, self.address) = (last_read.map(Box::new), address);
+    }
+
+    /// The last of the caller's digits that could be read.
+    pub fn called(&self) -> Digits {
+        let in_address = self.address.called.map_or(Digits::EMPTY, |it| it.digits);
+        self.dialled.as_deref().copied().unwrap_or(in_address)
     }
 
     /// Since its answer, or else since it began.

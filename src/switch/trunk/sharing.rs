@@ -13,6 +13,7 @@ use crate::wire::m3ua::Sls;
 const CHANGEBACK: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy)]
+#[repr(Rust, packed)]
 pub struct Sent {
     pub link: LinkId,
     pub delivery: Delivery,
@@ -75,8 +76,8 @@ impl Sharing {
             false => self.carriers[rest.checked_rem(self.carriers.len())?],
         };
         let latest = self.latest.get(cic.index()).copied().flatten();
-        let in_flight =
-            latest.filter(|sent| now < sent.at + CHANGEBACK && self.usable.contains(&sent.link));
+        let in_flight = latest
+            .filter(|sent| now < sent.at + CHANGEBACK && self.usable.contains(&{ sent.link }));
         let choice = Choice {
             key: u32::try_from(rest).ok()?,
             keep_to: in_flight.and_then(|sent| match sent.delivery {
