@@ -1,6 +1,6 @@
 //! The kernel's SCTP, on one-to-one sockets (RFC 6458 4).
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 use std::net::SocketAddr;
 use std::os::fd::IntoRawFd;
@@ -41,6 +41,8 @@ pub struct Sctp {
     inbox: RefCell<Inbox>,
     /// The kernel may hand a message over in pieces (RFC 6458 3.1.4).
     partial: RefCell<Vec<u8>>,
+    /// recvmmsg(2) reports an ABORT ahead of the messages that came before it, so it waits here.
+    failure: Cell<Option<io::Error>>,
 }
 
 impl Connection for Sctp {
@@ -69,6 +71,7 @@ impl Connection for Sctp {
             protocol: plan.protocol,
             inbox: RefCell::new(Inbox::new(USUAL_MESSAGE)),
             partial: RefCell::default(),
+            failure: Cell::default(),
         };
         let events = [sctp_rs::Event::Association];
         let control = &sctp.control;
@@ -96,6 +99,27 @@ impl Connection for Sctp {
     }
 
     fn read(&self, batch: &mut Batch) -> io::Result<Option<Reason>> {
+        match (self.read_pieces(batch), self.failure.take()) {
+            (Ok(None), failure) => self.failure.set(failure),
+            (_, Some(failure)) => return Err(failure),
+            (Err(error), None) if error.kind() != io::ErrorKind::WouldBlock => {
+                self.failure.set(Some(error));
+            }
+            (outcome, None) => return outcome,
+        }
+        Ok(None)
+    }
+
+    fn write(&self, batch: &Batch, offset: usize) -> io::Result<usize> {
+        let messages = batch.iter_from(offset);
+        let messages =
+            messages.map(|(stream, message)| (stream.unwrap_or(Stream::MANAGEMENT), message));
+        sys::send_messages(self.socket.get_ref(), self.protocol, messages)
+    }
+}
+
+impl Sctp {
+    fn read_pieces(&self, batch: &mut Batch) -> io::Result<Option<Reason>> {
         let (inbox, partial) = (
             &mut *self.inbox.borrow_mut(),
             &mut *self.partial.borrow_mut(),
@@ -129,15 +153,6 @@ impl Connection for Sctp {
         Ok(None)
     }
 
-    fn write(&self, batch: &Batch, offset: usize) -> io::Result<usize> {
-        let messages = batch.iter_from(offset);
-        let messages =
-            messages.map(|(stream, message)| (stream.unwrap_or(Stream::MANAGEMENT), message));
-        sys::send_messages(self.socket.get_ref(), self.protocol, messages)
-    }
-}
-
-impl Sctp {
     fn reason_for(&self, change: AssocChangeState) -> Reason {
         match change {
             AssocChangeState::Restart => Reason::Restarted,

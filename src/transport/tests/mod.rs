@@ -1,6 +1,7 @@
 //! Real sockets on loopback. Each scenario runs on every stack that it applies to.
 
 mod bursts;
+mod kernel;
 mod node;
 mod opening;
 mod privileged;
