@@ -1,4 +1,4 @@
-//! lineid, a SIGTRAN gateway that gets calling and connected line identity right.
+//! lineid, a SIGTRAN daemon that gets calling and connected line identity right.
 
 pub mod cli;
 mod config;

@@ -119,7 +119,8 @@ fn write_problem(problem: &Problem, out: &mut impl Write) -> io::Result<()> {
         problem.since,
         duration(problem.seconds)
     )?;
-    writeln!(out, "  try: {}", problem.advice)
+    writeln!(out, "  try: {}", problem.advice)?;
+    writeln!(out, "  runbook: {}", problem.code)
 }
 
 fn discard(place: String, it: &Discarded) -> [String; 4] {

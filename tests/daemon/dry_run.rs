@@ -39,7 +39,7 @@ fn a_dry_run_names_each_key_and_changes_nothing_and_the_reload_says_the_same() {
         .replace("0xxx", "00xx");
     daemon.configure(&(next + "log.format = 'json'\nmcid.file = 'mcid.jsonl'"));
     let forecast = daemon.ctl("reload --dry-run");
-    assert_says(&forecast, "a reload would be applied: 1 agreement changed");
+    assert_says(&forecast, "a reload would succeed: 1 agreement changed");
     assert_says(&forecast, "log.format takes effect only at the next start");
     assert!(network.relay_call(ALLOWED));
     assert!(!daemon.path("new.jsonl").exists() && !daemon.path("mcid.jsonl").exists());

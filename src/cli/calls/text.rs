@@ -134,7 +134,9 @@ fn identity(identity: &Identity) -> String {
 }
 
 fn number(number: &Number) -> String {
-    let (presentation, screening) = (spaced(&number.presentation), spaced(&number.screening));
+    let presentation = spaced(&number.presentation);
+    // The records' word for "verified and passed" is not the one that `explain` prints.
+    let screening = spaced(&number.screening).replace("passed", "verified");
     match number.digits.as_deref().unwrap_or(HIDDEN) {
         "" => format!("no digits, {presentation}"),
         digits => format!("{digits}, {}, {presentation}, {screening}", number.nature),

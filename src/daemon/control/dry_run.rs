@@ -49,7 +49,7 @@ impl Daemon {
             ..self.health()
         };
         let warnings = plan.warnings.iter().cloned();
-        let verdict = format!("a reload would be applied: {}", plan.summary);
+        let verdict = format!("a reload would succeed: {}", plan.summary);
         Done {
             message: self.report(&plan.changes, verdict),
             warnings: warnings.chain(health.restart_warnings()).collect(),

@@ -43,7 +43,7 @@ pub enum Error {
         &**name
     )]
     NoCallAgent { name: Name },
-    #[error("lineid has not put any circuit into service")]
+    #[error("lineid has not put any circuit into service; `lineid status` gives the reason")]
     NoCircuit,
 }
 
