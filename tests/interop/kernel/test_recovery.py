@@ -31,6 +31,8 @@ def expect_only_supervision(exchange, idle_cic):
     while (report := exchange.reports.take("UBA")) != f"UBA cic={idle_cic}":
         names.add(report.split()[0])
     assert {"CQM"} <= names <= SUPERVISION
+    # Channels come into service one by one, and their unblocking waits for its turn on the trunk.
+    exchange.ignored = {"UBL", "CGU"}
 
 
 def expect_restarts_but_for(pbx, busy_channel):

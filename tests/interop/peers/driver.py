@@ -26,6 +26,7 @@ class Driver:
                 pass_fds=[far_end.fileno()],
                 text=True,
             )
+        self.ignored: set[str] = set()
         in_background(self._read_reports)
 
     def command(self, *words: str | int) -> None:
@@ -35,6 +36,8 @@ class Driver:
     def expect(self, name: str, **fields: object) -> dict[str, str]:
         """The next report must have this name and these fields. Returns all of its fields."""
         report = self.reports.take(name)
+        while report.split()[0] in self.ignored:
+            report = self.reports.take(name)
         found_name, *pairs = report.split()
         found = dict(pair.partition("=")[::2] for pair in pairs)
         wanted = {key: str(value) for key, value in fields.items()}
